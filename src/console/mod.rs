@@ -1,0 +1,1 @@
+//! The web console, compiled into the binary.

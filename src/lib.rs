@@ -1,0 +1,22 @@
+//! A recommendation service that tunes itself: ratings in, predictions and top-N lists out.
+//!
+//! The product is the `swarmrec` binary and its HTTP API. The library exposes only [`run`].
+
+mod api;
+mod cli;
+mod config;
+mod console;
+mod formats;
+mod kernels;
+mod model;
+mod ratings;
+mod recommend;
+mod service;
+mod store;
+mod training;
+
+pub use cli::run;
+
+/// Entry points for the fuzz targets, compiled by cargo-fuzz alone.
+#[cfg(fuzzing)]
+pub mod fuzzing;

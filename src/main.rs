@@ -1,0 +1,5 @@
+//! The `swarmrec` binary.
+
+fn main() -> std::process::ExitCode {
+    swarmrec::run()
+}

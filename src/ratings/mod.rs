@@ -1,0 +1,18 @@
+//! The vocabulary of the whole crate: ids, ratings, and the in-memory dataset.
+
+mod batch;
+mod dataset;
+mod history;
+mod id;
+mod item;
+mod scale;
+mod timestamp;
+mod totals;
+
+pub use batch::{Batch, BatchRow, IdList};
+pub use dataset::{Dataset, User};
+pub use history::{History, Rating};
+pub use id::{IdError, ItemKey, UserKey, check_id, mix, stable_hash};
+pub use item::{Details, Item};
+pub use scale::{Scale, ScaleError};
+pub use timestamp::Timestamp;

@@ -1,0 +1,1 @@
+//! Model and history in, prediction or list out.

@@ -1,0 +1,1 @@
+//! The contract of the routes: replies, errors, access and limits.

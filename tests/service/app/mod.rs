@@ -1,0 +1,1 @@
+//! Starts the binary on a scratch database and calls it.

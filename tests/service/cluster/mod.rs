@@ -1,0 +1,1 @@
+//! Replicas on PostgreSQL, behind PgBouncer and nginx.

@@ -1,0 +1,1 @@
+//! The console and the front-end guide, in a real browser.

@@ -1,0 +1,1 @@
+//! Jobs, models, erasure, restarts, kills and a full disk.

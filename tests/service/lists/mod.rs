@@ -1,0 +1,1 @@
+//! Predictions, lists and the catalogue.

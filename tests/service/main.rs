@@ -1,0 +1,11 @@
+//! Tests of the real binary, as its users meet it.
+
+mod api;
+mod app;
+mod cli;
+mod cluster;
+mod console;
+mod durability;
+mod files;
+mod lists;
+mod training;

@@ -1,0 +1,1 @@
+//! What training achieves, through the API and `evaluate`.
