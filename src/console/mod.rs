@@ -1,1 +1,68 @@
 //! The web console, compiled into the binary.
+//!
+//! `web/` holds plain ES modules and CSS, served as they are. They use only the public API.
+
+/// Lets the page load its own files and call its own origin, and nothing else. Trusted Types
+/// without a policy make the browser refuse `innerHTML`, so data can only ever become text.
+pub const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; \
+    style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; \
+    frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
+
+/// A file of the console.
+#[derive(Debug, Clone, Copy)]
+pub struct Asset {
+    /// The URL path that serves it.
+    pub path: &'static str,
+    pub content_type: &'static str,
+    pub bytes: &'static [u8],
+}
+
+macro_rules! assets {
+    ($($content_type:literal: [$($file:literal),+ $(,)?]),+ $(,)?) => {
+        &[
+            Asset {
+                path: "/",
+                content_type: "text/html; charset=utf-8",
+                bytes: include_bytes!("web/index.html"),
+            },
+            $($(Asset {
+                path: concat!("/console/", $file),
+                content_type: $content_type,
+                bytes: include_bytes!(concat!("web/", $file)),
+            },)+)+
+        ]
+    };
+}
+
+/// The page at `/`, and everything it loads under `/console/`.
+pub const ASSETS: &[Asset] = assets! {
+    "image/svg+xml": ["icon.svg"],
+};
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+    use std::path::Path;
+
+    use super::ASSETS;
+
+    fn collect_paths(folder: &Path, prefix: &str, paths: &mut BTreeSet<String>) {
+        for entry in folder.read_dir().unwrap().map(Result::unwrap) {
+            let path = format!("{prefix}/{}", entry.file_name().display());
+            if entry.path().is_dir() {
+                collect_paths(&entry.path(), &path, paths);
+            } else {
+                paths.insert(path.replace("/console/index.html", "/"));
+            }
+        }
+    }
+
+    #[test]
+    fn every_file_of_the_console_is_served() {
+        let mut on_disk = BTreeSet::new();
+        let web = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/console/web");
+        collect_paths(&web, "/console", &mut on_disk);
+        let served: BTreeSet<_> = ASSETS.iter().map(|asset| asset.path.to_owned()).collect();
+        assert_eq!(served, on_disk);
+    }
+}
