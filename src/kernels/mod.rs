@@ -1,1 +1,28 @@
-//! Vector code.
+//! Vector code. Each kernel picks its instruction set at run time and is tested against a plain twin.
+//!
+//! A function that takes a `simd` token must be `#[inline(always)]`, and so must all that it calls with
+//! vectors: only inlined code is compiled for the instruction set that `dispatch!` chose.
+
+mod block;
+mod cholesky;
+mod descent;
+mod factor_rows;
+mod gram;
+mod machine;
+mod products;
+mod quadratics;
+mod random;
+mod rows;
+
+pub use block::{Block, LANES};
+pub use cholesky::Cholesky;
+pub use descent::{Cell, Descent, Step};
+pub use factor_rows::{Entry, FactorRows};
+pub use gram::Gram;
+#[cfg(test)]
+pub use machine::levels;
+pub use machine::{level, prefetch};
+pub use products::Products;
+pub use quadratics::{Quadratics, triangle};
+pub use random::LaneRandom;
+pub use rows::Rows;

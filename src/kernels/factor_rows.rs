@@ -1,0 +1,147 @@
+//! The latent rows of all users or of all items, and the prediction from two of them.
+
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+
+use super::{Block, LANES, Rows, prefetch};
+
+/// One rating in a row's list: the other side's row, and the standardised value.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Entry {
+    pub row: u32,
+    pub z: f32,
+}
+
+/// Each row has two halves of equal width, side by side because they are read together:
+///
+/// ```text
+/// mean:      factor 0 … factor F-1 | bias             | zeros
+/// variance:  of each factor        | of the bias      | √weight | zeros
+/// ```
+///
+/// The weight says how much less noisy than usual the row's ratings are.
+#[derive(Debug, PartialEq)]
+pub struct FactorRows {
+    factors: usize,
+    rows: Rows,
+}
+
+impl FactorRows {
+    /// Rows with zero means, zero variances and weight 1.
+    pub fn new(len: usize, factors: usize) -> FactorRows {
+        let half = (factors + 2).next_multiple_of(LANES);
+        let mut rows = FactorRows { factors, rows: Rows::new(len, 2 * half) };
+        (0..len).for_each(|row| rows.halves_mut(row).1[factors + 1] = 1.0);
+        rows
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    #[inline(always)]
+    pub fn factors(&self) -> usize {
+        self.factors
+    }
+
+    #[inline(always)]
+    pub fn rows(&self) -> &Rows {
+        &self.rows
+    }
+
+    pub fn rows_mut(&mut self) -> &mut Rows {
+        &mut self.rows
+    }
+
+    /// The row's mean and variance halves, with their padding.
+    #[inline(always)]
+    pub fn halves(&self, row: usize) -> (&[f32], &[f32]) {
+        let row = self.rows.row(row);
+        row.split_at(row.len() / 2)
+    }
+
+    #[inline(always)]
+    pub fn halves_mut(&mut self, row: usize) -> (&mut [f32], &mut [f32]) {
+        let row = self.rows.row_mut(row);
+        row.split_at_mut(row.len() / 2)
+    }
+
+    /// The two halves of one row's blocks.
+    #[inline(always)]
+    pub fn split(row: &mut [Block]) -> (&mut [f32], &mut [f32]) {
+        let row: &mut [f32] = cast_slice_mut(row);
+        row.split_at_mut(row.len() / 2)
+    }
+
+    /// Calls `each` with every entry and its prediction `p·q + b + c`, where `mean` is the other side's row.
+    #[inline]
+    pub fn predict_each(&self, level: Level, mean: &[f32], list: &[Entry], each: impl FnMut(&Entry, f32)) {
+        dispatch!(level, simd => self.predict_list(simd, cast_slice(mean), list, each));
+    }
+
+    #[inline(always)]
+    fn predict_list<S: Simd>(
+        &self,
+        simd: S,
+        own: &[Block],
+        list: &[Entry],
+        mut each: impl FnMut(&Entry, f32),
+    ) {
+        let (blocks, stride, last) = (self.rows.blocks(), self.rows.stride(), self.factors / LANES);
+        let slots = Slots::new(simd, self.factors);
+        let own_bias = own[last].0[self.factors % LANES];
+        let own_last = slots.bias_to_one(own[last].load(simd));
+        for entry in list {
+            prefetch(blocks, entry.row as usize * stride);
+            prefetch(blocks, entry.row as usize * stride + last);
+        }
+        for entry in list {
+            let other = &blocks[entry.row as usize * stride..][..=last];
+            let mut sum = own_last * other[last].load(simd);
+            for (p, q) in own[..last].iter().zip(other) {
+                sum = p.load(simd).mul_add(q.load(simd), sum);
+            }
+            each(entry, sum.reduce_sum() + own_bias);
+        }
+    }
+}
+
+impl Clone for FactorRows {
+    fn clone(&self) -> FactorRows {
+        FactorRows { factors: self.factors, rows: self.rows.clone() }
+    }
+
+    fn clone_from(&mut self, source: &FactorRows) {
+        self.factors = source.factors;
+        self.rows.clone_from(&source.rows);
+    }
+}
+
+/// A vector with 1 in the lane of `slot`, and zeros elsewhere.
+#[inline(always)]
+pub(super) fn one_hot<S: Simd>(simd: S, slot: usize) -> f32x8<S> {
+    const WINDOW: [f32; 2 * LANES - 1] = [0., 0., 0., 0., 0., 0., 0., 1., 0., 0., 0., 0., 0., 0., 0.];
+    f32x8::from_slice(simd, &WINDOW[LANES - 1 - slot % LANES..][..LANES])
+}
+
+/// Masks for the block that holds the bias.
+#[derive(Clone, Copy)]
+pub(super) struct Slots<S: Simd> {
+    pub bias: f32x8<S>,
+    rest: f32x8<S>,
+}
+
+impl<S: Simd> Slots<S> {
+    #[inline(always)]
+    pub fn new(simd: S, factors: usize) -> Slots<S> {
+        let bias = one_hot(simd, factors);
+        Slots { bias, rest: f32x8::splat(simd, 1.0) - bias }
+    }
+
+    /// Turns `[q, c]` into `[q, 1]`, what the other side's row is multiplied by.
+    #[inline(always)]
+    pub fn bias_to_one(self, block: f32x8<S>) -> f32x8<S> {
+        block.mul_add(self.rest, self.bias)
+    }
+}

@@ -1,0 +1,101 @@
+//! All that one row's fitness needs from its ratings, in one pass over them.
+
+use bytemuck::cast_slice;
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+
+use super::factor_rows::{Slots, one_hot};
+use super::products::BATCH;
+use super::{Block, Entry, FactorRows, LANES, Products, prefetch};
+
+/// Sums over a row's ratings, each weighted by the other side's row `[q, c]` that it belongs to.
+pub struct Gram {
+    /// `Σ w·wᵀ` with `w = [q, 1, z − c]`.
+    pub products: Products,
+    /// `Σ c`
+    pub biases: f32,
+    variances: Vec<Block>,
+    batch: Vec<Block>,
+}
+
+impl Gram {
+    pub fn new(factors: usize) -> Gram {
+        let products = Products::new(factors + 2);
+        let stride = products.stride();
+        let (variances, batch) = (vec![Block::ZERO; stride], vec![Block::ZERO; BATCH * stride]);
+        Gram { products, biases: 0.0, variances, batch }
+    }
+
+    /// The summed variances of the other side's factors, and then of its bias.
+    pub fn variances(&self) -> &[f32] {
+        cast_slice(&self.variances)
+    }
+
+    pub fn clear(&mut self) {
+        self.products.clear();
+        self.variances.fill(Block::ZERO);
+        self.biases = 0.0;
+    }
+
+    /// Adds the first `len` entries. Those after them are the next rows', whose factors are fetched early.
+    pub fn add(&mut self, level: Level, entries: &[Entry], len: usize, other: &FactorRows) {
+        let last = other.factors() / LANES;
+        let mut variances = std::mem::take(&mut self.variances);
+        if (variances.len(), last) == (3, 2) {
+            // The default size, compiled apart so that its loops unroll and its sums stay in registers.
+            dispatch!(level, simd => {
+                let mut sums = [variances[0], variances[1], variances[2]];
+                self.add_batches(simd, entries, len, other, &mut sums, 2);
+                variances.copy_from_slice(&sums);
+            });
+        } else {
+            dispatch!(level, simd => self.add_batches(simd, entries, len, other, &mut variances, last));
+        }
+        self.variances = variances;
+    }
+
+    /// `last` is the block that holds the bias.
+    #[inline(always)]
+    fn add_batches<S: Simd>(
+        &mut self,
+        simd: S,
+        entries: &[Entry],
+        len: usize,
+        other: &FactorRows,
+        variances: &mut [Block],
+        last: usize,
+    ) {
+        let (stride, factors, rows) = (variances.len(), other.factors(), other.rows().blocks());
+        let (slots, target_slot) = (Slots::new(simd, factors), one_hot(simd, factors + 1));
+        let mut biases = self.biases;
+        for start in (0..len).step_by(BATCH) {
+            let part = &entries[start..len.min(start + BATCH)];
+            let batch = &mut self.batch[..part.len() * stride];
+            for (entry, vector) in part.iter().zip(batch.chunks_exact_mut(stride)) {
+                let (mean, variance) = rows[entry.row as usize * 2 * stride..][..2 * stride].split_at(stride);
+                let (bias, root) =
+                    (mean[last].0[factors % LANES], variance[stride - 1].0[(factors + 1) % LANES]);
+                let weight = f32x8::splat(simd, root) * root;
+                biases += weight[0] * bias;
+                for block in 0..stride {
+                    let mut value = mean[block].load(simd);
+                    if block == last {
+                        value = slots.bias_to_one(value);
+                    }
+                    if block == stride - 1 {
+                        value = target_slot.mul_add(entry.z - bias, value);
+                    }
+                    vector[block].store(value * root);
+                    let sum = variance[block].load(simd).mul_add(weight, variances[block].load(simd));
+                    variances[block].store(sum);
+                }
+            }
+            let ahead = entries.get(start + BATCH..).unwrap_or_default();
+            self.products.add_batch(simd, batch, stride, |at| {
+                if let Some(entry) = ahead.get(at) {
+                    (0..stride).for_each(|line| prefetch(rows, (entry.row as usize * stride + line) * 2));
+                }
+            });
+        }
+        self.biases = biases;
+    }
+}

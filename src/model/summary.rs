@@ -1,0 +1,37 @@
+//! What a model is and how good it is.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+/// A model's settings, size and quality. The quality figures are measured on the held-out tenth of the
+/// ratings, and are null where there were too few ratings to hold any out.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default)]
+#[schema(as = ModelSummary)]
+pub struct Summary {
+    /// The algorithm that trained it.
+    pub algorithm: String,
+    /// The row fitness that refined it: `learned` or `paper`.
+    pub fitness: String,
+    pub factors: usize,
+    /// Users with a rating.
+    pub users: usize,
+    /// Items with a rating.
+    pub items: usize,
+    pub ratings: u64,
+    /// How many of the ratings were held out for validation.
+    pub held_out: u64,
+    /// Root mean squared error; lower is better.
+    pub validation_rmse: Option<f64>,
+    /// Mean absolute error.
+    pub validation_mae: Option<f64>,
+    /// The RMSE of always predicting the mean rating.
+    pub global_mean_rmse: Option<f64>,
+    /// The RMSE of predicting from each user's and item's damped mean.
+    pub biases_rmse: Option<f64>,
+    /// Quality of the top ten, from 0 to 1; higher is better.
+    pub ndcg_at_10: Option<f64>,
+    /// The same for a list of the most popular items.
+    pub popularity_ndcg_at_10: Option<f64>,
+    pub train_seconds: f64,
+}

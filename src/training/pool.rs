@@ -1,0 +1,33 @@
+//! The threads that train.
+
+use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
+
+pub struct Pool(ThreadPool);
+
+impl Pool {
+    /// Threads that yield to requests. Zero threads means one for each CPU that the process may use.
+    pub fn new(threads: usize) -> Result<Pool, ThreadPoolBuildError> {
+        builder(threads).start_handler(|_| lower_priority()).build().map(Pool)
+    }
+
+    /// Threads of normal priority, for a process that does nothing but train.
+    pub fn foreground(threads: usize) -> Result<Pool, ThreadPoolBuildError> {
+        builder(threads).build().map(Pool)
+    }
+
+    pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        self.0.install(work)
+    }
+}
+
+fn builder(threads: usize) -> ThreadPoolBuilder {
+    let cpus = || std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = if threads == 0 { cpus() } else { threads };
+    ThreadPoolBuilder::new().num_threads(threads).thread_name(|number| format!("train-{number}"))
+}
+
+/// Only Linux gives each thread a priority of its own. Training works without it, so failure is no error.
+fn lower_priority() {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::setpriority_process(Some(rustix::thread::gettid()), 10);
+}

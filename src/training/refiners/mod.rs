@@ -1,0 +1,97 @@
+//! The ways to search for a better row. They share the fitness and the epoch loop, and differ in nothing else.
+//!
+//! A refiner works on eight rows at once, one in each lane, and in offsets from the current rows.
+
+mod a2bas;
+mod adhpl;
+mod hpl;
+mod population;
+mod scheduler;
+mod sgde;
+
+pub use scheduler::Scheduler;
+
+use fearless_simd::Level;
+
+use super::Algorithm;
+use crate::kernels::{Block, LANES, Quadratics, level};
+use crate::model::{Penalty, RowFitness};
+
+/// The step under the learned fitness, in standard deviations of the coordinate.
+const LEARNED_STEP: f32 = 0.05;
+/// Under the paper's fitness only tiny steps gain anything: its exact minimum overfits.
+const PAPER_STEP: f32 = 0.001;
+/// The share of the diagonal Newton step at which one member of each population starts.
+const NEWTON_SHARE: f32 = 0.5;
+
+/// Eight rows to improve.
+pub struct Problem<'a> {
+    level: Level,
+    fitness: &'a Quadratics,
+    /// The rows as they are.
+    rows: &'a [Block],
+    /// `α`, for each coordinate.
+    steps: &'a [Block],
+    /// A promising offset to start one member at. The paper's fitness has none.
+    guide: Option<&'a [Block]>,
+    seeds: [u32; LANES],
+}
+
+/// Writes the best offset that it finds, which is never worse than no offset. The vector is scratch space.
+pub type Search = fn(&Problem, &mut Vec<Block>, &mut [Block]);
+
+/// The searches that an algorithm may choose from.
+pub fn of(algorithm: Algorithm) -> &'static [Search] {
+    match algorithm {
+        Algorithm::Adhpl => &[adhpl::search],
+        Algorithm::Hpl => &[hpl::search],
+        Algorithm::Sgde => &[sgde::search],
+        Algorithm::A2bas => &[a2bas::search],
+        Algorithm::Als => &[exact],
+        Algorithm::Auto => &[adhpl::search, sgde::search, a2bas::search, hpl::search],
+        Algorithm::Sgd | Algorithm::Adam | Algorithm::Plfa => &[stay],
+    }
+}
+
+fn exact(problem: &Problem, scratch: &mut Vec<Block>, offset: &mut [Block]) {
+    problem.fitness.minimise(problem.level, scratch, offset);
+}
+
+pub fn stay(_: &Problem, _: &mut Vec<Block>, offset: &mut [Block]) {
+    offset.fill(Block::ZERO);
+}
+
+/// One thread's memory for searching.
+pub struct Workspace {
+    steps: Vec<Block>,
+    guide: Vec<Block>,
+    scratch: Vec<Block>,
+    offset: Vec<Block>,
+}
+
+impl Workspace {
+    pub fn new(factors: usize) -> Workspace {
+        let filled = |value: f32| vec![Block::splat(value); factors + 1];
+        Workspace { steps: filled(PAPER_STEP), guide: filled(0.0), scratch: Vec::new(), offset: filled(0.0) }
+    }
+
+    pub fn search(
+        &mut self,
+        search: Search,
+        rows: &RowFitness,
+        penalty: Penalty,
+        seeds: [u32; LANES],
+    ) -> &[Block] {
+        let (fitness, learned) = (&rows.quadratics, matches!(penalty, Penalty::Learned { .. }));
+        if learned {
+            for (k, variance) in rows.variance.iter().enumerate() {
+                self.steps[k] = variance.map(f32::sqrt) * LEARNED_STEP;
+                self.guide[k] = fitness.gradient[k] / fitness.curvature(k) * -NEWTON_SHARE;
+            }
+        }
+        let guide = learned.then_some(&self.guide[..]);
+        let problem = Problem { level: level(), fitness, rows: &rows.x, steps: &self.steps, guide, seeds };
+        search(&problem, &mut self.scratch, &mut self.offset);
+        &self.offset
+    }
+}

@@ -1,0 +1,79 @@
+//! How long each stage runs. Only a time limit makes this depend on the machine.
+
+use std::time::Duration;
+
+use super::epochs::Stopping;
+use super::matrix::Matrix;
+use super::{Fitness, Options};
+
+const PRETRAINING_EPOCHS: u32 = 20;
+const MOST_REFINEMENTS: u32 = 100;
+/// The gain, as a share of the RMSE, that a stretch of refinement epochs must make for another to run.
+const WORTHWHILE_GAIN: f64 = 0.0005;
+/// Patience is as many epochs as visit this many ratings. On sparse data the factors can collapse and grow
+/// back only after dozens of flat epochs, and there epochs are cheap.
+const PATIENCE_RATINGS: f64 = 12e6;
+const LEAST_PATIENCE: u32 = 2;
+/// Epochs on all ratings, the held-out ones too, that give the served factors.
+const LAST_EPOCHS: u32 = 3;
+/// Shares of a time limit: the rating model's where a ranker follows, and pre-training's of that.
+const RATING_SHARE: f64 = 0.4;
+const PRETRAINING_SHARE: f64 = 0.3;
+
+pub struct Schedule {
+    /// The first layer.
+    pub descent: Stopping,
+    /// The second layer.
+    pub refinement: Stopping,
+    last_epochs: u32,
+    /// When the rating model has to be done.
+    limit: Option<Duration>,
+}
+
+impl Schedule {
+    pub fn from_scratch(matrix: &Matrix, options: &Options) -> Schedule {
+        let limit =
+            options.time_limit.map(|limit| limit.mul_f64(if options.ranking { RATING_SHARE } else { 1.0 }));
+        let descent = if options.algorithm.refines() && options.fitness == Fitness::Learned && !options.paper
+        {
+            Stopping::after(PRETRAINING_EPOCHS)
+        } else {
+            Stopping { patience: 10, gain: 1e-5, ..Stopping::after(1000) }
+        };
+        let descent_share = if options.algorithm.refines() { PRETRAINING_SHARE } else { 0.6 };
+        let patience = ((PATIENCE_RATINGS / matrix.ratings() as f64) as u32).max(LEAST_PATIENCE);
+        let last_epochs = if options.paper { 0 } else { LAST_EPOCHS };
+        Schedule {
+            descent: Stopping { limit: limit.map(|limit| limit.mul_f64(descent_share)), ..descent },
+            refinement: Stopping {
+                most: MOST_REFINEMENTS,
+                patience: if options.fitness == Fitness::Paper { 5 } else { patience.min(MOST_REFINEMENTS) },
+                gain: if options.fitness == Fitness::Paper { 1e-5 } else { WORTHWHILE_GAIN },
+                limit,
+                reserve: 1.2 * f64::from(last_epochs.min(2)),
+            },
+            last_epochs,
+            limit,
+        }
+    }
+
+    /// As many of the last epochs as the time limit has room for, and at least one.
+    pub fn last_epochs_after(&self, elapsed: Duration, epoch_time: Duration) -> u32 {
+        let room =
+            |limit: Duration| limit.saturating_sub(elapsed).div_duration_f64(epoch_time.mul_f64(1.1)) as u32;
+        self.last_epochs.min(self.limit.map_or(u32::MAX, room).max(1))
+    }
+
+    /// From a model that has converged once: exactly `epochs`, or else for as long as each epoch gains.
+    pub fn from_model(matrix: &Matrix, options: &Options, epochs: Option<u32>) -> Schedule {
+        let scratch = Schedule::from_scratch(matrix, options);
+        let (most, patience) = epochs.map_or((MOST_REFINEMENTS, 1), |epochs| (epochs, epochs));
+        let stopping = Stopping { most, patience, ..scratch.refinement };
+        Schedule {
+            descent: stopping,
+            refinement: stopping,
+            last_epochs: scratch.last_epochs.min(2),
+            ..scratch
+        }
+    }
+}
