@@ -1,0 +1,32 @@
+//! Why the store could not do something. No message holds a password.
+
+pub type Result<T, E = StoreError> = std::result::Result<T, E>;
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum StoreError {
+    /// The only kind that passes by itself, so the only one worth a retry at start.
+    #[error("the database is unavailable ({0}); try again shortly")]
+    Unavailable(String),
+    #[error(
+        "the database could not write to its disk ({0}); free some space, and writes resume by themselves"
+    )]
+    DiskFull(String),
+    #[error("another swarmrec is using {0}; stop it, choose another file, or use PostgreSQL to run replicas")]
+    InUse(String),
+    #[error(
+        "the database was written by a newer swarmrec (schema {found}; this version knows up to {known}) \
+         and was left untouched; upgrade swarmrec"
+    )]
+    NewerSchema { found: i64, known: i64 },
+    #[error("{0} is not a swarmrec database and was left untouched; give swarmrec a database of its own")]
+    Foreign(String),
+    /// A bad URL, path, password, permission or certificate.
+    #[error("cannot open the database: {0}")]
+    Misconfigured(String),
+    #[error("the database is damaged ({0}); restore it from a backup")]
+    Damaged(String),
+    #[error("another replica has taken over training")]
+    LeaseLost,
+    #[error("the database refused an operation: {0}")]
+    Failed(String),
+}
