@@ -1,0 +1,88 @@
+//! Settings. `config/default.toml` says what each one means.
+
+mod secret;
+mod sections;
+mod sources;
+#[cfg(test)]
+mod tests;
+mod values;
+
+use std::ffi::OsString;
+use std::path::Path;
+
+pub use secret::Secret;
+pub use sections::{Auth, Database, Http, Limits, Log, LogFormat, LoggedRequests, Training};
+pub use values::parse_address;
+
+use crate::ratings::Scale;
+use sources::Sources;
+
+/// Why the settings cannot be used. Names the key, and never holds a secret.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct SettingsError(String);
+
+#[derive(Debug, Clone)]
+pub struct Settings {
+    pub http: Http,
+    pub auth: Auth,
+    pub database: Database,
+    pub ratings: Scale,
+    pub training: Training,
+    pub limits: Limits,
+    pub log: Log,
+}
+
+impl Settings {
+    /// The defaults, then `file`, then the environment. The caller applies its flags to the result.
+    pub fn load(file: Option<&Path>) -> Result<Settings, SettingsError> {
+        Settings::load_with(file, std::env::vars_os())
+    }
+
+    #[cfg(test)]
+    pub fn defaults() -> Settings {
+        Settings::load_with(None, []).unwrap()
+    }
+
+    fn load_with(
+        file: Option<&Path>,
+        environment: impl IntoIterator<Item = (OsString, OsString)>,
+    ) -> Result<Settings, SettingsError> {
+        let mut sources = Sources::gather(file, environment)?;
+        let settings = Settings::read(&mut sources)?;
+        sources.refuse_unknown()?;
+        Ok(settings)
+    }
+
+    fn read(sources: &mut Sources) -> Result<Settings, SettingsError> {
+        Ok(Settings {
+            http: Http::read(sources)?,
+            auth: Auth::read(sources)?,
+            database: Database::read(sources)?,
+            ratings: sections::read_scale(sources)?,
+            training: Training::read(sources)?,
+            limits: Limits::read(sources)?,
+            log: Log::read(sources)?,
+        })
+    }
+
+    /// Refuses combinations that are unsafe to serve with. Call it once the flags are applied.
+    pub fn check(&self) -> Result<(), SettingsError> {
+        let Settings { http, auth, ratings, .. } = self;
+        if !http.listen.ip().to_canonical().is_loopback() && auth.admin_key.is_none() {
+            return Err(SettingsError(format!(
+                "http.listen is {}, which other machines can reach, so auth.admin_key is needed: \
+                 set SWARMREC_AUTH__ADMIN_KEY to a long random text, or listen on 127.0.0.1",
+                http.listen
+            )));
+        }
+        if auth.token_secret.is_some() && (ratings.min.is_none() || ratings.max.is_none()) {
+            return Err(SettingsError(
+                "auth.token_secret lets browsers write ratings, so the scale must be fixed: \
+                 set ratings.min and ratings.max"
+                    .into(),
+            ));
+        }
+        Ok(())
+    }
+}
