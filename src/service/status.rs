@@ -1,0 +1,58 @@
+//! The figures behind `/v1/status` and `/metrics`. They come from memory, so they outlast the database.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::Snapshot;
+use super::node::Node;
+use crate::store::{JobId, JobState, ModelVersion};
+
+pub struct Status {
+    pub snapshot: Arc<Snapshot>,
+    /// Whether this replica holds the lease.
+    pub trainer: bool,
+    pub running_job: Option<JobId>,
+    /// Whether a rollback has suspended automatic training.
+    pub held: bool,
+    pub database_up: bool,
+    /// For how long this replica has been trying to catch up with the database.
+    pub lag: Duration,
+    /// The jobs that this process ran, by how they ended.
+    pub jobs_ended: [(JobState, u64); 4],
+    pub damaged_models: Vec<ModelVersion>,
+    /// Sentences for the operator; none when all is well.
+    pub warnings: Vec<String>,
+}
+
+impl Status {
+    pub(super) fn of(node: &Node) -> Status {
+        let (snapshot, health, activity) =
+            (node.current.get(), node.follower.health(), node.trainer.activity());
+        let damaged_models = node.models.damaged();
+        let mut warnings = Vec::new();
+        if let Some(error) = &health.failure {
+            warnings.push(format!("answers may be stale: {error}"));
+        }
+        if let Some(active) = snapshot.active.filter(|active| damaged_models.contains(active)) {
+            let stand_in = snapshot.version().map_or("damped means".into(), |model| format!("model {model}"));
+            warnings.push(format!("the stored model {active} is damaged, so answers come from {stand_in}"));
+        }
+        if let Some(job) = activity.fatal_job {
+            warnings.push(format!(
+                "job {job} was interrupted every time it ran, perhaps for lack of memory, so automatic \
+                 training has stopped; start a job to resume it"
+            ));
+        }
+        Status {
+            trainer: node.trainer.holds_lease(),
+            running_job: activity.running_job,
+            held: snapshot.held,
+            database_up: health.failure.is_none(),
+            lag: health.behind_since.map_or(Duration::ZERO, |since| since.elapsed()),
+            jobs_ended: activity.jobs_ended,
+            snapshot,
+            damaged_models,
+            warnings,
+        }
+    }
+}
