@@ -1,5 +1,7 @@
 //! The command line.
 
+mod read_flags;
+
 use std::process::ExitCode;
 
 use clap::Parser;

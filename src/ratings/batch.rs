@@ -37,6 +37,13 @@ impl IdList {
         number
     }
 
+    /// The id's number, if it is in the list.
+    #[inline]
+    pub fn find(&self, id: &str) -> Option<u32> {
+        self.table.find(self.hasher.hash_one(id), |&number| self.get(number) == id).copied()
+    }
+
+    #[inline]
     pub fn get(&self, number: u32) -> &str {
         nth(&self.text, &self.ends, number)
     }

@@ -1,0 +1,104 @@
+//! Why a file was refused.
+
+use std::fmt;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+/// What is wrong with one row.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
+pub struct LineError {
+    /// The line on which the row starts, counted from 1.
+    #[schema(example = 7)]
+    pub line: u64,
+    #[schema(example = "the rating \"good\" is not a number")]
+    pub message: String,
+}
+
+/// The option that settles an ambiguous file.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
+pub struct Question {
+    #[schema(example = "dates")]
+    pub option: &'static str,
+    /// Values to choose from. For `columns`, the file's first row, from which to pick several.
+    #[schema(example = json!(["day_first", "month_first"]))]
+    pub choices: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ReadErrorKind {
+    /// Past a limit.
+    TooLarge,
+    Invalid,
+    /// Could be read in more than one way.
+    Ambiguous,
+    /// The source failed, whatever the file holds.
+    Io,
+}
+
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{message}")]
+pub struct ReadError {
+    pub kind: ReadErrorKind,
+    pub message: String,
+    pub errors: Vec<LineError>,
+    pub question: Option<Question>,
+}
+
+impl ReadError {
+    pub(super) fn new(kind: ReadErrorKind, message: impl Into<String>) -> ReadError {
+        ReadError { kind, message: message.into(), errors: Vec::new(), question: None }
+    }
+
+    pub(super) fn invalid(message: impl Into<String>) -> ReadError {
+        ReadError::new(ReadErrorKind::Invalid, message)
+    }
+
+    pub(super) fn too_large(message: impl Into<String>) -> ReadError {
+        ReadError::new(ReadErrorKind::TooLarge, message)
+    }
+
+    pub(super) fn out_of_memory() -> ReadError {
+        ReadError::too_large("the file does not fit in memory; import it in parts")
+    }
+
+    pub(super) fn ambiguous(
+        message: impl Into<String>,
+        option: &'static str,
+        choices: &[impl AsRef<str>],
+    ) -> ReadError {
+        let choices = choices.iter().take(MOST_CHOICES).map(|choice| shorten(choice.as_ref()).into());
+        let question = Some(Question { option, choices: choices.collect() });
+        ReadError { question, ..ReadError::new(ReadErrorKind::Ambiguous, message) }
+    }
+
+    /// Ties the error to the line that caused it.
+    pub(super) fn at(mut self, line: u64) -> ReadError {
+        self.errors.push(LineError { line, message: self.message.clone() });
+        self.message = format!("line {line}: {}", self.message);
+        self
+    }
+}
+
+const MOST_CHOICES: usize = 200;
+
+fn shorten(text: &str) -> &str {
+    &text[..text.floor_char_boundary(80)]
+}
+
+/// A piece of a file inside a message: in quotes, short, and with control characters escaped.
+pub(super) struct Excerpt<'a>(pub &'a str);
+
+impl fmt::Display for Excerpt<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let short = shorten(self.0);
+        write!(out, "{short:?}{}", if short.len() < self.0.len() { "…" } else { "" })
+    }
+}
+
+/// The first few of some names, for a message.
+pub(super) fn listed(names: &[impl AsRef<str>]) -> String {
+    const MOST: usize = 12;
+    let shown: Vec<String> = names.iter().take(MOST).map(|name| Excerpt(name.as_ref()).to_string()).collect();
+    shown.join(", ") + if names.len() > MOST { ", …" } else { "" }
+}

@@ -1,0 +1,72 @@
+//! Which text encoding a file has.
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::formats::ReadError;
+use crate::formats::error::Excerpt;
+
+/// Stands in the text for bytes that its encoding does not allow. It is a control character, which no id or title
+/// may hold, so such bytes spoil a row only if they are in a column that is read.
+pub const UNDECODABLE: char = '\u{1A}';
+
+/// The end of a sentence about a cell that holds [`UNDECODABLE`].
+pub fn undecodable() -> String {
+    "has bytes that do not fit the encoding of the rest of the file; save the file as UTF-8, \
+     or name its encoding, as in encoding=windows-1252"
+        .into()
+}
+
+/// The encoding that the file's first bytes give away: by a byte-order mark, or by the zeros of UTF-16.
+pub fn evident(start: &[u8]) -> Option<&'static Encoding> {
+    let start = &start[..start.len().min(1024)];
+    let zeros = |offset| start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+    match (Encoding::for_bom(start), zeros(0), zeros(1)) {
+        (Some((encoding, _)), ..) => Some(encoding),
+        (_, even, odd) if odd > start.len() / 4 && odd > 4 * even => Some(UTF_16LE),
+        (_, even, odd) if even > start.len() / 4 && even > 4 * odd => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+/// Tells UTF-8 from the code pages, given the first stretch of the file that is not plain ASCII.
+pub fn guess(sample: &[u8], is_whole: bool) -> Result<&'static Encoding, ReadError> {
+    /// With fewer bytes than this to go by, the detector often confuses code pages.
+    const ENOUGH: usize = 8;
+    if is_mostly_utf8(sample, is_whole) {
+        return Ok(UTF_8);
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(sample, is_whole);
+    let guessed = detector.guess(None, Utf8Detection::Deny);
+    let read = |encoding: &'static Encoding, bytes| encoding.decode_without_bom_handling(bytes).0;
+    let mut words = sample.split(|byte| b"\n\r\t,;".contains(byte));
+    let Some(word) = words.find(|word| read(guessed, word) != read(WINDOWS_1252, word)) else {
+        return Ok(WINDOWS_1252);
+    };
+    if sample.iter().filter(|byte| !byte.is_ascii()).count() >= ENOUGH {
+        return Ok(guessed);
+    }
+    let names = [WINDOWS_1252.name(), guessed.name()];
+    let message = format!(
+        "the file is not UTF-8, and has too little text to tell its code page: it says {} with encoding={}, \
+         and {} with encoding={}. Give that option, or save the file as UTF-8",
+        Excerpt(&read(WINDOWS_1252, word)),
+        names[0],
+        Excerpt(&read(guessed, word)),
+        names[1],
+    );
+    Err(ReadError::ambiguous(message, "encoding", &names))
+}
+
+/// A few stray bytes must not turn all the sound text of a UTF-8 file into nonsense.
+fn is_mostly_utf8(sample: &[u8], is_whole: bool) -> bool {
+    let (mut sound, mut stray) = (0, 0);
+    let mut chunks = sample.utf8_chunks().peekable();
+    while let Some(chunk) = chunks.next() {
+        sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        // The sample may end inside a character.
+        stray += usize::from(!chunk.invalid().is_empty() && (is_whole || chunks.peek().is_some()));
+    }
+    sound >= stray
+}

@@ -1,0 +1,55 @@
+//! A data frame written column by column: `{"user": {"0": 7, "1": 9}, "item": {…}}`.
+//!
+//! No row is whole before the last column, so this is the one layout that is held in memory as text.
+
+use super::record::Records;
+use super::scan;
+use crate::formats::ReadError;
+use crate::formats::error::Excerpt;
+use crate::formats::input::Text;
+use crate::formats::intake::Intake;
+use crate::formats::schema::RATINGS;
+use crate::ratings::{mix, stable_hash};
+
+/// Whether an object's first member is a column: numbered values, or a list of them under the name of an id.
+pub fn is_column(key: &str, value: &str) -> bool {
+    let label = super::members(value).next().map(|(label, _)| label);
+    let is_list = value.starts_with('[') && !value[1..].trim_start().starts_with(['{', '[', ']']);
+    label.is_some_and(|label| label.parse::<u64>().is_ok())
+        || (is_list && RATINGS.fields[..2].iter().any(|field| field.rank(key).is_some()))
+}
+
+pub fn read(text: &mut Text, records: &mut Records, intake: &mut Intake) -> Result<(), ReadError> {
+    const MOST_COLUMNS: usize = 1000;
+    let line = text.line();
+    // Each column's values, a line each; and a hash of the row labels, which all columns must share.
+    let (mut names, mut columns, mut shared_labels) = (Vec::new(), Vec::new(), None);
+    scan::each(text, |text, name| {
+        let (mut values, mut labels) = (String::new(), 0);
+        scan::each(text, |text, label| {
+            let length = scan::value(text)?;
+            values.try_reserve(length + 1).map_err(|_| ReadError::out_of_memory())?;
+            values.extend(text.rest()[..length].split('\n').chain(["\n"]));
+            labels = mix(labels ^ stable_hash(label));
+            text.pass(length);
+            Ok(())
+        })?;
+        if *shared_labels.get_or_insert(labels) != labels || names.len() == MOST_COLUMNS {
+            let name = Excerpt(name);
+            let message =
+                format!("{name} is not a column like those before it; write a list of records instead");
+            return Err(ReadError::invalid(message).at(text.line()));
+        }
+        names.push(name.to_owned());
+        columns.push(values);
+        Ok(())
+    })?;
+    records.names = names;
+    let mut columns: Vec<_> = columns.iter().map(|values| values.lines()).collect();
+    while let Some(row) =
+        columns.iter_mut().map(Iterator::next).collect::<Option<Vec<&str>>>().filter(|row| !row.is_empty())
+    {
+        records.push(&format!("[{}]", row.join(",")), line, intake)?;
+    }
+    Ok(())
+}

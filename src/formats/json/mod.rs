@@ -1,0 +1,142 @@
+//! JSON and JSON Lines.
+
+mod frame;
+mod record;
+mod scan;
+
+use record::Records;
+use scan::Extent;
+
+use super::ReadError;
+use super::input::Text;
+use super::intake::Intake;
+
+/// The keys under which an object may wrap its array of records.
+const WRAPPERS: &str = "ratings reviews interactions items movies products books data rows records results";
+
+#[derive(PartialEq)]
+enum Shape {
+    Array,
+    /// One record on each line, so that a bad one spoils no other.
+    Lines,
+    /// Records one after another, each over several lines, as jq prints them.
+    Sequence,
+    Wrapped,
+    /// pandas' default: an object of columns.
+    Frame,
+}
+
+pub fn recognises(sample: &str) -> bool {
+    let mut start = sample.bytes().filter(|byte| !byte.is_ascii_whitespace());
+    match (start.next(), start.next()) {
+        (Some(b'{'), next) => matches!(next, None | Some(b'"' | b'}' | b'\'')),
+        (Some(b'['), Some(b'0'..=b'9')) => {
+            sample.lines().next().is_some_and(|line| line.trim_end().ends_with(']'))
+        }
+        (Some(b'['), next) => matches!(next, None | Some(b'{' | b'[' | b']' | b'"')),
+        _ => false,
+    }
+}
+
+pub fn read(text: &mut Text, intake: &mut Intake) -> Result<(), ReadError> {
+    scan::peek(text)?;
+    let shape = shape(text.sample()?);
+    intake.format.kind = if shape == Shape::Lines { "jsonl" } else { "json" };
+    let mut records = Records::default();
+    while scan::peek(text)?.is_some() {
+        if text.rest().trim_end() == "```" {
+            break;
+        }
+        match shape {
+            Shape::Array => scan::each(text, |text, _| next_record(text, &mut records, intake))?,
+            Shape::Lines => next_line(text, &mut records, intake)?,
+            Shape::Sequence => next_record(text, &mut records, intake)?,
+            Shape::Wrapped => unwrap(text, &mut records, intake)?,
+            Shape::Frame => frame::read(text, &mut records, intake)?,
+        }
+    }
+    records.flush(intake)
+}
+
+fn shape(sample: &str) -> Shape {
+    let is_one_line = match scan::extent(sample) {
+        Extent::Bytes(length) => {
+            let after = sample[length..].trim_start_matches([' ', '\t']);
+            !sample[..length].contains('\n') && (after.is_empty() || after.starts_with('\n'))
+        }
+        // A first line that is cut short, before sound ones.
+        _ => sample.lines().nth(1).is_some_and(|second| second.starts_with("{\"")),
+    };
+    let records = if is_one_line { Shape::Lines } else { Shape::Sequence };
+    if let Some(elements) = sample.strip_prefix('[') {
+        return if elements.trim_start().starts_with(['{', '[', ']']) { Shape::Array } else { records };
+    }
+    let mut members = members(sample).peekable();
+    if members.peek().is_some_and(|(key, value)| frame::is_column(key, value)) {
+        return Shape::Frame;
+    }
+    if members.any(|(key, value)| is_wrapper(key, value)) { Shape::Wrapped } else { records }
+}
+
+/// The keys of the object that `sample` starts with, each with the text from its value on.
+fn members(sample: &str) -> impl Iterator<Item = (&str, &str)> {
+    let mut rest = sample.strip_prefix('{');
+    std::iter::from_fn(move || {
+        let (key, value) = rest?.trim_start().strip_prefix('"')?.split_once('"')?;
+        let value = value.trim_start().strip_prefix(':')?.trim_start();
+        rest = match scan::extent(value) {
+            Extent::Bytes(length) => value[length..].trim_start().strip_prefix(','),
+            _ => None,
+        };
+        Some((key, value))
+    })
+}
+
+fn is_wrapper(key: &str, value: &str) -> bool {
+    let holds_records =
+        value.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['{', '[', ']']));
+    holds_records && WRAPPERS.split(' ').any(|wrapper| wrapper.eq_ignore_ascii_case(key))
+}
+
+fn next_record(text: &mut Text, records: &mut Records, intake: &mut Intake) -> Result<(), ReadError> {
+    let length = scan::value(text)?;
+    records.push(&text.rest()[..length], text.line(), intake)?;
+    text.pass(length);
+    Ok(())
+}
+
+fn next_line(text: &mut Text, records: &mut Records, intake: &mut Intake) -> Result<(), ReadError> {
+    let length = text.next_line()?.unwrap_or(0);
+    let json = text.rest()[..length].trim_start_matches('\u{feff}');
+    if matches!(scan::extent(json), Extent::TooDeep) {
+        return Err(scan::too_deep(text.line()));
+    }
+    records.push(json, text.line(), intake)?;
+    text.pass_lines(length, 1);
+    Ok(())
+}
+
+/// Reads `{"ratings": […]}`, and pandas' `{"columns": […], "data": […]}`.
+fn unwrap(text: &mut Text, records: &mut Records, intake: &mut Intake) -> Result<(), ReadError> {
+    let mut wrapper: Option<String> = None;
+    scan::each(text, |text, key| {
+        if is_wrapper(key, text.sample()?) {
+            if let Some(other) = wrapper.replace(key.into()) {
+                let message =
+                    format!("the JSON has records under both {other:?} and {key:?}; send one list alone");
+                return Err(ReadError::invalid(message).at(text.line()));
+            }
+            return scan::each(text, |text, _| next_record(text, records, intake));
+        }
+        if key == "index" && text.rest().starts_with('[') {
+            // It is as long as the data, and so may be past the limit for one value.
+            return scan::each(text, |text, _| scan::value(text).map(|length| text.pass(length)));
+        }
+        let length = scan::value(text)?;
+        if key == "columns" {
+            records.names = serde_json::from_str(&text.rest()[..length]).unwrap_or_default();
+        }
+        text.pass(length);
+        Ok(())
+    })
+}

@@ -1,0 +1,208 @@
+//! Cuts delimited text into cells.
+//!
+//! Written by hand because the reader must know which cells were in quotes, and must split on `::` and on runs of
+//! spaces, none of which a CSV crate offers.
+
+use std::ops::RangeInclusive;
+
+use crate::formats::intake::{Cell, Style};
+use crate::formats::options::Delimiter;
+
+#[derive(Debug, Clone, Copy)]
+struct Span {
+    start: usize,
+    end: usize,
+    style: Style,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Split {
+    /// A row of this many bytes and lines, its line end included.
+    Row { bytes: usize, lines: u64 },
+    /// The same, for text in which a quote opens and does not close at the end of a cell.
+    StrayQuote { bytes: usize, lines: u64 },
+    /// The text ends inside the row.
+    Incomplete,
+}
+
+/// The cells of the row that was split last.
+#[derive(Clone, Copy)]
+pub struct Cells<'a> {
+    text: &'a str,
+    spans: &'a [Span],
+}
+
+impl<'a> Cells<'a> {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    #[inline]
+    pub fn get(&self, at: usize) -> Cell<'a> {
+        let cell = |span: &Span| Cell { text: &self.text[span.start..span.end], style: span.style };
+        self.spans.get(at).map(cell).unwrap_or_default()
+    }
+
+    /// Several cells as one, with the delimiters between them.
+    pub fn join(&self, range: RangeInclusive<usize>) -> Cell<'a> {
+        Cell::bare(&self.text[self.spans[*range.start()].start..self.spans[*range.end()].end])
+    }
+
+    pub fn trimmed(self) -> impl Iterator<Item = &'a str> {
+        (0..self.len()).map(move |at| self.get(at).trimmed())
+    }
+}
+
+pub struct Splitter {
+    delimiter: Delimiter,
+    spans: Vec<Span>,
+    /// The row without its quotes and escapes. Empty if the spans point into the file's own text.
+    unquoted: String,
+}
+
+impl Splitter {
+    pub fn new(delimiter: Delimiter) -> Splitter {
+        Splitter { delimiter, spans: Vec::new(), unquoted: String::new() }
+    }
+
+    /// `text` must be what [`Splitter::split`] was given.
+    #[inline]
+    pub fn cells<'a>(&'a self, text: &'a str) -> Cells<'a> {
+        Cells { text: if self.unquoted.is_empty() { text } else { &self.unquoted }, spans: &self.spans }
+    }
+
+    /// Splits the row at the start of `text`. `ended` says that the file has nothing after `text`.
+    #[inline]
+    pub fn split(&mut self, text: &str, ended: bool) -> Split {
+        self.spans.clear();
+        self.unquoted.clear();
+        let (bytes, delimiter) = (text.as_bytes(), self.delimiter.text.as_bytes());
+        let (first, is_double) = (delimiter[0], delimiter.len() == 2);
+        if first == b' ' {
+            return self.split_with_care(text, ended);
+        }
+        let mut start = 0;
+        for (at, &byte) in bytes.iter().enumerate() {
+            if byte == first {
+                // In `a:::b` the odd colon belongs to `a`: titles end in one, and tags do not start with one.
+                if !is_double
+                    || (bytes[at..].starts_with(b"::") && bytes.get(at + 2) != Some(&b':') && at >= start)
+                {
+                    self.push_colons_or_cell(bytes, start, at, is_double);
+                    start = at + delimiter.len();
+                }
+            } else if byte == b'\n' {
+                self.spans.push(Span { start, end: at, style: Style::Bare });
+                return Split::Row { bytes: at + 1, lines: 1 };
+            } else if byte == b'"' && !is_double {
+                return self.split_with_care(text, ended);
+            }
+        }
+        self.spans.push(Span { start, end: bytes.len(), style: Style::Bare });
+        if ended { Split::Row { bytes: bytes.len(), lines: 1 } } else { Split::Incomplete }
+    }
+
+    #[inline]
+    fn push_colons_or_cell(&mut self, bytes: &[u8], mut start: usize, end: usize, is_double: bool) {
+        // `a::::b` has an empty cell.
+        if is_double && bytes[start..end].ends_with(b"::") {
+            self.spans.push(Span { start, end: end - 2, style: Style::Bare });
+            start = end;
+        }
+        self.spans.push(Span { start, end, style: Style::Bare });
+    }
+
+    fn split_with_care(&mut self, text: &str, ended: bool) -> Split {
+        let line = match memchr::memchr(b'\n', text.as_bytes()) {
+            Some(end) => &text[..=end],
+            None if ended => text,
+            None => return Split::Incomplete,
+        };
+        // MySQL and Book-Crossing write \" for a quote. That reading is used only where the standard one fails.
+        if line.contains("\\\"") {
+            for escapes in [Escapes::Doubled, Escapes::Backslash] {
+                if let row @ Split::Row { .. } = self.unquote(line, true, escapes) {
+                    return row;
+                }
+            }
+        }
+        self.unquote(text, ended, Escapes::DoubledOrNone)
+    }
+
+    fn unquote(&mut self, text: &str, ended: bool, escapes: Escapes) -> Split {
+        self.spans.clear();
+        self.unquoted.clear();
+        let delimiter = self.delimiter.text.as_bytes()[0];
+        let ends_cell = |byte: u8| byte == delimiter || byte == b'\n' || (delimiter == b' ' && byte == b'\t');
+        let padding =
+            |rest: &str| rest.bytes().take_while(|&b| b == b' ' || (b == b'\t' && delimiter != b)).count();
+        let lines = |end: usize| 1 + text[..end].bytes().filter(|&byte| byte == b'\n').count() as u64;
+        let mut at = 0;
+        loop {
+            let (start, opening) = (self.unquoted.len(), at + padding(&text[at..]));
+            let mut style = Style::Bare;
+            if text[opening..].starts_with('"') {
+                let Some(length) = copy_quoted(&text[opening + 1..], escapes, &mut self.unquoted) else {
+                    return Split::Incomplete;
+                };
+                let closed = opening + 1 + length;
+                let next = if delimiter == b' ' { closed } else { closed + padding(&text[closed..]) };
+                if text.as_bytes().get(next).is_none_or(|&byte| ends_cell(byte)) {
+                    (at, style) = (next, Style::Quoted);
+                } else if escapes != Escapes::DoubledOrNone || text[opening..closed].contains('\n') {
+                    return match text[closed..].find('\n') {
+                        None if !ended => Split::Incomplete,
+                        end => {
+                            let bytes = end.map_or(text.len(), |end| closed + end + 1);
+                            Split::StrayQuote { bytes, lines: lines(closed) }
+                        }
+                    };
+                }
+            }
+            if style == Style::Bare {
+                let from = if delimiter == b' ' { opening } else { at };
+                at = from + text[from..].bytes().take_while(|&byte| !ends_cell(byte)).count();
+                self.unquoted.truncate(start);
+                self.unquoted.push_str(&text[from..at]);
+            }
+            self.spans.push(Span { start, end: self.unquoted.len(), style });
+            self.unquoted.push(delimiter.into());
+            match text.as_bytes().get(at) {
+                Some(b'\n') => return Split::Row { bytes: at + 1, lines: lines(at) },
+                Some(_) => at += 1,
+                None if ended => return Split::Row { bytes: at, lines: lines(at) },
+                None => return Split::Incomplete,
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Escapes {
+    Doubled,
+    Backslash,
+    /// Also takes a cell such as `"Cats" on stage` as it is, since its writer evidently quotes nothing.
+    DoubledOrNone,
+}
+
+/// Copies a cell from after its opening quote. Returns its length with the closing quote, if it has one.
+fn copy_quoted(text: &str, escapes: Escapes, cell: &mut String) -> Option<usize> {
+    let escape = if escapes == Escapes::Backslash { b'\\' } else { b'"' };
+    let (bytes, mut at) = (text.as_bytes(), 0);
+    loop {
+        let found = at + memchr::memchr2(b'"', escape, &bytes[at..])?;
+        cell.push_str(&text[at..found]);
+        match bytes.get(found + 1) {
+            Some(&next) if bytes[found] == escape && (next == b'"' || next == escape) => {
+                cell.push(next.into());
+                at = found + 2;
+            }
+            _ if bytes[found] == b'"' => return Some(found + 1),
+            _ => {
+                cell.push('\\');
+                at = found + 1;
+            }
+        }
+    }
+}

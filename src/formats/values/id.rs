@@ -1,0 +1,154 @@
+//! Ids, and what pandas, R and spreadsheets do to them.
+
+use std::borrow::Cow;
+
+use serde_json::value::RawValue;
+
+use super::{is_digits, is_missing, is_null, is_rounded};
+use crate::formats::ReadError;
+use crate::formats::error::Excerpt;
+use crate::formats::input::{UNDECODABLE, undecodable};
+use crate::formats::intake::{Cell, Style};
+use crate::formats::options::Ids;
+use crate::ratings::{IdList, check_id};
+
+/// An id in a JSON body: a string, or a whole number. An error ends a sentence such as "the user id …".
+pub fn json_id(value: &RawValue) -> Result<Cow<'_, str>, String> {
+    let json = value.get();
+    let id = match json.strip_prefix('"').and_then(|json| json.strip_suffix('"')) {
+        Some(text) if !text.contains('\\') => Cow::Borrowed(text),
+        Some(_) => Cow::Owned(serde_json::from_str(json).map_err(|_| "is not valid Unicode text")?),
+        None if is_integer(json) => Cow::Borrowed(json),
+        None => Cow::Owned(whole_number(json).ok_or("must be a string or a whole number")?),
+    };
+    check_id(&id).map_err(|error| error.to_string())?;
+    Ok(id)
+}
+
+fn is_integer(text: &str) -> bool {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    is_digits(digits) && (digits == "0" || !digits.starts_with('0'))
+}
+
+/// The integer that a program wrote as a float: `7.0`, `1e+05` or `7.000e+00`.
+fn whole_number(text: &str) -> Option<String> {
+    const EXACT: f64 = (1u64 << 53) as f64;
+    let (mantissa, exponent) = text.split_once("e+").map_or((text, None), |(m, e)| (m, Some(e)));
+    let (whole, fraction) = mantissa.split_once(['.', ',']).map_or((mantissa, None), |(w, f)| (w, Some(f)));
+    let is_float = match (fraction, exponent) {
+        (Some(fraction), None) => is_digits(fraction) && fraction.bytes().all(|digit| digit == b'0'),
+        (fraction, exponent) => fraction.is_none_or(is_digits) && exponent.is_some_and(is_digits),
+    };
+    let number: f64 = (is_float && is_integer(whole)).then(|| text.replace(',', "."))?.parse().ok()?;
+    (number.fract() == 0.0 && number.abs() < EXACT).then(|| (number as i64).to_string())
+}
+
+/// An id that has passed its checks, and is not yet in the list if its row may still be refused.
+#[derive(Clone, Copy)]
+pub enum Checked<'a> {
+    Known(u32),
+    New(&'a str, Style),
+}
+
+/// The distinct ids of one column.
+pub struct IdColumn {
+    name: &'static str,
+    rule: Option<Ids>,
+    list: IdList,
+    /// Whether some id is not a number, and whether some such id is without quotes.
+    has_text: bool,
+    has_bare_text: bool,
+    has_floats: bool,
+    was_padded: bool,
+}
+
+impl IdColumn {
+    pub fn new(name: &'static str, rule: Option<Ids>) -> IdColumn {
+        let list = IdList::default();
+        IdColumn {
+            name,
+            rule,
+            list,
+            has_text: false,
+            has_bare_text: false,
+            has_floats: false,
+            was_padded: false,
+        }
+    }
+
+    /// `previous` is the id of the row before, which sorted files mostly repeat.
+    #[inline]
+    pub fn check<'a>(&mut self, cell: Cell<'a>, previous: Option<u32>) -> Result<Checked<'a>, String> {
+        let is_literal = cell.style == Style::Quoted || self.rule == Some(Ids::Exact);
+        let id = if is_literal { cell.text } else { cell.trimmed() };
+        self.was_padded |= id.len() < cell.text.len();
+        match previous.filter(|&number| self.list.get(number) == id).or_else(|| self.list.find(id)) {
+            Some(number) if cell.style != Style::Json => Ok(Checked::Known(number)),
+            _ => match self.fault(id, cell.style, is_literal) {
+                Some(fault) if id.is_empty() => Err(format!("the {} id {fault}", self.name)),
+                Some(fault) => Err(format!("the {} id {} {fault}", self.name, Excerpt(id))),
+                None => Ok(Checked::New(id, cell.style)),
+            },
+        }
+    }
+
+    fn fault(&self, id: &str, style: Style, is_literal: bool) -> Option<String> {
+        match check_id(id) {
+            _ if style == Style::Json => Some("must be a string or a number".into()),
+            Err(_) if id.contains(UNDECODABLE) => Some(undecodable()),
+            Err(error) => Some(error.to_string()),
+            Ok(()) if is_literal => None,
+            Ok(()) if is_null(id) || (is_missing(id) && !self.has_bare_text) => {
+                Some("stands for a missing value; if it is a real id, give ids=exact".into())
+            }
+            Ok(()) if is_rounded(id) => Some(
+                "is a number that a spreadsheet has rounded; export the column as text, \
+                 or if it is a real id, give ids=exact"
+                    .into(),
+            ),
+            Ok(()) => None,
+        }
+    }
+
+    /// The id's number in the list.
+    #[inline]
+    pub fn keep(&mut self, id: Checked) -> u32 {
+        match id {
+            Checked::Known(number) => number,
+            Checked::New(id, style) => {
+                let is_float =
+                    (style == Style::Bare || self.rule == Some(Ids::Whole)) && whole_number(id).is_some();
+                let is_text = !is_float && !is_integer(id);
+                self.has_floats |= is_float;
+                self.has_text |= is_text;
+                self.has_bare_text |= is_text && style == Style::Bare;
+                self.list.intern(id)
+            }
+        }
+    }
+
+    /// The final ids, and if `7.0` has become `7`, the new number for each one that [`IdColumn::keep`] gave.
+    pub fn finish(self, notes: &mut Vec<String>) -> Result<(IdList, Option<Vec<u32>>), ReadError> {
+        let name = self.name;
+        if self.was_padded {
+            notes.push(format!("Spaces around {name} ids were dropped; ids=exact keeps them."));
+        }
+        if !self.has_floats || self.rule.map_or(self.has_text, |rule| rule == Ids::Exact) {
+            return Ok((self.list, None));
+        }
+        let (mut list, mut numbers) = (IdList::default(), Vec::new());
+        for id in self.list.iter() {
+            let whole = whole_number(id).map_or(Cow::Borrowed(id), Cow::Owned);
+            numbers.push(list.intern(&whole));
+            if list.len() < numbers.len() && self.rule.is_none() {
+                let message = format!(
+                    "the {name} id {whole} is written both with and without decimals; give ids=whole if these \
+                     are one {name}, or ids=exact if they are two"
+                );
+                return Err(ReadError::ambiguous(message, "ids", &["whole", "exact"]));
+            }
+        }
+        notes.push(format!("The {name} ids are whole numbers, so 1.0 was read as 1; ids=exact keeps them."));
+        Ok((list, Some(numbers)))
+    }
+}
