@@ -1,5 +1,6 @@
 //! The command line.
 
+mod demo;
 mod read_flags;
 
 use std::process::ExitCode;

@@ -1,0 +1,136 @@
+//! An invented film catalogue, and invented viewers whose tastes a person can recognise.
+
+mod genres;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use crate::ratings::{Batch, Details, Timestamp};
+use genres::{GENRES, WORDS};
+
+const SEED: u64 = 2024;
+const FILMS_PER_GENRE: usize = 3 * WORDS;
+const VIEWERS: usize = 900;
+/// Ratings are spread over the year 2024, in seconds.
+const RATED: std::ops::Range<i64> = 1_704_067_200..1_735_689_600;
+const FIRST_MODERN_YEAR: u32 = 1995;
+
+type Random = Xoshiro256PlusPlus;
+
+/// The demo's ratings, of 1 to 5 stars, and its catalogue. Always the same.
+pub fn generate() -> (Batch, Vec<(String, Details)>) {
+    let mut random = Random::seed_from_u64(SEED);
+    let films: Vec<Film> =
+        (0..GENRES.len() * FILMS_PER_GENRE).map(|number| Film::new(number, &mut random)).collect();
+    let mut batch = Batch::default();
+    for number in 0..VIEWERS {
+        let viewer = Viewer::new(number % GENRES.len(), &mut random);
+        for film in &films {
+            if random.random_bool(viewer.chance_of_watching(film)) {
+                let time = Timestamp::from_micros(random.random_range(RATED) * 1_000_000);
+                batch.push(&(number + 1).to_string(), &film.id, viewer.stars(film, &mut random), time);
+            }
+        }
+    }
+    (batch, films.into_iter().map(|film| (film.id, film.details)).collect())
+}
+
+/// Bell-shaped, from -1.5 to 1.5.
+fn noise(random: &mut Random) -> f64 {
+    (0..3).map(|_| random.random_range(-0.5..0.5)).sum()
+}
+
+struct Film {
+    id: String,
+    details: Details,
+    genre: usize,
+    is_classic: bool,
+    quality: f64,
+    /// How much more than others it is watched.
+    fame: f64,
+}
+
+impl Film {
+    fn new(number: usize, random: &mut Random) -> Film {
+        let (genre, within) = (number % GENRES.len(), number / GENRES.len());
+        // Each opening meets three different endings.
+        let title = GENRES[genre].title(within, within + 3 * (within / WORDS));
+        let year = random.random_range(1965..2025);
+        let is_classic = year < FIRST_MODERN_YEAR;
+        let tags =
+            [GENRES[genre].tag, if is_classic { "Classic" } else { "Modern" }].map(String::from).into();
+        let quality = 0.7 * noise(random);
+        Film {
+            id: (number + 1).to_string(),
+            details: Details { title: Some(format!("{title} ({year})")), tags, available: true },
+            genre,
+            is_classic,
+            quality,
+            fame: (0.5 * quality + 0.4 * noise(random)).exp(),
+        }
+    }
+}
+
+struct Viewer {
+    /// For each genre, the stars that it adds.
+    liking: [f64; GENRES.len()],
+    /// The stars that a classic adds, and a modern film loses.
+    nostalgia: f64,
+    generosity: f64,
+    appetite: f64,
+}
+
+impl Viewer {
+    fn new(favourite: usize, random: &mut Random) -> Viewer {
+        let mut any_genre = || random.random_range(0..GENRES.len());
+        let (disliked, mut second) = (any_genre(), any_genre());
+        if random.random_bool(0.4) {
+            second =
+                GENRES.iter().position(|genre| genre.tag == GENRES[favourite].neighbour).unwrap_or(second);
+        }
+        let mut liking = [-0.3; GENRES.len()];
+        liking[disliked] = -1.5;
+        liking[second] = 0.9;
+        liking[favourite] = 1.5;
+        let appetite = random.random_range(0.6..1.4);
+        Viewer { liking, nostalgia: 0.5 * noise(random), generosity: 0.5 * noise(random), appetite }
+    }
+
+    /// People mostly watch what they expect to like.
+    fn chance_of_watching(&self, film: &Film) -> f64 {
+        let interest = 0.04 + 0.16 * self.liking[film.genre].max(0.0).powi(2);
+        (interest * film.fame * self.appetite).min(0.9)
+    }
+
+    fn stars(&self, film: &Film, random: &mut Random) -> f64 {
+        let era = if film.is_classic { self.nostalgia } else { -self.nostalgia };
+        let stars =
+            3.0 + self.generosity + self.liking[film.genre] + film.quality + era + 0.9 * noise(random);
+        stars.round().clamp(1.0, 5.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn titles_are_whole_and_distinct() {
+        let (_, films) = generate();
+        let titles = films.iter().filter_map(|(_, details)| details.title.as_ref()?.rsplit_once(" ("));
+        let titles: BTreeSet<&str> = titles.map(|(title, _year)| title).collect();
+        assert_eq!(titles.len(), 300);
+        assert!(titles.iter().all(|title| title.trim() == *title && !title.contains("  ")), "{titles:?}");
+    }
+
+    #[test]
+    fn every_film_is_rated_in_whole_stars_the_same_way_each_time() {
+        let (batch, films) = generate();
+        assert_eq!(batch.items.len(), films.len());
+        let stars: BTreeSet<String> = batch.rows.iter().map(|row| row.value.to_string()).collect();
+        assert_eq!(Vec::from_iter(stars), ["1", "2", "3", "4", "5"]);
+        assert_eq!(batch.rows, generate().0.rows);
+    }
+}
