@@ -154,6 +154,7 @@ impl Training {
 #[derive(Debug, Clone)]
 pub struct Limits {
     pub json_bytes: usize,
+    pub token_json_bytes: usize,
     pub batch_size: usize,
     pub import_bytes: u64,
     pub line_bytes: usize,
@@ -169,6 +170,7 @@ impl Limits {
     pub(super) fn read(sources: &mut Sources) -> Result<Limits, SettingsError> {
         Ok(Limits {
             json_bytes: sources.get("limits.json_bytes", whole(1..=MOST))?,
+            token_json_bytes: sources.get("limits.token_json_bytes", whole(1..=MOST))?,
             batch_size: sources.get("limits.batch_size", whole(1..=MOST))?,
             import_bytes: sources.get("limits.import_bytes", whole(1..=1 << 50))?,
             line_bytes: sources.get("limits.line_bytes", whole(1..=MOST))?,
@@ -193,6 +195,8 @@ pub enum LogFormat {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum LoggedRequests {
     Errors,
+    /// Errors, and every request that changes something.
+    Writes,
     All,
 }
 
@@ -207,7 +211,11 @@ pub struct Log {
 impl Log {
     pub(super) fn read(sources: &mut Sources) -> Result<Log, SettingsError> {
         let formats = [("auto", LogFormat::Auto), ("json", LogFormat::Json), ("text", LogFormat::Text)];
-        let requests = [("errors", LoggedRequests::Errors), ("all", LoggedRequests::All)];
+        let requests = [
+            ("errors", LoggedRequests::Errors),
+            ("writes", LoggedRequests::Writes),
+            ("all", LoggedRequests::All),
+        ];
         Ok(Log {
             level: sources.get("log.level", log_filter)?,
             format: sources.get("log.format", one_of(&formats))?,
