@@ -8,17 +8,20 @@ mod cholesky;
 mod descent;
 mod factor_rows;
 mod gram;
+mod interest;
 mod machine;
 mod products;
 mod quadratics;
 mod random;
 mod rows;
+mod top_n;
 
 pub use block::{Block, LANES};
 pub use cholesky::Cholesky;
 pub use descent::{Cell, Descent, Step};
 pub use factor_rows::{Entry, FactorRows};
 pub use gram::Gram;
+pub use interest::{InterestSolver, LINE, Signal, transform};
 #[cfg(test)]
 pub use machine::levels;
 pub use machine::{level, prefetch};
@@ -26,3 +29,4 @@ pub use products::Products;
 pub use quadratics::{Quadratics, triangle};
 pub use random::LaneRandom;
 pub use rows::Rows;
+pub use top_n::{Best, scan};

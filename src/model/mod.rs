@@ -7,6 +7,7 @@ mod fitness;
 mod index;
 mod predictor;
 mod prior;
+mod ranker;
 mod stored;
 mod summary;
 
@@ -16,6 +17,7 @@ pub use fitness::{Penalty, RowFitness};
 pub use index::Index;
 pub use predictor::{Prediction, Predictor, Standard, Taste};
 pub use prior::{Prior, PriorEvidence};
+pub use ranker::{Grade, Grading, Interest, ItemSpace, MAX_WIDTH, Ranker, Tuning, item_weight, user_weight};
 pub use summary::Summary;
 
 /// The most factors that a model may have.
@@ -27,5 +29,6 @@ pub struct Model {
     /// The predictor from before the last epochs, which has not seen the held-out ratings.
     /// Refinement starts from it and models are compared by it; the served one would flatter itself.
     pub checkpoint: Predictor,
+    pub ranker: Ranker,
     pub summary: Summary,
 }

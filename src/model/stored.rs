@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::file::{Reader, Writer};
-use super::{Factors, FileError, Index, MAX_FACTORS, Model, Predictor, Prior, Side, Standard, Summary};
+use super::{
+    Factors, FileError, Index, MAX_FACTORS, Model, Predictor, Prior, Ranker, Side, Standard, Summary,
+};
 use crate::kernels::FactorRows;
 
 impl Model {
@@ -17,6 +19,7 @@ impl Model {
         file.vector("fingerprints", fingerprints);
         write_factors(&mut file, "served", factors);
         write_factors(&mut file, "checkpoint", &self.checkpoint.factors);
+        self.ranker.write(&mut file);
         file.into_stored()
     }
 
@@ -38,7 +41,7 @@ impl Model {
             Ok::<_, FileError>(Predictor { standard, users, items, fingerprints, factors })
         };
         let (predictor, checkpoint) = (predictor("served")?, predictor("checkpoint")?);
-        Ok(Model { predictor, checkpoint, summary })
+        Ok(Model { predictor, checkpoint, ranker: Ranker::read(&file)?, summary })
     }
 }
 

@@ -33,5 +33,7 @@ pub struct Summary {
     pub ndcg_at_10: Option<f64>,
     /// The same for a list of the most popular items.
     pub popularity_ndcg_at_10: Option<f64>,
+    /// False where personal lists did not clearly beat popularity, so that everybody gets the popular list.
+    pub personal_lists: bool,
     pub train_seconds: f64,
 }

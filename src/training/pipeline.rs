@@ -9,8 +9,8 @@ use super::monitor::Monitor;
 use super::pretrain::Pretraining;
 use super::refinement::{self, Refinement};
 use super::schedule::Schedule;
-use super::{Algorithm, Fitness, Observer, Options, TrainError, start};
-use crate::model::{Factors, Model, Predictor, Summary};
+use super::{Algorithm, Fitness, Observer, Options, TrainError, ranker, start};
+use crate::model::{Factors, Model, Predictor, Ranker, Summary};
 use crate::ratings::Dataset;
 
 /// Trains from scratch.
@@ -22,7 +22,7 @@ pub fn train(dataset: &Dataset, options: &Options, observer: &dyn Observer) -> R
     if options.algorithm.refines() {
         refinement::prepare(&run.matrix, &mut factors);
     }
-    run.finish(factors, &schedule)
+    run.finish(factors, &schedule, None)
 }
 
 /// Carries on from `model`, over today's ratings: for `epochs`, or else while that gains anything.
@@ -43,7 +43,7 @@ pub fn refine(
     if !options.algorithm.refines() {
         run.descend(&mut factors, &schedule)?;
     }
-    run.finish(factors, &schedule)
+    run.finish(factors, &schedule, Some(&model.ranker))
 }
 
 struct Run<'a> {
@@ -75,7 +75,12 @@ impl<'a> Run<'a> {
     }
 
     /// The second layer, if the algorithm has one, and all that follows it.
-    fn finish(mut self, mut checkpoint: Factors, schedule: &Schedule) -> Result<Model, TrainError> {
+    fn finish(
+        mut self,
+        mut checkpoint: Factors,
+        schedule: &Schedule,
+        previous: Option<&Ranker>,
+    ) -> Result<Model, TrainError> {
         let mut summary = self.summary();
         let served = self.refine_and_serve(&mut checkpoint, schedule)?;
         self.monitor.advance(1.0);
@@ -85,8 +90,13 @@ impl<'a> Run<'a> {
         let errors = self.matrix.validate(&checkpoint);
         (summary.validation_rmse, summary.validation_mae) = (errors.rmse(), errors.mae());
         let (predictor, checkpoint) = (self.predictor(served), self.predictor(checkpoint));
+        let (ranker, quality) =
+            ranker::train(&self.matrix, &checkpoint, previous, self.options, &mut self.monitor)?;
+        summary.ndcg_at_10 = quality.map(|quality| quality.ndcg_at_10);
+        summary.popularity_ndcg_at_10 = quality.map(|quality| quality.popularity_ndcg_at_10);
+        summary.personal_lists = ranker.personal;
         summary.train_seconds = self.monitor.elapsed().as_secs_f64();
-        Ok(Model { predictor, checkpoint, summary })
+        Ok(Model { predictor, checkpoint, ranker, summary })
     }
 
     /// Brings `checkpoint` to its best on the validation ratings, and returns it after the last epochs on all.

@@ -1,0 +1,114 @@
+//! A sample of users whose held-out ratings judge a ranker.
+
+use rayon::prelude::*;
+
+use super::ndcg::ndcg;
+use super::signals::Signals;
+use crate::kernels::{Best, Entry};
+use crate::model::{Grade, ItemSpace, Predictor, Tuning};
+
+/// The depth that settings are chosen by. Ten places hold too few hits to tell close settings apart.
+const DEPTH: usize = 30;
+/// Fewer users than this measure nothing.
+const FEWEST_USERS: usize = 10;
+/// Users times items that one judgement may have to score.
+const PAIRS: usize = 40_000_000;
+/// Standard errors by which a ranker must beat popularity: one-sided, at 95%.
+const SIGNIFICANCE: f64 = 1.645;
+
+pub struct Panel<'a> {
+    signals: &'a Signals<'a>,
+    predictor: &'a Predictor,
+    /// Each user's row, and the sorted rows of the held-out items that they liked.
+    users: Vec<(usize, Vec<u32>)>,
+    /// All items' rows, the most popular first.
+    popular: Vec<u32>,
+}
+
+#[derive(Default)]
+pub struct Verdict {
+    /// What tuning maximises.
+    pub merit: f64,
+    /// Each user's NDCG@10.
+    gains: Vec<f64>,
+}
+
+impl Verdict {
+    pub fn ndcg_at_10(&self) -> f64 {
+        mean(&self.gains)
+    }
+
+    /// Whether it is better by more than the luck of the sample.
+    pub fn beats(&self, other: &Verdict) -> bool {
+        let leads: Vec<f64> = self.gains.iter().zip(&other.gains).map(|(own, other)| own - other).collect();
+        let lead = mean(&leads);
+        let variance = leads.iter().map(|each| (each - lead).powi(2)).sum::<f64>() / (leads.len() - 1) as f64;
+        lead > SIGNIFICANCE * (variance / leads.len() as f64).sqrt()
+    }
+}
+
+impl<'a> Panel<'a> {
+    /// Neither `signals` nor `predictor` may have seen the held-out ratings. `None` if too few users liked any.
+    pub fn new(signals: &'a Signals<'a>, predictor: &'a Predictor) -> Option<Panel<'a>> {
+        let matrix = signals.matrix;
+        let liked = |user: usize| -> Vec<u32> {
+            let entries = matrix.by_user.held_out.get(user).iter();
+            entries.filter(|entry| signals.grade(entry) == Grade::Liked).map(|entry| entry.row).collect()
+        };
+        let users: Vec<_> = (0..matrix.users.len())
+            .map(|user| (user, liked(user)))
+            .filter(|(user, liked)| !liked.is_empty() && !matrix.by_user.fit.get(*user).is_empty())
+            .take((PAIRS / matrix.items.len()).clamp(300, 3000))
+            .collect();
+        let anybody = predictor.trained_taste(matrix.users.len());
+        let mut popular = Best::new(matrix.items.len());
+        for item in 0..matrix.items.len() {
+            let count = matrix.by_item.fit.get(item).len() as u64;
+            popular.offer(signals.grading.popularity(count, predictor.rating(&anybody, item)), item as u32);
+        }
+        let popular = popular.into_sorted().into_iter().map(|(_, item)| item).collect();
+        (users.len() >= FEWEST_USERS).then_some(Panel { signals, predictor, users, popular })
+    }
+
+    pub fn judge_popularity(&self) -> Verdict {
+        self.judge_lists(|_, _| Vec::new())
+    }
+
+    /// The keys of `space` are the matrix's rows.
+    pub fn judge(&self, space: &ItemSpace, tuning: &Tuning) -> Verdict {
+        self.judge_lists(|user, rated| {
+            let targets = rated.iter().map(|entry| (entry.row, self.signals.grade(entry).target()));
+            let Some(interest) = space.place(tuning.confidence, targets) else { return Vec::new() };
+            let (taste, mut best) = (self.predictor.trained_taste(user), Best::new(DEPTH));
+            space.rank(&interest, None, &mut best, |item, interest| {
+                let chance = || self.signals.grading.chance(self.predictor.rating(&taste, item as usize));
+                (!contains(rated, item)).then(|| (tuning.relevance(interest, chance()), item))
+            });
+            best.into_sorted().into_iter().map(|(_, item)| item).collect()
+        })
+    }
+
+    /// `head` gives the start of a user's list from their ratings; popular items follow it.
+    fn judge_lists(&self, head: impl Fn(usize, &[Entry]) -> Vec<u32> + Sync) -> Verdict {
+        let (merits, gains): (Vec<f64>, Vec<f64>) = (self.users.par_iter())
+            .map(|(user, liked)| {
+                let rated = self.signals.matrix.by_user.fit.get(*user);
+                let head = head(*user, rated);
+                let tail =
+                    self.popular.iter().filter(|&&item| !contains(rated, item) && !head.contains(&item));
+                let list = head.iter().chain(tail).take(DEPTH);
+                let hits: Vec<bool> = list.map(|item| liked.binary_search(item).is_ok()).collect();
+                (ndcg(&hits, liked.len(), DEPTH), ndcg(&hits, liked.len(), 10))
+            })
+            .unzip();
+        Verdict { merit: mean(&merits), gains }
+    }
+}
+
+fn contains(list: &[Entry], row: u32) -> bool {
+    list.binary_search_by_key(&row, |entry| entry.row).is_ok()
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}

@@ -1,0 +1,133 @@
+//! Choosing the ranker's settings on held-out ratings.
+//!
+//! Each trial carries on from the best factors so far, so it costs two sweeps and not a whole training.
+
+use super::als;
+use super::panel::{Panel, Verdict};
+use super::signals::Signals;
+use crate::kernels::{LINE, Rows};
+use crate::model::{MAX_WIDTH, Tuning};
+use crate::training::monitor::Monitor;
+use crate::training::{Options, TrainError};
+
+const FIRST_REGULARISATION: f32 = 50.0;
+const FIRST_CONFIDENCE: f32 = 120.0;
+const FIRST_SWEEPS: usize = 4;
+const TRIAL_SWEEPS: usize = 2;
+/// Trials are made at no more than this width.
+const TRIAL_WIDTH: usize = 64;
+/// The signals that all trials together may cover, within these bounds on the number of trials.
+const TRIAL_SIGNALS: usize = 40_000_000;
+const TRIALS: (usize, usize) = (5, 14);
+/// Rows times width that the users and items together may take, unless the width is already the least.
+const MOST_NUMBERS: usize = 24_000_000;
+/// What a move multiplies the regularisation and the confidence by. The good settings lie along a ridge on
+/// which both rise together.
+const MOVES: [(f32, f32); 3] = [(1.5, 1.0), (1.6, 2.0), (1.2, 1.0)];
+const RATING_POWERS: [f32; 4] = [0.1, 0.25, 0.5, 1.0];
+
+/// Item factors that have not seen the held-out ratings, and how they fare on them.
+pub struct Trial {
+    pub tuning: Tuning,
+    pub items: Rows,
+    pub verdict: Verdict,
+}
+
+pub struct Search<'a, 'b> {
+    pub signals: &'a Signals<'a>,
+    pub panel: Option<&'a Panel<'a>>,
+    pub monitor: &'a mut Monitor<'b>,
+    pub options: &'a Options,
+}
+
+impl Search<'_, '_> {
+    /// Without a panel, the first guess stands.
+    pub fn tune(&mut self) -> Result<Trial, TrainError> {
+        let widest = self.widest();
+        let guess = self.first_guess(widest.min(TRIAL_WIDTH));
+        let mut best = self.attempt(guess, None, FIRST_SWEEPS)?;
+        if self.panel.is_none() {
+            return Ok(best);
+        }
+        self.choose_rating_power(&mut best);
+        self.climb(&mut best)?;
+        if widest > best.tuning.width && self.has_time() {
+            let wider = self.attempt(Tuning { width: widest, ..best.tuning }, Some(&best.items), 3)?;
+            if wider.verdict.merit > best.verdict.merit {
+                best = wider;
+            }
+        }
+        self.choose_rating_power(&mut best);
+        Ok(best)
+    }
+
+    pub fn attempt(&self, tuning: Tuning, from: Option<&Rows>, sweeps: usize) -> Result<Trial, TrainError> {
+        let mut items = als::start(self.signals, &tuning, from, self.options.seed);
+        als::improve(&mut items, self.signals, &tuning, sweeps, self.monitor.observer)?;
+        let verdict = self.judge(&items, &[tuning]).pop().unwrap_or_default();
+        Ok(Trial { tuning, items, verdict })
+    }
+
+    /// A verdict for each of some tunings that differ in their rating power alone.
+    fn judge(&self, items: &Rows, tunings: &[Tuning]) -> Vec<Verdict> {
+        let Some(panel) = self.panel else { return Vec::new() };
+        let space = als::space(items, &Vec::from_iter(0..items.len() as u32), self.signals, &tunings[0]);
+        tunings.iter().map(|tuning| panel.judge(&space, tuning)).collect()
+    }
+
+    /// Makes each move for as long as it gains; if it does not gain at all, its opposite.
+    fn climb(&mut self, best: &mut Trial) -> Result<(), TrainError> {
+        let allowed = (TRIAL_SIGNALS / self.signals.total().max(1)).clamp(TRIALS.0, TRIALS.1);
+        let mut made = 0;
+        for (regularisation, confidence) in MOVES {
+            for direction in [1, -1] {
+                let before = best.tuning;
+                while made < allowed && self.has_time() {
+                    let mut tuning = best.tuning;
+                    tuning.regularisation *= regularisation.powi(direction);
+                    tuning.confidence *= confidence.powi(direction);
+                    let trial = self.attempt(tuning, Some(&best.items), TRIAL_SWEEPS)?;
+                    made += 1;
+                    self.monitor.advance(0.1 + 0.55 * made as f64 / allowed as f64);
+                    if trial.verdict.merit <= best.verdict.merit {
+                        break;
+                    }
+                    *best = trial;
+                }
+                if best.tuning != before {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn choose_rating_power(&self, best: &mut Trial) {
+        let tunings = RATING_POWERS.map(|rating_power| Tuning { rating_power, ..best.tuning });
+        for (tuning, verdict) in tunings.into_iter().zip(self.judge(&best.items, &tunings)) {
+            if verdict.merit > best.verdict.merit {
+                (best.tuning, best.verdict) = (tuning, verdict);
+            }
+        }
+    }
+
+    fn has_time(&self) -> bool {
+        self.options.time_limit.is_none_or(|limit| self.monitor.elapsed() < limit)
+    }
+
+    /// More factors than users or items could describe nothing more.
+    fn widest(&self) -> usize {
+        let (users, items) = (self.signals.users.counts.len(), self.signals.items.counts.len());
+        let affordable = MOST_NUMBERS / (users + items) / LINE * LINE;
+        users.min(items).next_multiple_of(LINE).min(affordable).clamp(LINE, MAX_WIDTH)
+    }
+
+    fn first_guess(&self, width: usize) -> Tuning {
+        Tuning {
+            width,
+            regularisation: FIRST_REGULARISATION,
+            confidence: FIRST_CONFIDENCE,
+            rating_power: 0.25,
+        }
+    }
+}
