@@ -21,6 +21,8 @@ mod models;
 mod postgres;
 mod sql_store;
 mod sqlite;
+#[cfg(test)]
+mod tests;
 mod value;
 mod writes;
 
@@ -66,6 +68,9 @@ pub trait Store: Send + Sync {
     /// One short step of upkeep: folds changes older than `retention` out of the feed, and frees what
     /// was deleted or abandoned. Returns whether it found work. Any replica may call it.
     async fn tidy(&self, retention: Duration) -> Result<bool>;
+
+    /// Tries to leave everything in SQLite's main file, so that after a clean stop a copy of it is a backup.
+    async fn checkpoint(&self) -> Result<()>;
 
     /// Takes or extends the right to train. `None` while somebody else's lease runs.
     async fn take_lease(&self, holder: &str, duration: Duration) -> Result<Option<Lease>>;

@@ -20,7 +20,11 @@ use super::{
 pub async fn open(url: &str) -> Result<Arc<dyn Store>> {
     let url = url.to_owned();
     let database = blocking(move || connect(&url)).await?;
-    Ok(Arc::new(SqlStore { database, purge_due: Arc::new(AtomicBool::new(true)) }))
+    Ok(over(database))
+}
+
+pub(super) fn over(database: Arc<dyn Database>) -> Arc<dyn Store> {
+    Arc::new(SqlStore { database, purge_due: Arc::new(AtomicBool::new(true)) })
 }
 
 pub(super) fn connect(url: &str) -> Result<Arc<dyn Database>> {
@@ -114,6 +118,10 @@ impl Store for SqlStore {
             Ok(swept || folded || scrubbed)
         })
         .await
+    }
+
+    async fn checkpoint(&self) -> Result<()> {
+        self.run(|database| Ok(database.purge())).await.map(drop)
     }
 
     async fn take_lease(&self, holder: &str, duration: Duration) -> Result<Option<Lease>> {

@@ -1,0 +1,143 @@
+//! Writes, the feed, folding and erasure.
+
+use std::time::Duration;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use super::fixture::{Contents, Fixture, batch, rate, titled};
+use crate::store::{Mirror, Write};
+
+super::contract!(
+    followers_and_loads_agree_with_a_plain_map,
+    any_text_and_any_number_come_back_after_a_restart,
+    keys_are_dense_and_never_reused,
+    a_follower_misses_none_of_many_concurrent_writes,
+    recent_changes_stay_in_the_feed_and_old_ones_leave,
+    a_mirror_from_before_a_restore_reloads,
+    deleted_users_and_items_leave_the_tables,
+);
+
+fn random_write(random: &mut Xoshiro256PlusPlus) -> Write {
+    let (user, item) = (format!("u{}", random.random_range(0..5)), format!("i{}", random.random_range(0..5)));
+    match random.random_range(0..16) {
+        0 => Write::EraseUser(user),
+        1 => Write::DeleteItem(item),
+        2 | 3 => Write::Unrate { user, item },
+        4 => Write::Describe { item, details: titled(&random.random::<u32>().to_string()) },
+        // Few distinct times, so that ties and stale ratings are common.
+        _ => rate(&user, &item, random.random(), random.random_range(0..3)),
+    }
+}
+
+async fn followers_and_loads_agree_with_a_plain_map(store: Fixture) {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut expected = Contents::default();
+    // They catch up after every commit, now and then, and hardly ever.
+    let mut followers = [1, 4, 40].map(|period| (period, Mirror::default()));
+    for round in 0..240 {
+        let writes: Vec<Write> = (0..random.random_range(1..6)).map(|_| random_write(&mut random)).collect();
+        writes.iter().for_each(|write| expected.apply(write));
+        let seq = store.write(writes).await.unwrap();
+        for (_, mirror) in followers.iter_mut().filter(|(period, _)| round % period == 0) {
+            *mirror = store.catch_up(mirror.clone()).await.unwrap();
+            assert_eq!((mirror.seq, &Contents::of(&mirror.dataset)), (seq, &expected), "round {round}");
+        }
+        if random.random_ratio(1, 10) {
+            store.tidy(Duration::ZERO).await.unwrap();
+        }
+        assert_eq!(Contents::of(&store.load().await.dataset), expected, "round {round}");
+    }
+}
+
+async fn any_text_and_any_number_come_back_after_a_restart(store: Fixture) {
+    let longest = "é".repeat(128);
+    let ids =
+        ["007", "7", "Zoë", "zoë", "a ", "a", "'); DROP TABLE users; --", "$1 ?2 {}", "\\N", "😀", &longest];
+    let values = [0.0, -1e9, 0.1 + 0.2, f64::MIN_POSITIVE].into_iter().cycle();
+    let mut writes: Vec<Write> = ids.iter().zip(values).map(|(id, value)| rate(id, id, value, -1)).collect();
+    writes.push(Write::Describe { item: "007".into(), details: titled("nul \0 and \"quotes\"\n") });
+    writes.push(Write::EraseUser("no such\0user".into()));
+    let mut expected = Contents::default();
+    writes.iter().for_each(|write| expected.apply(write));
+    let seq = store.write(writes).await.unwrap();
+    store.tidy_fully().await;
+
+    let mirror = store.reopen().await.load().await;
+    assert_eq!((mirror.seq, Contents::of(&mirror.dataset)), (seq, expected));
+}
+
+async fn keys_are_dense_and_never_reused(store: Fixture) {
+    store.put(Write::Rate(batch(&[("b", "y", 1.0, 0), ("a", "x", 1.0, 0), ("b", "x", 1.0, 0)]))).await;
+    store.put(Write::Unrate { user: "stranger".into(), item: "unknown".into() }).await;
+    store.write(vec![Write::EraseUser("a".into()), Write::DeleteItem("x".into())]).await.unwrap();
+    store.tidy_fully().await;
+    let store = store.reopen().await;
+    store.put(rate("a", "x", 1.0, 0)).await;
+
+    let dataset = store.load().await.dataset;
+    assert_eq!((dataset.user_key("b"), dataset.user_key("a")), (Some(0), Some(2)));
+    assert_eq!((dataset.item_key("y"), dataset.item_key("x")), (Some(0), Some(2)));
+}
+
+async fn a_follower_misses_none_of_many_concurrent_writes(store: Fixture) {
+    let write_25 = |writer: i32| {
+        let store = store.clone();
+        tokio::spawn(async move {
+            for item in 0..25 {
+                store.write(vec![rate(&writer.to_string(), &item.to_string(), 3.0, 0)]).await.unwrap();
+                if writer == 0 {
+                    store.tidy(Duration::ZERO).await.unwrap();
+                }
+            }
+        })
+    };
+    let writers: Vec<_> = (0..4).map(write_25).collect();
+    let mut mirror = Mirror::default();
+    while !writers.iter().all(|writer| writer.is_finished()) {
+        mirror = store.catch_up(mirror).await.unwrap();
+        assert_eq!(mirror.dataset.rating_count(), mirror.seq);
+    }
+    assert_eq!(store.catch_up(mirror).await.unwrap().dataset.rating_count(), 100);
+}
+
+async fn recent_changes_stay_in_the_feed_and_old_ones_leave(store: Fixture) {
+    store.put(rate("ann", "x", 1.0, 0)).await;
+    let away = store.load().await;
+    let seq = store.put(rate("bob", "x", 2.0, 0)).await;
+    assert!(!store.tidy(Duration::from_secs(3600)).await.unwrap());
+    assert_eq!(store.number("SELECT count(*) FROM changes"), 2);
+
+    store.tidy_fully().await;
+    assert_eq!(store.number("SELECT count(*) FROM changes"), 0);
+    assert_eq!(store.seq().await.unwrap(), seq);
+    assert_eq!(store.catch_up(away).await.unwrap().dataset.rating_count(), 2);
+}
+
+async fn a_mirror_from_before_a_restore_reloads(store: Fixture) {
+    store.put(rate("ann", "x", 1.0, 0)).await;
+    store.put(rate("ann", "y", 1.0, 0)).await;
+    let ahead = store.load().await;
+    store.execute("DELETE FROM changes WHERE seq = 2");
+    store.execute("UPDATE state SET seq = 1");
+    assert_eq!(store.catch_up(ahead).await.unwrap().dataset.rating_count(), 1);
+}
+
+async fn deleted_users_and_items_leave_the_tables(store: Fixture) {
+    let users: Vec<String> = (0..1200).map(|user| user.to_string()).collect();
+    let rows: Vec<_> =
+        users.iter().flat_map(|user| ["kept", "gone"].map(|item| (&**user, item, 1.0, 0))).collect();
+    store.put(Write::Rate(batch(&rows))).await;
+    store.put(Write::Describe { item: "gone".into(), details: titled("Gone") }).await;
+    store.tidy_fully().await;
+    store.put(rate("7", "kept", 2.0, 1)).await;
+
+    store.write(vec![Write::EraseUser("7".into()), Write::DeleteItem("gone".into())]).await.unwrap();
+    assert_eq!(store.number("SELECT count(*) FROM users WHERE id = '7'"), 0);
+    assert_eq!(store.number("SELECT count(*) FROM histories"), 1199);
+    assert_eq!(store.number("SELECT count(*) FROM catalogue"), 0);
+
+    store.tidy_fully().await;
+    assert_eq!(store.number("SELECT count(*) FROM histories"), 1199);
+    assert_eq!(store.number("SELECT count(*) FROM histories WHERE length(ratings) <> 20"), 0);
+}

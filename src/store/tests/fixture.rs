@@ -1,0 +1,152 @@
+//! A store on an empty database, and ways to look into it.
+
+use std::collections::BTreeMap;
+use std::ops::Deref;
+use std::sync::{Arc, Weak};
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use tempfile::TempDir;
+
+use super::postgres::Postgres;
+use crate::ratings::{Batch, Dataset, Details, Timestamp};
+use crate::store::database::{Access, Database};
+use crate::store::{Mirror, Store, Write, sql_store};
+
+pub struct Fixture {
+    store: Arc<dyn Store>,
+    pub database: Arc<dyn Database>,
+    pub url: String,
+    _home: Arc<dyn Send + Sync>,
+}
+
+/// Tests that run at the same time share a server.
+pub fn server() -> Arc<Postgres> {
+    static SERVER: Mutex<Weak<Postgres>> = Mutex::new(Weak::new());
+    let mut shared = SERVER.lock();
+    let server = shared.upgrade().unwrap_or_else(|| Arc::new(Postgres::start()));
+    *shared = Arc::downgrade(&server);
+    server
+}
+
+impl Fixture {
+    pub async fn sqlite() -> Fixture {
+        let folder = TempDir::new().unwrap();
+        Fixture::open(format!("sqlite://{}/store.db", folder.path().display()), Arc::new(folder)).await
+    }
+
+    pub async fn postgres() -> Fixture {
+        let server = server();
+        Fixture::open(server.url(&server.create_database()), server).await
+    }
+
+    async fn open(url: String, home: Arc<dyn Send + Sync>) -> Fixture {
+        let database = on_thread(|| sql_store::connect(&url)).unwrap();
+        Fixture { store: sql_store::over(database.clone()), database, url, _home: home }
+    }
+
+    pub async fn reopen(self) -> Fixture {
+        let Fixture { store, database, url, _home: home } = self;
+        drop((store, database));
+        Fixture::open(url, home).await
+    }
+
+    pub async fn load(&self) -> Mirror {
+        self.catch_up(Mirror::default()).await.unwrap()
+    }
+
+    pub async fn put(&self, write: Write) -> u64 {
+        self.write(vec![write]).await.unwrap()
+    }
+
+    pub async fn tidy_fully(&self) {
+        while self.tidy(Duration::ZERO).await.unwrap() {}
+    }
+
+    /// The answer to a query for one number.
+    pub fn number(&self, sql: &str) -> u64 {
+        on_thread(|| self.database.transact(Access::Glance, |tx| tx.one(sql, &[]))).unwrap()
+    }
+
+    pub fn execute(&self, sql: &str) {
+        on_thread(|| self.database.transact(Access::Write, |tx| tx.execute(sql, &[]))).unwrap();
+    }
+}
+
+impl Deref for Fixture {
+    type Target = Arc<dyn Store>;
+
+    fn deref(&self) -> &Arc<dyn Store> {
+        &self.store
+    }
+}
+
+/// A database blocks, which it may not do on the test's own thread.
+pub fn on_thread<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| scope.spawn(work).join().unwrap())
+}
+
+/// From user, item, value and time.
+pub fn batch(rows: &[(&str, &str, f64, i64)]) -> Batch {
+    let mut batch = Batch::default();
+    rows.iter()
+        .for_each(|&(user, item, value, time)| batch.push(user, item, value, Timestamp::from_micros(time)));
+    batch
+}
+
+pub fn rate(user: &str, item: &str, value: f64, time: i64) -> Write {
+    Write::Rate(batch(&[(user, item, value, time)]))
+}
+
+pub fn titled(title: &str) -> Details {
+    Details { title: Some(title.into()), tags: vec!["tag".into()], available: true }
+}
+
+/// A dataset by ids, which is all that its users can see.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Contents {
+    pub ratings: BTreeMap<(String, String), (f64, i64)>,
+    pub catalogue: BTreeMap<String, Details>,
+}
+
+impl Contents {
+    pub fn of(dataset: &Dataset) -> Contents {
+        let mut contents = Contents::default();
+        for (key, user) in dataset.users() {
+            assert_eq!(dataset.user_key(&user.id), Some(key));
+            for &rating in user.history.ratings() {
+                let pair = (user.id.to_string(), dataset.item(rating.item).unwrap().id.to_string());
+                contents.ratings.insert(pair, (rating.value, rating.time.micros()));
+            }
+        }
+        for (key, item) in dataset.items() {
+            assert_eq!(dataset.item_key(&item.id), Some(key));
+            contents
+                .catalogue
+                .extend(item.details.as_deref().map(|details| (item.id.to_string(), details.clone())));
+        }
+        assert_eq!(dataset.rating_count(), contents.ratings.len() as u64);
+        contents
+    }
+
+    /// What a write means, said as plainly as possible.
+    pub fn apply(&mut self, write: &Write) {
+        match write.clone() {
+            Write::Rate(batch) => {
+                for row in &batch.rows {
+                    let pair = (batch.users.get(row.user).into(), batch.items.get(row.item).into());
+                    if self.ratings.get(&pair).is_none_or(|&(_, time)| time <= row.time.micros()) {
+                        self.ratings.insert(pair, (row.value, row.time.micros()));
+                    }
+                }
+            }
+            Write::Unrate { user, item } => drop(self.ratings.remove(&(user, item))),
+            Write::EraseUser(erased) => self.ratings.retain(|(user, _), _| *user != erased),
+            Write::DeleteItem(deleted) => {
+                self.ratings.retain(|(_, item), _| *item != deleted);
+                self.catalogue.remove(&deleted);
+            }
+            Write::Describe { item, details } => drop(self.catalogue.insert(item, details)),
+        }
+    }
+}
