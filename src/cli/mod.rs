@@ -1,19 +1,39 @@
 //! The command line.
 
 mod demo;
+mod logging;
 mod read_flags;
+mod serve;
 
+use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{Parser, Subcommand};
 
-/// A recommendation service that tunes itself.
+/// A recommendation service that tunes itself: ratings in, predictions and top-N lists out.
 #[derive(Parser)]
-#[command(version)]
-struct Arguments {}
+#[command(version, after_help = "To try it, run `swarmrec serve --demo` and open http://127.0.0.1:8080/.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the service
+    Serve(serve::Arguments),
+}
 
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
-    Arguments::parse();
-    ExitCode::SUCCESS
+    let outcome = match Arguments::parse().command {
+        Command::Serve(arguments) => arguments.run(),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            writeln!(std::io::stderr(), "error: {error:#}").ok();
+            ExitCode::FAILURE
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! Settings. `config/default.toml` says what each one means.
 
+mod reading;
 mod secret;
 mod sections;
 mod sources;

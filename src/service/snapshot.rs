@@ -7,7 +7,8 @@ use tokio::sync::Notify;
 
 use super::trainer::Lineage;
 use crate::model::Model;
-use crate::ratings::{Dataset, Timestamp};
+use crate::ratings::{Dataset, Scale, Timestamp};
+use crate::recommend::Recommender;
 use crate::store::{ModelVersion, Seq};
 
 /// The data and the model at one moment. Never changes, so a request sees no half of anything.
@@ -33,6 +34,10 @@ pub struct Served {
 impl Snapshot {
     pub fn version(&self) -> Option<ModelVersion> {
         self.model.as_ref().map(|served| served.version)
+    }
+
+    pub fn recommender(&self, scale: Scale) -> Recommender<'_> {
+        Recommender::new(&self.dataset, self.model.as_ref().map(|served| &served.model), scale)
     }
 }
 

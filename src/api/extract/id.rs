@@ -1,0 +1,57 @@
+//! Ids on the wire. One that exists has been checked.
+
+use serde::de::Error;
+use serde::{Deserialize, Deserializer};
+use serde_json::value::RawValue;
+use utoipa::openapi::RefOr;
+use utoipa::openapi::schema::{ObjectBuilder, OneOfBuilder, Schema, Type};
+use utoipa::{PartialSchema, ToSchema};
+
+use crate::formats::json_id;
+use crate::ratings::check_id;
+
+/// An id in a URL.
+#[derive(Debug, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Id(pub String);
+
+impl TryFrom<String> for Id {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Id, String> {
+        check_id(&text).map_err(|error| format!("the id {error}"))?;
+        Ok(Id(text))
+    }
+}
+
+impl ToSchema for Id {}
+
+impl PartialSchema for Id {
+    fn schema() -> RefOr<Schema> {
+        let text = ObjectBuilder::new().schema_type(Type::String).min_length(Some(1)).max_length(Some(256));
+        text.pattern(Some(r"^[^\x00-\x1F\x7F-\x9F]+$"))
+            .description(Some("1 to 256 bytes without control characters, and not `.` or `..`."))
+            .into()
+    }
+}
+
+/// An id in JSON. A number is taken by its digits, so that none of a long one are lost.
+#[derive(Debug)]
+pub struct JsonId(pub String);
+
+impl<'de> Deserialize<'de> for JsonId {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<JsonId, D::Error> {
+        let id = json_id(<&RawValue>::deserialize(deserializer)?);
+        id.map(|id| JsonId(id.into_owned())).map_err(|error| D::Error::custom(format_args!("the id {error}")))
+    }
+}
+
+impl ToSchema for JsonId {}
+
+impl PartialSchema for JsonId {
+    fn schema() -> RefOr<Schema> {
+        let number = ObjectBuilder::new().schema_type(Type::Integer);
+        let either = OneOfBuilder::new().item(Id::schema()).item(number);
+        Schema::OneOf(either.description(Some("An id. `42` and `\"42\"` are the same one.")).build()).into()
+    }
+}

@@ -1,0 +1,182 @@
+//! Importing and exporting files.
+
+use std::io;
+
+use axum::body::Body;
+use axum::extract::{FromRequestParts, Request};
+use axum::http::request::Parts;
+use axum::response::Response;
+use futures_util::stream;
+use serde::{Deserialize, Serialize};
+use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
+use utoipa::{IntoParams, PartialSchema, ToSchema};
+
+use crate::api::capacity::blocking;
+use crate::api::extract::{Query, Upload, query_pairs, read_upload};
+use crate::api::problem::{Code, Problem, Result};
+use crate::api::{Api, State, reply};
+use crate::formats::{self, ExportFormat, Format, Imported, LineError, READ_OPTIONS, ReadError, ReadOptions};
+use crate::store::Import;
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct DryRun {
+    /// Read and check the whole file, but store nothing.
+    #[serde(default)]
+    dry_run: bool,
+}
+
+/// The reader's options, as query parameters.
+pub struct FileOptions(ReadOptions);
+
+impl IntoParams for FileOptions {
+    fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
+        let parameters = READ_OPTIONS.iter().map(|option| {
+            let parameter = ParameterBuilder::new().name(option.name).parameter_in(ParameterIn::Query);
+            parameter
+                .description(Some(format!("`{}`. {}", option.value, option.help)))
+                .schema(Some(String::schema()))
+        });
+        parameters.map(ParameterBuilder::build).collect()
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for FileOptions {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<FileOptions> {
+        let mut options = ReadOptions::default();
+        let pairs = query_pairs(&parts.uri)?;
+        for option in READ_OPTIONS {
+            let mut values = pairs.iter().filter(|(name, _)| name == option.name);
+            let outcome = match (values.next(), values.next()) {
+                (None, _) => Ok(()),
+                (Some((name, value)), None) => options.set(name, value),
+                _ => Err(format!("the query parameter {} is repeated; give it once", option.name)),
+            };
+            outcome.map_err(|fault| Code::InvalidParameter.because(fault))?;
+        }
+        Ok(FileOptions(options))
+    }
+}
+
+/// A file's bytes, in any of the formats that the reader detects.
+#[derive(ToSchema)]
+#[schema(value_type = String, format = Binary)]
+pub struct File(());
+
+#[derive(Serialize, ToSchema)]
+pub struct ImportReport {
+    /// Valid rows, counting any that a newer one supersedes.
+    #[schema(example = 100_836)]
+    accepted: usize,
+    /// Faulty rows that `on_error=skip` left out.
+    skipped: u64,
+    /// The first of those.
+    errors: Vec<LineError>,
+    format: Format,
+    /// Whether nothing was stored, as asked.
+    dry_run: bool,
+    /// Pass it as `min_seq` to read the file's rows from any replica.
+    seq: u64,
+}
+
+/// Import ratings
+///
+/// The format is detected from the bytes: CSV and its kin, JSON or JSON Lines, gzipped or not. Either the
+/// whole file is stored or none of it. Without a header, the columns are user, item, rating and time.
+#[utoipa::path(
+    post, path = "/v1/ratings/import", tag = "Ratings", params(DryRun, FileOptions),
+    request_body(
+        content = inline(File), content_type = "application/octet-stream",
+        example = "user,item,rating\nada,dune,4.5\nada,solaris,5\n",
+    ),
+    responses((status = OK, description = "What was read.", body = ImportReport)),
+)]
+pub async fn import_ratings(
+    api: State,
+    mode: Query<DryRun>,
+    options: FileOptions,
+    file: Request,
+) -> Result<Response> {
+    import(&api, mode.0, options, file, formats::read_ratings, Import::Ratings).await
+}
+
+/// Import a catalogue
+///
+/// Each row replaces an item's entry. MovieLens's `movies.csv` and `movies.dat` work as they are.
+#[utoipa::path(
+    post, path = "/v1/items/import", tag = "Items", params(DryRun, FileOptions),
+    request_body(
+        content = inline(File), content_type = "application/octet-stream",
+        example = "item,title,tags\ndune,Dune,science fiction|classic\n",
+    ),
+    responses((status = OK, description = "What was read.", body = ImportReport)),
+)]
+pub async fn import_items(
+    api: State,
+    mode: Query<DryRun>,
+    options: FileOptions,
+    file: Request,
+) -> Result<Response> {
+    import(&api, mode.0, options, file, formats::read_items, Import::Items).await
+}
+
+async fn import<T: Send + 'static>(
+    api: &Api,
+    DryRun { dry_run }: DryRun,
+    FileOptions(options): FileOptions,
+    request: Request,
+    read: fn(Upload, &ReadOptions) -> Result<Imported<T>, ReadError>,
+    wrap: fn(T) -> Import,
+) -> Result<Response> {
+    // Fails while the service loads, which is better learnt before a long upload than after it.
+    api.service.snapshot()?;
+    let turn = api.capacity.admit_import()?;
+    let options = api.service.settings().read_options(options);
+    let (imported, _turn) = read_upload(api, request, move |file| Ok((read(file, &options)?, turn))).await?;
+    let Imported { data, skipped, errors, format } = imported;
+    let rows = wrap(data);
+    let accepted = match &rows {
+        Import::Ratings(batch) => batch.rows.len(),
+        Import::Items(items) => items.len(),
+    };
+    let seq = if dry_run { api.service.snapshot()?.seq } else { api.service.import(rows).await? };
+    Ok(reply::json(&ImportReport { accepted, skipped, errors, format, dry_run, seq }))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct ExportQuery {
+    /// CSV with a header, or a JSON object on each line.
+    #[serde(default)]
+    #[param(inline)]
+    format: ExportFormat,
+}
+
+/// Export all ratings
+///
+/// Streams them as they were when the request came. Importing the file gives the same ratings again.
+#[utoipa::path(
+    get, path = "/v1/ratings/export", tag = "Ratings", params(ExportQuery),
+    responses((status = OK, description = "The file.", content(
+        (inline(File) = "text/csv", example = "user,item,rating,timestamp\nada,dune,4.5,2024-05-01T18:30:00Z\n"),
+        (inline(File) = "application/x-ndjson"),
+    ))),
+)]
+pub async fn export_ratings(
+    api: State,
+    Query(ExportQuery { format }): Query<ExportQuery>,
+) -> Result<Response> {
+    let chunks = formats::export_ratings(api.service.snapshot()?.dataset.clone(), format);
+    // A thread is borrowed for one chunk at a time, so a slow reader holds none.
+    let body = stream::try_unfold(chunks, async |mut chunks| {
+        let next = blocking(move || Ok(chunks.next().map(|chunk| (chunk, chunks)))).await;
+        next.map_err(|problem| io::Error::other(problem.detail))
+    });
+    Ok(reply::download(
+        &format!("ratings.{}", format.extension()),
+        format.content_type(),
+        Body::from_stream(body),
+    ))
+}

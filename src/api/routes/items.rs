@@ -1,0 +1,206 @@
+//! The catalogue.
+
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
+
+use axum::response::Response;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::api::State;
+use crate::api::capacity::Effort;
+use crate::api::extract::{ArrayLimit, ItemPath, JsonBody, Query, page_size};
+use crate::api::problem::{Code, Problem, Result};
+use crate::api::reply::{self, Written, encode};
+use crate::formats::check_details;
+use crate::ratings::{Dataset, Details, Item};
+use crate::store::Write;
+
+pub fn no_such_item(item: &str) -> Problem {
+    Code::NoSuchItem
+        .because(format!("the item {item:?} is neither rated nor catalogued; GET /v1/items?q= searches"))
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = Item, example = json!({
+    "item": "dune", "title": "Dune", "tags": ["science fiction"], "available": true, "ratings": 12, "mean": 4.25,
+}))]
+pub struct ItemReply<'a> {
+    item: &'a str,
+    #[schema(required)]
+    title: Option<&'a str>,
+    tags: &'a [String],
+    /// Whether lists may show it.
+    available: bool,
+    /// How many ratings it has.
+    ratings: u64,
+    /// Their mean, if there are any.
+    #[schema(required)]
+    mean: Option<f64>,
+}
+
+impl<'a> From<&'a Item> for ItemReply<'a> {
+    fn from(item: &'a Item) -> ItemReply<'a> {
+        ItemReply {
+            item: &item.id,
+            title: item.title(),
+            tags: item.tags(),
+            available: item.is_available(),
+            ratings: item.count(),
+            mean: item.mean(),
+        }
+    }
+}
+
+/// Get an item
+#[utoipa::path(
+    get, path = "/v1/items/{item}", tag = "Items", params(ItemPath),
+    responses(
+        (status = OK, description = "The item.", body = ItemReply),
+        (status = NOT_FOUND, description = "It is neither rated nor catalogued."),
+    ),
+)]
+pub async fn get_item(api: State, ItemPath { item }: ItemPath) -> Result<Response> {
+    let dataset = &api.service.snapshot()?.dataset;
+    let found =
+        dataset.item_key(&item).and_then(|key| dataset.item(key)).ok_or_else(|| no_such_item(&item))?;
+    Ok(reply::json(&ItemReply::from(found)))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Search {
+    /// Words of a title, or an id. Without it, all items match and the most rated come first.
+    #[serde(default)]
+    #[param(example = "dune")]
+    q: String,
+    /// Only items with one of these tags.
+    #[serde(default)]
+    tag: Vec<String>,
+    /// How many to return.
+    #[param(default = 20, maximum = 1000)]
+    n: Option<usize>,
+    /// How many to skip.
+    #[serde(default)]
+    offset: usize,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Items<'a> {
+    /// Best match first.
+    items: Vec<ItemReply<'a>>,
+    /// How many match in all.
+    total: usize,
+}
+
+/// Search items
+///
+/// Finds unavailable items too.
+#[utoipa::path(
+    get, path = "/v1/items", tag = "Items", params(Search),
+    responses((status = OK, description = "A page of matches.", body = Items)),
+)]
+pub async fn search_items(api: State, Query(search): Query<Search>) -> Result<Response> {
+    let n = page_size(search.n, 20, api.limits())?;
+    let (snapshot, scale) = (api.service.snapshot()?, api.scale());
+    let answer = move || {
+        let matches = snapshot.recommender(scale).search(&search.q, &search.tag, n, search.offset);
+        Ok(encode(&Items {
+            items: matches.items.into_iter().map(ItemReply::from).collect(),
+            total: matches.total,
+        }))
+    };
+    api.capacity.reply(Effort::Heavy, answer).await
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct TagsPage {
+    /// How many to return.
+    #[param(default = 100, maximum = 1000)]
+    n: Option<usize>,
+    /// How many to skip.
+    #[serde(default)]
+    offset: usize,
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(example = json!({"tags": [{"tag": "science fiction", "items": 87}], "total": 1}))]
+pub struct Tags<'a> {
+    /// The most used first.
+    #[schema(inline)]
+    tags: Vec<Tag<'a>>,
+    /// How many there are in all.
+    total: usize,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Tag<'a> {
+    tag: &'a str,
+    /// How many available items have it.
+    items: usize,
+}
+
+/// List tags
+#[utoipa::path(
+    get, path = "/v1/tags", tag = "Items", params(TagsPage),
+    responses((status = OK, description = "A page of the tags on available items.", body = Tags)),
+)]
+pub async fn list_tags(api: State, Query(page): Query<TagsPage>) -> Result<Response> {
+    let n = page_size(page.n, 100, api.limits())?;
+    let snapshot = api.service.snapshot()?;
+    api.capacity.reply(Effort::Heavy, move || Ok(encode(&most_used(&snapshot.dataset, page.offset, n)))).await
+}
+
+fn most_used(dataset: &Dataset, offset: usize, n: usize) -> Tags<'_> {
+    let mut counts = HashMap::<&str, usize>::new();
+    for tag in dataset.items().filter(|(_, item)| item.is_available()).flat_map(|(_, item)| item.tags()) {
+        *counts.entry(tag).or_default() += 1;
+    }
+    let mut tags: Vec<Tag> = counts.into_iter().map(|(tag, items)| Tag { tag, items }).collect();
+    tags.sort_unstable_by_key(|tag| (Reverse(tag.items), tag.tag));
+    Tags { total: tags.len(), tags: tags.into_iter().skip(offset).take(n).collect() }
+}
+
+/// What the catalogue says about an item.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(example = json!({"title": "Dune", "tags": ["science fiction"]}))]
+pub struct ItemDetails {
+    /// At most 1,024 bytes.
+    #[schema(max_length = 1024)]
+    title: Option<String>,
+    /// At most 256 bytes each.
+    #[schema(max_items = 100)]
+    tags: Option<Vec<String>>,
+    /// `false` keeps the item out of lists.
+    #[schema(default = true)]
+    available: Option<bool>,
+}
+
+/// Catalogue an item
+///
+/// Replaces its whole entry: a field that is left out returns to its default. Ratings stay.
+#[utoipa::path(
+    put, path = "/v1/items/{item}", tag = "Items", params(ItemPath), request_body = ItemDetails,
+    responses((status = OK, description = "Stored.", body = Written)),
+)]
+pub async fn put_item(api: State, ItemPath { item }: ItemPath, body: JsonBody) -> Result<Written> {
+    let ItemDetails { title, tags, available } = body.object(&api, ArrayLimit::tags(api.limits())).await?;
+    let mut details = Details { title, tags: tags.unwrap_or_default(), available: available.unwrap_or(true) };
+    check_details(&details, &api.limits().details()).map_err(|fault| Code::InvalidField.because(fault))?;
+    let mut seen = HashSet::new();
+    details.tags.retain(|tag| seen.insert(tag.clone()));
+    Ok(Written { seq: api.service.write(Write::Describe { item, details }).await? })
+}
+
+/// Delete an item
+///
+/// Its ratings go with it. To hide it and keep them, put it with `"available": false`.
+#[utoipa::path(
+    delete, path = "/v1/items/{item}", tag = "Items", params(ItemPath),
+    responses((status = OK, description = "It is gone, or was never there.", body = Written)),
+)]
+pub async fn delete_item(api: State, ItemPath { item }: ItemPath) -> Result<Written> {
+    Ok(Written { seq: api.service.write(Write::DeleteItem(item)).await? })
+}

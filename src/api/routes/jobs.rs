@@ -1,0 +1,254 @@
+//! Training jobs.
+
+use axum::extract::FromRequestParts;
+use axum::http::StatusCode;
+use axum::http::header::LOCATION;
+use axum::http::request::Parts;
+use axum::response::{IntoResponse, Response};
+use serde::{Deserialize, Serialize};
+use utoipa::openapi::schema::{ObjectBuilder, Type};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::api::extract::{Query, number_in_path};
+use crate::api::problem::{Code, Problem, Result};
+use crate::api::{Api, State, reply};
+use crate::model::Summary;
+use crate::ratings::Timestamp;
+use crate::service::{self, JobKind, JobRequest};
+use crate::store::JobState;
+use crate::training::{Algorithm, Epoch, StageReport};
+
+const MOST_FACTORS: usize = 256;
+const MOST_EPOCHS: usize = 10_000;
+
+#[derive(Serialize, ToSchema)]
+pub struct Job {
+    #[schema(example = 7)]
+    id: u64,
+    /// `train` or `refine`.
+    #[schema(value_type = String, example = "train")]
+    kind: JobKind,
+    #[schema(schema_with = state_schema, required)]
+    state: JobState,
+    /// The version that it published.
+    #[schema(required, example = 3)]
+    model: Option<u64>,
+    /// From 0 to 1.
+    progress: f64,
+    /// Each named after its algorithm.
+    stages: Vec<StageReport>,
+    /// Every epoch so far.
+    history: Vec<Epoch>,
+    /// Why it ended as it did.
+    #[schema(required)]
+    detail: Option<String>,
+    /// The figures of the model that it trained, published or not.
+    #[schema(required)]
+    quality: Option<Summary>,
+    /// As asked for; null leaves it to the settings, or to the model being refined.
+    #[schema(required)]
+    algorithm: Option<Algorithm>,
+    #[schema(required)]
+    factors: Option<usize>,
+    #[schema(required)]
+    epochs: Option<u32>,
+    force: bool,
+    /// Whether the service started it by itself.
+    automatic: bool,
+    /// How often it has started. A job that a restart interrupts is run again.
+    attempts: u32,
+    #[schema(value_type = String, format = DateTime)]
+    created_at: Timestamp,
+    #[schema(value_type = Option<String>, format = DateTime, required)]
+    started_at: Option<Timestamp>,
+    #[schema(value_type = Option<String>, format = DateTime, required)]
+    ended_at: Option<Timestamp>,
+}
+
+fn state_schema() -> ObjectBuilder {
+    ObjectBuilder::new()
+        .schema_type(Type::String)
+        .enum_values(Some(JobState::ALL.map(JobState::as_str)))
+        .description(Some("`rejected` means that its model was clearly worse than the served one."))
+}
+
+impl From<service::Job> for Job {
+    fn from(job: service::Job) -> Job {
+        let JobRequest { kind, algorithm, factors, epochs, force } = job.request;
+        Job {
+            id: job.id,
+            kind,
+            state: job.state,
+            model: job.model,
+            progress: job.progress.fraction,
+            stages: job.progress.stages,
+            history: job.progress.history,
+            detail: job.detail,
+            quality: job.summary,
+            algorithm,
+            factors,
+            epochs,
+            force,
+            automatic: job.automatic,
+            attempts: job.attempts,
+            created_at: job.created_at,
+            started_at: job.started_at,
+            ended_at: job.ended_at,
+        }
+    }
+}
+
+#[derive(Default, Deserialize, IntoParams)]
+#[serde(default)]
+#[into_params(parameter_in = Query)]
+pub struct StartQuery {
+    /// Answer only once the job has ended, however it ends.
+    wait: bool,
+    /// Publish the model even if it is clearly worse than the served one.
+    force: bool,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct TrainQuery {
+    /// Instead of `training.algorithm`.
+    #[param(inline)]
+    algorithm: Option<Algorithm>,
+    /// Instead of `training.factors`.
+    #[param(minimum = 1, maximum = 256)]
+    factors: Option<usize>,
+}
+
+/// Train from scratch
+///
+/// The job covers every write acknowledged before this call. If an equal job is queued, that one is returned.
+#[utoipa::path(
+    post, path = "/v1/train", tag = "Jobs", params(TrainQuery, StartQuery),
+    responses(
+        (status = ACCEPTED, description = "Queued.", body = Job, headers(("Location" = String, description = "The job."))),
+        (status = OK, description = "With `wait`: it has ended. See its `state`.", body = Job),
+    ),
+)]
+pub async fn train(
+    api: State,
+    Query(how): Query<StartQuery>,
+    Query(query): Query<TrainQuery>,
+) -> Result<Response> {
+    let (algorithm, factors) = (query.algorithm, from_one_to(MOST_FACTORS, "factors", query.factors)?);
+    start(&api, JobRequest { kind: JobKind::Train, algorithm, factors, epochs: None, force: how.force }, how)
+        .await
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct RefineQuery {
+    /// How many epochs to run. Without it, the job decides.
+    #[param(minimum = 1, maximum = 10_000)]
+    epochs: Option<usize>,
+}
+
+/// Refine the served model
+///
+/// Runs refinement epochs over all ratings, new users and items included. With no model yet, it trains one.
+#[utoipa::path(
+    post, path = "/v1/refine", tag = "Jobs", params(RefineQuery, StartQuery),
+    responses(
+        (status = ACCEPTED, description = "Queued.", body = Job, headers(("Location" = String, description = "The job."))),
+        (status = OK, description = "With `wait`: it has ended. See its `state`.", body = Job),
+    ),
+)]
+pub async fn refine(
+    api: State,
+    Query(how): Query<StartQuery>,
+    Query(query): Query<RefineQuery>,
+) -> Result<Response> {
+    let epochs = from_one_to(MOST_EPOCHS, "epochs", query.epochs)?.map(|epochs| epochs as u32);
+    start(&api, JobRequest { kind: JobKind::Refine, epochs, force: how.force, ..JobRequest::default() }, how)
+        .await
+}
+
+fn from_one_to(most: usize, name: &str, value: Option<usize>) -> Result<Option<usize>> {
+    match value {
+        Some(value) if !(1..=most).contains(&value) => Err(Code::InvalidParameter
+            .because(format!("{name} is {value}; choose from 1 to {most}, or leave it out"))),
+        _ => Ok(value),
+    }
+}
+
+async fn start(api: &Api, request: JobRequest, how: StartQuery) -> Result<Response> {
+    let job = api.service.start_job(request).await?;
+    let location = [(LOCATION, format!("/v1/jobs/{}", job.id))];
+    let (status, job) = if how.wait {
+        (StatusCode::OK, api.service.wait_for_job(job.id).await?)
+    } else {
+        (StatusCode::ACCEPTED, job)
+    };
+    Ok((status, location, reply::json(&Job::from(job))).into_response())
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct JobsQuery {
+    /// Only this many of the newest.
+    n: Option<usize>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Jobs {
+    /// Newest first: those that have not ended, and the last hundred others.
+    jobs: Vec<Job>,
+}
+
+/// List jobs
+#[utoipa::path(
+    get, path = "/v1/jobs", tag = "Jobs", params(JobsQuery),
+    responses((status = OK, description = "The jobs.", body = Jobs)),
+)]
+pub async fn list_jobs(api: State, Query(JobsQuery { n }): Query<JobsQuery>) -> Result<Response> {
+    let newest = api.service.jobs().await?.into_iter().take(n.unwrap_or(usize::MAX));
+    Ok(reply::json(&Jobs { jobs: newest.map(Job::from).collect() }))
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Path)]
+pub struct JobPath {
+    /// The job's id.
+    #[param(example = 1)]
+    id: u64,
+}
+
+impl<S: Sync> FromRequestParts<S> for JobPath {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<JobPath> {
+        Ok(JobPath { id: number_in_path(&parts.uri, "jobs", Code::NoSuchJob)? })
+    }
+}
+
+/// Get a job
+#[utoipa::path(
+    get, path = "/v1/jobs/{id}", tag = "Jobs", params(JobPath),
+    responses(
+        (status = OK, description = "The job.", body = Job),
+        (status = NOT_FOUND, description = "There is no such job, or it is no longer kept."),
+    ),
+)]
+pub async fn get_job(api: State, JobPath { id }: JobPath) -> Result<Response> {
+    let job = api.service.job(id).await?;
+    Ok(reply::json(&Job::from(job)))
+}
+
+/// Cancel a job
+///
+/// A job that has ended stays as it is.
+#[utoipa::path(
+    delete, path = "/v1/jobs/{id}", tag = "Jobs", params(JobPath),
+    responses(
+        (status = OK, description = "The job.", body = Job),
+        (status = NOT_FOUND, description = "There is no such job, or it is no longer kept."),
+    ),
+)]
+pub async fn cancel_job(api: State, JobPath { id }: JobPath) -> Result<Response> {
+    let job = api.service.cancel_job(id).await?;
+    Ok(reply::json(&Job::from(job)))
+}

@@ -1,0 +1,64 @@
+//! Every route, with who may call it. A file for each resource holds its wire types and handlers.
+
+mod files;
+mod items;
+mod jobs;
+mod lists;
+mod models;
+mod operations;
+mod pages;
+mod predictions;
+mod ratings;
+mod users;
+
+use std::sync::Arc;
+
+use axum::Router;
+use utoipa_axum::routes;
+
+use super::Api;
+use super::access::Access::{Admin, Public, Read, ReadOrUser, Write, WriteOrUser};
+use super::endpoint::Table;
+
+pub fn router(api: Arc<Api>) -> Router {
+    let mut table = Table::new(api);
+
+    table.add(ReadOrUser, routes!(lists::recommend_for_user));
+    table.add(ReadOrUser, routes!(lists::recommend));
+    table.add(ReadOrUser, routes!(lists::similar_items));
+    table.add(ReadOrUser, routes!(predictions::predict));
+    table.add(ReadOrUser, routes!(predictions::predict_many));
+
+    table.add(WriteOrUser, routes!(ratings::rate));
+    table.add(ReadOrUser, routes!(users::list_ratings));
+    table.add(WriteOrUser, routes!(users::delete_rating));
+    table.add(Admin, routes!(users::erase_user));
+
+    table.add(ReadOrUser, routes!(items::get_item));
+    table.add(ReadOrUser, routes!(items::search_items));
+    table.add(ReadOrUser, routes!(items::list_tags));
+    table.add(Write, routes!(items::put_item));
+    table.add(Admin, routes!(items::delete_item));
+
+    table.add(Admin, routes!(files::import_ratings));
+    table.add(Admin, routes!(files::import_items));
+    table.add(Admin, routes!(files::export_ratings));
+
+    table.add(Admin, routes!(jobs::train));
+    table.add(Admin, routes!(jobs::refine));
+    table.add(Admin, routes!(jobs::list_jobs));
+    table.add(Admin, routes!(jobs::get_job));
+    table.add(Admin, routes!(jobs::cancel_job));
+
+    table.add(Admin, routes!(models::list_models));
+    table.add(Admin, routes!(models::activate_model));
+    table.add(Admin, routes!(models::export_model));
+
+    table.add(Read, routes!(operations::status));
+    table.add(Read, routes!(operations::metrics));
+    table.add(Public, routes!(operations::livez));
+    table.add(Public, routes!(operations::readyz));
+
+    pages::add(&mut table);
+    table.into_router()
+}

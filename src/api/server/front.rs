@@ -1,0 +1,126 @@
+//! What every request gets, whatever its route: an id, CORS, security headers, metrics and a line in the log.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use axum::Router;
+use axum::extract::Request;
+use axum::http::header::{CACHE_CONTROL, ORIGIN, X_CONTENT_TYPE_OPTIONS};
+use axum::http::{HeaderName, HeaderValue, Method};
+use axum::response::{IntoResponse, Response};
+use serde_json::json;
+use tower::{Layer, ServiceExt};
+use tower_http::cors::Cors;
+use tracing::Level;
+
+use crate::api::access::{Access, cors, refuse_foreign};
+use crate::api::endpoint::Endpoint;
+use crate::api::problem::{Code, Problem};
+use crate::api::{Api, routes};
+use crate::config::LoggedRequests;
+
+pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+pub struct Front {
+    pub api: Arc<Api>,
+    router: Router,
+    for_browsers: Cors<Router>,
+}
+
+impl Front {
+    pub fn new(api: Arc<Api>) -> Front {
+        let router = routes::router(api.clone());
+        let for_browsers = cors(&api.service.settings().http.cors_origins).layer(router.clone());
+        Front { api, router, for_browsers }
+    }
+
+    pub async fn answer(&self, request: Request) -> Response {
+        let started = Instant::now();
+        let (id, method) = (request_id(&request), request.method().clone());
+        let mut response = self.route(request).await;
+
+        let elapsed = started.elapsed();
+        let endpoint = response.extensions().get::<&'static Endpoint>().copied();
+        self.api.traffic.record(endpoint, response.status(), elapsed);
+        if self.is_worth_logging(endpoint, &response) {
+            log(&id, &method, endpoint, &response, elapsed);
+        }
+        let headers = response.headers_mut();
+        headers.insert(REQUEST_ID, id);
+        headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+        headers.entry(CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
+        response
+    }
+
+    async fn route(&self, request: Request) -> Response {
+        if self.api.credentials.is_open()
+            && let Err(problem) = refuse_foreign(&request, &self.api.service.settings().http.cors_origins)
+        {
+            return problem.into_response();
+        }
+        let Ok(response) = if request.headers().contains_key(ORIGIN) {
+            Box::pin(self.for_browsers.clone().oneshot(request)).await
+        } else {
+            self.router.clone().oneshot(request).await
+        };
+        response
+    }
+
+    fn is_worth_logging(&self, endpoint: Option<&Endpoint>, response: &Response) -> bool {
+        let level = self.api.service.settings().log.requests;
+        match response.extensions().get::<Problem>() {
+            _ if level == LoggedRequests::All => true,
+            // Refusals under load must stay cheap, and a probe's refusal is no news. Metrics count both.
+            Some(Problem { code: Code::Overloaded | Code::RateLimited, .. }) => false,
+            Some(problem) => !(problem.code.passes() && endpoint.is_some_and(|e| e.access == Access::Public)),
+            None => level == LoggedRequests::Writes && endpoint.is_some_and(|endpoint| !endpoint.is_read()),
+        }
+    }
+}
+
+/// The caller's own id, if it is harmless in a log, so that one id can follow a request across services.
+fn request_id(request: &Request) -> HeaderValue {
+    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b"-_.:=/+".contains(byte);
+    match request.headers().get(REQUEST_ID) {
+        Some(id) if (1..=128).contains(&id.len()) && id.as_bytes().iter().all(is_plain) => id.clone(),
+        _ => {
+            let random = rand::random::<u64>();
+            let digits: [u8; 16] =
+                std::array::from_fn(|at| b"0123456789abcdef"[(random >> (4 * at)) as usize % 16]);
+            HeaderValue::from_bytes(&digits).expect("hexadecimal digits are a valid header")
+        }
+    }
+}
+
+/// Holds no URL, and the detail of the service's own faults only: the rest can name users, who may be erased.
+fn log(
+    id: &HeaderValue,
+    method: &Method,
+    endpoint: Option<&Endpoint>,
+    response: &Response,
+    elapsed: Duration,
+) {
+    let problem = response.extensions().get::<Problem>();
+    let code = problem.map(|problem| json!(problem.code));
+    let fault = problem.filter(|_| response.status().is_server_error());
+    macro_rules! line {
+        ($level:expr) => {
+            tracing::event!(
+                $level,
+                request_id = id.to_str().ok(),
+                method = format_args!("{:.16}", method.as_str()),
+                route = endpoint.map(|endpoint| endpoint.path.as_str()),
+                status = response.status().as_u16(),
+                ms = elapsed.as_micros() as f64 / 1000.0,
+                code = code.as_ref().and_then(|code| code.as_str()),
+                detail = fault.map(|fault| fault.detail.as_str()),
+                "request"
+            )
+        };
+    }
+    match fault {
+        Some(fault) if fault.code.passes() => line!(Level::WARN),
+        Some(_) => line!(Level::ERROR),
+        None => line!(Level::INFO),
+    }
+}
