@@ -34,7 +34,7 @@ use crate::store::{Import, JobId, ModelVersion, Seq, StoreError, Write};
 
 /// How long a read waits for its `min_seq`.
 const CATCH_UP_PATIENCE: Duration = Duration::from_secs(2);
-/// How long the exit waits for the lease to be handed back. Without that, it simply runs out.
+/// How long the exit waits for the database. Nothing is lost without it: the lease simply runs out.
 const HANDOVER_PATIENCE: Duration = Duration::from_secs(2);
 
 pub struct Service {
@@ -77,11 +77,11 @@ impl Service {
         self.draining.cancel();
     }
 
-    /// The last step before the exit: leaves an interrupted job and the lease to the next trainer.
+    /// The last step before the exit: hands an interrupted job and the lease on, and tidies the files.
     pub async fn drain(&self) {
         self.begin_drain();
         if let Ok(node) = self.node() {
-            timeout(HANDOVER_PATIENCE, node.trainer.stopped()).await.ok();
+            timeout(HANDOVER_PATIENCE, node.close()).await.ok();
         }
     }
 

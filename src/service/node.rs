@@ -1,4 +1,4 @@
-//! Opens the store, loads it and starts the background tasks.
+//! Opens the store, loads it, starts the background tasks, and closes it again.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -24,6 +24,7 @@ pub struct Node {
     pub models: Arc<Models>,
     pub jobs: Arc<Jobs>,
     pub trainer: Arc<Trainer>,
+    store: Arc<dyn Store>,
 }
 
 impl Node {
@@ -39,13 +40,21 @@ impl Node {
         spawn_vital("upkeep", keep_tidy(store.clone(), settings.database.feed_retention));
 
         let snapshot = current.get();
-        let (ratings, seconds) = (snapshot.dataset.rating_count(), began.elapsed().as_secs_f32());
-        tracing::info!(ratings, seq = snapshot.seq, model = snapshot.version(), seconds, "loaded");
+        let (ratings, ms) = (snapshot.dataset.rating_count(), began.elapsed().as_millis() as u64);
+        tracing::info!(ratings, seq = snapshot.seq, model = snapshot.version(), ms, "loaded");
 
         let jobs = Jobs::new(store.clone(), follower.clone(), models.clone());
         let trainer = Trainer::new(settings, store.clone(), models.clone(), jobs.clone());
         trainer.start(draining).await;
-        Ok(Node { writer: Writer::start(store, follower.clone()), current, follower, models, jobs, trainer })
+        let writer = Writer::start(store.clone(), follower.clone());
+        Ok(Node { current, follower, writer, models, jobs, trainer, store })
+    }
+
+    pub async fn close(&self) {
+        self.trainer.stopped().await;
+        if let Err(error) = self.store.checkpoint().await {
+            tracing::warn!(%error, "the newest writes stay in the database's log file");
+        }
     }
 }
 

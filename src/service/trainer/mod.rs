@@ -106,9 +106,9 @@ impl Trainer {
 
     async fn step(&self, lease: Lease, schedule: &mut Schedule) -> Result<()> {
         if let Some(job) = self.store.claim_job(lease).await? {
-            self.activity.lock().running_job = Some(job.id);
+            self.note_start(job.id);
             let ended = run::run(self, lease, job).await;
-            self.count(ended.as_ref().ok().copied());
+            self.note_end(ended.as_ref().ok().copied());
             self.jobs.announce_change();
             return ended.map(drop);
         }
@@ -124,9 +124,14 @@ impl Trainer {
         Ok(())
     }
 
-    fn count(&self, ended: Option<JobState>) {
+    fn note_start(&self, id: JobId) {
         let mut activity = self.activity.lock();
-        (activity.running_job, activity.fatal_job) = (None, None);
+        (activity.running_job, activity.fatal_job) = (Some(id), None);
+    }
+
+    fn note_end(&self, ended: Option<JobState>) {
+        let mut activity = self.activity.lock();
+        activity.running_job = None;
         for (state, count) in &mut activity.jobs_ended {
             *count += u64::from(ended == Some(*state));
         }

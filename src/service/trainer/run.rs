@@ -36,7 +36,7 @@ pub async fn run(trainer: &Trainer, lease: Lease, job: store::Job) -> Result<Job
     tracing::info!(
         job = job.id,
         state = state.as_str(),
-        seconds = began.elapsed().as_secs_f32(),
+        ms = began.elapsed().as_millis() as u64,
         "a job ended"
     );
     Ok(state)

@@ -1,0 +1,34 @@
+//! The way to back up and restore that docs/data-safety.md gives.
+
+use super::*;
+
+#[test]
+fn a_copy_of_a_running_service_restores_its_ratings_models_and_answers() {
+    let app = trained(TestApp::builder());
+    refine(&app);
+    app.rate("u1", "i7", 5.0);
+    let (stored, answer, history) = (rows(&app), list(&app), jobs(&app));
+
+    let elsewhere = TestApp::builder();
+    let copy = elsewhere.folder().join("swarmrec.db");
+    let database = rusqlite::Connection::open(app.database_file()).unwrap();
+    database.execute("VACUUM INTO ?1", [copy.to_str()]).unwrap();
+    drop(database);
+    app.rate("after-the-backup", "i7", 5.0);
+
+    let restored = elsewhere.start();
+    assert_eq!((rows(&restored), list(&restored), jobs(&restored)), (stored, answer, history));
+    restored.post_empty("/v1/models/1/activate").ok();
+    assert_eq!(refine(&restored)["model"], 3);
+}
+
+#[test]
+fn after_a_clean_stop_the_one_file_holds_everything() {
+    let mut app = trained(TestApp::builder());
+    app.rate("u1", "i7", 5.0);
+    let (stored, answer) = (rows(&app), list(&app));
+    app.terminate();
+    let restored =
+        TestApp::builder().file("swarmrec.db", std::fs::read(app.database_file()).unwrap()).start();
+    assert_eq!((rows(&restored), list(&restored)), (stored, answer));
+}
