@@ -11,8 +11,8 @@ pub enum Style {
     #[default]
     Bare,
     Quoted,
-    /// The source text of a JSON array, object or boolean.
-    Json,
+    /// Neither text nor a number: the source of a JSON array, object or boolean, or of an SQL expression.
+    Compound,
 }
 
 /// The default is a cell that the row lacks.

@@ -68,7 +68,7 @@ fn details(row: &Row, options: &ReadOptions) -> Result<Details, String> {
         return Err(format!("the text {} {}", Excerpt(cell.text), undecodable()));
     }
     let title = match (title.trimmed(), title.style) {
-        (text, Style::Json) => return Err(format!("the title {} must be a string", Excerpt(text))),
+        (text, Style::Compound) => return Err(format!("the title {} must be a string", Excerpt(text))),
         (text, style) if text.is_empty() || (style == Style::Bare && is_null(text)) => None,
         (text, _) => Some(text.to_owned()),
     };
@@ -90,7 +90,7 @@ fn split_tags(cell: Cell, separator: Option<&str>) -> Result<Vec<String>, String
     let mut tags = Vec::new();
     match (&json, inside("['", "']").or(inside("{", "}"))) {
         (Some(list), _) => json_tags(list, &mut tags),
-        _ if cell.style == Style::Json => None,
+        _ if cell.style == Style::Compound => None,
         _ if cell.style == Style::Bare && is_missing(text) => Some(()),
         (_, Some(list)) => {
             tags.extend(split_list(list, text.starts_with('[')));

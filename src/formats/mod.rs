@@ -1,7 +1,7 @@
 //! Reading and writing users' files.
 //!
 //! A file passes through three stages, as a stream: `input` makes text of its bytes, a source (`table`, `json`,
-//! `netflix`) cuts the text into rows of four cells, and `ratings` or `items` turns the cells into values.
+//! `sql`, `netflix`) cuts the text into rows of four cells, and `ratings` or `items` makes values of those.
 //! Whatever could be read in two ways is settled by the file itself or by an option, or else it is an error.
 
 mod error;
@@ -15,7 +15,10 @@ mod options;
 mod ratings;
 mod report;
 mod schema;
+mod sql;
 mod table;
+#[cfg(test)]
+mod tests;
 mod values;
 
 pub use error::{LineError, Question, ReadError, ReadErrorKind};
@@ -37,6 +40,7 @@ fn read_rows(source: impl std::io::Read, intake: &mut Intake) -> Result<(), Read
     match intake.options.delimiter {
         _ if sample.is_empty() => Err(ReadError::invalid("the file is empty; check the export that made it")),
         None if json::recognises(sample) => json::read(&mut text, intake),
+        None if sql::recognises(sample) => sql::read(&mut text, intake),
         None if netflix::recognises(sample, intake.schema) => netflix::read(&mut text, intake),
         _ => table::read(&mut text, intake),
     }?;

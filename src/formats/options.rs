@@ -73,6 +73,7 @@ pub const READ_OPTIONS: &[OptionSpec] = &[
         value: "TEXT",
         help: "What stands between an item's tags (default |)",
     },
+    OptionSpec { name: "table", flag: "table", value: "NAME", help: "The table to read from an SQL dump" },
 ];
 
 /// How to read a file. Whatever is left unset is detected.
@@ -89,6 +90,7 @@ pub struct ReadOptions {
     pub dates: Option<Dates>,
     pub ids: Option<Ids>,
     pub tag_separator: Option<String>,
+    pub table: Option<String>,
 }
 
 impl ReadOptions {
@@ -122,6 +124,7 @@ impl ReadOptions {
             "dates" => self.dates = Some(pick(value, Dates::ALL.map(|dates| (dates.name(), dates)))?),
             "ids" => self.ids = Some(pick(value, [("exact", Ids::Exact), ("whole", Ids::Whole)])?),
             "tag_separator" if !value.is_empty() => self.tag_separator = Some(value.into()),
+            "table" if !value.is_empty() => self.table = Some(value.into()),
             _ => return None,
         }
         Some(())

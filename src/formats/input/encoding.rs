@@ -1,7 +1,7 @@
 //! Which text encoding a file has.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
 
 use crate::formats::ReadError;
 use crate::formats::error::Excerpt;
@@ -38,25 +38,47 @@ pub fn guess(sample: &[u8], is_whole: bool) -> Result<&'static Encoding, ReadErr
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(sample, is_whole);
-    let guessed = detector.guess(None, Utf8Detection::Deny);
-    let read = |encoding: &'static Encoding, bytes| encoding.decode_without_bom_handling(bytes).0;
-    let mut words = sample.split(|byte| b"\n\r\t,;".contains(byte));
-    let Some(word) = words.find(|word| read(guessed, word) != read(WINDOWS_1252, word)) else {
-        return Ok(WINDOWS_1252);
+    let detected = detector.guess(None, Utf8Detection::Deny);
+    let cells: Vec<&[u8]> =
+        sample.split(|byte| b"\n\r\t,;".contains(byte)).filter(|cell| !cell.is_ascii()).collect();
+    let read = |encoding: &'static Encoding, cell| encoding.decode_without_bom_handling(cell).0;
+    let disputed = cells.iter().find(|cell| read(detected, cell) != read(WINDOWS_1252, cell));
+    let odd: Vec<_> = cells.iter().filter(|cell| !looks_western(&read(WINDOWS_1252, cell))).collect();
+    let has_enough = sample.iter().filter(|byte| !byte.is_ascii()).count() >= ENOUGH;
+    let cell = match disputed {
+        Some(_) if has_enough => return Ok(detected),
+        Some(cell) => cell,
+        // The detector also answers windows-1252 when it has no idea.
+        None if 2 * odd.len() > cells.len() => odd[0],
+        None => return Ok(WINDOWS_1252),
     };
-    if sample.iter().filter(|byte| !byte.is_ascii()).count() >= ENOUGH {
-        return Ok(guessed);
-    }
-    let names = [WINDOWS_1252.name(), guessed.name()];
+    let mut choices = vec![WINDOWS_1252, WINDOWS_1250, WINDOWS_1251];
+    choices.extend((!choices.contains(&detected)).then_some(detected));
+    let reading = |&choice: &&'static Encoding| {
+        format!("{} with encoding={}", Excerpt(&read(choice, cell)), choice.name())
+    };
     let message = format!(
-        "the file is not UTF-8, and has too little text to tell its code page: it says {} with encoding={}, \
-         and {} with encoding={}. Give that option, or save the file as UTF-8",
-        Excerpt(&read(WINDOWS_1252, word)),
-        names[0],
-        Excerpt(&read(guessed, word)),
-        names[1],
+        "the file is not UTF-8, and has too little text to tell its code page: it says {}. \
+         Give that option, or save the file as UTF-8",
+        choices.iter().map(reading).collect::<Vec<_>>().join(", ")
     );
-    Err(ReadError::ambiguous(message, "encoding", &names))
+    Err(ReadError::ambiguous(
+        message,
+        "encoding",
+        &choices.iter().map(|choice| choice.name()).collect::<Vec<_>>(),
+    ))
+}
+
+/// Western words have no three accented letters in a row, and no signs such as ³ between their letters.
+fn looks_western(text: &str) -> bool {
+    let is_accented = |c: &char| !c.is_ascii() && c.is_alphabetic();
+    let is_sign = |c: char| !c.is_ascii() && !c.is_alphabetic() && !"’‘´–—…·\u{a0}".contains(c);
+    let chars: Vec<char> = text.chars().collect();
+    let is_odd = |three: &[char]| {
+        three.iter().all(is_accented)
+            || (three[0].is_alphabetic() && is_sign(three[1]) && three[2].is_alphabetic())
+    };
+    !chars.windows(3).any(is_odd)
 }
 
 /// A few stray bytes must not turn all the sound text of a UTF-8 file into nonsense.

@@ -8,16 +8,8 @@ use crate::formats::ReadError;
 use crate::formats::error::Excerpt;
 use crate::formats::input::Text;
 use crate::formats::intake::Intake;
-use crate::formats::schema::RATINGS;
-use crate::ratings::{mix, stable_hash};
 
-/// Whether an object's first member is a column: numbered values, or a list of them under the name of an id.
-pub fn is_column(key: &str, value: &str) -> bool {
-    let label = super::members(value).next().map(|(label, _)| label);
-    let is_list = value.starts_with('[') && !value[1..].trim_start().starts_with(['{', '[', ']']);
-    label.is_some_and(|label| label.parse::<u64>().is_ok())
-        || (is_list && RATINGS.fields[..2].iter().any(|field| field.rank(key).is_some()))
-}
+use crate::ratings::{mix, stable_hash};
 
 pub fn read(text: &mut Text, records: &mut Records, intake: &mut Intake) -> Result<(), ReadError> {
     const MOST_COLUMNS: usize = 1000;

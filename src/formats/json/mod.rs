@@ -71,11 +71,15 @@ fn shape(sample: &str) -> Shape {
     if let Some(elements) = sample.strip_prefix('[') {
         return if elements.trim_start().starts_with(['{', '[', ']']) { Shape::Array } else { records };
     }
-    let mut members = members(sample).peekable();
-    if members.peek().is_some_and(|(key, value)| frame::is_column(key, value)) {
-        return Shape::Frame;
+    let top: Vec<(&str, &str)> = members(sample).collect();
+    let is_numbered = |value| members(value).next().is_some_and(|(label, _)| label.parse::<u64>().is_ok());
+    match top.first() {
+        _ if top.iter().any(|(key, value)| is_wrapper(key, value)) => Shape::Wrapped,
+        // The data may come after an index that is longer than the sample.
+        Some(("columns", _)) => Shape::Wrapped,
+        Some(_) if top.iter().all(|(_, value)| is_numbered(value) || value.starts_with('[')) => Shape::Frame,
+        _ => records,
     }
-    if members.any(|(key, value)| is_wrapper(key, value)) { Shape::Wrapped } else { records }
 }
 
 /// The keys of the object that `sample` starts with, each with the text from its value on.

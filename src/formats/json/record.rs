@@ -65,7 +65,7 @@ fn unwrap(json: &str) -> Result<(Cow<'_, str>, Style), String> {
         // MongoDB wraps values, as in {"$date": …}.
         _ => match serde_json::from_str(json) {
             Ok(Record { keys, values }) if keys.len() == 1 && keys[0].starts_with('$') => unwrap(values[0]),
-            _ => Ok((json.into(), Style::Json)),
+            _ => Ok((json.into(), Style::Compound)),
         },
     }
 }

@@ -3,6 +3,7 @@
 mod layout;
 mod sample;
 mod split;
+mod top;
 
 use layout::Layout;
 use sample::{Sample, is_decoration};

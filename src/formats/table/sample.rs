@@ -36,6 +36,12 @@ impl SampleRow {
     }
 }
 
+/// Whether most of the cells that a column has meet the test.
+pub fn mostly(rows: &[SampleRow], column: usize, test: impl Fn(&str) -> bool) -> bool {
+    let cells = || rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
+    2 * cells().filter(|cell| test(cell)).count() > cells().count()
+}
+
 pub struct Sample {
     pub delimiter: Delimiter,
     /// Without empty rows and rules.

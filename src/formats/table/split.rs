@@ -163,6 +163,9 @@ impl Splitter {
             if style == Style::Bare {
                 let from = if delimiter == b' ' { opening } else { at };
                 at = from + text[from..].bytes().take_while(|&byte| !ends_cell(byte)).count();
+                if escapes == Escapes::Doubled && text[from..at].contains('"') {
+                    return Split::Incomplete;
+                }
                 self.unquoted.truncate(start);
                 self.unquoted.push_str(&text[from..at]);
             }

@@ -83,7 +83,7 @@ impl IdColumn {
         let id = if is_literal { cell.text } else { cell.trimmed() };
         self.was_padded |= id.len() < cell.text.len();
         match previous.filter(|&number| self.list.get(number) == id).or_else(|| self.list.find(id)) {
-            Some(number) if cell.style != Style::Json => Ok(Checked::Known(number)),
+            Some(number) if cell.style != Style::Compound => Ok(Checked::Known(number)),
             _ => match self.fault(id, cell.style, is_literal) {
                 Some(fault) if id.is_empty() => Err(format!("the {} id {fault}", self.name)),
                 Some(fault) => Err(format!("the {} id {} {fault}", self.name, Excerpt(id))),
@@ -94,7 +94,7 @@ impl IdColumn {
 
     fn fault(&self, id: &str, style: Style, is_literal: bool) -> Option<String> {
         match check_id(id) {
-            _ if style == Style::Json => Some("must be a string or a number".into()),
+            _ if style == Style::Compound => Some("must be a string or a number".into()),
             Err(_) if id.contains(UNDECODABLE) => Some(undecodable()),
             Err(error) => Some(error.to_string()),
             Ok(()) if is_literal => None,

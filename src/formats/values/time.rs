@@ -152,13 +152,11 @@ impl Times {
         if order == Some(Dates::MonthFirst) {
             self.undecided.iter().for_each(|&(index, time)| rows[index].time = time);
         }
-        format.dates = order.map(Dates::name).or(self.spelling);
-        if let (None, Some(range)) = (format.dates, self.range) {
-            format.dates = Some(match self.given {
-                Some(given @ (Dates::Unix | Dates::Excel)) => given.name(),
-                _ => reread_numbers(range, rows, &mut format.notes),
-            });
-        }
+        let numbers = self.range.map(|range| match self.given {
+            Some(given @ (Dates::Unix | Dates::Excel)) => given.name(),
+            _ => reread_numbers(range, rows, &mut format.notes),
+        });
+        format.dates = order.map(Dates::name).or(self.spelling).or(numbers);
         Ok(())
     }
 
@@ -206,10 +204,11 @@ fn reread_numbers(
     } else {
         ("year_first", "YYYYMMDD", |time| date::compact(&(time.micros() / SECOND).to_string()))
     };
-    if !rows.iter().all(|row| row.time == Timestamp::UNSET || reread(row.time).is_some()) {
+    let was_number = |row: &BatchRow| (least..=greatest).contains(&(row.time.micros() / SECOND));
+    if rows.iter().any(|row| was_number(row) && reread(row.time).is_none()) {
         return Dates::Unix.name();
     }
-    for row in rows.iter_mut().filter(|row| row.time != Timestamp::UNSET) {
+    for row in rows.iter_mut().filter(|row| was_number(row)) {
         row.time = reread(row.time).unwrap_or(row.time);
     }
     notes.push(format!("Times were read as {what}; dates=unix reads them as seconds since 1970."));

@@ -1,0 +1,99 @@
+//! Which of a dump's tables is the one to read.
+
+use std::collections::HashMap;
+
+use crate::formats::ReadError;
+use crate::formats::error::{Excerpt, listed};
+use crate::formats::intake::Intake;
+use crate::formats::schema::Columns;
+
+/// Bounds the memory that a file of nothing but declarations can take.
+const MOST_TABLES: usize = 10_000;
+
+#[derive(Default)]
+pub struct Tables {
+    /// The columns that `CREATE TABLE` gave each table.
+    declared: HashMap<String, Vec<String>>,
+    /// The table being read, with the names and the choice of its columns.
+    chosen: Option<(String, Vec<String>, Columns)>,
+    /// Tables with rows that were not read, and why the last of them does not fit.
+    passed: Vec<String>,
+    misfit: Option<ReadError>,
+}
+
+impl Tables {
+    pub fn declare(&mut self, table: String, names: Vec<String>) {
+        if self.declared.len() < MOST_TABLES {
+            self.declared.insert(table, names);
+        }
+    }
+
+    /// The columns to read from a statement's rows, if it fills the wanted table. `names` are those that the
+    /// statement lists, and `first` is its first row.
+    pub fn columns(
+        &mut self,
+        table: &str,
+        names: &[String],
+        first: &[String],
+        intake: &mut Intake,
+    ) -> Result<Option<Columns>, ReadError> {
+        let names =
+            if names.is_empty() { self.declared.get(table).map_or(names, Vec::as_slice) } else { names };
+        if let Some((.., columns)) =
+            self.chosen.as_ref().filter(|chosen| chosen.0 == table && chosen.1 == names)
+        {
+            return Ok(Some(*columns));
+        }
+        if self.passed.iter().any(|passed| passed == table) {
+            return Ok(None);
+        }
+        let (schema, options) = (intake.schema, intake.options);
+        let found = match options.columns.as_deref() {
+            None if names.is_empty() => {
+                Err(schema.ask_for_columns("the dump does not name its columns", first))
+            }
+            chosen => schema.columns(if names.is_empty() { first } else { names }, chosen),
+        };
+        let is_wanted = options.table.as_ref().map(|wanted| wanted.eq_ignore_ascii_case(table));
+        match (&self.chosen, found) {
+            (_, Err(error)) if is_wanted == Some(true) => Err(error),
+            (Some((chosen, ..)), Err(error)) if chosen == table => Err(error),
+            (Some((chosen, ..)), Ok(_)) if chosen != table && is_wanted.is_none() => {
+                let cause =
+                    format!("both {} and {} could be the table to read", Excerpt(chosen), Excerpt(table));
+                Err(ask_for_table(&cause, &[chosen.clone(), table.into()]))
+            }
+            (_, Ok(columns)) if is_wanted != Some(false) => {
+                if self.chosen.is_none() {
+                    intake.report_columns(&columns, names);
+                    intake.format.notes.push(format!("Read the table {}.", Excerpt(table)));
+                }
+                self.chosen = Some((table.into(), names.into(), columns));
+                Ok(Some(columns))
+            }
+            (_, found) => {
+                self.passed.extend((self.passed.len() < MOST_TABLES).then(|| table.into()));
+                self.misfit = found.err().filter(|_| is_wanted.is_none());
+                Ok(None)
+            }
+        }
+    }
+
+    /// Fails if no table was read.
+    pub fn finish(self) -> Result<(), ReadError> {
+        match (self.chosen, self.passed.as_slice(), self.misfit) {
+            (Some(_), ..) => Ok(()),
+            (_, [], _) => {
+                Err(ReadError::invalid("the SQL has no rows; dump the table's data, not only its schema"))
+            }
+            (_, [_], Some(misfit)) => Err(misfit),
+            (_, tables, _) => {
+                Err(ask_for_table(&format!("none of the tables {} fits", listed(tables)), tables))
+            }
+        }
+    }
+}
+
+fn ask_for_table(cause: &str, tables: &[String]) -> ReadError {
+    ReadError::ambiguous(format!("{cause}; name one with table=NAME"), "table", tables)
+}

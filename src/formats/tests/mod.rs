@@ -1,0 +1,97 @@
+//! Each test gives the reader a small file, and states exactly what must come of it.
+
+mod catalogues;
+mod dialects;
+mod encodings;
+mod ids;
+mod json;
+mod limits;
+mod properties;
+mod sql;
+mod values;
+
+use std::io::Write;
+
+use super::{Imported, ReadError, ReadErrorKind, ReadOptions, read_ratings};
+use crate::ratings::{Batch, BatchRow, Timestamp};
+
+/// What most of the files hold, with times and without.
+const TIMED: [&str; 2] = ["1|10|4.5|2024-01-31T12:00:00Z", "2|20|3|2024-02-01T08:30:00Z"];
+const UNTIMED: [&str; 2] = ["1|10|4.5", "2|20|3"];
+
+/// Options from a query such as `on_error=skip&header=false`.
+fn options(query: &str) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    for (name, value) in query.split('&').filter_map(|pair| pair.split_once('=')) {
+        options.set(name, value).unwrap();
+    }
+    options
+}
+
+#[track_caller]
+fn read(file: impl AsRef<[u8]>, query: &str) -> Imported<Batch> {
+    match read_ratings(file.as_ref(), &options(query)) {
+        Ok(imported) => imported,
+        Err(error) => panic!("{error}\nin {:.300}", String::from_utf8_lossy(file.as_ref())),
+    }
+}
+
+fn lines(batch: &Batch) -> Vec<String> {
+    let line = |&BatchRow { user, item, value, time }| {
+        let time = if time == Timestamp::UNSET { String::new() } else { format!("|{time}") };
+        format!("{}|{}|{value}{time}", batch.users.get(user), batch.items.get(item))
+    };
+    batch.rows.iter().map(line).collect()
+}
+
+#[track_caller]
+fn rows(file: impl AsRef<[u8]>, query: &str) -> Vec<String> {
+    lines(&read(file, query).data)
+}
+
+#[track_caller]
+fn all_give(expected: &[&str], files: &[&str]) {
+    for file in files {
+        assert_eq!(rows(file, ""), expected, "{file}");
+    }
+}
+
+#[track_caller]
+fn refusal(file: impl AsRef<[u8]>, options: &ReadOptions) -> ReadError {
+    match read_ratings(file.as_ref(), options) {
+        Ok(imported) => {
+            panic!("read {:?} from {:.300}", lines(&imported.data), String::from_utf8_lossy(file.as_ref()))
+        }
+        Err(error) => error,
+    }
+}
+
+/// Expects the file to be refused for a fault on this line, with these words.
+#[track_caller]
+fn is_bad(file: impl AsRef<[u8]>, line: u64, words: &str) {
+    let error = refusal(file, &options(""));
+    assert_eq!(
+        (error.kind, error.errors.first().map(|bad| bad.line)),
+        (ReadErrorKind::Invalid, Some(line)),
+        "{error}"
+    );
+    assert!(error.errors[0].message.contains(words), "{words:?} is not in: {error}");
+}
+
+/// Expects the file to be refused as ambiguous, with the name of this option.
+#[track_caller]
+fn asks_for(option: &str, file: impl AsRef<[u8]>) {
+    let error = refusal(file, &options(""));
+    assert_eq!(error.question.as_ref().map(|question| question.option), Some(option), "{error}");
+    assert!(error.message.contains(&format!(" {option}=")), "{error}");
+}
+
+fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    encoder.write_all(bytes.as_ref()).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(bytes).collect()
+}
