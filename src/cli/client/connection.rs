@@ -1,0 +1,111 @@
+//! HTTP calls that end in time, and fail with advice.
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Error, Result, anyhow};
+use reqwest::header::{AUTHORIZATION, HeaderMap};
+use reqwest::{Client, Method, RequestBuilder, Response};
+use serde_json::Value;
+use url::Url;
+
+use super::NOT_SWARMREC;
+use super::refusal::Refusal;
+use super::target::{Target, is_loopback};
+use crate::cli::terminal::printable;
+
+pub struct Connection {
+    client: Client,
+    url: Url,
+    pub timeout: Duration,
+}
+
+impl Connection {
+    pub fn open(target: &Target) -> Result<Connection> {
+        let url = target.url()?;
+        rustls::crypto::ring::default_provider().install_default().ok();
+        let mut builder = Client::builder()
+            .user_agent(concat!("swarmrec/", env!("CARGO_PKG_VERSION")))
+            .default_headers(HeaderMap::from_iter(target.authorization()?.map(|key| (AUTHORIZATION, key))))
+            .connect_timeout(target.timeout)
+            // A redirect would turn a POST into a GET.
+            .redirect(reqwest::redirect::Policy::none());
+        if url.scheme() == "http" {
+            // Without this, a machine with no CA certificates could not even speak plain HTTP.
+            builder = builder.tls_certs_only([]);
+        }
+        if is_loopback(&url) {
+            builder = builder.no_proxy();
+        }
+        let client = builder.build().context("cannot set up TLS; install CA certificates, or set SSL_CERT_FILE")?;
+        Ok(Connection { client, url, timeout: target.timeout })
+    }
+
+    /// `path` must be percent-encoded.
+    pub fn request(&self, method: Method, path: &str) -> RequestBuilder {
+        self.client.request(method, format!("{}{path}", self.url.as_str().trim_end_matches('/')))
+    }
+
+    pub async fn get(&self, path: &str) -> Result<Value> {
+        self.call(self.request(Method::GET, path)).await
+    }
+
+    /// Asks again for a while if the service is down, restarting or busy.
+    pub async fn get_patiently(&self, path: &str, patience: Duration) -> Result<Value> {
+        let started = Instant::now();
+        let may_pass = |error: &Error| error.downcast_ref::<Refusal>().is_none_or(Refusal::may_pass);
+        loop {
+            match self.get(path).await {
+                Err(error) if may_pass(&error) && started.elapsed() < patience => {}
+                reply => return reply,
+            }
+            tokio::time::sleep(Duration::from_millis(200)).await;
+        }
+    }
+
+    /// The JSON reply to a request that should be quick.
+    pub async fn call(&self, request: RequestBuilder) -> Result<Value> {
+        self.read(self.in_time(request.send()).await?).await
+    }
+
+    pub async fn read(&self, response: Response) -> Result<Value> {
+        let body = self.in_time(self.accept(response).await?.bytes()).await?;
+        serde_json::from_slice(&body).ok().context(NOT_SWARMREC)
+    }
+
+    /// Turns any answer but a success into a [`Refusal`].
+    pub async fn accept(&self, response: Response) -> Result<Response> {
+        let status = response.status();
+        if status.is_success() {
+            return Ok(response);
+        }
+        Err(Refusal::new(status, &self.in_time(response.bytes()).await.unwrap_or_default()).into())
+    }
+
+    pub async fn in_time<T>(&self, step: impl Future<Output = reqwest::Result<T>>) -> Result<T> {
+        let outcome = tokio::time::timeout(self.timeout, step).await.map_err(|_| self.silence())?;
+        outcome.map_err(|error| self.explain(error))
+    }
+
+    pub fn silence(&self) -> Error {
+        let (url, seconds) = (&self.url, self.timeout.as_secs_f64());
+        anyhow!("{url} timed out after {seconds} s of silence; see the service's log, or raise --timeout")
+    }
+
+    pub fn explain(&self, error: reqwest::Error) -> Error {
+        if error.is_timeout() {
+            return self.silence();
+        }
+        let (url, is_connect) = (&self.url, error.is_connect());
+        let cause = printable(&Error::from(error).root_cause().to_string());
+        match is_connect {
+            true if cause.contains("certificate") => {
+                anyhow!("cannot trust {url}: {cause}. For a private authority, name its file in SSL_CERT_FILE")
+            }
+            true => anyhow!(
+                "cannot connect to {url}: {cause}. Start the service with `swarmrec serve`, \
+                 or give its address with --url"
+            ),
+            false => anyhow!("the connection to {url} broke: {cause}. See the service's log, and try again"),
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The commands that call a running service.
+
+mod connection;
+mod export;
+mod import;
+mod jobs;
+mod recommend;
+mod refusal;
+mod status;
+mod target;
+
+use anyhow::{Context, Result};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use super::terminal::{print, print_json};
+use refusal::Refusal;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Send a file of ratings, or a catalogue, to a running service
+    Import(Box<import::Arguments>),
+    /// Fetch all ratings from a running service
+    Export(export::Arguments),
+    /// Train a model from scratch, and wait for it
+    Train(jobs::Train),
+    /// Bring the served model up to date, and wait for it
+    Refine(jobs::Refine),
+    /// Show a service's counts and the quality of its model
+    Status(status::Arguments),
+    /// List the best items for a user
+    Recommend(recommend::Arguments),
+    /// Exit with 0 if the service is ready, and with 1 if not
+    Healthcheck(status::Healthcheck),
+}
+
+impl Command {
+    /// The calls are asynchronous because a blocking client loses a refusal that arrives in mid-upload.
+    pub fn run(self) -> Result<()> {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let outcome = runtime.block_on(async {
+            match self {
+                Command::Import(import) => import.run().await,
+                Command::Export(export) => export.run().await,
+                Command::Train(train) => train.run().await,
+                Command::Refine(refine) => refine.run().await,
+                Command::Status(status) => status.run().await,
+                Command::Recommend(recommend) => recommend.run().await,
+                Command::Healthcheck(healthcheck) => healthcheck.run().await,
+            }
+        });
+        // A read of standard input, or a look-up of a name, may never end.
+        runtime.shutdown_background();
+        outcome
+    }
+}
+
+#[derive(clap::Args)]
+struct Output {
+    /// Print the service's answer as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Output {
+    /// Prints a reply as it came or as `describe` puts it, and returns it. With `--json`, a refusal is printed too.
+    fn show<T: DeserializeOwned>(&self, reply: Result<Value>, describe: fn(&T) -> String) -> Result<T> {
+        if self.json {
+            let problem = reply.as_ref().err().and_then(|error| error.downcast_ref::<Refusal>()?.json());
+            reply.as_ref().ok().or(problem).map(print_json).transpose()?;
+        }
+        let reply = understand(&reply?)?;
+        if !self.json {
+            print(&describe(&reply))?;
+        }
+        Ok(reply)
+    }
+}
+
+const NOT_SWARMREC: &str = "the answer is not one that swarmrec gives; check --url";
+
+fn understand<T: DeserializeOwned>(reply: &Value) -> Result<T> {
+    T::deserialize(reply).ok().context(NOT_SWARMREC)
+}
+
+/// A measured figure, or a dash if there were too few ratings for it.
+fn figure(value: Option<f64>) -> String {
+    value.map_or("-".into(), |value| format!("{value:.4}"))
+}
