@@ -34,7 +34,10 @@ impl<'a> Text<'a> {
         let ended = bytes.append(&mut raw, CHUNK_BYTES)?;
         refuse_foreign(&raw)?;
         let encoding = encoding::evident(&raw).or(options.encoding);
-        let mut text = Text {
+        if encoding.is_none() && raw.iter().take(1024).filter(|&&byte| byte < b'\t').count() > 8 {
+    return Err(ReadError::invalid("the file is not text; export the data as CSV or JSON"));
+}
+let mut text = Text {
             bytes,
             raw,
             decoder: encoding.map(Encoding::new_decoder_with_bom_removal),

@@ -77,11 +77,8 @@ fn survey(
         let no_rows = ReadError::invalid("the file has no rows; check the export that made it");
         return Err(if text.rest().contains('"') { unclosed_quote(text) } else { no_rows });
     }
-    if text.rest().bytes().take(1024).filter(|byte| (0..9).contains(byte)).count() > 8 {
-        return Err(ReadError::invalid("the file is not text; export the data as CSV or JSON"));
-    }
     let layout = Layout::find(&sample, intake.schema, intake.options)
-        .map_err(|error| if error.errors.is_empty() { error.at(text.line()) } else { error })?;
+        .map_err(|error| error.at(text.line()))?;
     intake.format.kind = "csv";
     intake.format.delimiter = Some(sample.delimiter.name);
     intake.report_columns(&layout.columns, &layout.names);
