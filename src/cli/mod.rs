@@ -1,14 +1,17 @@
 //! The command line.
 
+mod client;
+mod completions;
 mod demo;
 mod logging;
 mod read_flags;
 mod serve;
+mod terminal;
 
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// A recommendation service that tunes itself: ratings in, predictions and top-N lists out.
 #[derive(Parser)]
@@ -22,12 +25,18 @@ struct Arguments {
 enum Command {
     /// Run the service
     Serve(serve::Arguments),
+    #[command(flatten)]
+    Client(client::Command),
+    /// Print a script that completes these commands in a shell
+    Completions(completions::Arguments),
 }
 
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Serve(arguments) => arguments.run(),
+        Command::Client(command) => command.run(),
+        Command::Completions(arguments) => arguments.run(Arguments::command()),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -27,7 +27,7 @@ pub use items::{check_details, read_items};
 pub use options::{DetailLimits, OptionSpec, READ_OPTIONS, ReadLimits, ReadOptions};
 pub use ratings::read_ratings;
 pub use report::{Format, Imported};
-pub use values::{json_id, json_timestamp, parse_timestamp};
+pub use values::{json_id, json_timestamp};
 
 use input::Text;
 use intake::Intake;

@@ -22,6 +22,7 @@ pub struct Connection {
 impl Connection {
     pub fn open(target: &Target) -> Result<Connection> {
         let url = target.url()?;
+        #[expect(deprecated, reason = "ring lacks post-quantum key exchange, but is simple to build")]
         rustls::crypto::ring::default_provider().install_default().ok();
         let mut builder = Client::builder()
             .user_agent(concat!("swarmrec/", env!("CARGO_PKG_VERSION")))
@@ -36,7 +37,8 @@ impl Connection {
         if is_loopback(&url) {
             builder = builder.no_proxy();
         }
-        let client = builder.build().context("cannot set up TLS; install CA certificates, or set SSL_CERT_FILE")?;
+        let client =
+            builder.build().context("cannot set up TLS; install CA certificates, or set SSL_CERT_FILE")?;
         Ok(Connection { client, url, timeout: target.timeout })
     }
 
@@ -99,7 +101,9 @@ impl Connection {
         let cause = printable(&Error::from(error).root_cause().to_string());
         match is_connect {
             true if cause.contains("certificate") => {
-                anyhow!("cannot trust {url}: {cause}. For a private authority, name its file in SSL_CERT_FILE")
+                anyhow!(
+                    "cannot trust {url}: {cause}. For a private authority, name its file in SSL_CERT_FILE"
+                )
             }
             true => anyhow!(
                 "cannot connect to {url}: {cause}. Start the service with `swarmrec serve`, \

@@ -36,7 +36,11 @@ impl Arguments {
         let Some(path) = self.output.as_deref().filter(|&path| path != "-") else {
             return match self.download(io::stdout()).await {
                 // The reader has seen enough.
-                Err(error) if error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe) => Ok(()),
+                Err(error)
+                    if error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe) =>
+                {
+                    Ok(())
+                }
                 outcome => outcome,
             };
         };
@@ -46,7 +50,8 @@ impl Arguments {
         if path.exists() && !path.is_file() {
             return self.download(File::create(path).with_context(cannot_write)?).await;
         }
-        let draft = NamedTempFile::new_in(path.parent().unwrap_or(Path::new("."))).with_context(cannot_write)?;
+        let draft =
+            NamedTempFile::new_in(path.parent().unwrap_or(Path::new("."))).with_context(cannot_write)?;
         self.download(draft.as_file()).await?;
         draft.as_file().sync_all().with_context(cannot_write)?;
         draft.persist(path).map(drop).map_err(|failure| failure.error).with_context(cannot_write)
@@ -64,14 +69,20 @@ impl Arguments {
     async fn download(&self, mut out: impl Write) -> Result<()> {
         const CANNOT_WRITE: &str = "cannot write the export";
         let (connection, format) = (Connection::open(&self.target)?, self.format());
-        let request = connection.request(Method::GET, "/v1/ratings/export").query(&[("format", format.extension())]);
+        let request =
+            connection.request(Method::GET, "/v1/ratings/export").query(&[("format", format.extension())]);
         let mut response = connection.accept(connection.in_time(request.send()).await?).await?;
-        ensure!(response.headers().get(CONTENT_TYPE).is_some_and(|kind| kind == format.content_type()), NOT_SWARMREC);
+        ensure!(
+            response.headers().get(CONTENT_TYPE).is_some_and(|kind| kind == format.content_type()),
+            NOT_SWARMREC
+        );
         let bar = progress_bar(None, "{spinner} Exporting {bytes} ({bytes_per_sec})");
         if self.output.is_none() && io::stdout().is_terminal() {
             bar.set_draw_target(ProgressDrawTarget::hidden());
         }
-        while let Some(chunk) = connection.in_time(response.chunk()).await.context("the export is incomplete")? {
+        while let Some(chunk) =
+            connection.in_time(response.chunk()).await.context("the export is incomplete")?
+        {
             out.write_all(&chunk).context(CANNOT_WRITE)?;
             bar.inc(chunk.len() as u64);
         }

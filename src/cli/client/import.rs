@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
-
 use anyhow::{Context, Error, Result, ensure};
 use futures_util::StreamExt;
 use http_body_util::StreamBody;
@@ -45,15 +44,14 @@ pub struct Arguments {
 impl Arguments {
     pub async fn run(self) -> Result<()> {
         let connection = Connection::open(&self.target)?;
-        let (source, length) = open(&self.file).await.with_context(|| format!("cannot open {}", self.file.display()))?;
+        let (source, length) =
+            open(&self.file).await.with_context(|| format!("cannot open {}", self.file.display()))?;
         let path = if self.items { "/v1/items/import" } else { "/v1/ratings/import" };
         let request = connection.request(Method::POST, path).query(self.read.query());
         let reply = upload(&connection, request.query(&[("dry_run", self.dry_run)]), source, length).await;
         self.output.show(reply, describe).map(drop)
     }
 }
-
-
 
 /// The file, and its length unless it is a pipe.
 async fn open(path: &Path) -> Result<(File, Option<u64>)> {
@@ -67,7 +65,12 @@ async fn open(path: &Path) -> Result<(File, Option<u64>)> {
     Ok((file, metadata.is_file().then_some(metadata.len())))
 }
 
-async fn upload(connection: &Connection, request: RequestBuilder, source: File, length: Option<u64>) -> Result<Value> {
+async fn upload(
+    connection: &Connection,
+    request: RequestBuilder,
+    source: File,
+    length: Option<u64>,
+) -> Result<Value> {
     let bar = match length {
         Some(_) => progress_bar(length, "[{bar:30}] {bytes} of {total_bytes} {elapsed:>3}  {msg}"),
         None => progress_bar(None, "{spinner} {bytes} {elapsed:>3}  {msg}"),
@@ -130,19 +133,25 @@ const FIELDS: [&str; 7] = ["user", "item", "rating", "timestamp", "title", "tags
 fn describe(Report { accepted, skipped, errors, format, dry_run }: &Report) -> String {
     let mut traits = vec![format.kind.clone(), format.encoding.clone()];
     traits.extend(format.gzip.then(|| "gzip".into()));
-    for (name, value) in [("delimiter", &format.delimiter), ("decimal", &format.decimal), ("dates", &format.dates)] {
+    for (name, value) in
+        [("delimiter", &format.delimiter), ("decimal", &format.decimal), ("dates", &format.dates)]
+    {
         traits.extend(value.as_ref().map(|value| format!("{name} {value}")));
     }
     let column = |field: &&str| Some(format!("{field} = {}", format.columns.get(*field)?));
     let columns: Vec<String> = FIELDS.iter().filter_map(column).collect();
     let mut rows = vec![("Format", traits.join(", ")), ("Columns", columns.join(", "))];
     rows.extend(format.notes.iter().map(|note| ("Note", as_flags(note))));
-    rows.push(("Accepted", grouped(*accepted) + if *dry_run { " (a dry run: nothing was stored)" } else { "" }));
+    rows.push((
+        "Accepted",
+        grouped(*accepted) + if *dry_run { " (a dry run: nothing was stored)" } else { "" },
+    ));
     rows.extend((*skipped > 0).then(|| ("Skipped", grouped(*skipped))));
     let report = format!("{}{}", labelled(rows).trim_end(), list_lines(errors));
     if !dry_run || format.preview.is_empty() {
         return report;
     }
-    let preview = format.preview.iter().map(|row| FIELDS.map(|field| row.get(field).cloned().unwrap_or_default()));
+    let preview =
+        format.preview.iter().map(|row| FIELDS.map(|field| row.get(field).cloned().unwrap_or_default()));
     format!("{}\n{report}", table([Align::Left; 7], [FIELDS.map(String::from)].into_iter().chain(preview)))
 }

@@ -18,8 +18,8 @@ use crate::training::{Algorithm, StageReport};
 #[derive(clap::Args, Serialize)]
 pub struct Train {
     /// Instead of the service's training.algorithm
-    #[arg(long, value_name = "NAME")]
-    algorithm: Option<Algorithm>,
+    #[arg(long, value_name = "NAME", value_parser = Algorithm::ALL.map(Algorithm::name))]
+    algorithm: Option<String>,
     /// Instead of the service's training.factors
     #[arg(long, value_name = "N")]
     factors: Option<usize>,
@@ -92,7 +92,9 @@ impl Start {
         let job = self.output.show(reply, describe)?;
         let detail = job.detail.as_deref().map_or(String::new(), |detail| format!(": {}", printable(detail)));
         match job.state.as_str() {
-            "rejected" => bail!("the new model was rejected{detail}\nTo publish it all the same, add --force."),
+            "rejected" => {
+                bail!("the new model was rejected{detail}\nTo publish it all the same, add --force.")
+            }
             "failed" => bail!("job {} failed{detail}", job.id),
             "canceled" => bail!("job {} was canceled; run the command again to start another", job.id),
             _ => Ok(()),
@@ -125,8 +127,13 @@ async fn follow(connection: &Connection, mut reply: Value) -> Result<Value> {
 
 fn describe(job: &Job) -> String {
     let heading = ["Stage", "Seconds", "Validation RMSE"].map(String::from);
-    let row = |stage: &StageReport| [stage.name.clone(), format!("{:.2}", stage.seconds), figure(stage.validation_rmse)];
-    let stages = table([Align::Left, Align::Right, Align::Right], [heading].into_iter().chain(job.stages.iter().map(row)));
+    let row = |stage: &StageReport| {
+        [stage.name.clone(), format!("{:.2}", stage.seconds), figure(stage.validation_rmse)]
+    };
+    let stages = table(
+        [Align::Left, Align::Right, Align::Right],
+        [heading].into_iter().chain(job.stages.iter().map(row)),
+    );
     let outcome = [("Job", format!("{}, {}", job.id, job.state))].into_iter();
     let outcome = outcome.chain(job.model.map(|version| ("Model", version.to_string())));
     let outcome = labelled(outcome.chain(job.quality.iter().flat_map(quality)));

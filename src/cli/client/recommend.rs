@@ -75,7 +75,8 @@ fn describe(list: &List) -> String {
     if list.items.is_empty() {
         return "No item is left to recommend. Import some ratings, or loosen the filters.".into();
     }
-    let reason = |reason: &Entry| format!("{} [{}]", reason.title.as_ref().unwrap_or(&reason.item), reason.rating);
+    let reason =
+        |reason: &Entry| format!("{} [{}]", reason.title.as_ref().unwrap_or(&reason.item), reason.rating);
     let rows = list.items.iter().map(|entry| {
         let because: Vec<String> = entry.because.iter().map(reason).collect();
         let (rating, title) = (format!("{:.2}", entry.rating), entry.title.clone().unwrap_or_default());

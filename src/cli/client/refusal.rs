@@ -67,7 +67,9 @@ impl fmt::Display for Refusal {
             out.write_str(&list_lines(&errors))?;
         }
         match status.as_u16() {
-            401 | 403 if code != "foreign_origin" => out.write_str("\nGive the key with --key, or in SWARMREC_KEY."),
+            401 | 403 if code != "foreign_origin" => {
+                out.write_str("\nGive the key with --key, or in SWARMREC_KEY.")
+            }
             404 if code == "no_such_route" => out.write_str("\nCheck --url: it should end before /v1."),
             _ => Ok(()),
         }

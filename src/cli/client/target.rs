@@ -1,14 +1,14 @@
 //! Which service to call, and as whom.
 
 use std::env;
-use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::net::{Ipv4Addr, Ipv6Addr};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use reqwest::header::HeaderValue;
 use url::{Host, Url};
 
-use crate::config::{Settings, parse_address};
+use crate::config::Settings;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reaching the service")]
@@ -37,7 +37,7 @@ fn given(value: &Option<String>) -> Option<&str> {
 
 impl Target {
     pub fn url(&self) -> Result<Url> {
-        let text = given(&self.url).map_or_else(|| own_address().to_string(), String::from);
+        let text = given(&self.url).map_or_else(own_address, |url| Ok(url.into()))?;
         let text = if text.contains("://") { text } else { format!("http://{text}") };
         let url = Url::parse(&text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.context("--url must be an address such as http://127.0.0.1:8080")?;
@@ -50,20 +50,24 @@ impl Target {
     pub fn authorization(&self) -> Result<Option<HeaderValue>> {
         let own = env::var("SWARMREC_AUTH__ADMIN_KEY").ok().filter(|_| given(&self.url).is_none());
         let Some(key) = given(&self.key).or(given(&own)) else { return Ok(None) };
-        let mut header = HeaderValue::from_str(&format!("Bearer {key}")).context("--key has a control character")?;
+        let mut header =
+            HeaderValue::from_str(&format!("Bearer {key}")).context("--key has a control character")?;
         header.set_sensitive(true);
         Ok(Some(header))
     }
 }
 
 /// Where a service started in this environment would listen.
-fn own_address() -> SocketAddr {
-    let listen = env::var("SWARMREC_HTTP__LISTEN").ok().and_then(|address| parse_address(&address).ok());
-    match listen.unwrap_or_else(|| Settings::defaults().http.listen) {
-        SocketAddr::V4(any) if any.ip().is_unspecified() => (Ipv4Addr::LOCALHOST, any.port()).into(),
-        SocketAddr::V6(any) if any.ip().is_unspecified() => (Ipv6Addr::LOCALHOST, any.port()).into(),
-        address => address,
+fn own_address() -> Result<String> {
+    let mut address = Settings::load(None)?.http.listen;
+    if address.ip().is_unspecified() {
+        address.set_ip(if address.is_ipv4() {
+            Ipv4Addr::LOCALHOST.into()
+        } else {
+            Ipv6Addr::LOCALHOST.into()
+        });
     }
+    Ok(address.to_string())
 }
 
 pub fn is_loopback(url: &Url) -> bool {

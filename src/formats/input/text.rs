@@ -35,9 +35,9 @@ impl<'a> Text<'a> {
         refuse_foreign(&raw)?;
         let encoding = encoding::evident(&raw).or(options.encoding);
         if encoding.is_none() && raw.iter().take(1024).filter(|&&byte| byte < b'\t').count() > 8 {
-    return Err(ReadError::invalid("the file is not text; export the data as CSV or JSON"));
-}
-let mut text = Text {
+            return Err(ReadError::invalid("the file is not text; export the data as CSV or JSON"));
+        }
+        let mut text = Text {
             bytes,
             raw,
             decoder: encoding.map(Encoding::new_decoder_with_bom_removal),

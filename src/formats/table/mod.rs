@@ -77,8 +77,8 @@ fn survey(
         let no_rows = ReadError::invalid("the file has no rows; check the export that made it");
         return Err(if text.rest().contains('"') { unclosed_quote(text) } else { no_rows });
     }
-    let layout = Layout::find(&sample, intake.schema, intake.options)
-        .map_err(|error| error.at(text.line()))?;
+    let layout =
+        Layout::find(&sample, intake.schema, intake.options).map_err(|error| error.at(text.line()))?;
     intake.format.kind = "csv";
     intake.format.delimiter = Some(sample.delimiter.name);
     intake.report_columns(&layout.columns, &layout.names);

@@ -1,5 +1,5 @@
 use super::*;
-use crate::formats::parse_timestamp;
+use crate::formats::json_timestamp;
 
 fn dated(cells: &[&str]) -> String {
     cells.iter().fold("user,item,rating,date\n".into(), |file, cell| format!("{file}1,10,4,\"{cell}\"\n"))
@@ -92,6 +92,10 @@ fn numbers_are_unix_time_unless_all_are_day_counts() {
 
 #[test]
 fn timestamps_in_requests_are_rfc_3339_or_unix_time() {
+    let parse_json = |json: &str| json_timestamp(serde_json::from_str(json).unwrap());
+    let parse_timestamp = |text: &str| parse_json(&format!("{text:?}"));
+    assert_eq!(parse_json("1.5"), Ok(Timestamp::from_micros(1_500_000)));
+    assert_eq!(parse_json("null"), Ok(Timestamp::UNSET));
     for (text, time) in [
         ("2024-01-31T15:04:05.1234567+01:00", "2024-01-31T14:04:05.123456Z"),
         ("2024-01-31 15:04", "2024-01-31T15:04:00Z"),

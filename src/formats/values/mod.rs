@@ -8,7 +8,7 @@ mod unix;
 
 pub use id::{IdColumn, json_id};
 pub use number::{Numbers, is_number};
-pub use time::{Times, json_timestamp, parse_timestamp};
+pub use time::{Times, json_timestamp};
 
 /// What databases, pandas, R and spreadsheets write for a missing value, and nobody uses as a name.
 pub fn is_null(text: &str) -> bool {

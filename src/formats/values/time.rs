@@ -12,7 +12,7 @@ use crate::formats::{Format, ReadError};
 use crate::ratings::{BatchRow, Timestamp};
 
 /// RFC 3339 (UTC where the zone is missing), or Unix time in seconds or, above 1e11, milliseconds.
-pub fn parse_timestamp(text: &str) -> Result<Timestamp, String> {
+fn parse_timestamp(text: &str) -> Result<Timestamp, String> {
     match (Count::parse(text), date::parse(text)) {
         (Some(count), _) => Ok(count.unix()),
         (None, Some(Reading::YearFirst(time))) => Ok(time),
