@@ -74,6 +74,46 @@ impl FactorRows {
         row.split_at_mut(row.len() / 2)
     }
 
+    /// Adds the means of the rows that the first `len` entries name to `sum`. Later entries are fetched early.
+    pub fn add_means(&self, level: Level, entries: &[Entry], len: usize, sum: &mut [Block]) {
+        dispatch!(level, simd => {
+            // Three blocks at a time stay in registers, and the default size has no more.
+            let (threes, rest) = sum[..=self.factors / LANES].as_chunks_mut::<3>();
+            for (at, three) in threes.iter_mut().enumerate() {
+                self.add_blocks(simd, entries, len, 3 * at, three);
+            }
+            for (at, one) in (3 * threes.len()..).zip(rest) {
+                self.add_blocks(simd, entries, len, at, std::array::from_mut(one));
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn add_blocks<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        entries: &[Entry],
+        len: usize,
+        first: usize,
+        sum: &mut [Block; N],
+    ) {
+        const AHEAD: usize = 32;
+        let (blocks, stride) = (&self.rows.blocks()[first..], self.rows.stride());
+        let mut totals = [f32x8::splat(simd, 0.0); N];
+        for (at, entry) in entries[..len].iter().enumerate() {
+            if let Some(next) = entries.get(at + AHEAD) {
+                prefetch(blocks, next.row as usize * stride);
+                prefetch(blocks, next.row as usize * stride + N - 1);
+            }
+            for (total, block) in totals.iter_mut().zip(&blocks[entry.row as usize * stride..][..N]) {
+                *total += block.load(simd);
+            }
+        }
+        for (sum, total) in sum.iter_mut().zip(totals) {
+            sum.store(total + sum.load(simd));
+        }
+    }
+
     /// Calls `each` with every entry and its prediction `p·q + b + c`, where `mean` is the other side's row.
     #[inline]
     pub fn predict_each(&self, level: Level, mean: &[f32], list: &[Entry], each: impl FnMut(&Entry, f32)) {

@@ -11,8 +11,6 @@ use super::{Block, Entry, FactorRows, LANES, Products, prefetch};
 pub struct Gram {
     /// `Σ w·wᵀ` with `w = [q, 1, z − c]`.
     pub products: Products,
-    /// `Σ c`
-    pub biases: f32,
     variances: Vec<Block>,
     batch: Vec<Block>,
 }
@@ -22,7 +20,7 @@ impl Gram {
         let products = Products::new(factors + 2);
         let stride = products.stride();
         let (variances, batch) = (vec![Block::ZERO; stride], vec![Block::ZERO; BATCH * stride]);
-        Gram { products, biases: 0.0, variances, batch }
+        Gram { products, variances, batch }
     }
 
     /// The summed variances of the other side's factors, and then of its bias.
@@ -33,7 +31,6 @@ impl Gram {
     pub fn clear(&mut self) {
         self.products.clear();
         self.variances.fill(Block::ZERO);
-        self.biases = 0.0;
     }
 
     /// Adds the first `len` entries. Those after them are the next rows', whose factors are fetched early.
@@ -66,7 +63,6 @@ impl Gram {
     ) {
         let (stride, factors, rows) = (variances.len(), other.factors(), other.rows().blocks());
         let (slots, target_slot) = (Slots::new(simd, factors), one_hot(simd, factors + 1));
-        let mut biases = self.biases;
         for start in (0..len).step_by(BATCH) {
             let part = &entries[start..len.min(start + BATCH)];
             let batch = &mut self.batch[..part.len() * stride];
@@ -75,7 +71,6 @@ impl Gram {
                 let (bias, root) =
                     (mean[last].0[factors % LANES], variance[stride - 1].0[(factors + 1) % LANES]);
                 let weight = f32x8::splat(simd, root) * root;
-                biases += weight[0] * bias;
                 for block in 0..stride {
                     let mut value = mean[block].load(simd);
                     if block == last {
@@ -96,6 +91,5 @@ impl Gram {
                 }
             });
         }
-        self.biases = biases;
     }
 }

@@ -23,10 +23,14 @@ impl Quadratics {
         Quadratics { half: vec![Block::ZERO; triangle(size)], gradient: vec![Block::ZERO; size] }
     }
 
-    /// `A_kk`
-    #[inline(always)]
-    pub fn curvature(&self, k: usize) -> Block {
-        self.half[triangle(k) + k] * 2.0
+    /// Writes the offset reached by moving each coordinate once, in turn, `share` of the way to its own minimum.
+    pub fn coordinate_step(&self, share: f32, offset: &mut [Block]) {
+        for (k, &gradient) in self.gradient.iter().enumerate() {
+            let row = &self.half[triangle(k)..][..=k];
+            let slope =
+                row[..k].iter().zip(&*offset).fold(gradient, |sum, (&entry, &moved)| sum + entry * moved);
+            offset[k] = slope / row[k] * (-0.5 * share);
+        }
     }
 
     /// The fitness of `N` offsets, given coordinate by coordinate.

@@ -3,10 +3,8 @@
 use super::Prior;
 use crate::kernels::{Block, Entry, FactorRows, Gram, LANES, Quadratics, level, triangle};
 
-/// Ratings that a row's features are damped by.
-const FEATURE_DAMPING: f32 = 3.0;
 /// Ratings of average noise that a row's weight is damped by.
-const WEIGHT_DAMPING: f32 = 20.0;
+const WEIGHT_DAMPING: f32 = 40.0;
 
 /// What keeps a row from fitting its ratings too closely.
 #[derive(Clone, Copy)]
@@ -25,7 +23,6 @@ pub struct RowFitness {
     products: Vec<Block>,
     /// The other side's variances, summed.
     uncertainty: Vec<Block>,
-    other_biases: Block,
     /// `n`
     pub count: Block,
     /// The row itself: its factors, then its bias.
@@ -35,9 +32,9 @@ pub struct RowFitness {
     /// How much less noisy than usual the row's ratings are.
     pub weight: Block,
     /// `φ`
-    pub features: Vec<Block>,
+    features: Vec<Block>,
     /// `μ`
-    pub prior_mean: Vec<Block>,
+    prior_mean: Vec<Block>,
     /// The fitness around `x`.
     pub quadratics: Quadratics,
 }
@@ -50,7 +47,6 @@ impl RowFitness {
             gram: Gram::new(factors),
             products: zeros(triangle(factors + 2)),
             uncertainty: zeros(factors + 1),
-            other_biases: Block::ZERO,
             count: Block::ZERO,
             x: zeros(factors + 1),
             variance: zeros(factors + 1),
@@ -79,7 +75,6 @@ impl RowFitness {
             scatter(lane, self.gram.products.row(row), &mut self.products[triangle(row)..]);
         }
         scatter(lane, self.gram.variances(), &mut self.uncertainty);
-        self.other_biases.0[lane] = self.gram.biases;
         self.count.0[lane] = count as f32;
     }
 
@@ -95,17 +90,14 @@ impl RowFitness {
         variance[self.factors + 1] = self.weight.0[lane].sqrt();
     }
 
-    /// Writes a lane's `[φ, x]`.
-    pub fn store_evidence(&self, lane: usize, vector: &mut [f32]) {
-        gather(lane, &self.features, vector);
-        gather(lane, &self.x, &mut vector[self.features.len()..]);
+    pub fn load_features(&mut self, lane: usize, features: &[f32]) {
+        scatter(lane, features, &mut self.features);
     }
 
-    /// Sets the quadratics around `x`. The learned penalty also sets the features, prior means and variances.
+    /// Sets the quadratics around `x`. The learned penalty also sets the prior means and variances.
     pub fn pose(&mut self, penalty: Penalty) {
         let size = self.factors + 1;
         if let Penalty::Learned { prior, .. } = penalty {
-            self.find_features();
             prior.mean(&self.features, &mut self.prior_mean);
         }
         let Quadratics { half, gradient } = &mut self.quadratics;
@@ -130,17 +122,6 @@ impl RowFitness {
             }
             *diagonal = *diagonal * 0.5;
         }
-    }
-
-    fn find_features(&mut self) {
-        let factors = self.factors;
-        // The bias slot of `y` is 1, so this row of the products holds `Σ q`, and then the summed weights.
-        let sums = &self.products[triangle(factors)..][..=factors];
-        let share = Block::splat(1.0) / (sums[factors] + FEATURE_DAMPING);
-        self.features.iter_mut().zip(sums).for_each(|(feature, &sum)| *feature = sum * share);
-        self.features[factors] = self.other_biases * share;
-        self.features[factors + 1] = self.count.map(f32::ln_1p);
-        self.features[factors + 2] = Block::splat(1.0);
     }
 
     /// Moves the rows by `offset`. A row with no ratings goes to its prior mean.

@@ -16,7 +16,7 @@ pub use file::FileError;
 pub use fitness::{Penalty, RowFitness};
 pub use index::Index;
 pub use predictor::{Prediction, Predictor, Standard, Taste};
-pub use prior::{Prior, PriorEvidence};
+pub use prior::Prior;
 pub use ranker::{Grade, Grading, Interest, ItemSpace, MAX_WIDTH, Ranker, Tuning, item_weight, user_weight};
 pub use summary::Summary;
 

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::{Factors, Index, Penalty, RowFitness};
-use crate::kernels::{Block, Entry, level};
+use super::{Factors, Index, Penalty, Prior, RowFitness};
+use crate::kernels::{Block, Entry, LANES, level};
 use crate::ratings::{History, ItemKey, UserKey};
 
 /// Maps ratings to the units that the factors work in, and back.
@@ -81,6 +81,9 @@ impl Predictor {
             .collect();
         let mut fitness = RowFitness::new(self.factors.count());
         fitness.sum_ratings(0, [(&entries[..], entries.len())], &items.rows);
+        let mut features = vec![Block::ZERO; Prior::features(self.factors.count()).div_ceil(LANES)];
+        Prior::describe([(&entries[..], entries.len())], &items.rows, &mut features);
+        fitness.load_features(0, bytemuck::cast_slice(&features));
         let (mut scratch, mut offset) = (Vec::new(), vec![Block::ZERO; fitness.x.len()]);
         for _ in 0..2 {
             fitness.pose(Penalty::Learned { prior: &users.prior, noise: *noise });

@@ -12,6 +12,7 @@ mod options;
 mod pipeline;
 mod pool;
 mod pretrain;
+mod prior;
 mod ranker;
 mod refinement;
 mod refiners;

@@ -131,7 +131,7 @@ impl<'a> Run<'a> {
         // Fold-in and error bars always use the learned fitness. The paper's protocol has no use for either.
         if (!options.algorithm.refines() || options.fitness == Fitness::Paper) && !options.paper {
             refinement::prepare(matrix, &mut served);
-            repeat(&mut Refinement::calibration(matrix, true), &mut served, 2, monitor)?;
+            repeat(&mut Refinement::calibration(matrix, options), &mut served, 2, monitor)?;
         }
         Ok(served)
     }

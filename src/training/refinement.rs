@@ -5,7 +5,8 @@ use super::matrix::{Matrix, Parts};
 use super::pretrain::LAMBDA;
 use super::refiners::{self, Scheduler};
 use super::sweep::Sweep;
-use super::{Fitness, Observer, Options};
+use super::{Fitness, Observer, Options, prior};
+use crate::kernels::Rows;
 use crate::model::{Factors, Penalty, Prior, Side};
 use crate::ratings::mix;
 
@@ -17,25 +18,29 @@ pub struct Refinement<'a> {
     scheduler: Scheduler,
     fitness: Fitness,
     seed: u64,
+    /// `φ` for each row of the side being refined.
+    features: Rows,
     /// Whether it trains on the held-out ratings too.
     pub all: bool,
 }
 
 impl<'a> Refinement<'a> {
     pub fn new(matrix: &'a Matrix, options: &Options) -> Refinement<'a> {
-        let scheduler = Scheduler::new(refiners::of(options.algorithm));
-        Refinement { matrix, scheduler, fitness: options.fitness, seed: options.seed, all: false }
-    }
-
-    /// Epochs that move no row, and only learn what fold-in and error bars need: priors, variances and noise.
-    pub fn calibration(matrix: &'a Matrix, all: bool) -> Refinement<'a> {
+        let rows = matrix.users.len().max(matrix.items.len()) + 1;
         Refinement {
             matrix,
-            scheduler: Scheduler::new(&[refiners::stay]),
-            fitness: Fitness::Learned,
-            seed: 0,
-            all,
+            scheduler: Scheduler::new(refiners::of(options.algorithm)),
+            fitness: options.fitness,
+            seed: options.seed,
+            features: Rows::new(rows, Prior::features(options.factors)),
+            all: false,
         }
+    }
+
+    /// Epochs that move no rated row, and only learn what fold-in and error bars need: priors, variances, noise.
+    pub fn calibration(matrix: &'a Matrix, options: &Options) -> Refinement<'a> {
+        let scheduler = Scheduler::new(&[refiners::stay]);
+        Refinement { scheduler, fitness: Fitness::Learned, all: true, ..Refinement::new(matrix, options) }
     }
 
     /// Returns the weighted sum of expected squared errors.
@@ -48,15 +53,17 @@ impl<'a> Refinement<'a> {
         observer: &dyn Observer,
     ) -> f64 {
         self.seed = mix(self.seed);
+        let (lists, search) = (parts.lists(self.all), self.scheduler.choice());
+        let features = &mut self.features;
         let penalty = match self.fitness {
-            Fitness::Learned => Penalty::Learned { prior: &side.prior, noise },
+            Fitness::Learned => {
+                side.prior = prior::learn(&side.rows, &other.rows, &lists, features);
+                Penalty::Learned { prior: &side.prior, noise }
+            }
             Fitness::Paper => Penalty::Paper { lambda: LAMBDA },
         };
-        let (lists, search) = (parts.lists(self.all), self.scheduler.choice());
-        let sweep = Sweep { lists, other: &other.rows, penalty, search, seed: self.seed, observer };
-        let Some(totals) = sweep.run(&mut side.rows) else { return 0.0 };
-        side.prior = totals.evidence.fit();
-        totals.error
+        Sweep { lists, other: &other.rows, features, penalty, search, seed: self.seed, observer }
+            .run(&mut side.rows)
     }
 }
 
@@ -76,12 +83,8 @@ impl Stage for Refinement<'_> {
     }
 }
 
-/// Gives factors that came from gradient descent a first prior and noise level.
+/// Gives factors that came from gradient descent a first noise level.
 pub fn prepare(matrix: &Matrix, factors: &mut Factors) {
-    for (side, parts) in [(&mut factors.users, &matrix.by_user), (&mut factors.items, &matrix.by_item)] {
-        side.prior =
-            Prior::flat(&side.rows, (0..parts.fit.rows()).filter(|&row| !parts.fit.get(row).is_empty()));
-    }
     if let Some(rmse) = matrix.validate(factors).rmse() {
         factors.noise = ((rmse / matrix.standard.deviation).powi(2) as f32).max(LEAST_NOISE);
     }

@@ -6,7 +6,7 @@ use super::Observer;
 use super::lists::Lists;
 use super::refiners::{Search, Workspace};
 use crate::kernels::{Block, FactorRows, LANES, Rows};
-use crate::model::{Penalty, PriorEvidence, RowFitness};
+use crate::model::{Penalty, RowFitness};
 use crate::ratings::mix;
 
 /// The size of one task. Fixed, like the order in which tasks are summed, so that threads change nothing.
@@ -16,26 +16,20 @@ const TASK_RATINGS: usize = 1 << 16;
 pub struct Sweep<'a> {
     pub lists: Vec<&'a Lists>,
     pub other: &'a FactorRows,
+    pub features: &'a Rows,
     pub penalty: Penalty<'a>,
     pub search: Search,
     pub seed: u64,
     pub observer: &'a dyn Observer,
 }
 
-/// What the learned fitness learns from a pass.
-pub struct Totals {
-    pub evidence: PriorEvidence,
-    /// The weighted `Σ (error² + V)`.
-    pub error: f64,
-}
-
 impl Sweep<'_> {
-    /// Returns nothing under the paper's fitness, or when canceled.
-    pub fn run(&self, rows: &mut FactorRows) -> Option<Totals> {
+    /// Returns the weighted `Σ (error² + V)` over all ratings, or 0 under the paper's fitness.
+    pub fn run(&self, rows: &mut FactorRows) -> f64 {
         self.split(0..rows.len(), rows.rows_mut().blocks_mut())
     }
 
-    fn split(&self, range: Range<usize>, blocks: &mut [Block]) -> Option<Totals> {
+    fn split(&self, range: Range<usize>, blocks: &mut [Block]) -> f64 {
         let ratings: usize = self.lists.iter().map(|lists| lists.count(range.clone())).sum();
         if range.len() <= LANES || (range.len() <= TASK_ROWS && ratings <= TASK_RATINGS) {
             return self.task(range, blocks);
@@ -44,25 +38,20 @@ impl Sweep<'_> {
         let (left, right) = blocks.split_at_mut((middle - range.start) * self.other.rows().stride());
         let (left, right) =
             rayon::join(|| self.split(range.start..middle, left), || self.split(middle..range.end, right));
-        let (mut totals, right) = left.zip(right)?;
-        totals.evidence.merge(&right.evidence);
-        totals.error += right.error;
-        Some(totals)
+        left + right
     }
 
-    fn task(&self, range: Range<usize>, blocks: &mut [Block]) -> Option<Totals> {
-        if self.observer.canceled() {
-            return None;
-        }
+    fn task(&self, range: Range<usize>, blocks: &mut [Block]) -> f64 {
         let (factors, stride) = (self.other.factors(), self.other.rows().stride());
         let (mut fitness, mut workspace) = (RowFitness::new(factors), Workspace::new(factors));
-        let mut evidence = Rows::new(range.len(), PriorEvidence::width(factors));
-        let (mut variances, mut error) = (vec![Block::ZERO; factors + 1], 0.0);
-        for (first, pack) in range.clone().step_by(LANES).zip(blocks.chunks_mut(LANES * stride)) {
+        let mut error = 0.0;
+        let packs = range.step_by(LANES).zip(blocks.chunks_mut(LANES * stride));
+        for (first, pack) in packs.take_while(|_| !self.observer.canceled()) {
             // Lanes past the last row keep an earlier row's numbers, and are never read back.
             for (lane, row) in pack.chunks_mut(stride).enumerate() {
                 let (mean, variance) = FactorRows::split(row);
                 fitness.load_row(lane, (mean, variance));
+                fitness.load_features(lane, self.features.row(first + lane));
                 fitness.sum_ratings(
                     lane,
                     self.lists.iter().map(|lists| lists.onward(first + lane)),
@@ -78,15 +67,9 @@ impl Sweep<'_> {
             };
             for (lane, row) in pack.chunks_mut(stride).enumerate() {
                 fitness.store_row(lane, FactorRows::split(row));
-                if fitness.count.0[lane] > 0.0 {
-                    fitness.store_evidence(lane, evidence.row_mut(first + lane - range.start));
-                    variances.iter_mut().zip(&fitness.variance).for_each(|(sum, s)| sum.0[lane] += s.0[lane]);
-                    error += f64::from(errors.0[lane]);
-                }
+                error += f64::from(errors.0[lane]);
             }
         }
-        let learned = matches!(self.penalty, Penalty::Learned { .. });
-        learned
-            .then(|| Totals { evidence: PriorEvidence::new(factors, evidence.blocks(), &variances), error })
+        error
     }
 }

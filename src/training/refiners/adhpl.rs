@@ -7,7 +7,7 @@ use super::population::{Population, carve};
 use crate::kernels::Block;
 
 const PARTICLES: usize = 8;
-const ITERATIONS: usize = 20;
+const ITERATIONS: usize = 4;
 const BETA1: f32 = 0.9;
 const BETA2: f32 = 0.999;
 const PSI: f32 = 1e-8;

@@ -21,8 +21,9 @@ use crate::model::{Penalty, RowFitness};
 const LEARNED_STEP: f32 = 0.05;
 /// Under the paper's fitness only tiny steps gain anything: its exact minimum overfits.
 const PAPER_STEP: f32 = 0.001;
-/// The share of the diagonal Newton step at which one member of each population starts.
-const NEWTON_SHARE: f32 = 0.5;
+/// One member of each population starts one coordinate step away. Overshooting saves epochs, and any share
+/// below 2 still lowers the fitness.
+const GUIDE_SHARE: f32 = 1.3;
 
 /// Eight rows to improve.
 pub struct Problem<'a> {
@@ -86,8 +87,8 @@ impl Workspace {
         if learned {
             for (k, variance) in rows.variance.iter().enumerate() {
                 self.steps[k] = variance.map(f32::sqrt) * LEARNED_STEP;
-                self.guide[k] = fitness.gradient[k] / fitness.curvature(k) * -NEWTON_SHARE;
             }
+            fitness.coordinate_step(GUIDE_SHARE, &mut self.guide);
         }
         let guide = learned.then_some(&self.guide[..]);
         let problem = Problem { level: level(), fitness, rows: &rows.x, steps: &self.steps, guide, seeds };

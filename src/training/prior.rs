@@ -1,0 +1,85 @@
+//! Learning one side's prior from its rows as they stand.
+
+use std::ops::Range;
+
+use super::lists::Lists;
+use crate::kernels::{Block, Cholesky, FactorRows, Products, Rows, level, triangle};
+use crate::model::Prior;
+
+/// Added to each coordinate's summed spread. It keeps small data from pruning every factor.
+const SPREAD_FLOOR: f64 = 20.0;
+const RIDGE: f64 = 1.0;
+/// Rows summed in single precision at a time. Fixed, so that the number of threads changes nothing.
+const TASK_ROWS: usize = 256;
+
+/// Ridge regression of the rated rows on their features; what it leaves unexplained sets the precision.
+/// Leaves each row's features in `features`.
+pub fn learn(own: &FactorRows, other: &FactorRows, lists: &[&Lists], features: &mut Rows) -> Prior {
+    let side = Side { own, other, lists, stride: features.stride() };
+    let Sums { products, variances } = side.sum(0..own.len(), features.blocks_mut());
+    let features = Prior::features(own.factors());
+    let sum = |row: usize, column: usize| products[triangle(row) + column];
+    let system = Cholesky::new(features, |row, column| sum(row, column) + RIDGE * f64::from(row == column));
+    // The last feature is 1.
+    let rows = sum(features - 1, features - 1);
+    let mut prior = Prior { weights: Vec::new(), precision: Vec::new() };
+    for (at, variance) in (features..).zip(variances) {
+        let target = &products[triangle(at)..][..features];
+        let mut weights = target.to_vec();
+        system.solve(&mut weights);
+        // Σ(x − μ)² = Σx² − wᵀΣφx − ridge·wᵀw, since (Σφφᵀ + ridge)·w = Σφx.
+        let explained: f64 = weights.iter().zip(target).map(|(w, t)| w * (t + RIDGE * w)).sum();
+        let spread = (sum(at, at) - explained).max(0.0) + variance;
+        prior.precision.push(((rows + 1.0) / (spread + SPREAD_FLOOR)) as f32);
+        prior.weights.extend(weights.iter().map(|&weight| weight as f32));
+    }
+    prior
+}
+
+struct Side<'a> {
+    own: &'a FactorRows,
+    other: &'a FactorRows,
+    lists: &'a [&'a Lists],
+    /// Blocks in a row of features.
+    stride: usize,
+}
+
+/// Over the rows that have a rating.
+struct Sums {
+    /// The packed lower triangle of `Σ v·vᵀ` with `v = [φ, x]`.
+    products: Vec<f64>,
+    variances: Vec<f64>,
+}
+
+impl Side<'_> {
+    fn sum(&self, rows: Range<usize>, features: &mut [Block]) -> Sums {
+        if rows.len() <= TASK_ROWS {
+            return self.task(rows, features);
+        }
+        let middle = rows.start.midpoint(rows.end);
+        let (left, right) = features.split_at_mut((middle - rows.start) * self.stride);
+        let (mut sums, more) =
+            rayon::join(|| self.sum(rows.start..middle, left), || self.sum(middle..rows.end, right));
+        let totals = sums.products.iter_mut().chain(&mut sums.variances);
+        totals.zip(more.products.iter().chain(&more.variances)).for_each(|(total, more)| *total += more);
+        sums
+    }
+
+    fn task(&self, rows: Range<usize>, features: &mut [Block]) -> Sums {
+        let (size, described) = (self.own.factors() + 1, Prior::features(self.own.factors()));
+        let (mut vectors, mut variances) = (Rows::new(rows.len(), described + size), vec![0.0; size]);
+        for ((at, row), features) in rows.enumerate().zip(features.chunks_mut(self.stride)) {
+            Prior::describe(self.lists.iter().map(|lists| lists.onward(row)), self.other, features);
+            if self.lists.iter().any(|lists| !lists.get(row).is_empty()) {
+                let ((mean, variance), vector) = (self.own.halves(row), vectors.row_mut(at));
+                vector[..described].copy_from_slice(&bytemuck::cast_slice(features)[..described]);
+                vector[described..][..size].copy_from_slice(&mean[..size]);
+                variances.iter_mut().zip(variance).for_each(|(sum, &variance)| *sum += f64::from(variance));
+            }
+        }
+        let mut products = Products::new(described + size);
+        products.add(level(), vectors.blocks());
+        let lower = (0..described + size).flat_map(|row| products.row(row));
+        Sums { products: lower.map(|&sum| f64::from(sum)).collect(), variances }
+    }
+}
