@@ -4,7 +4,6 @@ mod api;
 mod app;
 mod cli;
 mod cluster;
-mod console;
 mod durability;
 mod files;
 mod lists;

@@ -1,0 +1,122 @@
+// The parts of the API's replies that the console reads. /openapi.json has them in full.
+
+declare namespace Api {
+  type Access = "read" | "write" | "admin" | "open";
+
+  interface Problem {
+    status: number;
+    detail: string;
+    errors?: LineError[];
+    question?: { option: string; choices: string[] };
+  }
+
+  interface Scale {
+    min: number;
+    max: number;
+  }
+
+  interface Status {
+    users: number;
+    items: number;
+    ratings: number;
+    model: number | null;
+    quality: Summary | null;
+    scale: Scale | null;
+    access: Access;
+    demo: boolean;
+    held: boolean;
+    warnings: string[];
+  }
+
+  interface Named {
+    item: string;
+    title?: string | null;
+  }
+
+  interface Tagged extends Named {
+    tags?: string[];
+  }
+
+  interface Item extends Tagged {
+    available: boolean;
+    ratings: number;
+  }
+
+  interface Reason extends Named {
+    rating: number;
+  }
+
+  interface Entry extends Tagged {
+    rating: number;
+    because?: Reason[];
+  }
+
+  interface List {
+    items: Entry[];
+    source: "personal" | "popular" | "similar";
+    model: number | null;
+  }
+
+  interface LineError {
+    line: number;
+    message: string;
+  }
+
+  interface Format {
+    kind: string;
+    gzip: boolean;
+    encoding: string;
+    delimiter?: string;
+    header: boolean;
+    columns: Record<string, string>;
+    decimal?: string;
+    dates?: string;
+    notes: string[];
+    preview: Record<string, string>[];
+  }
+
+  interface Import {
+    accepted: number;
+    skipped: number;
+    errors: LineError[];
+    format: Format;
+    seq: number;
+  }
+
+  interface Summary {
+    algorithm: string;
+    ratings: number;
+    held_out: number;
+    validation_rmse: number | null;
+    global_mean_rmse: number | null;
+    biases_rmse: number | null;
+    ndcg_at_10: number | null;
+    popularity_ndcg_at_10: number | null;
+  }
+
+  interface Model extends Partial<Summary> {
+    version: number;
+    active: boolean;
+    damaged: boolean;
+    created_at: string;
+  }
+
+  interface Stage {
+    name: string;
+    seconds: number;
+    validation_rmse: number | null;
+  }
+
+  interface Job {
+    id: number;
+    kind: "train" | "refine";
+    state: "queued" | "running" | "published" | "rejected" | "failed" | "canceled";
+    model: number | null;
+    progress: number;
+    stages: Stage[];
+    history: { stage: string; epoch: number; validation_rmse: number | null }[];
+    quality: Summary | null;
+    detail: string | null;
+    created_at: string;
+  }
+}

@@ -1,0 +1,83 @@
+// The console's frame: its header, its two pages and the way between them.
+
+import { hasKey } from "./core/api.js";
+import { h } from "./core/dom.js";
+import { sentence } from "./core/format.js";
+import { forgetKey, keyForm } from "./core/key-form.js";
+import { mount, redrawAndFocus } from "./core/screen.js";
+import { isLockedOut, onStatus, status, watchStatus } from "./core/status.js";
+import { button, icon, notice } from "./core/widgets.js";
+import { operatePage } from "./operate/page.js";
+import { tryPage } from "./try/page.js";
+
+/**
+ * @typedef {object} Page
+ * @property {string} hash
+ * @property {string} label
+ * @property {string} heading
+ * @property {(status: Api.Status, when: { entering: boolean }) => void} refresh Loads what the
+ *   page shows. Called on entering it, and with each fresh status while it is open.
+ * @property {(status: Api.Status) => import("./core/dom.js").Child[]} view
+ */
+
+const PAGES = [tryPage, operatePage];
+const currentPage = () => PAGES.find(({ hash }) => hash === location.hash) ?? tryPage;
+
+function masthead() {
+  /** @param {Page} page */
+  const link = (page) =>
+    h(
+      "a",
+      { href: page.hash, "aria-current": page === currentPage() ? "page" : undefined },
+      page.label,
+    );
+  return h(
+    "header.masthead",
+    {},
+    h(
+      "p.brand",
+      {},
+      h("img", { src: "console/icon.svg", alt: "", width: 28, height: 28 }),
+      "swarmrec",
+      status.value?.demo && h("span.badge", {}, "demo"),
+    ),
+    h("nav", { "aria-label": "Pages" }, PAGES.map(link), h("a", { href: "docs" }, "API")),
+    hasKey() && button("Forget key", forgetKey, { look: "link" }),
+  );
+}
+
+function content() {
+  if (isLockedOut()) return [gate()];
+  const page = currentPage();
+  return [
+    h("h1", { id: "heading", tabindex: -1 }, page.heading),
+    status.error && notice("warn", `${sentence(status.error.message)} The console keeps trying.`),
+    h("div.page", { key: page.hash }, status.value ? page.view(status.value) : []),
+  ];
+}
+
+function gate() {
+  return h(
+    "div.panel.plain.gate",
+    {},
+    icon("lock"),
+    h("h1", { id: "heading", tabindex: -1 }, "This service needs a key"),
+    h("p.quiet", {}, "The read key lets you try it. The admin key also lets you operate it."),
+    keyForm("read"),
+  );
+}
+
+function nameTab() {
+  document.title = `${currentPage().label} · swarmrec`;
+}
+
+addEventListener("hashchange", () => {
+  nameTab();
+  if (status.value) currentPage().refresh(status.value, { entering: true });
+  redrawAndFocus("heading");
+});
+onStatus((current) => currentPage().refresh(current, { entering: false }));
+
+nameTab();
+mount(() => [masthead(), h("main", {}, content())]);
+watchStatus();

@@ -1,0 +1,161 @@
+// The import panel.
+
+import { h } from "../core/dom.js";
+import { counted, percent, sentence, size } from "../core/format.js";
+import { redraw } from "../core/screen.js";
+import { button, icon, notice, panel, progress, segments } from "../core/widgets.js";
+import { detected, lineErrors } from "./findings.js";
+import { answers, readingOptions } from "./read-options.js";
+import { check, chooseFile, draft, setOption, store } from "./upload.js";
+
+let hovering = false;
+
+// A file dropped beside the panel would otherwise replace the page, and end an upload with it.
+for (const type of ["dragover", "drop"]) {
+  addEventListener(type, (event) => carriesFiles(event) && event.preventDefault());
+}
+addEventListener("beforeunload", (event) => draft.outcome.loading && event.preventDefault());
+
+/** @param {Event} event */
+function carriesFiles(event) {
+  return event instanceof DragEvent && event.dataTransfer?.types.includes("Files");
+}
+
+/** @param {DragEvent} event */
+function onDrag(event) {
+  const file = event.type === "drop" ? event.dataTransfer?.files[0] : undefined;
+  if (file && !draft.outcome.loading) chooseFile(file);
+  hovering = event.type === "dragover";
+  redraw();
+}
+
+/** @param {number} rows */
+const countedRows = (rows) => counted(rows, draft.kind === "items" ? "item" : "rating");
+
+export function importPanel() {
+  const props = { ondragover: onDrag, ondragleave: onDrag, ondrop: onDrag };
+  return panel(
+    { id: "import-title", title: "Import" },
+    h(
+      "div.import",
+      { ...props, "data-hovering": hovering },
+      draft.file ? [fileLine(draft.file), ...stage(draft.file)] : dropZone(),
+    ),
+  );
+}
+
+function dropZone() {
+  const onchange = (/** @type {Event} */ event) =>
+    chooseFile(/** @type {HTMLInputElement} */ (event.target).files?.[0]);
+  return h(
+    "label.drop",
+    {},
+    icon("upload"),
+    h("strong", {}, "Drop a file, or choose one"),
+    h(
+      "span.quiet",
+      {},
+      " Ratings or a catalogue, as CSV or JSON, gzipped or not. You see how it reads before anything is stored.",
+    ),
+    h("input", { type: "file", onchange }),
+  );
+}
+
+/** @param {File} file */
+function fileLine(file) {
+  const remove = { type: "button", "aria-label": "Remove the file" };
+  return h(
+    "div.file",
+    {},
+    icon("file"),
+    h("p", {}, h("strong", {}, file.name), " ", h("span.quiet", {}, size(file.size))),
+    !draft.outcome.loading &&
+      h("button.round", { ...remove, onclick: () => chooseFile(undefined) }, icon("close")),
+  );
+}
+
+/**
+ * @param {File} file
+ * @returns {import("../core/dom.js").Child[]}
+ */
+function stage(file) {
+  const { dryRun, outcome, kind } = draft;
+  if (outcome.loading) return importing();
+  if (outcome.value) return imported(outcome.value);
+  /** @type {[typeof kind, string][]} */
+  const kinds = [
+    ["ratings", "Ratings"],
+    ["items", "Catalogue"],
+  ];
+  const problem = (outcome.error ?? dryRun.error)?.problem;
+  return [
+    h(
+      "div",
+      {},
+      segments("The file holds", kinds, kind, (other) => chooseFile(file, other)),
+    ),
+    h(
+      "div.findings",
+      {},
+      dryRun.loading && transfer("Checking"),
+      problem ? refused(problem) : dryRun.value && ready(dryRun.value),
+    ),
+    readingOptions(),
+  ];
+}
+
+/** @param {string} activity */
+function transfer(activity) {
+  const sent = draft.sent < 1 ? draft.sent : undefined;
+  const text = sent === undefined ? `${activity}…` : `${activity}… ${percent(sent)} sent`;
+  return h("div.transfer", {}, h("p.quiet", {}, text), progress(activity, sent));
+}
+
+function importing() {
+  // Once the whole file is sent, the service may store it whether or not the page waits.
+  return [transfer("Importing"), draft.sent < 1 && h("div", {}, button("Stop", check))];
+}
+
+/** @param {Api.Import} reply */
+function ready({ accepted, skipped, errors, format }) {
+  const leftOut = skipped > 0 ? ` ${counted(skipped, "bad row")} will be left out.` : "";
+  const summary = `${countedRows(accepted)} found. Nothing is stored yet.${leftOut}`;
+  const options = { look: "primary", blocked: accepted === 0 };
+  return [
+    notice(skipped > 0 || accepted === 0 ? "warn" : "good", summary),
+    ...detected(format),
+    lineErrors(errors),
+    h("div", {}, button(`Import ${countedRows(accepted)}`, store, options)),
+  ];
+}
+
+/** @param {Api.Problem} problem */
+function refused({ status, detail, errors = [], question }) {
+  if (question) return [notice("warn", sentence(detail)), answers(question)];
+  const skippable = errors.length > 0 && draft.options.on_error !== "skip";
+  return [
+    notice("bad", sentence(detail)),
+    lineErrors(errors),
+    skippable &&
+      h(
+        "div",
+        {},
+        button("Leave out the bad rows", () => setOption("on_error", "skip")),
+      ),
+    status !== 422 && h("div", {}, button("Check again", check)),
+  ];
+}
+
+/** @param {Api.Import} reply */
+function imported({ accepted, skipped, errors }) {
+  const leftOut = skipped > 0 ? ` Left out ${counted(skipped, "bad row")}.` : "";
+  return [
+    notice("good", `Imported ${countedRows(accepted)}.${leftOut}`),
+    lineErrors(errors),
+    h(
+      "div",
+      {},
+      button("Import another file", () => chooseFile(undefined)),
+    ),
+  ];
+}

@@ -1,0 +1,109 @@
+// Telling the service how to read a file: answering its questions, or overruling what it detected.
+
+import { h } from "../core/dom.js";
+import { capitalized } from "../core/format.js";
+import { button, fieldText, select, valueOf } from "../core/widgets.js";
+import { inWords } from "./findings.js";
+import { draft, setOption } from "./upload.js";
+
+/** The parts of the `columns` option, in its order, and how many of them a file must have. */
+const COLUMNS = {
+  ratings: { fields: ["user", "item", "rating", "time"], required: 3 },
+  items: { fields: ["item", "title", "tags", "available"], required: 1 },
+};
+
+/**
+ * An option without choices is free text.
+ * @type {{ name: string, label: string, choices?: string[], only?: typeof draft.kind }[]}
+ */
+const OPTIONS = [
+  { name: "columns", label: "Columns" },
+  { name: "header", label: "Has a header", choices: ["true", "false"] },
+  {
+    name: "delimiter",
+    label: "Delimiter",
+    choices: ["comma", "semicolon", "tab", "space", "pipe", "::"],
+  },
+  { name: "encoding", label: "Encoding" },
+  { name: "decimal", label: "Decimal mark", choices: ["point", "comma"], only: "ratings" },
+  {
+    name: "dates",
+    label: "Dates",
+    choices: ["day_first", "month_first", "unix", "excel"],
+    only: "ratings",
+  },
+  { name: "ids", label: "Ids", choices: ["exact", "whole"] },
+  { name: "tag_separator", label: "Tag separator", only: "items" },
+  { name: "on_error", label: "On a bad row", choices: ["fail", "skip"] },
+];
+
+/** @param {NonNullable<Api.Problem["question"]>} question */
+export function answers({ option, choices }) {
+  if (option === "columns") return columnPicker(choices);
+  const label = OPTIONS.find(({ name }) => name === option)?.label ?? option;
+  const answer = (/** @type {string} */ choice) =>
+    button(capitalized(inWords(choice)), () => setOption(option, choice));
+  const props = { role: "group", "aria-label": label };
+  return h("div.controls", props, h("strong", {}, `${label}:`), choices.map(answer));
+}
+
+/** @param {string[]} firstRow */
+function columnPicker(firstRow) {
+  const { fields, required } = COLUMNS[draft.kind];
+  /** @param {SubmitEvent} event */
+  const onsubmit = (event) => {
+    event.preventDefault();
+    const picked = fields.map((field) => fieldText(event, field) || "-");
+    setOption("columns", picked.join(",").replace(/(,-)+$/, ""));
+  };
+  // Positions, since a name may hold a comma or stand twice.
+  const columns = firstRow.map((name, at) =>
+    h("option", { value: `${at + 1}` }, name || `${at + 1}`),
+  );
+  const picker = (/** @type {string} */ field, /** @type {number} */ index) =>
+    h(
+      "label.field",
+      {},
+      capitalized(field),
+      h(
+        "select",
+        { name: field, required: index < required },
+        h("option", { value: "" }, index < required ? "Choose" : "None"),
+        columns,
+      ),
+    );
+  return h(
+    "form.fields",
+    { onsubmit },
+    fields.map(picker),
+    h("div.whole-row", {}, h("button.primary", {}, "Use these columns")),
+  );
+}
+
+export function readingOptions() {
+  const fitting = OPTIONS.filter(({ only = draft.kind }) => only === draft.kind);
+  return h(
+    "details",
+    {},
+    h("summary", {}, "Reading options"),
+    h("div.fields", {}, fitting.map(optionField)),
+  );
+}
+
+/** @param {(typeof OPTIONS)[number]} option */
+function optionField({ name, label, choices }) {
+  const value = draft.options[name] ?? "";
+  const set = (/** @type {string} */ next) => setOption(name, next);
+  /** @type {[string, string][] | undefined} */
+  const offered = choices?.map((choice) => [choice, inWords(choice)]);
+  const placeholder = name === "columns" ? COLUMNS[draft.kind].fields.join(",") : "automatic";
+  const onchange = (/** @type {Event} */ event) => set(valueOf(event));
+  return h(
+    "label.field",
+    { key: name },
+    label,
+    offered
+      ? select({ value }, [["", "automatic"], ...offered], set)
+      : h("input", { value, placeholder, autocomplete: "off", onchange }),
+  );
+}

@@ -1,0 +1,82 @@
+// The course of an import: a file is chosen, checked in a dry run as often as its options
+// change, and stored only when the operator says so.
+
+import { noteWrite, upload } from "../core/api.js";
+import { Remote } from "../core/remote.js";
+import { redraw } from "../core/screen.js";
+import { refreshStatus } from "../core/status.js";
+
+/** @typedef {"ratings" | "items"} Kind */
+
+export const draft = {
+  /** @type {File | undefined} */
+  file: undefined,
+  /** @type {Kind} */
+  kind: "ratings",
+  /** @type {Record<string, string>} Query parameters that say how to read the file. */
+  options: {},
+  /** @type {Remote<Api.Import>} */
+  dryRun: new Remote(),
+  /** @type {Remote<Api.Import>} */
+  outcome: new Remote(),
+  /** How much of the file has been sent, from 0 to 1. */
+  sent: 0,
+};
+
+/**
+ * Only a first guess, which the operator can overrule.
+ * @param {File} file
+ * @returns {Kind}
+ */
+function guessKind({ name }) {
+  const isCatalogue = /catalog|item|movies|products|books|titles/i.test(name);
+  return isCatalogue && !/rating|review/i.test(name) ? "items" : "ratings";
+}
+
+/**
+ * @param {File | undefined} file Nothing to start over.
+ * @param {Kind} [kind]
+ */
+export function chooseFile(file, kind = file ? guessKind(file) : "ratings") {
+  Object.assign(draft, { file, kind, options: {} });
+  check();
+}
+
+/**
+ * @param {string} name
+ * @param {string} value Empty to have it detected.
+ */
+export function setOption(name, value) {
+  draft.options[name] = value;
+  check();
+}
+
+export function check() {
+  draft.dryRun.clear();
+  draft.outcome.clear();
+  if (draft.file) send(draft.file, draft.dryRun, { dry_run: true });
+}
+
+export async function store() {
+  const stored = draft.file && (await send(draft.file, draft.outcome));
+  if (!stored) return;
+  noteWrite(stored);
+  refreshStatus();
+}
+
+/**
+ * @param {File} file
+ * @param {Remote<Api.Import>} reply
+ * @param {{ dry_run?: boolean }} [mode]
+ */
+function send(file, reply, mode) {
+  const onProgress = (/** @type {number} */ fraction) => {
+    draft.sent = fraction;
+    redraw();
+  };
+  draft.sent = 0;
+  const query = { ...draft.options, ...mode };
+  return reply.load((signal) =>
+    upload(`v1/${draft.kind}/import`, file, { query, signal, onProgress }),
+  );
+}

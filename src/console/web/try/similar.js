@@ -1,0 +1,72 @@
+// The dialog that opens on an item and lists those like it.
+
+import { call, route } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { nameOf } from "../core/format.js";
+import { Remote } from "../core/remote.js";
+import { byId, redrawAndFocus } from "../core/screen.js";
+import { empty, facts, failure, icon } from "../core/widgets.js";
+import { cover } from "./cover.js";
+import { itemRow } from "./item-row.js";
+import { rater } from "./rater.js";
+import { ratingInput } from "./rating-input.js";
+
+const SHOWN = 6;
+
+/** @type {Api.Tagged | undefined} */
+let subject;
+/** @type {Remote<Api.List>} */
+const similar = new Remote();
+
+const dialog = () => /** @type {HTMLDialogElement} */ (byId("similar"));
+
+/** @param {Api.Tagged} item */
+export function openSimilar(item) {
+  subject = item;
+  similar.clear();
+  similar.load((signal) =>
+    call("GET", route`v1/items/${item.item}/similar`, { query: { n: SHOWN }, signal }),
+  );
+  if (!dialog().open) dialog().showModal();
+  redrawAndFocus("similar-title");
+}
+
+export function similarDialog() {
+  const props = {
+    id: "similar",
+    "aria-labelledby": "similar-title",
+    onclick: (/** @type {Event} */ event) => event.target === dialog() && dialog().close(),
+    onclose: () => {
+      // An item rated in here leaves the list, along with the button that had the focus.
+      if (!document.activeElement?.closest("section")) byId("list-title").focus();
+    },
+  };
+  return h("dialog.sheet", props, subject && contents(subject));
+}
+
+/** @param {Api.Tagged} item */
+function contents(item) {
+  const items = similar.value?.items;
+  const close = { type: "button", "aria-label": "Close", onclick: () => dialog().close() };
+  return h(
+    "div.sheet-body",
+    { "aria-busy": similar.loading },
+    h(
+      "div.sheet-head",
+      {},
+      cover(item),
+      h(
+        "div",
+        {},
+        h("h2", { id: "similar-title", tabindex: -1 }, nameOf(item)),
+        facts(...(item.tags ?? []), `id ${item.item}`),
+        ratingInput(item),
+      ),
+      h("button.round", close, icon("close")),
+    ),
+    failure(rater.error ?? similar.error),
+    h("h3.eyebrow", {}, "Similar items"),
+    items?.length === 0 && empty("Nothing similar yet", "It takes more items and a model."),
+    h("ul.items", {}, ...(items ?? []).map((entry) => itemRow(entry, { open: openSimilar }))),
+  );
+}

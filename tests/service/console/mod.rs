@@ -1,1 +1,0 @@
-//! The console and the front-end guide, in a real browser.
