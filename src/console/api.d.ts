@@ -92,6 +92,7 @@ declare namespace Api {
     biases_rmse: number | null;
     ndcg_at_10: number | null;
     popularity_ndcg_at_10: number | null;
+    personal_lists: boolean;
   }
 
   interface Model extends Partial<Summary> {

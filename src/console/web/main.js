@@ -62,7 +62,7 @@ function gate() {
     {},
     icon("lock"),
     h("h1", { id: "heading", tabindex: -1 }, "This service needs a key"),
-    h("p.quiet", {}, "The read key lets you try it. The admin key also lets you operate it."),
+    h("p.quiet", {}, "Use the read key to try it, or the admin key to operate it."),
     keyForm("read"),
   );
 }

@@ -1,4 +1,4 @@
-// Calls to the public API. Paths are relative, so the console also works under a proxy's prefix.
+// Calls to the public API.
 
 import { recall, remember } from "./memory.js";
 

@@ -45,7 +45,7 @@ export function panel({ id, title, aside, look = "plain" }, ...children) {
 export function notice(tone, ...children) {
   return h(
     `div.notice.${tone}`,
-    { role: tone === "bad" ? "alert" : "status" },
+    { role: tone === "good" ? undefined : "alert" },
     icon(tone === "good" ? "check" : "warning"),
     h("div", {}, ...children),
   );

@@ -30,7 +30,12 @@ export const operatePage = {
       h(
         "div.columns",
         {},
-        h("div.stack", {}, qualityPanel(status), admin && importPanel()),
+        h(
+          "div.stack",
+          {},
+          (status.ratings > 0 || !admin) && qualityPanel(status),
+          admin && importPanel(),
+        ),
         h("div.stack", {}, admin ? [trainingPanel(status), modelsPanel(status)] : locked()),
       ),
     ];

@@ -59,7 +59,7 @@ function stageRow({ name, seconds, validation_rmse }, points, colour) {
  * @param {number} high
  */
 function ticks(low, high) {
-  const rough = Math.max(high - low, high / 200, 1e-9) / 4;
+  const rough = Math.max(high - low, high / 1000, 1e-9) / 4;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   const first = Math.floor(low / step);
@@ -103,6 +103,6 @@ function chart(points, baseline, colourOf) {
     { role: "img", "aria-label": label },
     values.map((value) => h("span.tick", { vars: { y: y(value) } }, value.toFixed(digits))),
     showsBaseline && h("span.baseline", { vars: { y: y(baseline) } }, "user and item means"),
-    h("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none" }, series),
+    h("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": true }, series),
   );
 }

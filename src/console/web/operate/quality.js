@@ -2,7 +2,7 @@
 
 import { h } from "../core/dom.js";
 import { counted, metric, percent } from "../core/format.js";
-import { empty, panel } from "../core/widgets.js";
+import { empty, notice, panel } from "../core/widgets.js";
 
 /** @param {Api.Status} status */
 export function qualityPanel({ model, quality }) {
@@ -26,6 +26,8 @@ export function qualityPanel({ model, quality }) {
         [name, quality.ndcg_at_10],
         ["Most popular", quality.popularity_ndcg_at_10],
       ]),
+    quality.personal_lists === false &&
+      notice("warn", "Personal lists did no better than popularity, so lists follow popularity."),
   );
 }
 

@@ -13,8 +13,9 @@ const COLUMNS = {
 };
 
 /**
- * An option without choices is free text.
- * @type {{ name: string, label: string, choices?: string[], only?: typeof draft.kind }[]}
+ * An option without choices is free text. `unset` is what holds when it is not detected.
+ * @type {{ name: string, label: string, unset?: string, choices?: string[],
+ *   only?: typeof draft.kind }[]}
  */
 const OPTIONS = [
   { name: "columns", label: "Columns" },
@@ -33,8 +34,8 @@ const OPTIONS = [
     only: "ratings",
   },
   { name: "ids", label: "Ids", choices: ["exact", "whole"] },
-  { name: "tag_separator", label: "Tag separator", only: "items" },
-  { name: "on_error", label: "On a bad row", choices: ["fail", "skip"] },
+  { name: "tag_separator", label: "Tag separator", unset: "|", only: "items" },
+  { name: "on_error", label: "On a bad row", unset: "fail", choices: ["skip"] },
 ];
 
 /** @param {NonNullable<Api.Problem["question"]>} question */
@@ -91,19 +92,19 @@ export function readingOptions() {
 }
 
 /** @param {(typeof OPTIONS)[number]} option */
-function optionField({ name, label, choices }) {
+function optionField({ name, label, unset = "automatic", choices }) {
   const value = draft.options[name] ?? "";
   const set = (/** @type {string} */ next) => setOption(name, next);
   /** @type {[string, string][] | undefined} */
   const offered = choices?.map((choice) => [choice, inWords(choice)]);
-  const placeholder = name === "columns" ? COLUMNS[draft.kind].fields.join(",") : "automatic";
+  const placeholder = name === "columns" ? COLUMNS[draft.kind].fields.join(",") : unset;
   const onchange = (/** @type {Event} */ event) => set(valueOf(event));
   return h(
     "label.field",
     { key: name },
     label,
     offered
-      ? select({ value }, [["", "automatic"], ...offered], set)
+      ? select({ value }, [["", unset], ...offered], set)
       : h("input", { value, placeholder, autocomplete: "off", onchange }),
   );
 }

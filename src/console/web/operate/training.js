@@ -89,7 +89,7 @@ function starters(nothingToLearn) {
   const choices = ALGORITHMS.map((name) => [name, name]);
   const props = { "aria-label": "Algorithm for training", value: algorithm };
   return h(
-    "div.controls",
+    "div.controls.starters",
     {},
     select(props, [["", "Default algorithm"], ...choices], (name) => (algorithm = name)),
     button("Train", () => start("train"), { look: "primary", blocked }),

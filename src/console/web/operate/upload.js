@@ -3,7 +3,7 @@
 
 import { noteWrite, upload } from "../core/api.js";
 import { Remote } from "../core/remote.js";
-import { redraw } from "../core/screen.js";
+import { announce, redraw } from "../core/screen.js";
 import { refreshStatus } from "../core/status.js";
 
 /** @typedef {"ratings" | "items"} Kind */
@@ -51,15 +51,18 @@ export function setOption(name, value) {
   check();
 }
 
-export function check() {
+export async function check() {
   draft.dryRun.clear();
   draft.outcome.clear();
-  if (draft.file) send(draft.file, draft.dryRun, { dry_run: true });
+  if (draft.file && (await send(draft.file, draft.dryRun, { dry_run: true }))) {
+    announce("The file is checked, and ready to import.");
+  }
 }
 
 export async function store() {
   const stored = draft.file && (await send(draft.file, draft.outcome));
   if (!stored) return;
+  announce("The file is imported.");
   noteWrite(stored);
   refreshStatus();
 }

@@ -6,10 +6,9 @@ import { counted } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { announce } from "../core/screen.js";
 import { button, empty, failure, icon, panel, valueOf } from "../core/widgets.js";
-import { hueOf } from "./cover.js";
 import { itemRow } from "./item-row.js";
 import { openSimilar } from "./similar.js";
-import { tags } from "./tags.js";
+import { hueOf, tags } from "./tags.js";
 
 const PAGE = 8;
 const MOST_SHOWN = 200;
@@ -18,7 +17,7 @@ const TYPING_PAUSE_MS = 120;
 
 const search = { q: "", tag: "", n: PAGE };
 /** @type {Remote<{ items: Api.Item[], total: number }>} */
-const results = new Remote();
+export const results = new Remote();
 let typing = 0;
 
 export function loadResults() {

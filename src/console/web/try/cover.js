@@ -1,6 +1,7 @@
 // A small picture for each item: a swarm shaped by its id, in the colour of its first tag.
 
 import { h } from "../core/dom.js";
+import { hueOf } from "./tags.js";
 
 const PARTICLES = 44;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
@@ -17,9 +18,6 @@ function hash(text) {
   return state >>> 0;
 }
 
-/** @param {string} text */
-export const hueOf = (text) => hash(text) % 360;
-
 /** @param {Api.Named & { tags?: string[] }} named */
 export function cover({ item, tags = [] }) {
   const seed = hash(`${item} cover`);
@@ -33,7 +31,7 @@ export function cover({ item, tags = [] }) {
     const start = `${centre.x + distance * Math.cos(angle)} ${centre.y + distance * Math.sin(angle)}`;
     return `M${start}l${length * Math.cos(angle + swirl)} ${length * Math.sin(angle + swirl)}`;
   });
-  const vars = { hue: hueOf(tags[0] ?? item) + ((seed >>> 24) % 36) - 18 };
+  const vars = { hue: (hueOf(tags[0] ?? "") ?? seed % 360) + ((seed >>> 24) % 30) - 15 };
   const props = { viewBox: "0 0 40 52", "aria-hidden": true, vars };
   return h("svg.cover", props, h("path", { d: particles.join("") }));
 }

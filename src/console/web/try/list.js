@@ -5,7 +5,7 @@ import { h } from "../core/dom.js";
 import { estimate, nameOf } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { announce, byId } from "../core/screen.js";
-import { scale } from "../core/status.js";
+import { scale, status } from "../core/status.js";
 import { button, empty, failure, icon, panel, segments, select } from "../core/widgets.js";
 import { itemRow } from "./item-row.js";
 import { audience, rater } from "./rater.js";
@@ -19,7 +19,7 @@ const MOST_SHOWN = 100;
 /** @type {{ rank_by: "relevance" | "rating", tag: string, n: number }} */
 const options = { rank_by: "relevance", tag: "", n: PAGE };
 /** @type {Remote<Api.List & { before?: string[] }>} `before` is the order that a rating upset. */
-const list = new Remote();
+export const list = new Remote();
 
 /** @param {{ showMoves?: boolean }} [how] */
 export async function loadList({ showMoves = false } = {}) {
@@ -42,7 +42,7 @@ function choose(change) {
 
 function title() {
   if (list.value?.source !== "personal") return "Popular with everyone";
-  return rater.user === undefined ? "Picked for you" : `Picked for ${rater.user}`;
+  return rater.user === undefined ? "Picked for you" : `Picked for user ${rater.user}`;
 }
 
 export function listPanel() {
@@ -53,11 +53,16 @@ export function listPanel() {
     { id: "list-title", title: title(), look: "dark", aside: items && h("p.quiet", {}, basis) },
     controls(),
     failure(list.error),
-    items?.length === 0 &&
-      empty("Nothing left to suggest", "Every item that fits is rated or unavailable."),
+    items?.length === 0 && whyEmpty(),
     h("ol.items", { "data-glide": "", "aria-busy": list.loading }, (items ?? []).map(entryRow)),
     hasMore && button("Show more", () => choose({ n: options.n + PAGE }), { look: "more" }),
   );
+}
+
+function whyEmpty() {
+  return status.value?.ratings === 0
+    ? empty("No ratings to learn from", "Lists begin once the service has stored some.")
+    : empty("Nothing left to suggest", "Every item that fits is rated or unavailable.");
 }
 
 function controls() {
@@ -107,14 +112,7 @@ function move(entry, index) {
  */
 function reasonLine(reason, index) {
   const name = h("bdi", { title: nameOf(reason) }, nameOf(reason));
-  return h(
-    "p.because",
-    {},
-    index === 0 ? "Because of " : "and ",
-    name,
-    " ",
-    ratingBadge(reason.rating),
-  );
+  return h("p.because", {}, index === 0 ? "Because of " : "and ", name, ratingBadge(reason.rating));
 }
 
 /** On a phone the list is below the fold, so its first item stays in sight. */

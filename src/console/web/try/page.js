@@ -2,8 +2,9 @@
 
 import { h } from "../core/dom.js";
 import { empty } from "../core/widgets.js";
-import { browsePanel, loadResults } from "./browse.js";
-import { listPanel, loadList, peek } from "./list.js";
+import { browsePanel, loadResults, results } from "./browse.js";
+import { cover } from "./cover.js";
+import { list, listPanel, loadList, peek } from "./list.js";
 import { profile } from "./profile.js";
 import { onRaterChange } from "./rater.js";
 import { similarDialog } from "./similar.js";
@@ -22,7 +23,7 @@ export const tryPage = {
 
   refresh(status, { entering }) {
     const situation = JSON.stringify([status.model, status.items, status.ratings > 0]);
-    if (!entering && situation === loadedFor) return;
+    if (!entering && situation === loadedFor && !list.error && !results.error) return;
     loadedFor = situation;
     loadTags();
     loadResults();
@@ -41,8 +42,13 @@ export const tryPage = {
 
 function nothingYet() {
   return h(
-    "div.panel.plain",
+    "div.panel.plain.welcome",
     {},
+    h(
+      "div.fan",
+      {},
+      ["f", "j", "v"].map((item) => cover({ item })),
+    ),
     empty(
       "There is nothing to rate yet",
       h("a", { href: "#operate" }, "Import a file of ratings"),

@@ -1,4 +1,4 @@
-// The catalogue's tags, for the two panels that filter by them.
+// The catalogue's tags, and a colour for each.
 
 import { call, ownWrites } from "../core/api.js";
 import { Remote } from "../core/remote.js";
@@ -8,6 +8,16 @@ const known = new Remote();
 
 export function loadTags() {
   known.load((signal) => call("GET", "v1/tags", { query: { n: 100, ...ownWrites() }, signal }));
+}
+
+/**
+ * Steps of the golden angle keep the most used tags far apart on the colour wheel.
+ * @param {string} tag
+ * @returns {number | undefined} Nothing for a rare tag.
+ */
+export function hueOf(tag) {
+  const rank = tags().indexOf(tag);
+  return rank < 0 ? undefined : (20 + rank * 137.5) % 360;
 }
 
 /** Most used first. */
