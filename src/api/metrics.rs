@@ -26,9 +26,9 @@ struct Route {
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, EncodeLabelSet)]
 struct Outcome {
+    method: &'static str,
+    route: &'static str,
     status: u16,
-    #[prometheus(flatten)]
-    route: Route,
 }
 
 pub struct Traffic {
@@ -49,9 +49,8 @@ impl Traffic {
     pub fn record(&self, endpoint: Option<&'static Endpoint>, status: StatusCode, elapsed: Duration) {
         let (method, route) =
             endpoint.map_or(("other", "other"), |endpoint| (&endpoint.method, &endpoint.path));
-        let route = Route { method, route };
-        self.requests.get_or_create(&Outcome { status: status.as_u16(), route }).inc();
-        self.durations.get_or_create(&route).observe(elapsed.as_secs_f64());
+        self.requests.get_or_create(&Outcome { method, route, status: status.as_u16() }).inc();
+        self.durations.get_or_create(&Route { method, route }).observe(elapsed.as_secs_f64());
     }
 }
 

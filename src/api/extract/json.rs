@@ -79,6 +79,11 @@ impl JsonBody {
         Effort::heavy_if(self.text().len() > LIGHT_BYTES)
     }
 
+    /// Whether it says nothing: some clients send `{}` with every POST.
+    pub fn is_blank(&self) -> bool {
+        matches!(self.text().trim_ascii(), b"" | b"{}" | b"null")
+    }
+
     pub fn is_array(&self) -> bool {
         self.text().trim_ascii_start().starts_with(b"[")
     }
@@ -121,11 +126,8 @@ impl JsonBody {
 
 /// serde names Rust's types, which mean nothing to the caller.
 fn in_json_terms(error: &serde_json::Error) -> String {
-    const WHOLE: &str = "a whole number from 0 up";
-    let terms = [("usize", WHOLE), ("u64", WHOLE), ("f64", "a number"), ("a sequence", "an array")];
-    terms.iter().fold(error.to_string(), |text, (rust, json)| {
-        text.replace(&format!("expected {rust}"), &format!("expected {json}"))
-    })
+    let text = error.to_string();
+    text.replace("expected f64", "expected a number").replace("expected a sequence", "expected an array")
 }
 
 /// A struct that must be written as an object. serde alone would also fill its fields from an array.

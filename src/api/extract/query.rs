@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
+use std::num::IntErrorKind;
 
 use axum::extract::FromRequestParts;
 use axum::http::Uri;
@@ -10,6 +11,7 @@ use serde::de::value::{Error, MapDeserializer, SeqDeserializer};
 use serde::de::{DeserializeOwned, Error as _, IntoDeserializer, Visitor};
 use serde::{Deserialize, Deserializer, forward_to_deserialize_any};
 
+use super::number::{MinSeq, WHOLE};
 use super::path::percent_decode;
 use crate::api::problem::{Code, Problem, Result};
 
@@ -41,7 +43,7 @@ pub fn query_pairs(uri: &Uri) -> Result<Vec<Pair<'_>>> {
 pub fn check_query(uri: &Uri, known: &[String]) -> Result<Option<u64>> {
     #[derive(Deserialize)]
     struct Freshness {
-        min_seq: Option<u64>,
+        min_seq: MinSeq,
     }
     let mut has_min_seq = false;
     for (name, _) in raw_pairs(uri) {
@@ -53,7 +55,7 @@ pub fn check_query(uri: &Uri, known: &[String]) -> Result<Option<u64>> {
         }
         has_min_seq |= name == MIN_SEQ;
     }
-    if has_min_seq { parse::<Freshness>(uri).map(|query| query.min_seq) } else { Ok(None) }
+    if has_min_seq { parse::<Freshness>(uri).map(|query| Some(query.min_seq.0)) } else { Ok(None) }
 }
 
 /// The parameters that `T` names. [`check_query`] has refused unknown ones already.
@@ -113,10 +115,10 @@ impl<'de> Deserializer<'de> for Values<'de> {
         visitor.visit_borrowed_str(self.single()?)
     }
 
-    /// Takes Python's `True` too, and a bare `?explain`.
+    /// Takes Python's `True` too.
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         match self.single()? {
-            "true" | "True" | "1" | "" => visitor.visit_bool(true),
+            "true" | "True" | "1" => visitor.visit_bool(true),
             "false" | "False" | "0" => visitor.visit_bool(false),
             text => Err(expected("true or false", text)),
         }
@@ -124,7 +126,11 @@ impl<'de> Deserializer<'de> for Values<'de> {
 
     fn deserialize_u64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         let text = self.single()?;
-        visitor.visit_u64(text.parse().map_err(|_| expected("a whole number from 0 up", text))?)
+        match text.parse::<u64>() {
+            Ok(number) => visitor.visit_u64(number),
+            Err(error) if *error.kind() == IntErrorKind::PosOverflow => visitor.visit_u64(u64::MAX),
+            Err(_) => Err(expected(WHOLE, text)),
+        }
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {

@@ -9,13 +9,16 @@ use axum::response::Response;
 use futures_util::stream;
 use serde::{Deserialize, Serialize};
 use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
-use utoipa::{IntoParams, PartialSchema, ToSchema};
+use utoipa::openapi::schema::{ObjectBuilder, Type};
+use utoipa::{IntoParams, ToSchema};
 
 use crate::api::capacity::blocking;
 use crate::api::extract::{Query, Upload, query_pairs, read_upload};
 use crate::api::problem::{Code, Problem, Result};
 use crate::api::{Api, State, reply};
-use crate::formats::{self, ExportFormat, Format, Imported, LineError, READ_OPTIONS, ReadError, ReadOptions};
+use crate::formats::{
+    self, ExportFormat, Format, Imported, LineError, OptionSpec, READ_OPTIONS, ReadError, ReadOptions,
+};
 use crate::store::Import;
 
 #[derive(Deserialize, IntoParams)]
@@ -31,14 +34,19 @@ pub struct FileOptions(ReadOptions);
 
 impl IntoParams for FileOptions {
     fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
-        let parameters = READ_OPTIONS.iter().map(|option| {
-            let parameter = ParameterBuilder::new().name(option.name).parameter_in(ParameterIn::Query);
-            parameter
-                .description(Some(format!("`{}`. {}", option.value, option.help)))
-                .schema(Some(String::schema()))
-        });
-        parameters.map(ParameterBuilder::build).collect()
+        READ_OPTIONS.iter().map(describe).collect()
     }
+}
+
+fn describe(option: &OptionSpec) -> Parameter {
+    let text = ObjectBuilder::new().schema_type(Type::String);
+    let (schema, description) = if option.value.contains('|') {
+        (text.enum_values(Some(option.value.split('|'))), format!("{}.", option.help))
+    } else {
+        (text.min_length(Some(1)), format!("`{}`. {}.", option.value, option.help))
+    };
+    let parameter = ParameterBuilder::new().name(option.name).parameter_in(ParameterIn::Query);
+    parameter.description(Some(description)).schema(Some(schema)).build()
 }
 
 impl<S: Sync> FromRequestParts<S> for FileOptions {
@@ -60,7 +68,7 @@ impl<S: Sync> FromRequestParts<S> for FileOptions {
     }
 }
 
-/// A file's bytes, in any of the formats that the reader detects.
+/// A file's bytes.
 #[derive(ToSchema)]
 #[schema(value_type = String, format = Binary)]
 pub struct File(());

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 
 use axum::response::Response;
 use serde::{Deserialize, Serialize};
+use utoipa::openapi::schema::{ArrayBuilder, ObjectBuilder, SchemaType, Type};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::api::State;
@@ -168,14 +169,22 @@ fn most_used(dataset: &Dataset, offset: usize, n: usize) -> Tags<'_> {
 #[schema(example = json!({"title": "Dune", "tags": ["science fiction"]}))]
 pub struct ItemDetails {
     /// At most 1,024 bytes.
-    #[schema(max_length = 1024)]
+    #[schema(max_length = 1024, pattern = r"^[^\x00]*$")]
     title: Option<String>,
-    /// At most 256 bytes each.
-    #[schema(max_items = 100)]
+    #[schema(schema_with = tags_schema)]
     tags: Option<Vec<String>>,
     /// `false` keeps the item out of lists.
     #[schema(default = true)]
     available: Option<bool>,
+}
+
+fn tags_schema() -> ArrayBuilder {
+    let tag = ObjectBuilder::new().schema_type(Type::String).min_length(Some(1)).max_length(Some(256));
+    ArrayBuilder::new()
+        .schema_type(SchemaType::from_iter([Type::Array, Type::Null]))
+        .items(tag.pattern(Some(r"^[^\x00]+$")))
+        .max_items(Some(100))
+        .description(Some("At most 256 bytes each."))
 }
 
 /// Catalogue an item

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::openapi::schema::{ObjectBuilder, Type};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::api::extract::{Query, number_in_path};
+use crate::api::extract::{JsonBody, Query, number_in_path};
 use crate::api::problem::{Code, Problem, Result};
 use crate::api::{Api, State, reply};
 use crate::model::Summary;
@@ -19,7 +19,7 @@ use crate::store::JobState;
 use crate::training::{Algorithm, Epoch, StageReport};
 
 const MOST_FACTORS: usize = 256;
-const MOST_EPOCHS: usize = 10_000;
+const MOST_EPOCHS: usize = 1_000_000;
 
 #[derive(Serialize, ToSchema)]
 pub struct Job {
@@ -133,17 +133,23 @@ pub async fn train(
     api: State,
     Query(how): Query<StartQuery>,
     Query(query): Query<TrainQuery>,
+    body: JsonBody,
 ) -> Result<Response> {
     let (algorithm, factors) = (query.algorithm, from_one_to(MOST_FACTORS, "factors", query.factors)?);
-    start(&api, JobRequest { kind: JobKind::Train, algorithm, factors, epochs: None, force: how.force }, how)
-        .await
+    start(
+        &api,
+        JobRequest { kind: JobKind::Train, algorithm, factors, epochs: None, force: how.force },
+        how,
+        body,
+    )
+    .await
 }
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct RefineQuery {
     /// How many epochs to run. Without it, the job decides.
-    #[param(minimum = 1, maximum = 10_000)]
+    #[param(minimum = 1, maximum = 1_000_000)]
     epochs: Option<usize>,
 }
 
@@ -161,10 +167,16 @@ pub async fn refine(
     api: State,
     Query(how): Query<StartQuery>,
     Query(query): Query<RefineQuery>,
+    body: JsonBody,
 ) -> Result<Response> {
     let epochs = from_one_to(MOST_EPOCHS, "epochs", query.epochs)?.map(|epochs| epochs as u32);
-    start(&api, JobRequest { kind: JobKind::Refine, epochs, force: how.force, ..JobRequest::default() }, how)
-        .await
+    start(
+        &api,
+        JobRequest { kind: JobKind::Refine, epochs, force: how.force, ..JobRequest::default() },
+        how,
+        body,
+    )
+    .await
 }
 
 fn from_one_to(most: usize, name: &str, value: Option<usize>) -> Result<Option<usize>> {
@@ -175,7 +187,10 @@ fn from_one_to(most: usize, name: &str, value: Option<usize>) -> Result<Option<u
     }
 }
 
-async fn start(api: &Api, request: JobRequest, how: StartQuery) -> Result<Response> {
+async fn start(api: &Api, request: JobRequest, how: StartQuery, body: JsonBody) -> Result<Response> {
+    if !body.is_blank() {
+        return Err(Code::InvalidField.because("this route takes no body; give its options in the query"));
+    }
     let job = api.service.start_job(request).await?;
     let location = [(LOCATION, format!("/v1/jobs/{}", job.id))];
     let (status, job) = if how.wait {

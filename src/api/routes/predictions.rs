@@ -7,7 +7,7 @@ use utoipa::{IntoParams, ToSchema};
 use crate::api::State;
 use crate::api::access::Caller;
 use crate::api::capacity::Effort;
-use crate::api::extract::{ArrayLimit, Id, JsonBody, JsonId, Object, Query};
+use crate::api::extract::{ArrayLimit, Id, JsonBody, JsonId, MinSeq, Object, Query};
 use crate::api::problem::Result;
 use crate::api::reply::{self, encode};
 use crate::recommend;
@@ -80,7 +80,8 @@ pub struct Pairs {
     #[schema(value_type = Vec<Pair>, max_items = 100_000)]
     pairs: Vec<Object<Pair>>,
     /// The same as the query parameter.
-    min_seq: Option<u64>,
+    #[schema(value_type = Option<u64>)]
+    min_seq: Option<MinSeq>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -107,7 +108,7 @@ pub struct Predictions<'a> {
 pub async fn predict_many(api: State, caller: Caller, body: JsonBody) -> Result<Response> {
     let Pairs { pairs, min_seq } = body.object(&api, ArrayLimit::batch(api.limits())).await?;
     pairs.iter().try_for_each(|Object(pair)| caller.may_act_for(&pair.user.0))?;
-    let (snapshot, scale) = (api.service.wait_for(min_seq.unwrap_or(0)).await?, api.scale());
+    let (snapshot, scale) = (api.service.wait_for(min_seq.unwrap_or_default().0).await?, api.scale());
     let effort = Effort::heavy_if(pairs.len() > LIGHT_PAIRS);
     let answer = move || {
         let (_body, model) = (body, snapshot.version());

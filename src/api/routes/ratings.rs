@@ -6,7 +6,9 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 use utoipa::openapi::RefOr;
-use utoipa::openapi::schema::{ArrayBuilder, ObjectBuilder, OneOfBuilder, Ref, Schema, SchemaType, Type};
+use utoipa::openapi::schema::{
+    ArrayBuilder, KnownFormat, ObjectBuilder, OneOfBuilder, Ref, Schema, SchemaFormat, Type,
+};
 
 use crate::api::access::Caller;
 use crate::api::extract::{ArrayLimit, JsonBody, JsonId, Object};
@@ -34,12 +36,15 @@ fn read_timestamp<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<T
     json_timestamp(<&RawValue>::deserialize(deserializer)?).map(Some).map_err(D::Error::custom)
 }
 
-fn timestamp_schema() -> ObjectBuilder {
-    ObjectBuilder::new()
-        .schema_type(SchemaType::from_iter([Type::String, Type::Number, Type::Null]))
+fn timestamp_schema() -> OneOfBuilder {
+    let of_type = |kind| ObjectBuilder::new().schema_type(kind);
+    OneOfBuilder::new()
+        .item(of_type(Type::String).format(Some(SchemaFormat::KnownFormat(KnownFormat::DateTime))))
+        .item(of_type(Type::Number))
+        .item(of_type(Type::Null))
         .description(Some(
             "RFC 3339 (UTC if it has no zone), or Unix time in seconds (above 1e11, in milliseconds). \
-         If it is missing or in the future, it is now.",
+             If it is missing or in the future, it is now.",
         ))
 }
 

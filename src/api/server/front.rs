@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use axum::Router;
+use axum::body::HttpBody;
 use axum::extract::Request;
-use axum::http::header::{CACHE_CONTROL, ORIGIN, X_CONTENT_TYPE_OPTIONS};
+use axum::http::header::{CACHE_CONTROL, CONNECTION, ORIGIN, X_CONTENT_TYPE_OPTIONS};
 use axum::http::{HeaderName, HeaderValue, Method};
 use axum::response::{IntoResponse, Response};
 use serde_json::json;
@@ -37,6 +38,7 @@ impl Front {
     pub async fn answer(&self, request: Request) -> Response {
         let started = Instant::now();
         let (id, method) = (request_id(&request), request.method().clone());
+        let has_body = !request.body().is_end_stream();
         let mut response = self.route(request).await;
 
         let elapsed = started.elapsed();
@@ -45,7 +47,11 @@ impl Front {
         if self.is_worth_logging(endpoint, &response) {
             log(&id, &method, endpoint, &response, elapsed);
         }
+        let ends_connection = has_body && may_have_left_the_body(&response);
         let headers = response.headers_mut();
+        if ends_connection {
+            headers.insert(CONNECTION, HeaderValue::from_static("close"));
+        }
         headers.insert(REQUEST_ID, id);
         headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
         headers.entry(CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
@@ -76,6 +82,12 @@ impl Front {
             None => level == LoggedRequests::Writes && endpoint.is_some_and(|endpoint| !endpoint.is_read()),
         }
     }
+}
+
+/// A connection with an unread body is of no more use, and a client that is not told so loses its next request.
+fn may_have_left_the_body(response: &Response) -> bool {
+    let problem = response.extensions().get::<Problem>();
+    problem.is_some_and(|problem| !matches!(problem.code, Code::MalformedJson | Code::InvalidField))
 }
 
 /// The caller's own id, if it is harmless in a log, so that one id can follow a request across services.

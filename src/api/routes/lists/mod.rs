@@ -12,7 +12,7 @@ use super::items::no_such_item;
 use crate::api::access::Caller;
 use crate::api::capacity::Effort;
 use crate::api::extract::{
-    ArrayLimit, Id, ItemPath, JsonBody, JsonId, Object, Query, UserPath, limited, page_size,
+    ArrayLimit, Id, ItemPath, JsonBody, JsonId, MinSeq, Object, Query, UserPath, Whole, limited, page_size,
 };
 use crate::api::problem::{Code, Result};
 use crate::api::reply::encode;
@@ -127,11 +127,11 @@ pub struct ListOptions {
     #[schema(max_items = 100_000)]
     candidates: Option<Vec<JsonId>>,
     /// How many items to return.
-    #[schema(default = 10, maximum = 1000)]
-    n: Option<usize>,
+    #[schema(value_type = Option<usize>, default = 10, maximum = 1000)]
+    n: Option<Whole>,
     /// How many to skip.
-    #[schema(maximum = 100_000)]
-    offset: Option<usize>,
+    #[schema(value_type = Option<usize>, maximum = 100_000)]
+    offset: Option<Whole>,
     /// Only items with one of these tags.
     tags: Option<Vec<String>>,
     /// Items to leave out.
@@ -143,7 +143,8 @@ pub struct ListOptions {
     /// Give each item's `because`.
     explain: Option<bool>,
     /// The same as the query parameter.
-    min_seq: Option<u64>,
+    #[schema(value_type = Option<u64>)]
+    min_seq: Option<MinSeq>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -162,8 +163,9 @@ impl ListOptions {
             api.scale().check(given.rating).map(|()| (given.item.0, given.rating)).map_err(fault)
         });
         let exclude = self.exclude.into_iter().flatten().map(|id| Id(id.0)).collect();
-        let (offset, tag) = (self.offset.unwrap_or(0), self.tags.unwrap_or_default());
-        let selection = SelectionQuery { n: self.n, offset, tag, exclude }.checked(api)?;
+        let (n, offset) = (self.n.map(|n| n.0), self.offset.map_or(0, |offset| offset.0));
+        let selection =
+            SelectionQuery { n, offset, tag: self.tags.unwrap_or_default(), exclude }.checked(api)?;
         let candidates = self.candidates.map(|ids| ids.into_iter().map(|id| id.0).collect());
         Ok(ListRequest {
             user: self.user.map(|id| id.0),
@@ -185,7 +187,7 @@ impl ListOptions {
 )]
 pub async fn recommend(api: State, caller: Caller, body: JsonBody) -> Result<Response> {
     let options: ListOptions = body.object(&api, ArrayLimit::batch(api.limits())).await?;
-    let min_seq = options.min_seq.unwrap_or(0);
+    let min_seq = options.min_seq.unwrap_or_default().0;
     let request = options.checked(&api, &caller)?;
     answer(&api, api.service.wait_for(min_seq).await?, request).await
 }
