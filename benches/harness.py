@@ -147,7 +147,9 @@ function request() return requests[math.random(#requests)] end
 """
 
 
-def wrk(url: str, *, paths: Sequence[str] = (), lua: str = _RANDOM_PATHS, seconds: int = 5, connections: int = 64) -> Load:
+def wrk(
+    url: str, *, paths: Sequence[str] = (), lua: str = _RANDOM_PATHS, seconds: int = 5, connections: int = 64
+) -> Load:
     """Load from one wrk thread: GETs of random `paths`, or what `lua`'s `request()` makes. Any failure raises."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "paths").write_text("\n".join(paths or ["/livez"]))

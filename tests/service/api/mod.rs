@@ -1,1 +1,34 @@
-//! The contract of the routes: replies, errors, access and limits.
+//! The HTTP API's conventions, access rules and limits.
+
+mod access;
+mod catalogue;
+mod documents;
+mod errors;
+mod ids;
+mod limits;
+mod metrics;
+mod origins;
+mod overload;
+mod ratings;
+mod schemathesis;
+mod serve;
+mod tokens;
+mod wire;
+
+use crate::app::{Builder, TestApp};
+
+const ADMIN_KEY: &str = "admin-key-5b1f";
+const WRITE_KEY: &str = "write-key-77c0";
+const READ_KEY: &str = "read-key-0d9e";
+const TOKEN_SECRET: &str = "token-secret-4a26";
+
+/// A service with every credential set, on a scale from 1 to 5.
+fn locked() -> Builder {
+    TestApp::builder()
+        .set("auth.admin_key", ADMIN_KEY)
+        .set("auth.write_key", WRITE_KEY)
+        .set("auth.read_key", READ_KEY)
+        .set("auth.token_secret", TOKEN_SECRET)
+        .set("ratings.min", 1)
+        .set("ratings.max", 5)
+}
