@@ -2,6 +2,7 @@
 
 mod client;
 mod completions;
+mod copy_database;
 mod demo;
 mod logging;
 mod read_flags;
@@ -29,6 +30,8 @@ enum Command {
     Client(client::Command),
     /// Print a script that completes these commands in a shell
     Completions(completions::Arguments),
+    /// Copy everything from one database to an empty one, such as from SQLite to PostgreSQL
+    CopyDatabase(copy_database::Arguments),
 }
 
 /// Runs the command that the process's arguments name.
@@ -37,6 +40,7 @@ pub fn run() -> ExitCode {
         Command::Serve(arguments) => arguments.run(),
         Command::Client(command) => command.run(),
         Command::Completions(arguments) => arguments.run(Arguments::command()),
+        Command::CopyDatabase(arguments) => arguments.run(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

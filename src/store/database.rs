@@ -79,9 +79,15 @@ impl Tx<'_> {
 
     /// Runs `sql` with its `{}` replaced by the rows, as a list for `VALUES`.
     pub fn insert<const N: usize>(&mut self, sql: &str, rows: &[[Value; N]]) -> Result<()> {
-        for rows in rows.chunks(ROWS_PER_STATEMENT) {
-            let list: Vec<String> = (0..rows.len()).map(|row| placeholders(row * N, N)).collect();
-            self.execute(&sql.replace("{}", &list.join(",")), rows.as_flattened())?;
+        self.insert_flat(sql, N, rows.as_flattened())
+    }
+
+    /// As [`Tx::insert`], with each `width` values in turn making a row.
+    pub fn insert_flat(&mut self, sql: &str, width: usize, values: &[Value]) -> Result<()> {
+        for values in values.chunks(width * ROWS_PER_STATEMENT) {
+            let rows: Vec<String> =
+                (0..values.len()).step_by(width).map(|at| placeholders(at, width)).collect();
+            self.execute(&sql.replace("{}", &rows.join(",")), values)?;
         }
         Ok(())
     }

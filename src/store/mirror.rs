@@ -4,7 +4,7 @@ use super::change::{Change, decode_details};
 use super::database::{Access, Database, Tx};
 use super::feed::{self, Entry};
 use super::ids::{ITEMS, USERS};
-use super::value::{Columns, FromColumns};
+use super::value::{Columns, FromColumns, params};
 use super::{ModelVersion, Result, Seq, histories};
 use crate::ratings::{BatchRow, Dataset, Rating, UserKey};
 
@@ -25,6 +25,8 @@ pub struct Mirror {
     pub lacks_import: bool,
     next_user_key: u64,
     next_item_key: u64,
+    /// When the change at `seq` was written, which tells it from another that took the same position.
+    written_at: Option<i64>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,18 +35,31 @@ pub enum Imports {
     Skip,
 }
 
-pub struct State {
-    pub seq: Seq,
+struct State {
+    seq: Seq,
     folded_seq: Seq,
     next_user_key: u64,
     next_item_key: u64,
     active_model: Option<ModelVersion>,
     held: bool,
+    written_at: Option<i64>,
+    written_at_mirror: Option<i64>,
 }
 
 impl State {
-    pub fn fetch(tx: &mut Tx) -> Result<State> {
-        tx.one("SELECT seq, folded_seq, next_user_key, next_item_key, active_model, held FROM state", &[])
+    fn fetch(tx: &mut Tx, mirror: &Mirror) -> Result<State> {
+        let sql = "SELECT seq, folded_seq, next_user_key, next_item_key, active_model, held,
+                   (SELECT written_at FROM changes WHERE changes.seq = state.seq),
+                   (SELECT written_at FROM changes WHERE changes.seq = $1) FROM state";
+        tx.one(sql, params![mirror.seq])
+    }
+
+    /// Not if the mirror is older than the feed, or has writes that a restore or a failover has since lost.
+    fn continues(&self, mirror: &Mirror) -> bool {
+        (self.folded_seq..=self.seq).contains(&mirror.seq)
+            && self.written_at_mirror.is_none_or(|time| Some(time) == mirror.written_at)
+            && mirror.next_user_key <= self.next_user_key
+            && mirror.next_item_key <= self.next_item_key
     }
 }
 
@@ -57,6 +72,8 @@ impl FromColumns for State {
             next_item_key: columns.take()?,
             active_model: columns.take()?,
             held: columns.take()?,
+            written_at: columns.take()?,
+            written_at_mirror: columns.take()?,
         })
     }
 }
@@ -65,35 +82,31 @@ pub fn catch_up(database: &dyn Database, mut mirror: Mirror, imports: Imports) -
     if mirror.lacks_import && imports == Imports::Apply {
         mirror = Mirror::default();
     }
-    let State { seq, active_model, held, .. } = database.transact(Access::Glance, State::fetch)?;
-    if seq == mirror.seq {
-        return Ok(Mirror { active_model, held, ..mirror });
+    let state = database.transact(Access::Glance, |tx| State::fetch(tx, &mirror))?;
+    if state.seq == mirror.seq && state.continues(&mirror) {
+        return Ok(Mirror { active_model: state.active_model, held: state.held, ..mirror });
     }
     database.transact(Access::Read, |tx| {
-        let state = State::fetch(tx)?;
-        // A mirror ahead of the store has seen the database restored from a backup.
-        let can_follow = (state.folded_seq..=state.seq).contains(&mirror.seq);
-        if !can_follow && mirror.seq > 0 {
-            tracing::info!(
-                have = mirror.seq,
-                stored = state.seq,
-                "the feed does not continue from here; reloading"
-            );
-        }
-        let mut builder =
-            Builder { mirror: if can_follow { mirror } else { Mirror::default() }, rows: Vec::new() };
-        builder.declare_ids(tx, &state)?;
-        if can_follow {
+        let state = State::fetch(tx, &mirror)?;
+        let mut builder = Builder::default();
+        if state.continues(&mirror) {
+            builder.mirror = mirror;
+            builder.declare_ids(tx, &state)?;
             builder.follow_feed(tx, builder.mirror.seq, imports)?;
         } else {
+            if mirror.seq > 0 {
+                tracing::info!(seq = mirror.seq, "the feed does not continue from here; reloading");
+            }
+            builder.declare_ids(tx, &state)?;
             builder.load_tables(tx)?;
             builder.follow_feed(tx, state.folded_seq, Imports::Apply)?;
         }
-        let State { seq, next_user_key, next_item_key, active_model, held, .. } = state;
-        Ok(Mirror { seq, next_user_key, next_item_key, active_model, held, ..builder.finish() })
+        let State { seq, next_user_key, next_item_key, active_model, held, written_at, .. } = state;
+        Ok(Mirror { seq, next_user_key, next_item_key, active_model, held, written_at, ..builder.finish() })
     })
 }
 
+#[derive(Default)]
 struct Builder {
     mirror: Mirror,
     /// Ratings that wait to be applied together.

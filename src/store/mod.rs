@@ -8,6 +8,7 @@
 
 mod blobs;
 mod change;
+mod copy;
 mod database;
 mod error;
 mod feed;
@@ -31,6 +32,7 @@ use std::time::Duration;
 use async_trait::async_trait;
 use serde_json::Value as Json;
 
+pub use self::copy::copy;
 pub use self::error::{Result, StoreError};
 pub use self::jobs::{Job, JobEnd, JobId, JobState, Requester};
 pub use self::lease::Lease;
@@ -61,9 +63,6 @@ pub trait Store: Send + Sync {
     /// As [`Store::catch_up`], but passes over large imports, so that later writes can be shown while one
     /// is merged. If it did, [`Mirror::lacks_import`] is set: catch up from the mirror before it, and swap.
     async fn skim(&self, mirror: Mirror) -> Result<Mirror>;
-
-    /// The newest position.
-    async fn seq(&self) -> Result<Seq>;
 
     /// One short step of upkeep: folds changes older than `retention` out of the feed, and frees what
     /// was deleted or abandoned. Returns whether it found work. Any replica may call it.

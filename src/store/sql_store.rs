@@ -8,7 +8,7 @@ use async_trait::async_trait;
 use serde_json::Value as Json;
 
 use super::database::{Access, Database, Tx};
-use super::mirror::{Imports, State};
+use super::mirror::Imports;
 use super::postgres::Postgres;
 use super::sqlite::Sqlite;
 use super::{
@@ -37,7 +37,9 @@ pub(super) fn connect(url: &str) -> Result<Arc<dyn Database>> {
     }
 }
 
-async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+pub(super) async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
     tokio::task::spawn_blocking(work).await.map_err(|error| StoreError::Failed(error.to_string()))?
 }
 
@@ -101,10 +103,6 @@ impl Store for SqlStore {
 
     async fn skim(&self, mirror: Mirror) -> Result<Mirror> {
         self.run(move |database| mirror::catch_up(database, mirror, Imports::Skip)).await
-    }
-
-    async fn seq(&self) -> Result<Seq> {
-        Ok(self.transact(Access::Glance, State::fetch).await?.seq)
     }
 
     async fn tidy(&self, retention: Duration) -> Result<bool> {

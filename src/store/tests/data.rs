@@ -14,7 +14,7 @@ super::contract!(
     keys_are_dense_and_never_reused,
     a_follower_misses_none_of_many_concurrent_writes,
     recent_changes_stay_in_the_feed_and_old_ones_leave,
-    a_mirror_from_before_a_restore_reloads,
+    a_mirror_with_writes_that_the_database_lost_reloads,
     deleted_users_and_items_leave_the_tables,
 );
 
@@ -110,17 +110,23 @@ async fn recent_changes_stay_in_the_feed_and_old_ones_leave(store: Fixture) {
 
     store.tidy_fully().await;
     assert_eq!(store.number("SELECT count(*) FROM changes"), 0);
-    assert_eq!(store.seq().await.unwrap(), seq);
+    assert_eq!(store.load().await.seq, seq);
     assert_eq!(store.catch_up(away).await.unwrap().dataset.rating_count(), 2);
 }
 
-async fn a_mirror_from_before_a_restore_reloads(store: Fixture) {
+async fn a_mirror_with_writes_that_the_database_lost_reloads(store: Fixture) {
     store.put(rate("ann", "x", 1.0, 0)).await;
     store.put(rate("ann", "y", 1.0, 0)).await;
     let ahead = store.load().await;
     store.execute("DELETE FROM changes WHERE seq = 2");
     store.execute("UPDATE state SET seq = 1");
-    assert_eq!(store.catch_up(ahead).await.unwrap().dataset.rating_count(), 1);
+
+    // Even once other writes have taken its position, and gone past it.
+    for item in ["x", "y", "z"] {
+        let followed = store.catch_up(ahead.clone()).await.unwrap();
+        assert_eq!(Contents::of(&followed.dataset), Contents::of(&store.load().await.dataset));
+        store.put(rate("bob", item, 2.0, 0)).await;
+    }
 }
 
 async fn deleted_users_and_items_leave_the_tables(store: Fixture) {

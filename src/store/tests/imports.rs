@@ -99,5 +99,5 @@ async fn an_abandoned_staging_is_swept_and_cannot_commit(store: Fixture) {
     });
     assert!(matches!(staged, Err(StoreError::Unavailable(_))), "{staged:?}");
     store.tidy_fully().await;
-    assert_eq!((store.seq().await.unwrap(), store.number("SELECT count(*) FROM chunks")), (0, 0));
+    assert_eq!((store.load().await.seq, store.number("SELECT count(*) FROM chunks")), (0, 0));
 }

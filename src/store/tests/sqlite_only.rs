@@ -7,6 +7,7 @@ use rusqlite::Connection;
 use tempfile::TempDir;
 
 use super::fixture::{Fixture, batch, rate};
+use crate::store::copy::TABLES;
 use crate::store::{StoreError, Write, open};
 
 async fn refusal(path: &Path) -> StoreError {
@@ -50,6 +51,13 @@ async fn a_path_that_cannot_be_a_database_is_named() {
         let error = refusal(&path).await;
         assert!(matches!(&error, StoreError::Misconfigured(cause) if cause.contains(path.to_str().unwrap())));
     }
+}
+
+#[tokio::test]
+async fn copying_knows_every_table() {
+    let names = TABLES.map(|(table, ..)| format!("'{table}'")).join(",");
+    let others = format!("SELECT count(*) FROM sqlite_schema WHERE type = 'table' AND name NOT IN ({names})");
+    assert_eq!(Fixture::sqlite().await.number(&others), 0);
 }
 
 #[tokio::test]
