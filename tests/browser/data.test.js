@@ -11,7 +11,7 @@ import { startService, twoTastes } from "./support/service.js";
 const SCALES = [
   { low: 0.5, high: 5, steps: ["1 star", "2 stars", "3 stars", "4 stars", "5 stars"] },
   { low: 0, high: 10, steps: ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10"] },
-  { low: 0, high: 100, steps: ["0", "25", "50", "75", "100"] },
+  { low: 1, high: 100, steps: ["1", "26", "51", "75", "100"] },
   { low: -10, high: 10, steps: ["-10", "-5", "0", "5", "10"] },
   { low: 1, high: 1, steps: ["1"] },
 ];

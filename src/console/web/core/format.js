@@ -18,7 +18,7 @@ export const percent = (fraction) => `${Math.round(fraction * 100)}%`;
  * A rating that somebody gave, without padding.
  * @param {number} value
  */
-export const given = (value) => value.toLocaleString(LOCALE, { maximumSignificantDigits: 4 });
+export const given = (value) => value.toLocaleString(LOCALE, { maximumSignificantDigits: 10 });
 
 /**
  * A prediction or a mean, to about a hundredth of the scale.

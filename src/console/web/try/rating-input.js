@@ -18,11 +18,12 @@ const isStars = ({ min, max }) => max === 5 && min >= 0 && min <= 1;
 function steps({ min, max }) {
   if (isStars({ min, max })) return [1, 2, 3, 4, 5];
   if (min === max) return [min];
-  if (Number.isInteger(min) && Number.isInteger(max) && max - min < MOST_STEPS) {
+  const whole = Number.isInteger(min) && Number.isInteger(max);
+  if (whole && max - min < MOST_STEPS) {
     return Array.from({ length: max - min + 1 }, (_, index) => min + index);
   }
   const between = [1, 2, 3].map((quarter) => min + ((max - min) * quarter) / 4);
-  return [min, ...between, max];
+  return [min, ...(whole ? between.map(Math.round) : between), max];
 }
 
 /** @param {number} rating */
