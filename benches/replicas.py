@@ -11,14 +11,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from harness import PATIENCE_SECONDS, Service, wrk
-
-RANDOM_RATINGS = """
-function request()
-  local body = string.format('{"user":"load%d","item":"%d","rating":3}', math.random(50000), math.random(5000))
-  return wrk.format("POST", "/v1/ratings", nil, body)
-end
-"""
+from harness import PATIENCE_SECONDS, Service
 
 
 def milliseconds_until(condition: Callable[[], bool]) -> float:
@@ -64,7 +57,6 @@ def measure(replicas: list[Service], ratings: Path, writes: int) -> None:
     print(f"a rollback on all replicas: {until_all_show(others, 'model', version):.0f} ms")
     seq = first.call("DELETE", "/v1/users/bench")["seq"]
     print(f"an erasure on all replicas: {until_all_show(others, 'seq', seq):.0f} ms")
-    print(f"single ratings to one replica: {wrk(first.url, lua=RANDOM_RATINGS)}")
 
     trainer = next(each for each in replicas if each.call("GET", "/v1/status")["trainer"])
     trainer.kill()

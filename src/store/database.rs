@@ -31,6 +31,11 @@ pub trait Database: Send + Sync {
 pub trait Transaction {
     fn run(&mut self, sql: &str, params: &[Value]) -> Result<Vec<Row>>;
 
+    /// An engine may send the statement along with the next one, which then reports its failure.
+    fn execute(&mut self, sql: &str, params: &[Value]) -> Result<()> {
+        self.run(sql, params).map(drop)
+    }
+
     /// The database's clock, in microseconds, when a [`Access::Write`] got its turn.
     fn now(&self) -> i64;
 
@@ -52,10 +57,6 @@ impl dyn Database + '_ {
 const ROWS_PER_STATEMENT: usize = 500;
 
 impl Tx<'_> {
-    pub fn execute(&mut self, sql: &str, params: &[Value]) -> Result<()> {
-        self.run(sql, params).map(drop)
-    }
-
     pub fn all<T: FromColumns>(&mut self, sql: &str, params: &[Value]) -> Result<Vec<T>> {
         self.run(sql, params)?.into_iter().map(|row| Columns::new(row).take()).collect()
     }

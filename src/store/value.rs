@@ -15,6 +15,25 @@ pub enum Value<'a> {
     Bytes(Cow<'a, [u8]>),
 }
 
+impl Value<'_> {
+    pub fn size(&self) -> usize {
+        match self {
+            Value::Null | Value::Integer(_) => size_of::<i64>(),
+            Value::Text(text) => text.len(),
+            Value::Bytes(bytes) => bytes.len(),
+        }
+    }
+
+    pub fn detached(&self) -> Value<'static> {
+        match self {
+            Value::Null => Value::Null,
+            Value::Integer(number) => Value::Integer(*number),
+            Value::Text(text) => Value::Text(text.to_string().into()),
+            Value::Bytes(bytes) => Value::Bytes(bytes.to_vec().into()),
+        }
+    }
+}
+
 pub type Row = Vec<Value<'static>>;
 
 /// Statement parameters, from anything that converts to a [`Value`].

@@ -3,6 +3,7 @@
 
 mod errors;
 mod schema;
+mod statement;
 mod tls;
 mod transaction;
 mod url;

@@ -1,16 +1,16 @@
 //! One transaction on a pooled connection.
 
-use std::error::Error;
 use std::pin::pin;
 use std::time::Duration;
 
-use bytes::BytesMut;
 use deadpool_postgres::Object;
+use futures_util::future::{join, join_all};
 use tokio_postgres::binary_copy::BinaryCopyInWriter;
 use tokio_postgres::error::SqlState;
-use tokio_postgres::types::{FromSql, IsNull, ToSql, Type, to_sql_checked};
+use tokio_postgres::types::Type;
 use tokio_postgres::{Client, SimpleQueryMessage};
 
+use super::statement::query;
 use super::{LONG_DEADLINE, Postgres, SHORT_DEADLINE, errors};
 use crate::store::database::{Access, Transaction};
 use crate::store::value::{Row, Value};
@@ -23,11 +23,21 @@ const WRITERS_LOCK: u32 = 0x7377_726d;
 const DURABLE: &str =
     "SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'";
 
+const LONG_SETTINGS: &str =
+    "SELECT set_config('idle_in_transaction_session_timeout', '60s', true), set_config('jit', 'off', true)";
+
+/// Few enough for `join_all` to start them in order.
+const MAX_DEFERRED: usize = 8;
+const MAX_DEFERRED_BYTES: usize = 32 << 10;
+
 pub struct PostgresTransaction<'a> {
     postgres: &'a Postgres,
     connection: Option<Object>,
     deadline: Duration,
     open: bool,
+    /// Statements whose answers nobody needs go out with the next one, which saves a round trip each.
+    /// If one fails, the server refuses all that follow, and turns a COMMIT into a rollback.
+    deferred: Vec<(String, Row)>,
     /// The server went away or silent, so the connection must not be used again.
     broken: bool,
     now: i64,
@@ -47,7 +57,8 @@ impl<'a> PostgresTransaction<'a> {
     /// Without the writers' lock: the server cannot time out a client that pauses in the middle of a COPY.
     pub fn copy_chunk(postgres: &'a Postgres, blob_id: u64, part: u64, bytes: &[u8]) -> Result<()> {
         let mut tx = Self::connect(postgres)?;
-        tx.start_long(&format!("BEGIN; {DURABLE}"))?;
+        tx.start_long("BEGIN")?;
+        tx.execute(DURABLE, &[])?;
         tx.step(async |client| {
             let sink =
                 client.copy_in("COPY chunks (blob_id, part, bytes) FROM STDIN (FORMAT binary)").await?;
@@ -66,16 +77,21 @@ impl<'a> PostgresTransaction<'a> {
 
     fn connect(postgres: &'a Postgres) -> Result<Self> {
         let connection = Some(postgres.wait(SHORT_DEADLINE, postgres.pool.get())?);
-        Ok(Self { postgres, connection, deadline: SHORT_DEADLINE, open: false, broken: false, now: 0 })
+        Ok(Self {
+            postgres,
+            connection,
+            deadline: SHORT_DEADLINE,
+            open: false,
+            deferred: Vec::new(),
+            broken: false,
+            now: 0,
+        })
     }
 
     fn start_long(&mut self, begin: &str) -> Result<()> {
-        self.open = true;
-        let script =
-            format!("{begin}; SET LOCAL idle_in_transaction_session_timeout = '60s'; SET LOCAL jit = off");
-        self.step(async |client| client.batch_execute(&script).await)?;
-        self.deadline = LONG_DEADLINE;
-        Ok(())
+        (self.open, self.deadline) = (true, LONG_DEADLINE);
+        self.execute(begin, &[])?;
+        self.execute(LONG_SETTINGS, &[])
     }
 
     /// Waits for the writers' lock. The server ends our session if we pause while holding it, which is
@@ -105,7 +121,12 @@ impl<'a> PostgresTransaction<'a> {
 
     fn step<T>(&mut self, step: impl AsyncFnOnce(&Client) -> Result<T, tokio_postgres::Error>) -> Result<T> {
         let connection = self.connection.as_ref().expect("taken only on drop");
-        let outcome = self.postgres.wait(self.deadline, step(connection));
+        let deferred = std::mem::take(&mut self.deferred);
+        let outcome = self.postgres.wait(self.deadline, async {
+            let earlier = join_all(deferred.iter().map(|(sql, params)| query(connection, sql, params)));
+            let (earlier, outcome) = join(earlier, step(connection)).await;
+            earlier.into_iter().find_map(Result::err).map_or(outcome, Err)
+        });
         self.broken |= matches!(outcome, Err(StoreError::Unavailable(_)));
         outcome
     }
@@ -127,12 +148,16 @@ async fn evict_stalled_writer(client: &Client) {
 
 impl Transaction for PostgresTransaction<'_> {
     fn run(&mut self, sql: &str, params: &[Value]) -> Result<Vec<Row>> {
-        let typed: Vec<(&(dyn ToSql + Sync), Type)> =
-            params.iter().map(|value| (value as _, sql_type(value))).collect();
-        self.step(async |client| {
-            let rows = client.query_typed(sql, &typed).await?;
-            rows.iter().map(|row| (0..row.len()).map(|column| row.try_get(column)).collect()).collect()
-        })
+        self.step(async |client| query(client, sql, params).await)
+    }
+
+    fn execute(&mut self, sql: &str, params: &[Value]) -> Result<()> {
+        let is_small = params.iter().map(Value::size).sum::<usize>() <= MAX_DEFERRED_BYTES;
+        if !(self.open && is_small && self.deferred.len() < MAX_DEFERRED) {
+            return self.run(sql, params).map(drop);
+        }
+        self.deferred.push((sql.into(), params.iter().map(Value::detached).collect()));
+        Ok(())
     }
 
     fn now(&self) -> i64 {
@@ -150,57 +175,12 @@ impl Transaction for PostgresTransaction<'_> {
 impl Drop for PostgresTransaction<'_> {
     fn drop(&mut self) {
         self.deadline = SHORT_DEADLINE;
+        self.deferred.clear();
         if self.broken
             || (self.open && self.step(async |client| client.batch_execute("ROLLBACK").await).is_err())
         {
             // Out of the pool, and closed.
             drop(self.connection.take().map(Object::take));
         }
-    }
-}
-
-fn sql_type(value: &Value) -> Type {
-    match value {
-        Value::Null => Type::UNKNOWN,
-        Value::Integer(_) => Type::INT8,
-        Value::Text(_) => Type::TEXT,
-        Value::Bytes(_) => Type::BYTEA,
-    }
-}
-
-type Conversion<T> = Result<T, Box<dyn Error + Sync + Send>>;
-
-impl ToSql for Value<'_> {
-    fn to_sql(&self, column: &Type, out: &mut BytesMut) -> Conversion<IsNull> {
-        match self {
-            Value::Null => Ok(IsNull::Yes),
-            Value::Integer(number) => number.to_sql(column, out),
-            Value::Text(text) => text.to_sql(column, out),
-            Value::Bytes(bytes) => bytes.to_sql(column, out),
-        }
-    }
-
-    fn accepts(_: &Type) -> bool {
-        true
-    }
-
-    to_sql_checked!();
-}
-
-impl FromSql<'_> for Value<'static> {
-    fn from_sql(column: &Type, raw: &[u8]) -> Conversion<Self> {
-        Ok(match *column {
-            Type::INT8 => Value::Integer(i64::from_sql(column, raw)?),
-            Type::TEXT => Value::Text(String::from_sql(column, raw)?.into()),
-            _ => Value::Bytes(raw.to_vec().into()),
-        })
-    }
-
-    fn from_sql_null(_: &Type) -> Conversion<Self> {
-        Ok(Value::Null)
-    }
-
-    fn accepts(column: &Type) -> bool {
-        matches!(*column, Type::INT8 | Type::TEXT | Type::BYTEA)
     }
 }

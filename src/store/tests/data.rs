@@ -12,6 +12,7 @@ super::contract!(
     followers_and_loads_agree_with_a_plain_map,
     any_text_and_any_number_come_back_after_a_restart,
     keys_are_dense_and_never_reused,
+    a_write_whose_last_statement_fails_stores_nothing,
     a_follower_misses_none_of_many_concurrent_writes,
     recent_changes_stay_in_the_feed_and_old_ones_leave,
     a_mirror_with_writes_that_the_database_lost_reloads,
@@ -78,6 +79,14 @@ async fn keys_are_dense_and_never_reused(store: Fixture) {
     let dataset = store.load().await.dataset;
     assert_eq!((dataset.user_key("b"), dataset.user_key("a")), (Some(0), Some(2)));
     assert_eq!((dataset.item_key("y"), dataset.item_key("x")), (Some(0), Some(2)));
+}
+
+async fn a_write_whose_last_statement_fails_stores_nothing(store: Fixture) {
+    store.execute("CREATE UNIQUE INDEX only_one ON changes (length(bytes))");
+    store.put(rate("ann", "x", 1.0, 0)).await;
+    let refusal = store.write(vec![rate("bob", "y", 1.0, 0)]).await.unwrap_err();
+    assert!(refusal.to_string().contains("only_one"), "{refusal}");
+    assert_eq!((store.load().await.seq, store.number("SELECT count(*) FROM users")), (1, 1));
 }
 
 async fn a_follower_misses_none_of_many_concurrent_writes(store: Fixture) {
