@@ -24,6 +24,8 @@ pub struct Capacity {
     imports: Arc<Semaphore>,
     workers: Arc<Semaphore>,
     memory: Arc<Semaphore>,
+    /// As much again as `memory`, and apart from it, so that bodies waiting to be parsed cannot block parsing.
+    parsed_memory: Arc<Semaphore>,
     memory_bytes: usize,
 }
 
@@ -53,8 +55,17 @@ impl AsRef<[u8]> for Buffer {
     }
 }
 
+/// Memory set aside for a parsed body, until this is dropped.
+pub struct Room {
+    _share: Option<OwnedSemaphorePermit>,
+}
+
 pub fn overloaded(cause: &str) -> Problem {
     Code::Overloaded.because(format!("{cause}; try again shortly"))
+}
+
+fn out_of_memory() -> Problem {
+    overloaded("too many large bodies are in memory (http.max_buffered_bytes)")
 }
 
 impl Capacity {
@@ -66,6 +77,7 @@ impl Capacity {
             imports: Arc::new(Semaphore::new(MOST_IMPORTS)),
             workers: Arc::new(Semaphore::new(cores)),
             memory: Arc::new(Semaphore::new(memory_bytes)),
+            parsed_memory: Arc::new(Semaphore::new(memory_bytes)),
             memory_bytes,
         }
     }
@@ -88,13 +100,22 @@ impl Capacity {
         let held = buffer.share.as_ref().map_or(0, OwnedSemaphorePermit::num_permits);
         let missing = size.min(self.memory_bytes).saturating_sub(held);
         let more = self.memory.clone().try_acquire_many_owned(missing as u32);
-        let more =
-            more.map_err(|_| overloaded("too many large bodies are in memory (http.max_buffered_bytes)"))?;
+        let more = more.map_err(|_| out_of_memory())?;
         match &mut buffer.share {
             Some(share) => share.merge(more),
             None => buffer.share = Some(more),
         }
         Ok(())
+    }
+
+    /// Waits for room for `size` bytes of parsed values.
+    pub async fn room(&self, size: usize) -> Result<Room> {
+        if size <= SMALL_BYTES {
+            return Ok(Room { _share: None });
+        }
+        let share = self.parsed_memory.clone().acquire_many_owned(size.min(self.memory_bytes) as u32);
+        let share = tokio::time::timeout(LONGEST_QUEUEING, share).await.map_err(|_| out_of_memory())?;
+        Ok(Room { _share: share.ok() })
     }
 
     /// Runs heavy work off the async threads, one piece for each core at a time.

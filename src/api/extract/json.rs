@@ -14,14 +14,16 @@ use super::body::{declared_length, next_chunk};
 use super::shape::{ArrayLimit, check_shape};
 use crate::api::Api;
 use crate::api::access::Caller;
-use crate::api::capacity::{Buffer, Effort};
+use crate::api::capacity::{Buffer, Effort, Room};
 use crate::api::problem::{Code, Problem, Result};
 
 /// A body must keep up this rate, or a trickle could hold its memory for days.
 const SLOWEST_BYTES_PER_SECOND: f64 = 16.0 * 1024.0;
+/// A `String` and its smallest allocation: what the two bytes of `1,` become.
+const BYTES_PER_VALUE: usize = 56;
 const LIGHT_BYTES: usize = 8 * 1024;
 
-/// A body that has arrived whole. Keep it while what was parsed from it lives: it stands for that memory too.
+/// A body that has arrived whole. Its memory is counted until the last clone is dropped.
 #[derive(Clone)]
 pub struct JsonBody(Arc<Buffer>);
 
@@ -88,14 +90,14 @@ impl JsonBody {
         self.text().trim_ascii_start().starts_with(b"[")
     }
 
-    /// Parses an object, off the async threads if it is large.
-    pub async fn object<T: DeserializeOwned + Send + 'static>(
-        &self,
-        api: &Api,
-        arrays: ArrayLimit,
-    ) -> Result<T> {
-        let body = self.clone();
-        api.capacity.run(self.effort(), move || body.parse(arrays).map(|Object(value)| value)).await
+    /// Parses an object, off the async threads if it is large. Keep the room for as long as the object.
+    pub async fn object<T>(self, api: &Api, arrays: ArrayLimit) -> Result<(T, Room)>
+    where
+        T: DeserializeOwned + Send + 'static,
+    {
+        let values = memchr::memchr_iter(b',', self.text()).count() + 1;
+        let room = api.capacity.room(self.text().len() + values * BYTES_PER_VALUE).await?;
+        api.capacity.run(self.effort(), move || self.parse(arrays).map(|Object(value)| (value, room))).await
     }
 
     pub fn parse<T: DeserializeOwned>(&self, arrays: ArrayLimit) -> Result<T> {

@@ -11,7 +11,7 @@ mod upload;
 
 pub use id::{Id, JsonId};
 pub use json::{JsonBody, Object};
-pub use number::{MinSeq, Whole, limited, page_size};
+pub use number::{MinSeq, Page, Whole, limited, page_size};
 pub use path::{ItemPath, UserPath, number_in_path};
 pub use query::{MIN_SEQ, Query, check_query, query_pairs};
 pub use shape::ArrayLimit;

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::de::{Error, Unexpected, Visitor};
 use serde::{Deserialize, Deserializer};
+use utoipa::IntoParams;
 
 use crate::api::problem::{Code, Result};
 use crate::config::Limits;
@@ -49,6 +50,24 @@ impl<'de> Deserialize<'de> for MinSeq {
         i64::try_from(seq)
             .map_err(|_| D::Error::custom("no seq is that large; give one that a write returned"))?;
         Ok(MinSeq(seq))
+    }
+}
+
+/// A page of something that is only listed, not ranked.
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Page {
+    /// How many to return.
+    #[param(default = 100, maximum = 1000)]
+    n: Option<usize>,
+    /// How many to skip.
+    #[serde(default)]
+    pub offset: usize,
+}
+
+impl Page {
+    pub fn size(&self, limits: &Limits) -> Result<usize> {
+        page_size(self.n, 100, limits)
     }
 }
 

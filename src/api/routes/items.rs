@@ -10,7 +10,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::api::State;
 use crate::api::capacity::Effort;
-use crate::api::extract::{ArrayLimit, ItemPath, JsonBody, Query, page_size};
+use crate::api::extract::{ArrayLimit, ItemPath, JsonBody, Page, Query, page_size};
 use crate::api::problem::{Code, Problem, Result};
 use crate::api::reply::{self, Written, encode};
 use crate::formats::check_details;
@@ -114,17 +114,6 @@ pub async fn search_items(api: State, Query(search): Query<Search>) -> Result<Re
     api.capacity.reply(Effort::Heavy, answer).await
 }
 
-#[derive(Deserialize, IntoParams)]
-#[into_params(parameter_in = Query)]
-pub struct TagsPage {
-    /// How many to return.
-    #[param(default = 100, maximum = 1000)]
-    n: Option<usize>,
-    /// How many to skip.
-    #[serde(default)]
-    offset: usize,
-}
-
 #[derive(Serialize, ToSchema)]
 #[schema(example = json!({"tags": [{"tag": "science fiction", "items": 87}], "total": 1}))]
 pub struct Tags<'a> {
@@ -144,11 +133,11 @@ pub struct Tag<'a> {
 
 /// List tags
 #[utoipa::path(
-    get, path = "/v1/tags", tag = "Items", params(TagsPage),
+    get, path = "/v1/tags", tag = "Items", params(Page),
     responses((status = OK, description = "A page of the tags on available items.", body = Tags)),
 )]
-pub async fn list_tags(api: State, Query(page): Query<TagsPage>) -> Result<Response> {
-    let n = page_size(page.n, 100, api.limits())?;
+pub async fn list_tags(api: State, Query(page): Query<Page>) -> Result<Response> {
+    let n = page.size(api.limits())?;
     let snapshot = api.service.snapshot()?;
     api.capacity.reply(Effort::Heavy, move || Ok(encode(&most_used(&snapshot.dataset, page.offset, n)))).await
 }
@@ -195,7 +184,8 @@ fn tags_schema() -> ArrayBuilder {
     responses((status = OK, description = "Stored.", body = Written)),
 )]
 pub async fn put_item(api: State, ItemPath { item }: ItemPath, body: JsonBody) -> Result<Written> {
-    let ItemDetails { title, tags, available } = body.object(&api, ArrayLimit::tags(api.limits())).await?;
+    let (ItemDetails { title, tags, available }, _room) =
+        body.object(&api, ArrayLimit::tags(api.limits())).await?;
     let mut details = Details { title, tags: tags.unwrap_or_default(), available: available.unwrap_or(true) };
     check_details(&details, &api.limits().details()).map_err(|fault| Code::InvalidField.because(fault))?;
     let mut seen = HashSet::new();

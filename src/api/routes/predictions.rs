@@ -106,12 +106,12 @@ pub struct Predictions<'a> {
     responses((status = OK, description = "The predictions.", body = Predictions)),
 )]
 pub async fn predict_many(api: State, caller: Caller, body: JsonBody) -> Result<Response> {
-    let Pairs { pairs, min_seq } = body.object(&api, ArrayLimit::batch(api.limits())).await?;
+    let (Pairs { pairs, min_seq }, room) = body.object(&api, ArrayLimit::batch(api.limits())).await?;
     pairs.iter().try_for_each(|Object(pair)| caller.may_act_for(&pair.user.0))?;
     let (snapshot, scale) = (api.service.wait_for(min_seq.unwrap_or_default().0).await?, api.scale());
     let effort = Effort::heavy_if(pairs.len() > LIGHT_PAIRS);
     let answer = move || {
-        let (_body, model) = (body, snapshot.version());
+        let (_room, model) = (room, snapshot.version());
         let pairs: Vec<(&str, &str)> =
             pairs.iter().map(|Object(pair)| (&*pair.user.0, &*pair.item.0)).collect();
         let answers = snapshot.recommender(scale).predict_many(&pairs);

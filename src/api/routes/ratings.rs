@@ -83,6 +83,7 @@ pub struct Accepted {
     responses((status = OK, description = "Stored.", body = Accepted)),
 )]
 pub async fn rate(api: State, caller: Caller, body: JsonBody) -> Result<Response> {
+    // The body stays counted while its batch, which is about as large, waits for the disk.
     let (shared, sent) = (api.0.clone(), body.clone());
     let batch = api.capacity.run(body.effort(), move || read_batch(&shared, &caller, &sent)).await?;
     let accepted = batch.rows.len();

@@ -3,29 +3,18 @@
 use std::cmp::Reverse;
 
 use axum::response::Response;
-use serde::{Deserialize, Serialize};
-use utoipa::{IntoParams, ToSchema};
+use serde::Serialize;
+use utoipa::ToSchema;
 
 use crate::api::State;
 use crate::api::capacity::Effort;
-use crate::api::extract::{ItemPath, Query, UserPath, page_size};
+use crate::api::extract::{ItemPath, Page, Query, UserPath};
 use crate::api::problem::Result;
 use crate::api::reply::{Written, encode};
 use crate::ratings::{Dataset, History, Timestamp};
 use crate::store::Write;
 
 const LIGHT_RATINGS: usize = 1000;
-
-#[derive(Deserialize, IntoParams)]
-#[into_params(parameter_in = Query)]
-pub struct RatingsPage {
-    /// How many to return.
-    #[param(default = 100, maximum = 1000)]
-    n: Option<usize>,
-    /// How many to skip.
-    #[serde(default)]
-    offset: usize,
-}
 
 #[derive(Serialize, ToSchema)]
 #[schema(example = json!({
@@ -55,11 +44,11 @@ pub struct StoredRating<'a> {
 ///
 /// An unknown user has none.
 #[utoipa::path(
-    get, path = "/v1/users/{user}/ratings", tag = "Ratings", params(UserPath, RatingsPage),
+    get, path = "/v1/users/{user}/ratings", tag = "Ratings", params(UserPath, Page),
     responses((status = OK, description = "A page of ratings.", body = UserRatings)),
 )]
-pub async fn list_ratings(api: State, path: UserPath, Query(page): Query<RatingsPage>) -> Result<Response> {
-    let n = page_size(page.n, 100, api.limits())?;
+pub async fn list_ratings(api: State, path: UserPath, Query(page): Query<Page>) -> Result<Response> {
+    let n = page.size(api.limits())?;
     let snapshot = api.service.snapshot()?;
     let user = snapshot.dataset.user_key(&path.user).and_then(|key| snapshot.dataset.user(key));
     let history = user.map(|user| user.history.clone()).unwrap_or_default();

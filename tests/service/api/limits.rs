@@ -116,6 +116,19 @@ fn many_large_bodies_at_once_are_shed_rather_than_held() {
 }
 
 #[test]
+fn small_bodies_that_are_large_once_parsed_take_turns() {
+    let app = capped().start();
+    // Each is 0.8 MB as text and 17 MB parsed, and is held for two seconds by a `min_seq` that never comes.
+    let entries = |entry: &str| vec![entry; 100_000].join(",");
+    let (ids, tags) = (entries("1"), entries("\"a\""));
+    let body = format!(r#"{{"candidates":[{ids}],"exclude":[{ids}],"tags":[{tags}],"min_seq":1000}}"#);
+    let mut uploads = [(); 27].map(|()| Wire::begin_post(&app, "/v1/recommendations", body.len()));
+    uploads.iter_mut().for_each(|upload| _ = upload.send(&body));
+    uploads.iter_mut().for_each(|upload| _ = upload.reply().problem(503));
+    assert_unharmed(&app);
+}
+
+#[test]
 fn each_count_is_allowed_up_to_its_limit_and_no_further() {
     let app = TestApp::builder().set("limits.batch_size", 3).start();
     let (rating, pair) = (json!({"user": 1, "item": 1, "rating": 1}), json!({"user": 1, "item": 1}));

@@ -186,7 +186,7 @@ impl ListOptions {
     responses((status = OK, description = "The list.", body = List)),
 )]
 pub async fn recommend(api: State, caller: Caller, body: JsonBody) -> Result<Response> {
-    let options: ListOptions = body.object(&api, ArrayLimit::batch(api.limits())).await?;
+    let (options, _room) = body.object::<ListOptions>(&api, ArrayLimit::batch(api.limits())).await?;
     let min_seq = options.min_seq.unwrap_or_default().0;
     let request = options.checked(&api, &caller)?;
     answer(&api, api.service.wait_for(min_seq).await?, request).await

@@ -1,102 +1,24 @@
 //! Training jobs.
 
+mod job;
+
 use axum::extract::FromRequestParts;
 use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use serde::{Deserialize, Serialize};
-use utoipa::openapi::schema::{ObjectBuilder, Type};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::api::extract::{JsonBody, Query, number_in_path};
 use crate::api::problem::{Code, Problem, Result};
 use crate::api::{Api, State, reply};
-use crate::model::Summary;
-use crate::ratings::Timestamp;
-use crate::service::{self, JobKind, JobRequest};
-use crate::store::JobState;
-use crate::training::{Algorithm, Epoch, StageReport};
+use crate::model::MAX_FACTORS;
+use crate::service::{JobKind, JobRequest};
+use crate::training::Algorithm;
+use job::Job;
 
-const MOST_FACTORS: usize = 256;
 const MOST_EPOCHS: usize = 1_000_000;
-
-#[derive(Serialize, ToSchema)]
-pub struct Job {
-    #[schema(example = 7)]
-    id: u64,
-    /// `train` or `refine`.
-    #[schema(value_type = String, example = "train")]
-    kind: JobKind,
-    #[schema(schema_with = state_schema, required)]
-    state: JobState,
-    /// The version that it published.
-    #[schema(required, example = 3)]
-    model: Option<u64>,
-    /// From 0 to 1.
-    progress: f64,
-    /// Each named after its algorithm.
-    stages: Vec<StageReport>,
-    /// Every epoch so far.
-    history: Vec<Epoch>,
-    /// Why it ended as it did.
-    #[schema(required)]
-    detail: Option<String>,
-    /// The figures of the model that it trained, published or not.
-    #[schema(required)]
-    quality: Option<Summary>,
-    /// As asked for; null leaves it to the settings, or to the model being refined.
-    #[schema(required)]
-    algorithm: Option<Algorithm>,
-    #[schema(required)]
-    factors: Option<usize>,
-    #[schema(required)]
-    epochs: Option<u32>,
-    force: bool,
-    /// Whether the service started it by itself.
-    automatic: bool,
-    /// How often it has started. A job that a restart interrupts is run again.
-    attempts: u32,
-    #[schema(value_type = String, format = DateTime)]
-    created_at: Timestamp,
-    #[schema(value_type = Option<String>, format = DateTime, required)]
-    started_at: Option<Timestamp>,
-    #[schema(value_type = Option<String>, format = DateTime, required)]
-    ended_at: Option<Timestamp>,
-}
-
-fn state_schema() -> ObjectBuilder {
-    ObjectBuilder::new()
-        .schema_type(Type::String)
-        .enum_values(Some(JobState::ALL.map(JobState::as_str)))
-        .description(Some("`rejected` means that its model was clearly worse than the served one."))
-}
-
-impl From<service::Job> for Job {
-    fn from(job: service::Job) -> Job {
-        let JobRequest { kind, algorithm, factors, epochs, force } = job.request;
-        Job {
-            id: job.id,
-            kind,
-            state: job.state,
-            model: job.model,
-            progress: job.progress.fraction,
-            stages: job.progress.stages,
-            history: job.progress.history,
-            detail: job.detail,
-            quality: job.summary,
-            algorithm,
-            factors,
-            epochs,
-            force,
-            automatic: job.automatic,
-            attempts: job.attempts,
-            created_at: job.created_at,
-            started_at: job.started_at,
-            ended_at: job.ended_at,
-        }
-    }
-}
 
 #[derive(Default, Deserialize, IntoParams)]
 #[serde(default)]
@@ -135,7 +57,7 @@ pub async fn train(
     Query(query): Query<TrainQuery>,
     body: JsonBody,
 ) -> Result<Response> {
-    let (algorithm, factors) = (query.algorithm, from_one_to(MOST_FACTORS, "factors", query.factors)?);
+    let (algorithm, factors) = (query.algorithm, from_one_to(MAX_FACTORS, "factors", query.factors)?);
     start(
         &api,
         JobRequest { kind: JobKind::Train, algorithm, factors, epochs: None, force: how.force },
