@@ -4,6 +4,7 @@ mod client;
 mod completions;
 mod copy_database;
 mod demo;
+mod evaluate;
 mod logging;
 mod read_flags;
 mod serve;
@@ -26,6 +27,8 @@ struct Arguments {
 enum Command {
     /// Run the service
     Serve(serve::Arguments),
+    /// Measure how well the training predicts a file's ratings, with no service and no database
+    Evaluate(evaluate::Arguments),
     #[command(flatten)]
     Client(client::Command),
     /// Print a script that completes these commands in a shell
@@ -38,6 +41,7 @@ enum Command {
 pub fn run() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Serve(arguments) => arguments.run(),
+        Command::Evaluate(arguments) => arguments.run(),
         Command::Client(command) => command.run(),
         Command::Completions(arguments) => arguments.run(Arguments::command()),
         Command::CopyDatabase(arguments) => arguments.run(),

@@ -14,6 +14,8 @@ mod products;
 mod quadratics;
 mod random;
 mod rows;
+#[cfg(test)]
+mod tests;
 mod top_n;
 
 pub use block::{Block, LANES};

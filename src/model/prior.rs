@@ -3,7 +3,7 @@
 use crate::kernels::{Block, Entry, FactorRows, level};
 
 /// Ratings that the mean of the rated rows is damped by.
-const FEATURE_DAMPING: f32 = 10.0;
+const FEATURE_DAMPING: f32 = 25.0;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Prior {

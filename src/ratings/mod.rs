@@ -6,13 +6,15 @@ mod history;
 mod id;
 mod item;
 mod scale;
+#[cfg(test)]
+mod tests;
 mod timestamp;
 mod totals;
 
 pub use batch::{Batch, BatchRow, IdList};
 pub use dataset::{Dataset, User};
 pub use history::{History, Rating};
-pub use id::{IdError, ItemKey, UserKey, check_id, mix, stable_hash};
+pub use id::{ItemKey, UserKey, check_id, mix, stable_hash};
 pub use item::{Details, Item};
-pub use scale::{Scale, ScaleError};
+pub use scale::Scale;
 pub use timestamp::Timestamp;

@@ -14,7 +14,7 @@ pub struct Experiment {
     pub test: Vec<(UserKey, History)>,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, serde::Serialize)]
 pub struct Score {
     pub rmse: f64,
     pub mae: f64,

@@ -19,10 +19,12 @@ mod refiners;
 mod schedule;
 mod start;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod validation;
 
 pub use algorithm::{Algorithm, Fitness};
-pub use comparison::{Comparison, compare};
+pub use comparison::compare;
 pub use monitor::{Epoch, Observer, Progress, StageReport, TrainError};
 pub use options::Options;
 pub use pipeline::{refine, train};

@@ -8,7 +8,7 @@ use crate::model::Prior;
 
 /// Added to each coordinate's summed spread. It keeps small data from pruning every factor.
 const SPREAD_FLOOR: f64 = 20.0;
-const RIDGE: f64 = 1.0;
+const RIDGE: f64 = 0.3;
 /// Rows summed in single precision at a time. Fixed, so that the number of threads changes nothing.
 const TASK_ROWS: usize = 256;
 

@@ -8,6 +8,8 @@ mod hpl;
 mod population;
 mod scheduler;
 mod sgde;
+#[cfg(test)]
+mod tests;
 
 pub use scheduler::Scheduler;
 

@@ -1,1 +1,4 @@
 //! What training achieves, through the API and `evaluate`.
+
+mod evaluate;
+mod planted;
