@@ -15,6 +15,18 @@ impl Side {
     pub fn new(rows: usize, factors: usize) -> Side {
         Side { rows: FactorRows::new(rows, factors), prior: Prior::new(factors) }
     }
+
+    /// The variance of each factor over the first rows, which are a random sample.
+    fn spreads(&self) -> impl Iterator<Item = f64> {
+        let sample = self.rows.len().min(4096);
+        let mut sums = vec![(0.0, 0.0); self.rows.factors()];
+        for row in 0..sample {
+            for ((sum, squares), &x) in sums.iter_mut().zip(self.rows.halves(row).0) {
+                (*sum, *squares) = (*sum + f64::from(x), *squares + f64::from(x).powi(2));
+            }
+        }
+        sums.into_iter().map(move |(sum, squares)| (squares - sum * sum / sample as f64) / sample as f64)
+    }
 }
 
 /// In standardised units.
@@ -30,6 +42,11 @@ impl Factors {
     /// The number of latent factors in a row.
     pub fn count(&self) -> usize {
         self.users.rows.factors()
+    }
+
+    /// For each factor, the variance that it adds to predictions.
+    pub fn strengths(&self) -> Vec<f64> {
+        self.users.spreads().zip(self.items.spreads()).map(|(users, items)| users * items).collect()
     }
 
     /// Whether every number is one that a stored model may hold: finite, and of a sane size.

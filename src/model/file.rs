@@ -146,10 +146,6 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub fn has(&self, name: &str) -> bool {
-        self.0.tensor(name).is_ok()
-    }
-
     /// A tensor's shape and values.
     fn tensor<T: Element>(&self, name: &str) -> Result<(Vec<usize>, Vec<T>), FileError> {
         let view = self.0.tensor(name).map_err(FileError::damaged)?;

@@ -7,6 +7,10 @@ use super::matrix::Matrix;
 use super::monitor::{Monitor, Observer};
 use crate::model::Factors;
 
+/// A factor whose strength grows by this much in an epoch is still waking up. It does so for many epochs before
+/// it shows in the error, so no stage stops meanwhile.
+const WAKING_GROWTH: f64 = 1.25;
+
 /// A way to improve the factors, one pass over the ratings at a time.
 pub trait Stage {
     /// May leave the factors half done once `observer` has canceled.
@@ -57,6 +61,7 @@ pub fn converge(
     let mut current = best.clone();
     let mut best_rmse = matrix.validate(best).rmse();
     let (mut previous, mut lowest, mut took) = (best_rmse, Vec::new(), Duration::ZERO);
+    let mut strengths = current.strengths();
     for epoch in 1..=stopping.most {
         let began = Instant::now();
         stage.epoch(&mut current, monitor.observer);
@@ -78,7 +83,11 @@ pub fn converge(
         monitor.record(epoch, rmse, best_rmse);
         monitor.advance(0.9 * stopping.share_done(epoch));
         let next_end = monitor.elapsed() + took.mul_f64(1.0 + stopping.reserve);
-        if stopping.has_converged(&lowest) || stopping.limit.is_some_and(|limit| next_end > limit) {
+        let before = std::mem::replace(&mut strengths, current.strengths());
+        let waking = strengths.iter().zip(before).any(|(&now, before)| now > WAKING_GROWTH * before);
+        if (stopping.has_converged(&lowest) && !waking)
+            || stopping.limit.is_some_and(|limit| next_end > limit)
+        {
             break;
         }
     }

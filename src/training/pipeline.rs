@@ -39,7 +39,7 @@ pub fn refine(
     }
     let mut run = Run::new(dataset, options, observer)?;
     let schedule = Schedule::from_model(&run.matrix, options, epochs);
-    let mut factors = start::inherited(&run.matrix, &model.checkpoint);
+    let mut factors = start::inherited(&run.matrix, &model.checkpoint, options.seed);
     if !options.algorithm.refines() {
         run.descend(&mut factors, &schedule)?;
     }

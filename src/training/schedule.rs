@@ -6,7 +6,7 @@ use super::epochs::Stopping;
 use super::matrix::Matrix;
 use super::{Fitness, Options};
 
-const PRETRAINING_EPOCHS: u32 = 20;
+const PRETRAINING_EPOCHS: u32 = 12;
 const MOST_REFINEMENTS: u32 = 100;
 /// The gain, as a share of the RMSE, that a stretch of refinement epochs must make for another to run.
 const WORTHWHILE_GAIN: f64 = 0.0005;

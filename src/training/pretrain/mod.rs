@@ -18,7 +18,7 @@ pub const LAMBDA: f32 = 0.03;
 /// The bounds of PLFA's learning rate: the authors', and ours for standardised ratings.
 const PAPER_RATES: (f32, f32) = (1.0 / 4096.0, 1.0 / 256.0);
 const SLOWEST_RATE: f32 = 0.005;
-const FASTEST_RATE: f32 = 0.02;
+const FASTEST_RATE: f32 = 0.035;
 const SGD_RATE: f32 = 0.005;
 const ADAM_RATE: f32 = 0.001;
 /// In standard deviations of the ratings.

@@ -67,7 +67,7 @@ fn damage_under_a_valid_checksum_is_refused_or_harmless() {
 fn the_hashes_that_stored_models_rely_on_never_change() {
     let dataset = dataset(&[("42".into(), "a long item id".into(), 4.5)]);
     let held_out = |item: &u32| matrix::is_held_out(stable_hash("42"), stable_hash(&item.to_string()), 10);
-    assert_eq!(stable_hash("a long item id"), 0);
-    assert_eq!(dataset.user(0).unwrap().history.fingerprint(), 0);
-    assert_eq!((0..40).filter(held_out).collect::<Vec<_>>(), [0]);
+    assert_eq!(stable_hash("a long item id"), 11950502101657706157);
+    assert_eq!(dataset.user(0).unwrap().history.fingerprint(), 14583493165408741468);
+    assert_eq!((0..40).filter(held_out).collect::<Vec<_>>(), [2, 14, 18, 20, 27, 29, 37]);
 }
