@@ -1,4 +1,5 @@
 //! What training achieves, through the API and `evaluate`.
 
 mod evaluate;
+mod export;
 mod planted;
