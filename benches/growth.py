@@ -1,0 +1,72 @@
+"""How the time and memory of `evaluate --no-ranking` grow from N generated ratings to 10 N. Needs numpy.
+
+Users, items and ratings all grow tenfold. There are 140 ratings for each user and 1,000 for each item on average,
+both long-tailed, as in MovieLens-10M. The ratings are of rank 10 plus biases and noise, rounded to half stars.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+
+RANK = 10
+USERS_AT_A_TIME = 5000
+
+
+def generate(path: Path, ratings: int) -> None:
+    random = np.random.default_rng(1)
+    users, items = ratings // 140, ratings // 1000
+    popularity = np.cumsum(random.lognormal(0, 1.5, items))
+    traits = random.normal(0, 1, (items, RANK + 1)).astype(np.float32)
+    item_ids = np.array([f"{item}," for item in range(items)], dtype=object)
+    stars = np.array([f"{half / 2}\n" for half in range(11)], dtype=object)
+    with path.open("w") as file:
+        file.write("user,item,rating\n")
+        for first in range(0, users, USERS_AT_A_TIME):
+            count = min(USERS_AT_A_TIME, users - first)
+            user = np.repeat(np.arange(count), np.ceil(random.lognormal(np.log(140) - 0.5, 1, count)).astype(int))
+            item = np.searchsorted(popularity, random.random(len(user)) * popularity[-1])
+            p, q = random.normal(0, 1, (count, RANK + 1)).astype(np.float32)[user], traits[item]
+            value = 3.5 + 0.4 * (p[:, 0] + q[:, 0]) + 0.16 * np.einsum("ij,ij->i", p[:, 1:], q[:, 1:])
+            halves = np.rint(2 * random.normal(value, 0.7)).clip(1, 10).astype(int)
+            user_ids = np.array([f"{first + at}," for at in range(count)], dtype=object)
+            file.write("".join(np.stack([user_ids[user], item_ids[item], stars[halves]], axis=1).ravel().tolist()))
+
+
+def measure(binary: Path, file: Path) -> tuple[float, float]:
+    """The whole process's seconds, and its peak memory in millions of bytes."""
+    started = time.monotonic()
+    process = subprocess.Popen([binary, "evaluate", file, "--no-ranking", "--json"], stdout=subprocess.PIPE)
+    assert process.stdout
+    report = json.load(process.stdout)
+    megabytes = os.wait4(process.pid, 0)[2].ru_maxrss * 1024 / 1e6
+    seconds, result = time.monotonic() - started, report["results"][0]
+    print(
+        f"{report['train_ratings'] + report['test_ratings']:>12,} ratings: {seconds:6.1f} s, {megabytes:6,.0f} MB;"
+        f" training {result['train_seconds']:.1f} s, {len(result['history'])} epochs, RMSE {result['rmse']:.4f}",
+        flush=True,
+    )
+    return seconds, megabytes
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary", type=Path)
+    parser.add_argument("folder", type=Path, help="where the generated files are kept (2 GB), for the next run too")
+    parser.add_argument("--ratings", type=int, default=10_000_000, help="N")
+    options = parser.parse_args()
+    files = {count: options.folder / f"generated-{count}.csv" for count in (options.ratings, 10 * options.ratings)}
+    for count, file in files.items():
+        if not file.exists():
+            generate(file.with_suffix(".part"), count)
+            file.with_suffix(".part").rename(file)
+    small, large = (measure(options.binary, file) for file in files.values())
+    print(f"{large[0] / small[0]:.1f} times the time, {large[1] / small[1]:.1f} times the memory")
+
+
+if __name__ == "__main__":
+    main()
