@@ -17,6 +17,6 @@ mod training;
 
 pub use cli::run;
 
-/// Entry points for the fuzz targets, compiled by cargo-fuzz alone.
-#[cfg(fuzzing)]
+/// Entry points for the fuzz targets, compiled for cargo-fuzz and for their own tests alone.
+#[cfg(any(fuzzing, test))]
 pub mod fuzzing;

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use unicode_width::UnicodeWidthStr;
 
 /// Characters that move the cursor, change colours or reorder a line.
 fn is_unsafe(c: char) -> bool {
@@ -51,11 +52,11 @@ pub enum Align {
 pub fn table<const N: usize>(aligns: [Align; N], rows: impl IntoIterator<Item = [String; N]>) -> String {
     let rows: Vec<[String; N]> = rows.into_iter().map(|row| row.map(|cell| printable(&cell))).collect();
     let is_used = |&column: &usize| rows.len() == 1 || rows.iter().skip(1).any(|row| !row[column].is_empty());
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let width = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
     let columns: Vec<(usize, usize)> = (0..N).filter(is_used).map(|column| (column, width(column))).collect();
     let line = |row: &[String; N]| {
         let cells = columns.iter().map(|&(column, width)| {
-            let (cell, padding) = (&row[column], " ".repeat(width - row[column].chars().count()));
+            let (cell, padding) = (&row[column], " ".repeat(width - row[column].width()));
             if aligns[column] == Align::Left {
                 format!("{cell}{padding}  ")
             } else {

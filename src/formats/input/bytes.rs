@@ -65,7 +65,7 @@ impl Read for Source<'_> {
 
 fn over_limit(limit: u64) -> ReadError {
     ReadError::too_large(format!(
-        "the file is larger than the limit of {limit} bytes after decompression; import it in parts"
+        "the file, decompressed, is over the limit of {limit} bytes (limits.import_bytes); import it in parts"
     ))
 }
 

@@ -1,5 +1,7 @@
 //! Which text encoding a file has.
 
+use std::borrow::Cow;
+
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
 
@@ -31,8 +33,8 @@ pub fn evident(start: &[u8]) -> Option<&'static Encoding> {
 
 /// Tells UTF-8 from the code pages, given the first stretch of the file that is not plain ASCII.
 pub fn guess(sample: &[u8], is_whole: bool) -> Result<&'static Encoding, ReadError> {
-    /// With fewer bytes than this to go by, the detector often confuses code pages.
-    const ENOUGH: usize = 8;
+    /// How many bytes the detector needs to rule out windows-1252, when that reads as nonsense and when it does not.
+    const ENOUGH: [usize; 2] = [8, 32];
     if is_mostly_utf8(sample, is_whole) {
         return Ok(UTF_8);
     }
@@ -41,17 +43,23 @@ pub fn guess(sample: &[u8], is_whole: bool) -> Result<&'static Encoding, ReadErr
     let detected = detector.guess(None, Utf8Detection::Deny);
     let cells: Vec<&[u8]> =
         sample.split(|byte| b"\n\r\t,;".contains(byte)).filter(|cell| !cell.is_ascii()).collect();
-    let read = |encoding: &'static Encoding, cell| encoding.decode_without_bom_handling(cell).0;
     let disputed = cells.iter().find(|cell| read(detected, cell) != read(WINDOWS_1252, cell));
     let odd: Vec<_> = cells.iter().filter(|cell| !looks_western(&read(WINDOWS_1252, cell))).collect();
-    let has_enough = sample.iter().filter(|byte| !byte.is_ascii()).count() >= ENOUGH;
-    let cell = match disputed {
-        Some(_) if has_enough => return Ok(detected),
-        Some(cell) => cell,
+    let evidence = sample.iter().filter(|byte| !byte.is_ascii()).count();
+    match disputed {
+        Some(_) if evidence >= ENOUGH[usize::from(odd.is_empty())] => Ok(detected),
+        Some(cell) => Err(ask(cell, detected)),
         // The detector also answers windows-1252 when it has no idea.
-        None if 2 * odd.len() > cells.len() => odd[0],
-        None => return Ok(WINDOWS_1252),
-    };
+        None if 4 * odd.len() > cells.len() => Err(ask(odd[0], detected)),
+        None => Ok(WINDOWS_1252),
+    }
+}
+
+fn read<'a>(encoding: &'static Encoding, bytes: &'a [u8]) -> Cow<'a, str> {
+    encoding.decode_without_bom_handling(bytes).0
+}
+
+fn ask(cell: &[u8], detected: &'static Encoding) -> ReadError {
     let mut choices = vec![WINDOWS_1252, WINDOWS_1250, WINDOWS_1251];
     choices.extend((!choices.contains(&detected)).then_some(detected));
     let reading = |&choice: &&'static Encoding| {
@@ -59,26 +67,20 @@ pub fn guess(sample: &[u8], is_whole: bool) -> Result<&'static Encoding, ReadErr
     };
     let message = format!(
         "the file is not UTF-8, and has too little text to tell its code page: it says {}. \
-         Give that option, or save the file as UTF-8",
+         Name its encoding with that option, or save it as UTF-8",
         choices.iter().map(reading).collect::<Vec<_>>().join(", ")
     );
-    Err(ReadError::ambiguous(
-        message,
-        "encoding",
-        &choices.iter().map(|choice| choice.name()).collect::<Vec<_>>(),
-    ))
+    ReadError::ambiguous(message, "encoding", &choices.iter().map(|choice| choice.name()).collect::<Vec<_>>())
 }
 
-/// Western words have no three accented letters in a row, and no signs such as ³ between their letters.
+/// Other code pages, read as windows-1252, give runs of accents, signs such as ³ in words, and Icelandic letters.
 fn looks_western(text: &str) -> bool {
-    let is_accented = |c: &char| !c.is_ascii() && c.is_alphabetic();
-    let is_sign = |c: char| !c.is_ascii() && !c.is_alphabetic() && !"’‘´–—…·\u{a0}".contains(c);
+    let is_sign = |c: char| !c.is_ascii() && !c.is_alphabetic() && !"‘’“”«»´–—…·°®™¿¡\u{a0}".contains(c);
+    let touches = |sign: char, other: char| is_sign(sign) && (other.is_alphabetic() || is_sign(other));
     let chars: Vec<char> = text.chars().collect();
-    let is_odd = |three: &[char]| {
-        three.iter().all(is_accented)
-            || (three[0].is_alphabetic() && is_sign(three[1]) && three[2].is_alphabetic())
-    };
-    !chars.windows(3).any(is_odd)
+    let has_run = chars.windows(3).any(|run| !run.iter().any(char::is_ascii));
+    let has_sign = chars.windows(2).any(|pair| touches(pair[0], pair[1]) || touches(pair[1], pair[0]));
+    !has_run && !has_sign && !text.contains(['ð', 'þ', 'ý', 'Ð', 'Þ', 'Ý', 'ƒ'])
 }
 
 /// A few stray bytes must not turn all the sound text of a UTF-8 file into nonsense.

@@ -94,8 +94,8 @@ impl<'a> Text<'a> {
     fn too_long(&self) -> ReadError {
         let limit = self.line_bytes;
         ReadError::too_large(format!(
-            "the line or record is longer than the limit of {limit} bytes; look for a quote that is never closed, \
-             or missing line ends"
+            "the line or record is longer than the limit of {limit} bytes (limits.line_bytes); look for \
+             a quote that is never closed, or missing line ends"
         ))
         .at(self.line)
     }

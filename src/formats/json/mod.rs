@@ -112,7 +112,7 @@ fn next_record(text: &mut Text, records: &mut Records, intake: &mut Intake) -> R
 fn next_line(text: &mut Text, records: &mut Records, intake: &mut Intake) -> Result<(), ReadError> {
     let length = text.next_line()?.unwrap_or(0);
     let json = text.rest()[..length].trim_start_matches('\u{feff}');
-    if matches!(scan::extent(json), Extent::TooDeep) {
+    if scan::is_too_deep(json) {
         return Err(scan::too_deep(text.line()));
     }
     records.push(json, text.line(), intake)?;

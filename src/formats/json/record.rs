@@ -25,7 +25,7 @@ pub struct Record<'a> {
 
 impl<'de> Deserialize<'de> for Record<'de> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Record<'de>, D::Error> {
-        deserializer.deserialize_any(Record { keys: Vec::new(), values: Vec::new() })
+        deserializer.deserialize_any(Record { keys: Vec::with_capacity(8), values: Vec::with_capacity(8) })
     }
 }
 

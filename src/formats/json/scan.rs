@@ -39,6 +39,12 @@ pub fn extent(json: &str) -> Extent {
     Extent::Incomplete
 }
 
+pub fn is_too_deep(json: &str) -> bool {
+    // Counting brackets is much quicker than matching them.
+    let brackets = json.bytes().filter(|byte| matches!(byte, b'[' | b'{')).count();
+    brackets > MOST_DEPTH && matches!(extent(json), Extent::TooDeep)
+}
+
 pub fn too_deep(line: u64) -> ReadError {
     ReadError::too_large(format!("the JSON is nested deeper than the limit of {MOST_DEPTH} levels")).at(line)
 }

@@ -24,8 +24,8 @@ pub fn read(text: &mut Text, intake: &mut Intake) -> Result<(), ReadError> {
     while !text.rest().is_empty() || !text.ended() {
         let (bytes, lines) = match splitter.split(text.rest(), text.ended()) {
             Split::Row { bytes, lines } => {
-                text.check_length(bytes - 1)?;
                 let (source, cells) = (&text.rest()[..bytes], splitter.cells(text.rest()));
+                text.check_length(bytes - usize::from(source.ends_with('\n')))?;
                 deliver(cells, source, text.line(), &layout, is_export, intake)?;
                 (bytes, lines)
             }
@@ -102,13 +102,12 @@ fn deliver(
     is_export: bool,
     intake: &mut Intake,
 ) -> Result<(), ReadError> {
-    let mut row = Row {
-        line,
-        cells: layout.columns.map(|column| column.map_or(Cell::default(), |column| cells.get(column))),
-        open_ended: !source.ends_with('\n'),
-    };
+    let cell = |field: usize| layout.columns[field].map_or(Cell::default(), |column| cells.get(column));
+    let mut row =
+        Row { line, cells: [cell(0), cell(1), cell(2), cell(3)], open_ended: !source.ends_with('\n') };
     // Nearly every row of a large file passes this test, and is spared all the others.
-    let is_plain = cells.len() == layout.width && row.cells[0].text.starts_with(|c: char| c.is_ascii_digit());
+    let is_plain =
+        cells.len() == layout.width && row.cells[0].text.as_bytes().first().is_some_and(u8::is_ascii_digit);
     if !is_plain {
         if is_filler(cells, source, layout) {
             return Ok(());
@@ -144,7 +143,8 @@ fn fit_width<'a>(
     row: &mut Row<'a>,
 ) -> Result<(), String> {
     let (count, width) = (cells.len(), layout.width);
-    let complaint = |fix: &str| Err(format!("the row has {count} cells where the table has {width}; {fix}"));
+    let complaint =
+        |fix: &str| Err(format!("the table has {width} columns, but this row has {count}; {fix}"));
     if count < width {
         let lacks_named =
             layout.names.is_empty() || layout.names[count..].iter().any(|name| !name.is_empty());

@@ -73,11 +73,10 @@ impl Sample {
         let others =
             Delimiter::ALL.into_iter().filter(|&other| schema.is_ratings() || other != Delimiter::SPACE);
         let mut best = split(given.unwrap_or(Delimiter::COMMA));
-        if given.is_none() {
-            for sample in others.rev().map(split) {
-                if sample.fit(schema) >= best.fit(schema) && sample.fit(schema) > (false, 0, 0) {
-                    best = sample;
-                }
+        for sample in others.rev().filter(|_| given.is_none()).map(split) {
+            let fit = sample.fit(schema);
+            if fit > Fit::EvenRows(0) && fit >= best.fit(schema) {
+                best = sample;
             }
         }
         best
@@ -121,16 +120,29 @@ impl Sample {
         self.rows.iter().map(|row| row.cells.len()).max_by_key(|&width| (count(width), width)).unwrap_or(0)
     }
 
-    /// Greater is better: a header, then rows with a number for a rating, then rows of one width.
-    fn fit(&self, schema: &Schema) -> (bool, usize, usize) {
+    fn fit(&self, schema: &Schema) -> Fit {
         let least = schema.required.max(2);
-        let has_header = self.header.is_some_and(|header| self.rows[header].cells.len() >= least);
+        if self.header.is_some_and(|header| self.rows[header].cells.len() >= least) {
+            return Fit::Header;
+        }
+        let has_rating =
+            |row: &&SampleRow| row.cells.len() >= least && row.cells.iter().any(|cell| is_number(cell));
+        let rated = self.rows.iter().filter(has_rating).count();
+        if schema.is_ratings() && rated > 0 && 2 * rated >= self.rows.len() {
+            return Fit::Ratings;
+        }
         let width = self.usual_width();
         // A title in movies.dat may hold the delimiter, so its rows need not be of one width.
-        let is_even = |cells| cells == width || (self.delimiter == Delimiter::COLONS && cells >= least);
-        let even = self.rows.iter().filter(|row| row.cells.len() >= least && is_even(row.cells.len()));
-        let has_rating = |row: &&SampleRow| row.cells.iter().skip(2).any(|cell| is_number(cell));
-        let rated = self.rows.iter().filter(|row| schema.is_ratings() && has_rating(row));
-        (has_header, rated.count(), even.count())
+        let is_even = |cells| cells >= least && (cells == width || self.delimiter == Delimiter::COLONS);
+        let has_id = |row: &SampleRow| row.starts_quoted || !row.cell(0).contains([',', ';', '|', '\t']);
+        Fit::EvenRows(self.rows.iter().filter(|row| is_even(row.cells.len()) && has_id(row)).count())
     }
+}
+
+/// What speaks for a delimiter, weakest first. Among equals the order of [`Delimiter::ALL`] decides.
+#[derive(PartialEq, PartialOrd)]
+enum Fit {
+    EvenRows(usize),
+    Ratings,
+    Header,
 }

@@ -63,6 +63,7 @@ fn availability() {
 
 #[test]
 fn columns_and_separators_can_be_chosen() {
+    assert_eq!(items("1,Up,a;b\n2,Heat,c;d\n", "tag_separator=;"), ["1 <Up> a+b", "2 <Heat> c+d"]);
     let netflix = "1,2003,Dinosaur Planet\n2,2004,Up, Up and Away\n3,1997,Character\n";
     assert!(fault(netflix).contains("columns=ITEM,TITLE"));
     assert_eq!(items(netflix, "columns=1,3")[1], "2 <Up, Up and Away> ");
@@ -79,7 +80,7 @@ fn what_is_no_catalogue() {
     assert!(fault("1::10::4::1706702400\n2::20::3::1706702400\n").contains("columns="));
     assert!(fault("nr,bezeichnung\n1,Tisch\n").contains("columns="));
     assert!(fault("oak,Oak table\nelm,Elm chair\n").contains("header="));
-    assert!(fault("id,title,tags\n1,Heist, The,Crime\n").contains("line 2: the row has 4 cells"));
+    assert!(fault("id,title,tags\n1,Heist, The,Crime\n").contains("this row has 4"));
 }
 
 #[test]

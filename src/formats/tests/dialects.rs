@@ -66,6 +66,7 @@ fn columns_are_found_by_their_usual_names() {
             "Id,ProductId,UserId,ProfileName,Score,Time,Text\n7,10,1,A,4.5,1706702400,\"a,\n\"\"b\"\"\"\n8,20,2,B,3,1706776200,6\" tall\n",
             "user_id:token\titem_id:token\trating:float\ttimestamp:float\n1\t10\t4.5\t1706702400\n2\t20\t3\t1706776200\n",
             "id,user_id,book_id,rating,created_at,updated_at\n7,1,10,4.5,,2024-01-31 12:00:00+00\n8,2,20,3,,2024-02-01 09:30:00+01\n",
+            "Stars\tProduct ID\tCustomer\tDate\n4,5\t10\t1\t31 Jan 2024 12:00\n3\t20\t2\t1 Feb 2024 8:30\n",
             "1\t10\t4.5\t1706702400\n2\t20\t3\t1706776200\n",
             "1 10 4.5 2024-01-31 12:00:00\n2 20 3 2024-02-01 08:30:00\n",
         ],
@@ -123,11 +124,11 @@ fn doubtful_layouts_are_not_guessed() {
 
 #[test]
 fn bad_rows_are_reported_with_their_lines() {
-    is_bad("user,item,rating\n1,10,4,5\n", 2, "4 cells");
-    is_bad("user,item,rating,time\n1,4.5,1706702400\n", 2, "3 cells");
+    is_bad("user,item,rating\n1,10,4,5\n", 2, "this row has 4");
+    is_bad("user,item,rating,time\n1,4.5,1706702400\n", 2, "this row has 3");
     is_bad("user,item,rating\n1,10,4\nTotal,,4\n", 3, "item id is empty");
     is_bad("1,10,five\n2,20,3\n", 1, "\"five\" is not a number");
-    is_bad("1,10\n2,20,3\n3,30,3\n", 1, "2 cells");
+    is_bad("1,10\n2,20,3\n3,30,3\n", 1, "this row has 2");
     is_bad("user,item,rating,text\r\n1,10,4,\"a\r\nb\"\r\n\r\n2,20,NaN,c\r\n", 5, "rating is missing");
     is_bad("user,item,rating\n1,\"10,4\n2,\"20,3\n", 2, "runs on to line 3");
     is_bad("user,item,rating\n1,10,1e10\n", 2, "1e9");

@@ -1,4 +1,4 @@
-use encoding_rs::{SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+use encoding_rs::{SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1254};
 
 use super::*;
 
@@ -43,6 +43,9 @@ fn too_little_text_leaves_the_code_page_open() {
     let bytes = WINDOWS_1251.encode(&file("Иван")).0.into_owned();
     asks_for("encoding", &bytes);
     assert_eq!(rows(bytes, "encoding=windows-1251"), ["Иван|10|4"]);
+    for (encoding, user) in [(WINDOWS_1250, "Łukasz"), (WINDOWS_1250, "Paweł"), (WINDOWS_1254, "Yılmaz")] {
+        asks_for("encoding", encoding.encode(&file(user)).0);
+    }
 }
 
 #[test]

@@ -4,7 +4,7 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::formats::{ExportFormat, export_ratings, read_items};
+use crate::formats::{ExportFormat, export_ratings};
 use crate::ratings::{Dataset, check_id};
 
 const AWKWARD: &[&str] = &[
@@ -12,39 +12,10 @@ const AWKWARD: &[&str] = &[
     "e+05", "NULL", "NA", "user", "item", "é", "日", "😀", "\u{feff}", "\u{fffd}", "\u{a0}", "---", "(", "{",
     "[",
 ];
-const SYNTAX: &[&str] = &[
-    "\n",
-    "\r",
-    "\t",
-    "}",
-    "]",
-    ")",
-    ":",
-    "user,item,rating,time\n",
-    "{\"user\":",
-    "\"rating\":",
-    "\"data\":[",
-    "\"0\":",
-    "INSERT INTO t VALUES (",
-    "COPY t (user, item, rating) FROM stdin;\n",
-    "$$",
-    "/*",
-    "sep=",
-    "1,2,3\n",
-    "03/04/2024",
-    "2024-01-31",
-    "12:00",
-    "PM",
-    "Jan",
-    "\0",
-];
-
-fn joined(pieces: Vec<&'static str>, most: usize) -> impl Strategy<Value = String> {
-    vec(select(pieces), 1..most).prop_map(|pieces| pieces.concat())
-}
 
 fn any_id() -> impl Strategy<Value = String> {
-    prop_oneof![joined(AWKWARD.into(), 5), "\\PC{1,8}"].prop_filter("an id", |id| check_id(id).is_ok())
+    let awkward = vec(select(AWKWARD), 1..5).prop_map(|pieces| pieces.concat());
+    prop_oneof![awkward, "\\PC{1,8}"].prop_filter("an id", |id| check_id(id).is_ok())
 }
 
 fn batch<Id: Strategy<Value = String>>(
@@ -109,18 +80,6 @@ proptest! {
         }
         let bytes = if is_utf16 { utf16(&text, u16::to_le_bytes) } else { text.into() };
         prop_assert_eq!(rows(if is_gzip { gzip(bytes) } else { bytes }, ""), lines(&batch));
-    }
-
-    #[test]
-    fn whatever_is_accepted_is_valid(text in joined([AWKWARD, SYNTAX].concat(), 40)) {
-        let options = options("on_error=skip");
-        if let Ok(Imported { data, .. }) = read_ratings(text.as_bytes(), &options) {
-            prop_assert!(data.users.iter().chain(data.items.iter()).all(|id| check_id(id).is_ok()));
-            prop_assert!(data.rows.iter().all(|row| options.scale.check(row.value).is_ok()));
-        }
-        if let Ok(Imported { data, .. }) = read_items(text.as_bytes(), &options) {
-            prop_assert!(data.iter().all(|(id, _)| check_id(id).is_ok()));
-        }
     }
 }
 

@@ -30,6 +30,13 @@ fn is_integer(text: &str) -> bool {
     is_digits(digits) && (digits == "0" || !digits.starts_with('0'))
 }
 
+/// The value of an id from 1 to 999999 that has no leading zero.
+#[inline]
+fn small_integer(id: &str) -> Option<usize> {
+    let digit = |value: usize, byte: u8| byte.is_ascii_digit().then(|| value * 10 + usize::from(byte - b'0'));
+    (matches!(id.as_bytes(), [b'1'..=b'9', ..]) && id.len() <= 6).then(|| id.bytes().try_fold(0, digit))?
+}
+
 /// The integer that a program wrote as a float: `7.0`, `1e+05` or `7.000e+00`.
 fn whole_number(text: &str) -> Option<String> {
     const EXACT: f64 = (1u64 << 53) as f64;
@@ -55,6 +62,8 @@ pub struct IdColumn {
     name: &'static str,
     rule: Option<Ids>,
     list: IdList,
+    /// The numbers in the list of ids that are small integers, by value. It spares most files all hashing.
+    by_value: Vec<Option<u32>>,
     /// Whether some id is not a number, and whether some such id is without quotes.
     has_text: bool,
     has_bare_text: bool,
@@ -69,6 +78,7 @@ impl IdColumn {
             name,
             rule,
             list,
+            by_value: Vec::new(),
             has_text: false,
             has_bare_text: false,
             has_floats: false,
@@ -79,6 +89,13 @@ impl IdColumn {
     /// `previous` is the id of the row before, which sorted files mostly repeat.
     #[inline]
     pub fn check<'a>(&mut self, cell: Cell<'a>, previous: Option<u32>) -> Result<Checked<'a>, String> {
+        match small_integer(cell.text).and_then(|value| *self.by_value.get(value)?) {
+            Some(number) if cell.style != Style::Compound => Ok(Checked::Known(number)),
+            _ => self.check_text(cell, previous),
+        }
+    }
+
+    fn check_text<'a>(&mut self, cell: Cell<'a>, previous: Option<u32>) -> Result<Checked<'a>, String> {
         let is_literal = cell.style == Style::Quoted || self.rule == Some(Ids::Exact);
         let id = if is_literal { cell.text } else { cell.trimmed() };
         self.was_padded |= id.len() < cell.text.len();
@@ -115,16 +132,22 @@ impl IdColumn {
     pub fn keep(&mut self, id: Checked) -> u32 {
         match id {
             Checked::Known(number) => number,
-            Checked::New(id, style) => {
-                let is_float =
-                    (style == Style::Bare || self.rule == Some(Ids::Whole)) && whole_number(id).is_some();
-                let is_text = !is_float && !is_integer(id);
-                self.has_floats |= is_float;
-                self.has_text |= is_text;
-                self.has_bare_text |= is_text && style == Style::Bare;
-                self.list.intern(id)
-            }
+            Checked::New(id, style) => self.add(id, style),
         }
+    }
+
+    fn add(&mut self, id: &str, style: Style) -> u32 {
+        let is_float = (style == Style::Bare || self.rule == Some(Ids::Whole)) && whole_number(id).is_some();
+        let is_text = !is_float && !is_integer(id);
+        self.has_floats |= is_float;
+        self.has_text |= is_text;
+        self.has_bare_text |= is_text && style == Style::Bare;
+        let number = self.list.intern(id);
+        if let Some(value) = small_integer(id) {
+            self.by_value.resize(self.by_value.len().max(value + 1), None);
+            self.by_value[value] = Some(number);
+        }
+        number
     }
 
     /// The final ids, and if `7.0` has become `7`, the new number for each one that [`IdColumn::keep`] gave.

@@ -93,8 +93,9 @@ fn in_a_file_the_newest_rating_wins_and_on_a_tie_the_later() {
 #[test]
 fn limits_are_settings() {
     let app = TestApp::builder().set("limits.import_bytes", 5000).set("limits.line_bytes", 1024).start();
-    app.post_bytes(IMPORT, gzip("1,2,3\n".repeat(1000).as_bytes())).refused(413, &["5000 bytes"]);
-    app.post_bytes(IMPORT, format!("1,2,3\n{}", "x".repeat(1025))).refused(413, &["line 2", "1024 bytes"]);
+    app.post_bytes(IMPORT, gzip("1,2,3\n".repeat(1000).as_bytes())).refused(413, &["limits.import_bytes"]);
+    app.post_bytes(IMPORT, format!("1,2,3\n{}", "x".repeat(1025)))
+        .refused(413, &["line 2", "limits.line_bytes"]);
     app.post_bytes(IMPORT, "[".repeat(1000)).refused(413, &["nested"]);
     assert_eq!(app.status()["ratings"], 0);
 }
