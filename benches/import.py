@@ -33,7 +33,8 @@ def generate(path: Path) -> None:
         for user in range(USERS):
             items = generator.sample(range(ITEMS), ROWS // USERS)
             file.writelines(
-                f"{user},{item},{(user + item) % 10 / 2 + 0.5},{1_000_000_000 + user * 5000 + item}\n" for item in items
+                f"{user},{item},{(user + item) % 10 / 2 + 0.5},{1_000_000_000 + user * 5000 + item}\n"
+                for item in items
             )
 
 
@@ -58,9 +59,16 @@ def measure(binary: Path, file: Path) -> bool:
             return service.call("GET", "/v1/users/bystander/recommendations")
 
         def write(number: int) -> object:
-            return service.call("POST", "/v1/ratings", {"user": "bystander", "item": f"extra-{number}", "rating": 3})
+            return service.call(
+                "POST",
+                "/v1/ratings",
+                {"user": "bystander", "item": f"extra-{number}", "rating": 3},
+            )
 
-        probes = {"reads": threads.submit(probe, read, stop), "writes": threads.submit(probe, write, stop)}
+        probes = {
+            "reads": threads.submit(probe, read, stop),
+            "writes": threads.submit(probe, write, stop),
+        }
         started = time.monotonic()
         try:
             report = service.import_ratings(file)
@@ -69,10 +77,14 @@ def measure(binary: Path, file: Path) -> bool:
             stop.set()
 
         rows: int = report["accepted"]
-        print(f"import  {rows:,} rows in {seconds:.1f} s ({rows / seconds:,.0f} a second)")
+        print(
+            f"import  {rows:,} rows in {seconds:.1f} s ({rows / seconds:,.0f} a second)"
+        )
         for name, future in probes.items():
             times = future.result()
-            print(f"{name:7} {len(times):,} meanwhile, median {statistics.median(times):.1f} ms, worst {max(times):,.0f} ms")
+            print(
+                f"{name:7} {len(times):,} meanwhile, median {statistics.median(times):.1f} ms, worst {max(times):,.0f} ms"
+            )
         print(f"memory  {service.megabytes('VmHWM'):.0f} MB at the peak")
 
         kept = service.call("GET", "/v1/users/bystander/ratings")["total"]
@@ -82,9 +94,16 @@ def measure(binary: Path, file: Path) -> bool:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Times a large import, and the reads and writes beside it.")
+    parser = argparse.ArgumentParser(
+        description="Times a large import, and the reads and writes beside it."
+    )
     parser.add_argument("binary", type=Path)
-    parser.add_argument("ratings", type=Path, nargs="?", help="by default, ten million generated ratings")
+    parser.add_argument(
+        "ratings",
+        type=Path,
+        nargs="?",
+        help="by default, ten million generated ratings",
+    )
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         file = arguments.ratings or Path(folder, "ratings.csv")

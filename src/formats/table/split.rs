@@ -77,48 +77,46 @@ impl Splitter {
     pub fn split(&mut self, text: &str, ended: bool) -> Split {
         self.spans.clear();
         self.unquoted.clear();
-        let (bytes, delimiter) = (text.as_bytes(), self.delimiter.text.as_bytes());
-        let (first, is_double) = (delimiter[0], delimiter.len() == 2);
-        if first == b' ' {
-            return self.split_with_care(text, ended);
-        }
+        let delimiter = match self.delimiter.text.as_bytes() {
+            b" " => return self.split_with_care(text, ended),
+            &[delimiter] => delimiter,
+            _ => return self.split_on_colons(text, ended),
+        };
         let mut start = 0;
-        for (at, &byte) in bytes.iter().enumerate() {
-            if byte == first {
-                // In `a:::b` the odd colon belongs to `a`: titles end in one, and tags do not start with one.
-                if !is_double
-                    || (bytes[at..].starts_with(b"::") && bytes.get(at + 2) != Some(&b':') && at >= start)
-                {
-                    self.push_colons_or_cell(bytes, start, at, is_double);
-                    start = at + delimiter.len();
-                }
-            } else if byte == b'\n' {
+        for (at, byte) in text.bytes().enumerate() {
+            if byte == delimiter || byte == b'\n' {
                 self.spans.push(Span { start, end: at, style: Style::Bare });
-                return Split::Row { bytes: at + 1, lines: 1 };
-            } else if byte == b'"' && !is_double {
-                return self.split_with_care(text, ended);
+                start = at + 1;
+                if byte == b'\n' {
+                    return Split::Row { bytes: start, lines: 1 };
+                }
+            } else if byte == b'"' {
+                break;
             }
         }
-        self.spans.push(Span { start, end: bytes.len(), style: Style::Bare });
-        if ended { Split::Row { bytes: bytes.len(), lines: 1 } } else { Split::Incomplete }
+        self.split_with_care(text, ended)
     }
 
-    #[inline]
-    fn push_colons_or_cell(&mut self, bytes: &[u8], mut start: usize, end: usize, is_double: bool) {
-        // `a::::b` has an empty cell.
-        if is_double && bytes[start..end].ends_with(b"::") {
-            self.spans.push(Span { start, end: end - 2, style: Style::Bare });
-            start = end;
+    /// Files with `::` know no quoting.
+    fn split_on_colons(&mut self, text: &str, ended: bool) -> Split {
+        let Some(line) = first_line(text, ended) else { return Split::Incomplete };
+        let bytes = line.trim_end_matches('\n').as_bytes();
+        let (mut start, mut at) = (0, 0);
+        while at < bytes.len() {
+            // In `a:::b` the odd colon belongs to `a`: titles end in one, and tags do not start with one.
+            if matches!(bytes[at..], [b':', b':', b':', b':', ..] | [b':', b':'] | [b':', b':', ..=b'9' | b';'.., ..])
+            {
+                self.spans.push(Span { start, end: at, style: Style::Bare });
+                (start, at) = (at + 2, at + 1);
+            }
+            at += 1;
         }
-        self.spans.push(Span { start, end, style: Style::Bare });
+        self.spans.push(Span { start, end: bytes.len(), style: Style::Bare });
+        Split::Row { bytes: line.len(), lines: 1 }
     }
 
     fn split_with_care(&mut self, text: &str, ended: bool) -> Split {
-        let line = match memchr::memchr(b'\n', text.as_bytes()) {
-            Some(end) => &text[..=end],
-            None if ended => text,
-            None => return Split::Incomplete,
-        };
+        let Some(line) = first_line(text, ended) else { return Split::Incomplete };
         // MySQL and Book-Crossing write \" for a quote. That reading is used only where the standard one fails.
         if line.contains("\\\"") {
             for escapes in [Escapes::Doubled, Escapes::Backslash] {
@@ -179,6 +177,11 @@ impl Splitter {
             }
         }
     }
+}
+
+/// With its line end, unless the file ends without one.
+fn first_line(text: &str, ended: bool) -> Option<&str> {
+    memchr::memchr(b'\n', text.as_bytes()).map(|end| &text[..=end]).or(ended.then_some(text))
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -51,6 +51,27 @@ const ZONES: [(&str, i64); 14] = [
 ];
 
 pub fn parse(text: &str) -> Option<Reading> {
+    plain_utc(text.as_bytes()).map(Reading::YearFirst).or_else(|| parse_any(text))
+}
+
+/// A short cut for the commonest spellings, `2024-01-31T12:00:00Z` and `2024-01-31 12:00:00`.
+fn plain_utc(text: &[u8]) -> Option<Timestamp> {
+    let text: &[u8; 19] = text.strip_suffix(b"Z").unwrap_or(text).try_into().ok()?;
+    let pair = |at: usize, most: u8| match text[at..at + 2] {
+        [tens @ b'0'..=b'9', ones @ b'0'..=b'9'] => {
+            Some((tens - b'0') * 10 + (ones - b'0')).filter(|&n| n <= most)
+        }
+        _ => None,
+    };
+    if !matches!([text[4], text[7], text[10], text[13], text[16]], [b'-', b'-', b'T' | b' ', b':', b':']) {
+        return None;
+    }
+    let year = i16::from(pair(0, 99)?) * 100 + i16::from(pair(2, 99)?);
+    let seconds = i64::from(pair(11, 23)?) * 3600 + i64::from(pair(14, 59)?) * 60 + i64::from(pair(17, 59)?);
+    instant(year, pair(5, 12)?.into(), pair(8, 31)?.into(), seconds * SECOND)
+}
+
+fn parse_any(text: &str) -> Option<Reading> {
     // JavaScript and Java add the zone's name after its offset.
     let text = text.split(['(', '[']).next()?;
     let Some(colon) = text.find(':') else {

@@ -18,6 +18,10 @@ impl Count {
         if let Ok(whole) = text.parse() {
             return Some(Count { whole, billionths: 0 });
         }
+        // No number has a dash where a date has one.
+        if text.as_bytes().get(7) == Some(&b'-') && text.as_bytes()[4] == b'-' {
+            return None;
+        }
         if let Some((whole, fraction)) =
             text.split_once(['.', ',']).filter(|(_, fraction)| is_digits(fraction))
         {
