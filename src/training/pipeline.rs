@@ -38,7 +38,7 @@ pub fn refine(
         return train(dataset, options, observer);
     }
     let mut run = Run::new(dataset, options, observer)?;
-    let schedule = Schedule::from_model(&run.matrix, options, epochs);
+    let schedule = Schedule::from_model(&run.matrix, options, model.summary.ratings, epochs);
     let mut factors = start::inherited(&run.matrix, &model.checkpoint, options.seed);
     if !options.algorithm.refines() {
         run.descend(&mut factors, &schedule)?;

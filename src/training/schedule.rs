@@ -34,20 +34,21 @@ impl Schedule {
     pub fn from_scratch(matrix: &Matrix, options: &Options) -> Schedule {
         let limit =
             options.time_limit.map(|limit| limit.mul_f64(if options.ranking { RATING_SHARE } else { 1.0 }));
+        let patience =
+            ((PATIENCE_RATINGS / matrix.ratings() as f64) as u32).clamp(LEAST_PATIENCE, MOST_REFINEMENTS);
         let descent = if options.algorithm.refines() && options.fitness == Fitness::Learned && !options.paper
         {
             Stopping::after(PRETRAINING_EPOCHS)
         } else {
-            Stopping { patience: 10, gain: 1e-5, ..Stopping::after(1000) }
+            Stopping { patience: patience.max(10), gain: 1e-5, ..Stopping::after(1000) }
         };
         let descent_share = if options.algorithm.refines() { PRETRAINING_SHARE } else { 0.6 };
-        let patience = ((PATIENCE_RATINGS / matrix.ratings() as f64) as u32).max(LEAST_PATIENCE);
         let last_epochs = if options.paper { 0 } else { LAST_EPOCHS };
         Schedule {
             descent: Stopping { limit: limit.map(|limit| limit.mul_f64(descent_share)), ..descent },
             refinement: Stopping {
                 most: MOST_REFINEMENTS,
-                patience: if options.fitness == Fitness::Paper { 5 } else { patience.min(MOST_REFINEMENTS) },
+                patience: if options.fitness == Fitness::Paper { 5 } else { patience },
                 gain: if options.fitness == Fitness::Paper { 1e-5 } else { WORTHWHILE_GAIN },
                 limit,
                 reserve: 1.2 * f64::from(last_epochs.min(2)),
@@ -64,10 +65,13 @@ impl Schedule {
         self.last_epochs.min(self.limit.map_or(u32::MAX, room).max(1))
     }
 
-    /// From a model that has converged once: exactly `epochs`, or else for as long as each epoch gains.
-    pub fn from_model(matrix: &Matrix, options: &Options, epochs: Option<u32>) -> Schedule {
+    /// From a model that converged on `earlier` ratings: exactly `epochs`, or else for as long as that gains,
+    /// with as much of the usual patience as the share of the ratings that is new.
+    pub fn from_model(matrix: &Matrix, options: &Options, earlier: u64, epochs: Option<u32>) -> Schedule {
         let scratch = Schedule::from_scratch(matrix, options);
-        let (most, patience) = epochs.map_or((MOST_REFINEMENTS, 1), |epochs| (epochs, epochs));
+        let new_share = 1.0 - earlier as f64 / matrix.ratings() as f64;
+        let patience = ((new_share * f64::from(scratch.refinement.patience)) as u32).max(1);
+        let (most, patience) = epochs.map_or((MOST_REFINEMENTS, patience), |epochs| (epochs, epochs));
         let stopping = Stopping { most, patience, ..scratch.refinement };
         Schedule {
             descent: stopping,

@@ -110,17 +110,20 @@ fn odd_ratings_give_finite_predictions_that_survive_storage() {
 fn folding_a_user_in_agrees_with_their_trained_row_and_error_bars_are_honest() {
     let experiment = Experiment::split(batch(&planted(200, 80, 0.5)), 1);
     let predictor = trained(&experiment.train, &options(Algorithm::Adhpl)).predictor;
-    let mut inside = 0;
+    let (mut inside, mut squares) = (0, [0.0; 2]);
     for (key, test) in &experiment.test {
         let history = &experiment.train.user(*key).unwrap().history;
         let tastes = [predictor.taste(Some(*key), history), predictor.taste(None, history)];
         for rating in test.ratings() {
             let [stored, folded] = tastes.each_ref().map(|taste| predictor.predict(taste, Some(rating.item)));
-            assert!((stored.rating - folded.rating).abs() < 0.05, "{stored:?} {folded:?}");
+            assert!((stored.rating - folded.rating).abs() < 0.5 * stored.stddev, "{stored:?} {folded:?}");
+            squares[0] += (stored.rating - rating.value).powi(2);
+            squares[1] += (folded.rating - rating.value).powi(2);
             assert!((stored.stddev / folded.stddev - 1.0).abs() < 0.05, "{stored:?} {folded:?}");
             inside += usize::from((stored.rating - rating.value).abs() <= 1.645 * stored.stddev);
         }
     }
+    assert!(((squares[1] / squares[0]).sqrt() - 1.0).abs() < 0.005, "{squares:?}");
     let share = inside as f64 / experiment.test_count() as f64;
     assert!((0.87..0.99).contains(&share), "{share}");
 }
