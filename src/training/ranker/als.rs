@@ -11,24 +11,26 @@ use crate::training::{Observer, TrainError};
 
 /// Conjugate-gradient steps for each row.
 const STEPS: usize = 2;
+/// The share of a random start that is added to known factors. A factor that the penalty has flattened,
+/// or a new item that only new users chose, could never grow from zero.
+const STIR: f32 = 0.1;
 /// Rows that one task solves.
 const TASK_ROWS: usize = 32;
 /// The parts in which a sum over all rows is taken. Fixed, so that the number of threads changes nothing.
 const SUM_PARTS: usize = 32;
 
-/// `tuning.width` factors for each item: those of `known` as far as they go, and then random ones.
-/// A known row of zeros starts afresh: users who chose only such items could never move it.
+/// `tuning.width` factors for each item: those of `known`, stirred, as far as they go, and then random ones.
 pub fn start(signals: &Signals, tuning: &Tuning, known: Option<&Rows>, seed: u64) -> Rows {
     let (counts, total) = (&signals.items.counts, signals.total().max(1));
     let mut rows = Rows::new(counts.len(), tuning.width);
     for (row, &count) in counts.iter().enumerate() {
         // Columns about as long as trained ones: much shorter, and the penalty would hold them back for long.
         let size = (3.0 * tuning.regularisation * count as f32 / total as f32).sqrt();
-        let known = known.map(|known| known.row(row)).filter(|known| known.iter().any(|&value| value != 0.0));
+        let known = known.map_or(&[][..], |known| known.row(row));
         let stream = mix(seed ^ mix(row as u64));
         for (k, value) in rows.row_mut(row).iter_mut().enumerate() {
-            let random = || size * mix(stream.wrapping_add(k as u64)) as i32 as f32 / i32::MAX as f32;
-            *value = known.and_then(|known| known.get(k).copied()).unwrap_or_else(random);
+            let random = size * mix(stream.wrapping_add(k as u64)) as i32 as f32 / i32::MAX as f32;
+            *value = known.get(k).map_or(random, |known| known + STIR * random);
         }
     }
     rows

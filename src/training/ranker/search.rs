@@ -10,9 +10,8 @@ use crate::model::{MAX_WIDTH, Tuning};
 use crate::training::monitor::Monitor;
 use crate::training::{Options, TrainError};
 
-const FIRST_REGULARISATION: f32 = 50.0;
-const FIRST_CONFIDENCE: f32 = 120.0;
 const FIRST_SWEEPS: usize = 4;
+const WIDENING_SWEEPS: usize = 4;
 const TRIAL_SWEEPS: usize = 2;
 /// Trials are made at no more than this width.
 const TRIAL_WIDTH: usize = 64;
@@ -52,10 +51,7 @@ impl Search<'_, '_> {
         self.choose_rating_power(&mut best);
         self.climb(&mut best)?;
         if widest > best.tuning.width && self.has_time() {
-            let wider = self.attempt(Tuning { width: widest, ..best.tuning }, Some(&best.items), 3)?;
-            if wider.verdict.merit > best.verdict.merit {
-                best = wider;
-            }
+            best = self.attempt(Tuning { width: widest, ..best.tuning }, Some(&best.items), WIDENING_SWEEPS)?;
         }
         self.choose_rating_power(&mut best);
         Ok(best)
@@ -122,12 +118,9 @@ impl Search<'_, '_> {
         users.min(items).next_multiple_of(LINE).min(affordable).clamp(LINE, MAX_WIDTH)
     }
 
+    /// The best regularisation grows slowly with the data, from about 50 at 100,000 ratings.
     fn first_guess(&self, width: usize) -> Tuning {
-        Tuning {
-            width,
-            regularisation: FIRST_REGULARISATION,
-            confidence: FIRST_CONFIDENCE,
-            rating_power: 0.25,
-        }
+        let regularisation = 1.8 * (self.signals.total().max(1) as f32).powf(0.3);
+        Tuning { width, regularisation, confidence: 2.4 * regularisation, rating_power: 0.25 }
     }
 }
