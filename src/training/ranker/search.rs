@@ -51,7 +51,8 @@ impl Search<'_, '_> {
         self.choose_rating_power(&mut best);
         self.climb(&mut best)?;
         if widest > best.tuning.width && self.has_time() {
-            best = self.attempt(Tuning { width: widest, ..best.tuning }, Some(&best.items), WIDENING_SWEEPS)?;
+            best =
+                self.attempt(Tuning { width: widest, ..best.tuning }, Some(&best.items), WIDENING_SWEEPS)?;
         }
         self.choose_rating_power(&mut best);
         Ok(best)
