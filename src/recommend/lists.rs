@@ -3,9 +3,9 @@
 use super::because::reasons;
 use super::eligible::{Eligible, Listed, Ranking};
 use super::estimate::Estimator;
-use super::{List, ListRequest, RankBy, Recommender, Source};
+use super::{List, ListRequest, Means, RankBy, Recommender, Source};
 use crate::model::{Interest, Ranker};
-use crate::ratings::{History, Item, Rating, Timestamp, UserKey};
+use crate::ratings::{History, Item, ItemKey, Rating, Timestamp, UserKey};
 
 impl<'a> Recommender<'a> {
     pub fn recommend(&self, request: &ListRequest) -> List<'a> {
@@ -21,10 +21,7 @@ impl<'a> Recommender<'a> {
         let interest = ranker.filter(|_| by_relevance || request.explain).and_then(|r| r.interest(&history));
         let ranking = match (by_relevance, ranker) {
             (true, Some(ranker)) => relevant(&mut eligible, ranker, interest.as_ref(), &history, &estimator),
-            (true, None) => match Estimator::anonymous(self) {
-                Some(anybody) => popular(&eligible, &anybody, |_| 1.0),
-                None => Vec::new(),
-            },
+            (true, None) => popular(&eligible, &estimator.means, |_| 1.0),
             (false, _) => best_rated(&eligible, &estimator),
         };
         let explainer = ranker.zip(interest.as_ref()).filter(|_| request.explain);
@@ -70,30 +67,22 @@ fn relevant<'a>(
     }
     eligible.fill_up(best.into_sorted(), |rest| {
         let aversion = ranker.aversion(history);
-        popular(rest, estimator, |listed| {
-            let likeness =
-                aversion.as_ref().map_or(0.0, |aversion| ranker.space.likeness(aversion, listed.key));
+        popular(rest, &estimator.means, |key| {
+            let likeness = aversion.as_ref().map_or(0.0, |aversion| ranker.space.likeness(aversion, key));
             (1.0 - likeness.clamp(0.0, 1.0)).powi(2)
         })
     })
 }
 
-/// By live counts, so a new item climbs at once. `discount` is between 0 and 1.
-fn popular<'a>(
-    eligible: &Eligible<'a>,
-    estimator: &Estimator,
-    discount: impl Fn(Listed) -> f64,
-) -> Ranking<'a> {
-    let score = |listed: Listed| {
-        let rating = estimator.rating(Some((listed.key, listed.item)));
-        estimator.grading.popularity(listed.item.count(), rating) * discount(listed)
-    };
+/// `discount` is between 0 and 1.
+fn popular<'a>(eligible: &Eligible<'a>, means: &Means, discount: impl Fn(ItemKey) -> f64) -> Ranking<'a> {
+    let score = |Listed { key, item }: Listed| means.popularity(item.count(), item.mean()) * discount(key);
     eligible.rank(|item| item.count() as f64, score)
 }
 
 /// An item that nobody has rated scores below the scale.
 fn best_rated<'a>(eligible: &Eligible<'a>, estimator: &Estimator) -> Ranking<'a> {
-    let (bottom, top) = estimator.ends();
+    let (bottom, top) = estimator.ends;
     let bound = |item: &Item| if item.count() > 0 { top } else { bottom - 1.0 };
     eligible.rank(bound, |Listed { key, item }| estimator.rating(Some((key, item))).min(bound(item)))
 }

@@ -7,6 +7,7 @@ mod because;
 mod eligible;
 mod estimate;
 mod lists;
+mod means;
 mod request;
 mod search;
 mod similar;
@@ -15,6 +16,7 @@ use hashbrown::HashMap;
 
 pub use answer::{Entry, List, Matches, Prediction, Reason, Source};
 use estimate::Estimator;
+pub use means::Means;
 pub use request::{ListRequest, RankBy, Selection};
 
 use crate::model::Model;

@@ -56,12 +56,6 @@ impl Grading {
     pub fn chance(&self, predicted: f64) -> f64 {
         1.0 / (1.0 + (2.0 * (self.liked - predicted) / self.deviation).exp())
     }
-
-    /// About how many of an item's ratings are good ones. Never more than `count`.
-    #[inline]
-    pub fn popularity(&self, count: u64, predicted: f64) -> f64 {
-        count as f64 * self.chance(predicted)
-    }
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ use crate::model::Index;
 const STEPS: usize = 4;
 /// Signals added to every count before it scales a confidence.
 const DAMPING: f32 = 5.0;
+/// How quickly an item's weight falls as it gets more signals.
 const ITEM_POWER: f32 = 0.25;
 /// Widens a bound on a dot product by far more than rounding can move the product.
 const ROUNDING: f64 = 1.001;

@@ -6,6 +6,8 @@ use super::ndcg::ndcg;
 use super::signals::Signals;
 use crate::kernels::{Best, Entry};
 use crate::model::{Grade, ItemSpace, Predictor, Tuning};
+use crate::recommend::Means;
+use crate::training::matrix::Matrix;
 
 /// The depth that settings are chosen by. Ten places hold too few hits to tell close settings apart.
 const DEPTH: usize = 30;
@@ -60,14 +62,7 @@ impl<'a> Panel<'a> {
             .filter(|(user, liked)| !liked.is_empty() && !matrix.by_user.fit.get(*user).is_empty())
             .take((PAIRS / matrix.items.len()).clamp(300, 3000))
             .collect();
-        let anybody = predictor.trained_taste(matrix.users.len());
-        let mut popular = Best::new(matrix.items.len());
-        for item in 0..matrix.items.len() {
-            let count = matrix.by_item.fit.get(item).len() as u64;
-            popular.offer(signals.grading.popularity(count, predictor.rating(&anybody, item)), item as u32);
-        }
-        let popular = popular.into_sorted().into_iter().map(|(_, item)| item).collect();
-        (users.len() >= FEWEST_USERS).then_some(Panel { signals, predictor, users, popular })
+        (users.len() >= FEWEST_USERS).then(|| Panel { signals, predictor, users, popular: popular(matrix) })
     }
 
     pub fn judge_popularity(&self) -> Verdict {
@@ -103,6 +98,19 @@ impl<'a> Panel<'a> {
             .unzip();
         Verdict { merit: mean(&merits), gains }
     }
+}
+
+/// The popular list that the service would give without the held-out ratings.
+fn popular(matrix: &Matrix) -> Vec<u32> {
+    let means = Means::new(matrix.centre.into(), (matrix.ends.0.into(), matrix.ends.1.into()));
+    let mut best = Best::new(matrix.items.len());
+    for item in 0..matrix.items.len() {
+        let ratings = matrix.by_item.fit.get(item);
+        let sum: f64 = ratings.iter().map(|entry| f64::from(entry.z)).sum();
+        let mean = (!ratings.is_empty()).then(|| sum / ratings.len() as f64);
+        best.offer(means.popularity(ratings.len() as u64, mean), item as u32);
+    }
+    best.into_sorted().into_iter().map(|(_, item)| item).collect()
 }
 
 fn contains(list: &[Entry], row: u32) -> bool {

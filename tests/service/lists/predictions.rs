@@ -84,11 +84,12 @@ fn a_lists_rating_is_the_prediction_and_inside_the_scale() {
 fn a_rating_of_zero_is_a_rating() {
     let app = shop::untrained();
     app.rate("critic", "jazz-0", 0.0);
+    app.rate("admirer", "jazz-0", 4.0);
     for _ in 0..2 {
         assert!(!list(&app, json!({"user": "critic", "n": 1000})).contains(&"jazz-0".into()));
-        let (own, anybodys) = (app.predict("critic", "jazz-1"), app.predict("stranger", "jazz-1"));
+        let (own, admirers) = (app.predict("critic", "jazz-1"), app.predict("admirer", "jazz-1"));
         assert_eq!(own["known_user"], true);
-        assert!(own["rating"].as_f64() < anybodys["rating"].as_f64());
+        assert!(own["rating"].as_f64() < admirers["rating"].as_f64());
         let visitor = json!({"ratings": [{"item": "jazz-0", "rating": 0}], "n": 1000});
         assert_eq!(list(&app, visitor), list(&app, json!({"user": "critic", "n": 1000})));
         app.train();
@@ -103,7 +104,10 @@ fn lists_are_as_good_on_any_scale() {
             format!("{pair},{}\n", if stars >= "4" { high } else { low })
         };
         let app = TestApp::start();
-        app.import(shop::ratings().lines().skip(1).map(rescale).collect::<String>());
+        app.import(format!(
+            "user,item,rating\n{}",
+            String::from_iter(shop::ratings().lines().skip(1).map(rescale))
+        ));
         app.train();
         assert!(shop::count_of("jazz", &list(&app, json!({"user": "jazz-fan-0"}))) >= 9, "{low} to {high}");
         let sour = json!({"ratings": shop::stars(low.parse().unwrap(), &["jazz-0"])});
