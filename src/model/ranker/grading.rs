@@ -44,11 +44,9 @@ impl Grading {
 
     #[inline]
     pub fn grade(&self, rating: f64) -> Grade {
-        match rating {
-            _ if rating >= self.liked => Grade::Liked,
-            _ if rating >= self.fair => Grade::Fair,
-            _ => Grade::Poor,
-        }
+        // A table and not branches: training grades millions of ratings in no predictable order.
+        let place = 2 * usize::from(rating >= self.liked) + usize::from(rating >= self.fair);
+        [Grade::Poor, Grade::Fair, Grade::Liked, Grade::Liked][place]
     }
 
     /// The chance, from 0 to 1, that an item with this predicted rating will be liked.

@@ -5,6 +5,8 @@ mod ndcg;
 mod panel;
 mod search;
 mod signals;
+#[cfg(test)]
+mod tests;
 
 pub use ndcg::ndcg_at_10;
 use panel::Panel;
@@ -21,7 +23,7 @@ use crate::model::{ItemSpace, Predictor, Ranker, Tuning};
 const RETUNE_FACTOR: f64 = 1.5;
 const REFRESH_SWEEPS: usize = 1;
 /// Sweeps over all ratings, the held-out ones too, that give the factors that are served.
-const LAST_SWEEPS: usize = 2;
+const LAST_SWEEPS: usize = 1;
 
 /// NDCG@10 on the held-out ratings.
 #[derive(Debug, Clone, Copy, PartialEq)]

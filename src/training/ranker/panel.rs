@@ -15,8 +15,8 @@ const DEPTH: usize = 30;
 const FEWEST_USERS: usize = 10;
 /// Users times items that one judgement may have to score.
 const PAIRS: usize = 40_000_000;
-/// Standard errors by which a ranker must beat popularity: one-sided, at 95%.
-const SIGNIFICANCE: f64 = 1.645;
+/// Standard errors by which a ranker must beat popularity. More than the usual 2, as it is the best of many trials.
+const SIGNIFICANCE: f64 = 2.5;
 
 pub struct Panel<'a> {
     signals: &'a Signals<'a>,

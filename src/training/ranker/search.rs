@@ -16,10 +16,10 @@ const TRIAL_SWEEPS: usize = 2;
 /// Trials are made at no more than this width.
 const TRIAL_WIDTH: usize = 64;
 /// The signals that all trials together may cover, within these bounds on the number of trials.
-const TRIAL_SIGNALS: usize = 40_000_000;
-const TRIALS: (usize, usize) = (5, 14);
-/// Rows times width that the users and items together may take, unless the width is already the least.
-const MOST_NUMBERS: usize = 24_000_000;
+const TRIAL_SIGNALS: usize = 24_000_000;
+const TRIALS: (usize, usize) = (4, 14);
+/// The factors that all users and items together may have: this many, or three for each signal.
+const MOST_FACTORS: usize = 24_000_000;
 /// What a move multiplies the regularisation and the confidence by. The good settings lie along a ridge on
 /// which both rise together.
 const MOVES: [(f32, f32); 3] = [(1.5, 1.0), (1.6, 2.0), (1.2, 1.0)];
@@ -48,11 +48,11 @@ impl Search<'_, '_> {
         if self.panel.is_none() {
             return Ok(best);
         }
-        self.choose_rating_power(&mut best);
         self.climb(&mut best)?;
+        // Factors that the data cannot support are flattened by the penalty, so there is no need to try fewer.
         if widest > best.tuning.width && self.has_time() {
-            best =
-                self.attempt(Tuning { width: widest, ..best.tuning }, Some(&best.items), WIDENING_SWEEPS)?;
+            let tuning = Tuning { width: widest, ..best.tuning };
+            best = self.attempt(tuning, Some(&best.items), WIDENING_SWEEPS)?;
         }
         self.choose_rating_power(&mut best);
         Ok(best)
@@ -115,8 +115,8 @@ impl Search<'_, '_> {
     /// More factors than users or items could describe nothing more.
     fn widest(&self) -> usize {
         let (users, items) = (self.signals.users.counts.len(), self.signals.items.counts.len());
-        let affordable = MOST_NUMBERS / (users + items) / LINE * LINE;
-        users.min(items).next_multiple_of(LINE).min(affordable).clamp(LINE, MAX_WIDTH)
+        let affordable = MOST_FACTORS.max(3 * self.signals.total()) / (users + items) / LINE * LINE;
+        users.min(items).next_multiple_of(LINE).min(affordable.clamp(2 * LINE, MAX_WIDTH))
     }
 
     /// The best regularisation grows slowly with the data, from about 50 at 100,000 ratings.

@@ -75,11 +75,13 @@ impl<'a> Signals<'a> {
         signals.resize(own.counts[row] + 1, Signal::default());
         let mut kept = 0;
         // Every entry is written and only signals are counted: a branch here could not be predicted.
-        for entry in own.lists.iter().flat_map(|list| list.get(row)) {
-            let target = self.grade(entry).target();
-            signals[kept] =
-                Signal { row: entry.row, boost: weight * other.weights[entry.row as usize], target };
-            kept += usize::from(target > 0.0);
+        for list in &own.lists {
+            for entry in list.get(row) {
+                let (boost, target) =
+                    (weight * other.weights[entry.row as usize], self.grade(entry).target());
+                signals[kept] = Signal { row: entry.row, boost, target };
+                kept += usize::from(target > 0.0);
+            }
         }
         signals.truncate(kept);
     }
