@@ -54,7 +54,7 @@ pub fn train(
         None => (search.tune()?, signals.total() as u64),
     };
     let popularity = panel.map(|panel| panel.judge_popularity());
-    let personal = popularity.as_ref().is_none_or(|popularity| verdict.beats(popularity));
+    let personal = popularity.as_ref().is_none_or(|popularity| verdict.beats_popularity(popularity));
     let quality = popularity.map(|popular| Quality {
         ndcg_at_10: verdict.ndcg_at_10(),
         popularity_ndcg_at_10: popular.ndcg_at_10(),

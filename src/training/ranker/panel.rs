@@ -16,7 +16,9 @@ const FEWEST_USERS: usize = 10;
 /// Users times items that one judgement may have to score.
 const PAIRS: usize = 40_000_000;
 /// Standard errors by which a ranker must beat popularity. More than the usual 2, as it is the best of many trials.
-const SIGNIFICANCE: f64 = 2.5;
+const POPULARITY_MARGIN: f64 = 2.5;
+/// Standard errors by which new settings must win. Without any, the search follows the luck of a small sample.
+const TRIAL_MARGIN: f64 = 1.0;
 
 pub struct Panel<'a> {
     signals: &'a Signals<'a>,
@@ -27,26 +29,33 @@ pub struct Panel<'a> {
     popular: Vec<u32>,
 }
 
+/// Each user's NDCG.
 #[derive(Default)]
 pub struct Verdict {
-    /// What tuning maximises.
-    pub merit: f64,
-    /// Each user's NDCG@10.
-    gains: Vec<f64>,
+    at_depth: Vec<f64>,
+    at_10: Vec<f64>,
 }
 
 impl Verdict {
     pub fn ndcg_at_10(&self) -> f64 {
-        mean(&self.gains)
+        mean(&self.at_10)
     }
 
-    /// Whether it is better by more than the luck of the sample.
-    pub fn beats(&self, other: &Verdict) -> bool {
-        let leads: Vec<f64> = self.gains.iter().zip(&other.gains).map(|(own, other)| own - other).collect();
-        let lead = mean(&leads);
-        let variance = leads.iter().map(|each| (each - lead).powi(2)).sum::<f64>() / (leads.len() - 1) as f64;
-        lead > SIGNIFICANCE * (variance / leads.len() as f64).sqrt()
+    pub fn improves_on(&self, other: &Verdict) -> bool {
+        leads(&self.at_depth, &other.at_depth, TRIAL_MARGIN)
     }
+
+    pub fn beats_popularity(&self, popularity: &Verdict) -> bool {
+        leads(&self.at_10, &popularity.at_10, POPULARITY_MARGIN)
+    }
+}
+
+/// Whether the same users fare better by more than `margin` standard errors.
+fn leads(own: &[f64], other: &[f64], margin: f64) -> bool {
+    let leads: Vec<f64> = own.iter().zip(other).map(|(own, other)| own - other).collect();
+    let (lead, users) = (mean(&leads), leads.len() as f64);
+    let variance = leads.iter().map(|each| (each - lead).powi(2)).sum::<f64>() / (users - 1.0);
+    lead > margin * (variance / users).sqrt()
 }
 
 impl<'a> Panel<'a> {
@@ -85,7 +94,7 @@ impl<'a> Panel<'a> {
 
     /// `head` gives the start of a user's list from their ratings; popular items follow it.
     fn judge_lists(&self, head: impl Fn(usize, &[Entry]) -> Vec<u32> + Sync) -> Verdict {
-        let (merits, gains): (Vec<f64>, Vec<f64>) = (self.users.par_iter())
+        let (at_depth, at_10) = (self.users.par_iter())
             .map(|(user, liked)| {
                 let rated = self.signals.matrix.by_user.fit.get(*user);
                 let head = head(*user, rated);
@@ -96,7 +105,7 @@ impl<'a> Panel<'a> {
                 (ndcg(&hits, liked.len(), DEPTH), ndcg(&hits, liked.len(), 10))
             })
             .unzip();
-        Verdict { merit: mean(&merits), gains }
+        Verdict { at_depth, at_10 }
     }
 }
 

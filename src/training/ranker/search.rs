@@ -86,7 +86,7 @@ impl Search<'_, '_> {
                     let trial = self.attempt(tuning, Some(&best.items), TRIAL_SWEEPS)?;
                     made += 1;
                     self.monitor.advance(0.1 + 0.55 * made as f64 / allowed as f64);
-                    if trial.verdict.merit <= best.verdict.merit {
+                    if !trial.verdict.improves_on(&best.verdict) {
                         break;
                     }
                     *best = trial;
@@ -102,7 +102,7 @@ impl Search<'_, '_> {
     fn choose_rating_power(&self, best: &mut Trial) {
         let tunings = RATING_POWERS.map(|rating_power| Tuning { rating_power, ..best.tuning });
         for (tuning, verdict) in tunings.into_iter().zip(self.judge(&best.items, &tunings)) {
-            if verdict.merit > best.verdict.merit {
+            if verdict.improves_on(&best.verdict) {
                 (best.tuning, best.verdict) = (tuning, verdict);
             }
         }
