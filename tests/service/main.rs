@@ -7,4 +7,5 @@ mod cluster;
 mod durability;
 mod files;
 mod lists;
+mod readme;
 mod training;

@@ -1,0 +1,30 @@
+//! The README's curl session, exactly as it is printed.
+
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::app::TestApp;
+
+#[test]
+#[ignore = "needs curl: run scripts/test"]
+fn the_curl_session_works_as_pasted() {
+    let readme = include_str!("../../README.md");
+    assert!(readme.contains("-- serve --demo"));
+    let app = TestApp::builder().arg("--demo").unset("training.auto").start();
+    app.wait_for_model();
+
+    let session = readme.split("```sh\n").find(|block| block.starts_with("curl")).unwrap();
+    let session = session.split("```").next().unwrap().replace("localhost:8080", &app.address().to_string());
+    let output = Command::new("sh").args(["-ec", &session]).env("no_proxy", "*").output().unwrap();
+    let replies = serde_json::Deserializer::from_slice(&output.stdout).into_iter().map(Result::unwrap);
+    let [written, list, prediction, similar]: [Value; 4] = replies.collect::<Vec<_>>().try_into().unwrap();
+
+    assert_eq!(written["accepted"], 3);
+    assert!(prediction["rating"].as_f64().unwrap() > 3.5, "{prediction}");
+    assert_eq!((&list["source"], &list["items"][0]["because"][0]["rating"]), (&"personal".into(), &5.0.into()));
+    for list in [list, similar] {
+        let genres: Vec<&Value> = list["items"].as_array().unwrap().iter().map(|item| &item["tags"][0]).collect();
+        assert_eq!(genres, ["Science fiction"; 3], "{list}");
+    }
+}
