@@ -22,9 +22,13 @@ fn the_curl_session_works_as_pasted() {
 
     assert_eq!(written["accepted"], 3);
     assert!(prediction["rating"].as_f64().unwrap() > 3.5, "{prediction}");
-    assert_eq!((&list["source"], &list["items"][0]["because"][0]["rating"]), (&"personal".into(), &5.0.into()));
+    assert_eq!(
+        (&list["source"], &list["items"][0]["because"][0]["rating"]),
+        (&"personal".into(), &5.0.into())
+    );
     for list in [list, similar] {
-        let genres: Vec<&Value> = list["items"].as_array().unwrap().iter().map(|item| &item["tags"][0]).collect();
+        let genres: Vec<&Value> =
+            list["items"].as_array().unwrap().iter().map(|item| &item["tags"][0]).collect();
         assert_eq!(genres, ["Science fiction"; 3], "{list}");
     }
 }
