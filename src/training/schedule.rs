@@ -17,8 +17,9 @@ const LEAST_PATIENCE: u32 = 2;
 /// Epochs on all ratings, the held-out ones too, that give the served factors.
 const LAST_EPOCHS: u32 = 3;
 /// Shares of a time limit: the rating model's where a ranker follows, and pre-training's of that.
+/// Pre-training ends long before its share unless time is short, and then its epochs gain most for their cost.
 const RATING_SHARE: f64 = 0.4;
-const PRETRAINING_SHARE: f64 = 0.3;
+const PRETRAINING_SHARE: f64 = 0.7;
 
 pub struct Schedule {
     /// The first layer.
@@ -42,10 +43,9 @@ impl Schedule {
         } else {
             Stopping { patience: patience.max(10), gain: 1e-5, ..Stopping::after(1000) }
         };
-        let descent_share = if options.algorithm.refines() { PRETRAINING_SHARE } else { 0.6 };
         let last_epochs = if options.paper { 0 } else { LAST_EPOCHS };
         Schedule {
-            descent: Stopping { limit: limit.map(|limit| limit.mul_f64(descent_share)), ..descent },
+            descent: Stopping { limit: limit.map(|limit| limit.mul_f64(PRETRAINING_SHARE)), ..descent },
             refinement: Stopping {
                 most: MOST_REFINEMENTS,
                 patience: if options.fitness == Fitness::Paper { 5 } else { patience },
