@@ -33,8 +33,7 @@ def generate(path: Path) -> None:
         for user in range(USERS):
             items = generator.sample(range(ITEMS), ROWS // USERS)
             file.writelines(
-                f"{user},{item},{(user + item) % 10 / 2 + 0.5},{1_000_000_000 + user * 5000 + item}\n"
-                for item in items
+                f"{user},{item},{(user + item) % 10 / 2 + 0.5},{1_000_000_000 + user * 5000 + item}\n" for item in items
             )
 
 
@@ -77,9 +76,7 @@ def measure(binary: Path, file: Path) -> bool:
             stop.set()
 
         rows: int = report["accepted"]
-        print(
-            f"import  {rows:,} rows in {seconds:.1f} s ({rows / seconds:,.0f} a second)"
-        )
+        print(f"import  {rows:,} rows in {seconds:.1f} s ({rows / seconds:,.0f} a second)")
         for name, future in probes.items():
             times = future.result()
             print(
@@ -94,9 +91,7 @@ def measure(binary: Path, file: Path) -> bool:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description="Times a large import, and the reads and writes beside it."
-    )
+    parser = argparse.ArgumentParser(description="Times a large import, and the reads and writes beside it.")
     parser.add_argument("binary", type=Path)
     parser.add_argument(
         "ratings",
