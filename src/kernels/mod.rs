@@ -8,6 +8,7 @@ mod cholesky;
 mod descent;
 mod factor_rows;
 mod gram;
+pub mod heap;
 mod interest;
 mod machine;
 mod products;

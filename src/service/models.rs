@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::follower::Follower;
 use super::snapshot::{Current, Served, Snapshot};
-use super::tasks::{blocking, persist};
+use super::tasks::{blocking, persist, release_memory};
 use super::trainer::Lineage;
 use super::{Result, ServiceError};
-use crate::model::{Model, Summary};
+use crate::model::{Model, Side, Summary};
 use crate::ratings::{Scale, Timestamp};
 use crate::store::{JobId, ModelVersion, Store, StoreError, StoredModel};
 
@@ -77,6 +77,17 @@ impl Models {
         Ok(self.current.get())
     }
 
+    /// [`Models::latest`], but with the whole model, checkpoint and all. Without one if its stored copy is damaged.
+    pub async fn latest_for_training(&self) -> Result<Snapshot, StoreError> {
+        let mut snapshot = Snapshot::clone(&*self.latest().await?);
+        if let Some(served) = snapshot.model.take() {
+            let Served { version, created_at, ref lineage, .. } = *served;
+            let whole = |model| Arc::new(Served { version, model, created_at, lineage: lineage.clone() });
+            snapshot.model = self.read_if_intact(version).await?.map(whole);
+        }
+        Ok(snapshot)
+    }
+
     /// The snapshot as it is, unless a model is about to replace its own.
     pub async fn settled(&self) -> Result<Arc<Snapshot>, StoreError> {
         self.serve_active().await.map(|()| self.current.get())
@@ -93,6 +104,7 @@ impl Models {
             }
             self.current.update(|snapshot| snapshot.model = served.map(Arc::new));
             *settled = active;
+            release_memory().await;
         }
         Ok(())
     }
@@ -102,21 +114,21 @@ impl Models {
         let kept = self.store.models().await?;
         self.damaged.lock().retain(|&version| kept.iter().any(|stored| stored.version == version));
         for stored in kept.iter().filter(|stored| Some(stored.version) <= active) {
-            match self.read(stored.version).await {
-                Ok(model) => {
-                    let StoredModel { version, created_at, .. } = *stored;
-                    return Ok(Some(Served {
-                        version,
-                        model,
-                        created_at,
-                        lineage: Label::of(stored).lineage,
-                    }));
-                }
-                Err(ServiceError::Store(error)) => return Err(error),
-                Err(_) => {}
+            if let Some(mut model) = self.read_if_intact(stored.version).await? {
+                // Nearly half of a model, and of use to jobs alone.
+                model.checkpoint.factors.users = Side::new(0, model.checkpoint.factors.count());
+                let StoredModel { version, created_at, .. } = *stored;
+                return Ok(Some(Served { version, model, created_at, lineage: Label::of(stored).lineage }));
             }
         }
         Ok(None)
+    }
+
+    async fn read_if_intact(&self, version: ModelVersion) -> Result<Option<Model>, StoreError> {
+        match self.read(version).await {
+            Err(ServiceError::Store(error)) => Err(error),
+            read => Ok(read.ok()),
+        }
     }
 
     async fn read(&self, version: ModelVersion) -> Result<Model> {

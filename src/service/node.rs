@@ -10,10 +10,11 @@ use super::follower::Follower;
 use super::jobs::Jobs;
 use super::models::Models;
 use super::snapshot::Current;
-use super::tasks::{Outage, sit_out_outage, spawn_vital};
+use super::tasks::{Outage, release_memory, sit_out_outage, spawn_vital};
 use super::trainer::Trainer;
 use super::writer::Writer;
 use crate::config::Settings;
+use crate::kernels::heap;
 use crate::store::{self, Mirror, Store, StoreError};
 
 /// The parts of a loaded service.
@@ -30,6 +31,7 @@ pub struct Node {
 impl Node {
     pub async fn start(settings: &Settings, draining: CancellationToken) -> Result<Node, StoreError> {
         let began = Instant::now();
+        heap::release_large_blocks();
         let store = sit_out_outage(|| store::open(settings.database.url.expose())).await?;
         let mirror = sit_out_outage(|| store.catch_up(Mirror::default())).await?;
         let current = Arc::new(Current::default());
@@ -37,6 +39,7 @@ impl Node {
         let models = Models::new(store.clone(), current.clone(), follower.clone());
         sit_out_outage(|| models.serve_active()).await?;
         spawn_vital("model follower", models.clone().follow());
+        spawn_vital("memory", keep_memory_lean());
         spawn_vital("upkeep", keep_tidy(store.clone(), settings.database.feed_retention));
 
         let snapshot = current.get();
@@ -55,6 +58,15 @@ impl Node {
         if let Err(error) = self.store.checkpoint().await {
             tracing::warn!(%error, "the newest writes stay in the database's log file");
         }
+    }
+}
+
+/// Every write replaces a history, and leaves a gap where the old one was.
+async fn keep_memory_lean() {
+    const PAUSE: Duration = Duration::from_secs(15);
+    loop {
+        release_memory().await;
+        sleep(PAUSE).await;
     }
 }
 

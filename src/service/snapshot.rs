@@ -26,6 +26,7 @@ pub struct Snapshot {
 
 pub struct Served {
     pub version: ModelVersion,
+    /// The copy that answers requests lacks the checkpoint's users. Jobs get a whole one.
     pub model: Model,
     pub created_at: Timestamp,
     pub(super) lineage: Option<Lineage>,

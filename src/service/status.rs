@@ -34,7 +34,11 @@ impl Status {
             warnings.push(format!("answers may be stale: {error}"));
         }
         if let Some(active) = snapshot.active.filter(|active| damaged_models.contains(active)) {
-            let stand_in = snapshot.version().map_or("damped means".into(), |model| format!("model {model}"));
+            let stand_in = match snapshot.version() {
+                Some(model) if model == active => "the copy in memory".into(),
+                Some(model) => format!("model {model}"),
+                None => "damped means".into(),
+            };
             warnings.push(format!("the stored model {active} is damaged, so answers come from {stand_in}"));
         }
         if let Some(job) = activity.fatal_job {

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::{Result, ServiceError};
+use crate::kernels::heap;
 use crate::store::StoreError;
 
 const RETRY_PAUSE: Duration = Duration::from_millis(500);
@@ -22,6 +23,11 @@ pub fn spawn_vital(name: &'static str, task: impl Future<Output = ()> + Send + '
 /// Runs `work` off the async runtime. A panic in it becomes an error.
 pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
     tokio::task::spawn_blocking(work).await.map_err(|error| ServiceError::Internal(error.to_string()))
+}
+
+/// For after work that has freed a lot.
+pub async fn release_memory() {
+    blocking(heap::release_free_pages).await.ok();
 }
 
 /// Tries again for as long as the error is a passing one.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tokio::sync::{mpsc, oneshot};
 
 use super::follower::Follower;
-use super::tasks::{Outage, spawn_vital};
+use super::tasks::{Outage, release_memory, spawn_vital};
 use super::{Result, ServiceError};
 use crate::store::{Import, Seq, Store, StoreError, Write};
 
@@ -39,6 +39,7 @@ impl Writer {
     pub async fn import(&self, import: Import) -> Result<Seq> {
         let seq = self.store.import(import).await?;
         self.follower.catch_up().await.map_err(ServiceError::Unconfirmed)?;
+        release_memory().await;
         Ok(seq)
     }
 }

@@ -6,8 +6,9 @@ use tokio_util::sync::CancellationToken;
 use super::lineage::{Lineage, Recipe};
 use super::sketch::Sketch;
 use crate::config::Training;
-use crate::model::Summary;
-use crate::ratings::Scale;
+use crate::model::{Model, Summary};
+use crate::ratings::{Dataset, Scale};
+use crate::service::snapshot::Served;
 use crate::service::{JobKind, JobRequest, Snapshot};
 use crate::training::{self, Observer, Pool, Progress};
 
@@ -62,18 +63,22 @@ pub fn attempt(
             Some((model, _)) => training::refine(dataset, model, request.epochs, &options, monitor)?,
             None => training::train(dataset, &options, monitor)?,
         };
-        let rival = served.filter(|_| !request.force);
         let verdict =
-            match rival.map(|served| (served.version, training::compare(&served.model, &model, dataset))) {
-                Some((version, comparison)) if comparison.clearly_worse => Verdict::Reject {
-                    reason: format!(
-                        "clearly worse than the served model {version}: RMSE {:.4} against {:.4} on the same \
-                     held-out ratings; ask with force=true to publish it all the same",
-                        comparison.candidate_rmse, comparison.served_rmse
-                    ),
-                },
-                _ => Verdict::Publish { bytes: model.to_bytes(), lineage: Box::new(lineage) },
+            match served.filter(|_| !request.force).and_then(|served| objection(served, &model, dataset)) {
+                Some(reason) => Verdict::Reject { reason },
+                None => Verdict::Publish { bytes: model.to_bytes(), lineage: Box::new(lineage) },
             };
         Ok((model.summary, verdict))
+    })
+}
+
+fn objection(served: &Served, candidate: &Model, dataset: &Dataset) -> Option<String> {
+    let comparison = training::compare(&served.model, candidate, dataset);
+    comparison.clearly_worse.then(|| {
+        format!(
+            "clearly worse than the served model {}: RMSE {:.4} against {:.4} on the \
+             same held-out ratings; ask with force=true to publish it all the same",
+            served.version, comparison.candidate_rmse, comparison.served_rmse
+        )
     })
 }

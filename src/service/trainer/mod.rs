@@ -107,6 +107,7 @@ impl Trainer {
     async fn step(&self, lease: Lease, schedule: &mut Schedule) -> Result<()> {
         if let Some(job) = self.store.claim_job(lease).await? {
             self.note_start(job.id);
+            schedule.start_over();
             let ended = run::run(self, lease, job).await;
             self.note_end(ended.as_ref().ok().copied());
             self.jobs.announce_change();

@@ -53,7 +53,7 @@ impl Run<'_> {
     async fn execute(&self, request: JobRequest) -> Result<JobState> {
         let Trainer { settings, scale, models, .. } = self.trainer;
         // Taken after the claim, so it has every write that was acknowledged before the job was asked for.
-        let snapshot = match sit_out_outage(|| models.latest()).await {
+        let snapshot = match sit_out_outage(|| models.latest_for_training()).await {
             Ok(snapshot) => snapshot,
             Err(error) => return self.end(JobState::Failed, error.to_string(), None).await,
         };

@@ -38,6 +38,11 @@ impl Schedule {
         self.fatal_job
     }
 
+    /// Forgets what was due or in the way, as when a job has run.
+    pub fn start_over(&mut self) {
+        (self.due_since, self.fatal_job) = (None, None);
+    }
+
     /// The job to queue now, if any. Call it a few times a second while the queue is empty.
     pub async fn next(&mut self, snapshot: Arc<Snapshot>, store: &dyn Store) -> Result<Option<Order>> {
         if snapshot.held || snapshot.dataset.rating_count() == 0 || Instant::now() < self.next_look {
@@ -47,7 +52,7 @@ impl Schedule {
         let sketch = self.sketch_of(&snapshot).await?;
         let served = snapshot.model.as_ref().map(|served| (served.lineage.as_ref(), age(served.created_at)));
         let Some(mut request) = wanted(&self.settings, served, &sketch) else {
-            (self.due_since, self.fatal_job) = (None, None);
+            self.start_over();
             return Ok(None);
         };
         if !is_quiet && self.due_since.get_or_insert_with(Instant::now).elapsed() < BURST {

@@ -2,9 +2,8 @@
 
 use super::*;
 
-/// Overwrites a few bytes in the middle of a stored model, with the service stopped.
-fn damage(app: &mut TestApp, version: u64) {
-    app.kill();
+/// Flips a bit in the middle of a stored model.
+fn damage(app: &TestApp, version: u64) {
     let database = rusqlite::Connection::open(app.database_file()).unwrap();
     let find =
         "SELECT rowid, bytes FROM chunks WHERE blob_id = (SELECT blob_id FROM models WHERE version = ?1)";
@@ -69,7 +68,7 @@ fn a_damaged_model_gives_way_to_the_one_before_and_the_operator_is_told() {
     let mut app = trained(TestApp::builder());
     let first = list(&app);
     refine(&app);
-    damage(&mut app, 2);
+    damage(&app, 2);
     app.restart();
     assert_eq!(list(&app), first);
     app.wait_for_log("a stored model is damaged");
@@ -82,9 +81,20 @@ fn a_damaged_model_gives_way_to_the_one_before_and_the_operator_is_told() {
 }
 
 #[test]
+fn damage_under_a_running_service_leaves_its_answers_alone_and_a_refinement_starts_afresh() {
+    let app = trained(TestApp::builder());
+    let before = list(&app);
+    damage(&app, 1);
+    app.get("/v1/models/1/export").refused(409, &["model 1 cannot be read"]);
+    assert_eq!(list(&app), before);
+    assert!(app.status()["warnings"].to_string().contains("the copy in memory"));
+    assert_eq!(refine(&app)["stages"][0]["name"], "plfa");
+}
+
+#[test]
 fn with_every_model_damaged_answers_go_on_and_a_new_one_is_trained() {
     let mut app = trained(TestApp::builder());
-    damage(&mut app, 1);
+    damage(&app, 1);
     app.restart();
     assert_eq!(list(&app)["model"], Value::Null);
     app.kill();
