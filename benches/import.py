@@ -79,9 +79,8 @@ def measure(binary: Path, file: Path) -> bool:
         print(f"import  {rows:,} rows in {seconds:.1f} s ({rows / seconds:,.0f} a second)")
         for name, future in probes.items():
             times = future.result()
-            print(
-                f"{name:7} {len(times):,} meanwhile, median {statistics.median(times):.1f} ms, worst {max(times):,.0f} ms"
-            )
+            median, worst = statistics.median(times), max(times)
+            print(f"{name:7} {len(times):,} meanwhile, median {median:.1f} ms, worst {worst:,.0f} ms")
         print(f"memory  {service.megabytes('VmHWM'):.0f} MB at the peak")
 
         kept = service.call("GET", "/v1/users/bystander/ratings")["total"]
