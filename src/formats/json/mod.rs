@@ -111,7 +111,7 @@ fn next_record(text: &mut Text, records: &mut Records, intake: &mut Intake) -> R
 
 fn next_line(text: &mut Text, records: &mut Records, intake: &mut Intake) -> Result<(), ReadError> {
     let length = text.next_line()?.unwrap_or(0);
-    let json = text.rest()[..length].trim_start_matches('\u{feff}');
+    let json = text.rest()[..length].trim_start_matches('\u{feff}').trim_ascii_start();
     if scan::is_too_deep(json) {
         return Err(scan::too_deep(text.line()));
     }

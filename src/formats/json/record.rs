@@ -54,6 +54,11 @@ impl<'de> Visitor<'de> for Record<'de> {
 
 /// The text of a value, and how literally to take it.
 fn unwrap(json: &str) -> Result<(Cow<'_, str>, Style), String> {
+    unwrap_at(json, 0)
+}
+
+fn unwrap_at(json: &str, depth: usize) -> Result<(Cow<'_, str>, Style), String> {
+    const MOST_WRAPPERS: usize = 4;
     match json.as_bytes().first() {
         Some(b'"') if !json.contains('\\') => Ok((json[1..json.len() - 1].into(), Style::Quoted)),
         Some(b'"') => match serde_json::from_str::<String>(json) {
@@ -64,7 +69,11 @@ fn unwrap(json: &str) -> Result<(Cow<'_, str>, Style), String> {
         Some(b'-' | b'0'..=b'9') => Ok((json.into(), Style::Bare)),
         // MongoDB wraps values, as in {"$date": …}.
         _ => match serde_json::from_str(json) {
-            Ok(Record { keys, values }) if keys.len() == 1 && keys[0].starts_with('$') => unwrap(values[0]),
+            Ok(Record { keys, values })
+                if keys.len() == 1 && keys[0].starts_with('$') && depth < MOST_WRAPPERS =>
+            {
+                unwrap_at(values[0], depth + 1)
+            }
             _ => Ok((json.into(), Style::Compound)),
         },
     }

@@ -163,3 +163,10 @@ fn the_reply_says_how_the_file_was_read() {
     });
     assert_eq!(serde_json::to_value(format).unwrap(), expected);
 }
+
+#[test]
+fn mustard_where_a_tar_archive_has_its_signature_is_no_archive() {
+    let file = format!("user,item,rating\n{},mustard,4\n", "u".repeat(238));
+    assert_eq!(&file[257..262], "ustar");
+    assert_eq!(rows(file, "").len(), 1);
+}

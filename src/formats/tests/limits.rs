@@ -60,7 +60,12 @@ fn a_json_array_on_one_line_may_be_longer_than_a_line() {
 
 #[test]
 fn deep_json_is_refused() {
-    for start in ["", "{\"user\":", "{\"user\":1,\"item\":1,\"rating\":1}\n"] {
+    for start in [
+        "",
+        "{\"user\":",
+        "{\"user\":1,\"item\":1,\"rating\":1}\n",
+        "{\"user\":1,\"item\":1,\"rating\":1}\n\u{feff} ",
+    ] {
         let error = refusal(format!("{start}{}", "[".repeat(100_000)), &options(""));
         assert!(error.message.contains("64 levels"), "{error}");
     }
