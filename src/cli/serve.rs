@@ -5,6 +5,7 @@ use std::io::ErrorKind;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
 use rustix::process::Signal;
@@ -21,6 +22,8 @@ use crate::formats::read_ratings;
 use crate::ratings::Scale;
 use crate::service::Service;
 use crate::store::Import;
+
+const DEMO_PATIENCE: Duration = Duration::from_secs(15);
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -121,6 +124,11 @@ impl Arguments {
             let (accepted, skipped) = (imported.data.rows.len(), imported.skipped);
             service.import(Import::Ratings(imported.data)).await?;
             info!(file = ?path, accepted, skipped, "imported ratings");
+        }
+        let training = &service.settings().training;
+        if self.demo && training.auto && training.enabled {
+            // The demo's first answers should already be personal.
+            tokio::time::timeout(DEMO_PATIENCE, service.wait_for_model()).await.unwrap_or(Ok(()))?;
         }
         Ok(())
     }

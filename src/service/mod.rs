@@ -29,7 +29,6 @@ pub use self::status::Status;
 
 use self::node::Node;
 use crate::config::Settings;
-use crate::ratings::Timestamp;
 use crate::store::{Import, JobId, ModelVersion, Seq, StoreError, Write};
 
 /// How long a read waits for its `min_seq`.
@@ -109,6 +108,12 @@ impl Service {
             .map_err(|_| ServiceError::Behind { min_seq, seq: node.current.get().seq })
     }
 
+    /// Waits until a model is being served.
+    pub async fn wait_for_model(&self) -> Result<()> {
+        self.node()?.current.wait_until(|snapshot| snapshot.model.is_some()).await;
+        Ok(())
+    }
+
     pub fn status(&self) -> Result<Status> {
         self.node().map(Status::of)
     }
@@ -116,22 +121,12 @@ impl Service {
 
 /// Writes. Each returns once it is on disk and shows in this replica's answers.
 impl Service {
-    pub async fn write(&self, mut write: Write) -> Result<Seq> {
-        if let Write::Rate(batch) = &mut write {
-            batch.cap_times(Timestamp::now());
-        }
+    pub async fn write(&self, write: Write) -> Result<Seq> {
         self.node()?.writer.write(write).await
     }
 
-    pub async fn import(&self, mut import: Import) -> Result<Seq> {
-        let writer = &self.node()?.writer;
-        let capped = tasks::blocking(move || {
-            if let Import::Ratings(batch) = &mut import {
-                batch.cap_times(Timestamp::now());
-            }
-            import
-        });
-        writer.import(capped.await?).await
+    pub async fn import(&self, import: Import) -> Result<Seq> {
+        self.node()?.writer.import(import).await
     }
 }
 

@@ -5,7 +5,7 @@ use super::database::{Access, Database, Tx};
 use super::ids::{ITEMS, IdTable, USERS};
 use super::value::params;
 use super::{Result, Seq, StoreError, blobs, change, feed};
-use crate::ratings::{Batch, BatchRow, Details, IdList, Rating};
+use crate::ratings::{Batch, BatchRow, Details, IdList, Rating, Timestamp};
 
 /// An import of up to this many rows is written like any other request.
 const SMALL_IMPORT: usize = 2_000;
@@ -42,7 +42,8 @@ pub fn write(tx: &mut Tx, writes: Vec<Write>) -> Result<Seq> {
                         batch.push(next.users.get(row.user), next.items.get(row.item), row.value, row.time);
                     }
                 }
-                changes.extend(resolve(Import::Ratings(batch), |table, ids| table.keys(tx, ids))?);
+                let now = clock(tx);
+                changes.extend(resolve(Import::Ratings(batch), now, |table, ids| table.keys(tx, ids))?);
             }
             Write::Describe { item, details } => {
                 changes.push(Change::Describe(ITEMS.keys(tx, &[&item])?[0], details));
@@ -77,17 +78,25 @@ pub fn import(database: &dyn Database, import: Import) -> Result<Seq> {
     };
     if rows <= SMALL_IMPORT {
         return database.transact(Access::Write, |tx| {
-            let changes = resolve(import, |table, ids| table.keys(tx, ids))?.collect();
+            let changes = resolve(import, clock(tx), |table, ids| table.keys(tx, ids))?.collect();
             feed::append(tx, changes)
         });
     }
-    let changes = resolve(import, |table, ids| database.transact(Access::Write, |tx| table.keys(tx, ids)))?;
+    let now = database.transact(Access::Write, |tx| Ok(clock(tx)))?;
+    let changes =
+        resolve(import, now, |table, ids| database.transact(Access::Write, |tx| table.keys(tx, ids)))?;
     blobs::store(database, change::encode_chunks(changes), feed::append_staged)
+}
+
+/// Ratings are dated by the database, so that a replica whose clock is ahead cannot outdate a later write.
+fn clock(tx: &Tx) -> Timestamp {
+    Timestamp::from_micros(tx.now())
 }
 
 /// Numbers the ids at once, with `find_keys`, and makes the changes as they are asked for.
 fn resolve(
     import: Import,
+    now: Timestamp,
     mut find_keys: impl FnMut(&IdTable, &[&str]) -> Result<Vec<u32>>,
 ) -> Result<Box<dyn Iterator<Item = Change>>> {
     let mut keys_of = |table: &IdTable, ids: &IdList| {
@@ -96,7 +105,9 @@ fn resolve(
         parts.collect::<Result<Vec<_>>>().map(|parts| parts.concat())
     };
     match import {
-        Import::Ratings(Batch { users, items, rows }) => {
+        Import::Ratings(mut batch) => {
+            batch.cap_times(now);
+            let Batch { users, items, rows } = batch;
             let (users, items) = (keys_of(&USERS, &users)?, keys_of(&ITEMS, &items)?);
             Ok(Box::new(by_user(rows, users, items)?))
         }

@@ -6,6 +6,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::fixture::{Contents, Fixture, batch, rate, titled};
+use crate::ratings::Timestamp;
 use crate::store::{Mirror, Write};
 
 super::contract!(
@@ -17,6 +18,7 @@ super::contract!(
     recent_changes_stay_in_the_feed_and_old_ones_leave,
     a_mirror_with_writes_that_the_database_lost_reloads,
     deleted_users_and_items_leave_the_tables,
+    future_times_become_the_databases_now_so_the_later_write_wins,
 );
 
 fn random_write(random: &mut Xoshiro256PlusPlus) -> Write {
@@ -155,4 +157,12 @@ async fn deleted_users_and_items_leave_the_tables(store: Fixture) {
     store.tidy_fully().await;
     assert_eq!(store.number("SELECT count(*) FROM histories"), 1199);
     assert_eq!(store.number("SELECT count(*) FROM histories WHERE length(ratings) <> 20"), 0);
+}
+
+async fn future_times_become_the_databases_now_so_the_later_write_wins(store: Fixture) {
+    let in_an_hour = Timestamp::now().micros() + 3_600_000_000;
+    store.put(rate("ada", "lamp", 5.0, in_an_hour + 1)).await;
+    store.put(rate("ada", "lamp", 1.0, in_an_hour)).await;
+    let (value, time) = Contents::of(&store.load().await.dataset).ratings[&("ada".into(), "lamp".into())];
+    assert!(value == 1.0 && time <= Timestamp::now().micros(), "{value} at {time}");
 }
