@@ -174,16 +174,17 @@ fn combine<S: Simd>(simd: S, keep: f32, own: &mut [Line], add: f32, other: &[Lin
 
 #[cfg(test)]
 pub(super) mod tests {
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
     use super::*;
     use crate::kernels::{Cholesky, levels};
-    use crate::ratings::mix;
 
     /// Numbers between -0.1 and 0.1.
     pub fn random_rows(len: usize, width: usize, seed: u64) -> Rows {
         let mut rows = Rows::new(len, width);
-        for (at, value) in (seed << 32..).zip(cast_slice_mut::<_, f32>(rows.blocks_mut())) {
-            *value = (mix(at) % 2001) as f32 / 1e4 - 0.1;
-        }
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        cast_slice_mut::<_, f32>(rows.blocks_mut()).fill_with(|| random.random_range(-0.1..0.1));
         rows
     }
 

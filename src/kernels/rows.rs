@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
+use super::heap::huge_zeros;
 use super::{Block, LANES};
 
 /// Aligns the matrix to cache lines, so that a row touches as few as it can.
@@ -20,7 +21,7 @@ impl Rows {
     /// `len` rows of zeros, each with room for at least `width` floats.
     pub fn new(len: usize, width: usize) -> Rows {
         let stride = width.div_ceil(LANES);
-        Rows { len, stride, lines: vec![Line::zeroed(); (len * stride).div_ceil(2)] }
+        Rows { len, stride, lines: huge_zeros((len * stride).div_ceil(2)) }
     }
 
     pub fn len(&self) -> usize {
@@ -59,7 +60,9 @@ impl Rows {
 
 impl Clone for Rows {
     fn clone(&self) -> Rows {
-        Rows { lines: self.lines.clone(), ..*self }
+        let mut copy = Rows::new(self.len, self.stride * LANES);
+        copy.clone_from(self);
+        copy
     }
 
     /// Reuses the memory: training copies its best rows after nearly every epoch.

@@ -100,10 +100,12 @@ impl<T: Ord> Eq for Place<T> {}
 
 #[cfg(test)]
 mod tests {
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
     use super::*;
     use crate::kernels::interest::tests::random_rows;
     use crate::kernels::levels;
-    use crate::ratings::mix;
 
     #[test]
     fn a_scan_gives_the_plain_products_until_it_is_stopped() {
@@ -122,8 +124,9 @@ mod tests {
 
     #[test]
     fn the_best_are_the_start_of_a_full_sort_even_with_ties() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
         let offers: Vec<(f64, u64)> =
-            (0..200).map(|at| ((mix(at) % 9) as f64 - 4.0, mix(at + 999))).collect();
+            (0..200).map(|_| (f64::from(random.random_range(-4..5)), random.random())).collect();
         let mut sorted = offers.clone();
         sorted.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         for capacity in [0, 1, 30, 200, 500] {

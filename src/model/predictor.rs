@@ -110,6 +110,12 @@ impl Predictor {
         Prediction { rating: self.rating(taste, item), stddev: variance.sqrt() * self.standard.deviation }
     }
 
+    /// The unclipped rating from the trained rows alone, with no fold-in.
+    pub fn trained_rating(&self, user: UserKey, item: ItemKey) -> f64 {
+        let taste = self.trained_taste(self.users.row_or_unknown(Some(user)));
+        self.rating(&taste, self.items.row_or_unknown(Some(item)))
+    }
+
     /// The unclipped rating alone, for an item's row.
     #[inline]
     pub fn rating(&self, taste: &Taste, item_row: usize) -> f64 {

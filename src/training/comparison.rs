@@ -30,9 +30,7 @@ pub fn compare(served: &Model, candidate: &Model, dataset: &Dataset) -> Comparis
 
     let sums_of = |&(key, user): &(UserKey, &User)| {
         let squared_error = |predictor: &Predictor, rating: &Rating| {
-            let taste = predictor.trained_taste(predictor.users.row_or_unknown(Some(key)));
-            let predicted = predictor.rating(&taste, predictor.items.row_or_unknown(Some(rating.item)));
-            (rating.value - predicted.clamp(low, high)).powi(2)
+            (rating.value - predictor.trained_rating(key, rating.item).clamp(low, high)).powi(2)
         };
         let hash = stable_hash(&user.id);
         let ratings = user.history.ratings().iter();
@@ -46,7 +44,8 @@ pub fn compare(served: &Model, candidate: &Model, dataset: &Dataset) -> Comparis
         )
     };
     let users: Vec<_> = dataset.users().collect();
-    let [count, old, new, squared_gaps] = users.par_iter().map(sums_of).reduce(|| [0.0; 4], add);
+    let [count, old, new, squared_gaps] =
+        users.par_iter().map(sums_of).collect::<Vec<_>>().into_iter().fold([0.0; 4], add);
 
     let mean = |sum: f64| sum / count.max(1.0);
     let gap = mean(new - old);

@@ -60,11 +60,7 @@ impl Experiment {
     }
 
     pub fn score(&self, model: &Model, options: &Options) -> Score {
-        let predictor = &model.predictor;
-        self.score_with(options, |user, item| {
-            let taste = predictor.trained_taste(predictor.users.row_or_unknown(Some(user)));
-            predictor.rating(&taste, predictor.items.row_or_unknown(Some(item)))
-        })
+        self.score_with(options, |user, item| model.predictor.trained_rating(user, item))
     }
 
     /// The scores of the global mean and of biases alone.

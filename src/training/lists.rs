@@ -5,6 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::kernels::Entry;
+use crate::kernels::heap::huge_zeros;
 
 /// For each row of one side, its ratings in order of the other side's row.
 pub struct Lists {
@@ -20,7 +21,7 @@ impl Lists {
             *total += length;
             Some(*total)
         }));
-        Lists { entries: bytemuck::zeroed_vec(starts[starts.len() - 1]), starts }
+        Lists { entries: huge_zeros(starts[starts.len() - 1]), starts }
     }
 
     pub fn rows(&self) -> usize {

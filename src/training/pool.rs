@@ -5,7 +5,7 @@ use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 pub struct Pool(ThreadPool);
 
 impl Pool {
-    /// Threads that yield to requests. Zero threads means one for each CPU that the process may use.
+    /// Threads that yield to requests.
     pub fn new(threads: usize) -> Result<Pool, ThreadPoolBuildError> {
         builder(threads).start_handler(|_| lower_priority()).build().map(Pool)
     }
@@ -21,8 +21,6 @@ impl Pool {
 }
 
 fn builder(threads: usize) -> ThreadPoolBuilder {
-    let cpus = || std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = if threads == 0 { cpus() } else { threads };
     ThreadPoolBuilder::new().num_threads(threads).thread_name(|number| format!("train-{number}"))
 }
 

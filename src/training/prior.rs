@@ -8,6 +8,8 @@ use crate::model::Prior;
 
 /// Added to each coordinate's summed spread. It keeps small data from pruning every factor.
 const SPREAD_FLOOR: f64 = 20.0;
+/// The most of that for each row. Shared among a handful of rows, the floor would drown their ratings in doubt.
+const FLOOR_PER_ROW: f64 = 0.05;
 const RIDGE: f64 = 0.3;
 /// Rows summed in single precision at a time. Fixed, so that the number of threads changes nothing.
 const TASK_ROWS: usize = 256;
@@ -22,6 +24,7 @@ pub fn learn(own: &FactorRows, other: &FactorRows, lists: &[&Lists], features: &
     let system = Cholesky::new(features, |row, column| sum(row, column) + RIDGE * f64::from(row == column));
     // The last feature is 1.
     let rows = sum(features - 1, features - 1);
+    let floor = SPREAD_FLOOR.min(FLOOR_PER_ROW * (rows + 1.0));
     let mut prior = Prior { weights: Vec::new(), precision: Vec::new() };
     for (at, variance) in (features..).zip(variances) {
         let target = &products[triangle(at)..][..features];
@@ -30,7 +33,7 @@ pub fn learn(own: &FactorRows, other: &FactorRows, lists: &[&Lists], features: &
         // Σ(x − μ)² = Σx² − wᵀΣφx − ridge·wᵀw, since (Σφφᵀ + ridge)·w = Σφx.
         let explained: f64 = weights.iter().zip(target).map(|(w, t)| w * (t + RIDGE * w)).sum();
         let spread = (sum(at, at) - explained).max(0.0) + variance;
-        prior.precision.push(((rows + 1.0) / (spread + SPREAD_FLOOR)) as f32);
+        prior.precision.push(((rows + 1.0) / (spread + floor)) as f32);
         prior.weights.extend(weights.iter().map(|&weight| weight as f32));
     }
     prior

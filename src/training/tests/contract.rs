@@ -169,3 +169,19 @@ fn canceling_at_any_point_gives_no_model() {
         assert_eq!(train(&dataset, &options(Algorithm::Adhpl), &recorder).err(), Some(TrainError::Canceled));
     }
 }
+
+#[test]
+fn a_handful_of_ratings_gives_sensible_answers() {
+    let verdicts = [("good", 5.0), ("fair", 3.0), ("bad", 1.0)];
+    let rows = (0..4).flat_map(|user| verdicts.map(|(item, value)| (format!("u{user}"), item.into(), value)));
+    let options = Options { factors: 20, ..options(Algorithm::Adhpl) };
+    let unanimous = dataset(&rows.collect::<Vec<Row>>());
+    let model = trained(&unanimous, &options);
+    for (item, value) in verdicts {
+        let (rating, stddev) = predict(&model, &unanimous, "u0", item);
+        assert!((rating - value).abs() < 0.7 && stddev < 1.5, "{item}: {rating} ± {stddev}");
+    }
+    let single = dataset(&[("a".into(), "b".into(), 4.0)]);
+    let (rating, stddev) = predict(&trained(&single, &options), &single, "new", "new");
+    assert!((rating - 4.0).abs() < 0.1 && stddev < 2.0, "{rating} ± {stddev}");
+}
