@@ -86,7 +86,9 @@ fn describe(list: &List) -> String {
     let aligns = [Align::Left, Align::Right, Align::Left, Align::Left, Align::Left];
     let remark = match (list.source.as_str(), list.model) {
         (_, None) => "There is no model yet, so the list is not personal. `swarmrec train` makes one.",
-        ("popular", _) => "These are the popular items: nothing better is known for this user.",
+        ("popular", _) => {
+            "These are the popular items: this user has liked nothing yet, or personal lists do not yet beat them."
+        }
         _ => "",
     };
     format!("{}\n{remark}", table(aligns, [heading].into_iter().chain(rows)))

@@ -74,7 +74,10 @@ pub fn quality(model: &Summary) -> impl Iterator<Item = (&'static str, String)> 
     let (biases, mean) = (figure(model.biases_rmse), figure(model.global_mean_rmse));
     let error = |rmse| ("RMSE", format!("{rmse:.4} (lower is better; biases {biases}, global mean {mean})"));
     let popularity = figure(model.popularity_ndcg_at_10);
-    let ranking = |ndcg| ("NDCG@10", format!("{ndcg:.4} (higher is better; popularity {popularity})"));
+    let fallback =
+        if model.personal_lists { "" } else { ": no clear lead yet, so lists are the popular one" };
+    let ranking =
+        |ndcg| ("NDCG@10", format!("{ndcg:.4} (higher is better; popularity {popularity}){fallback}"));
     [model.validation_rmse.map(error), model.ndcg_at_10.map(ranking)].into_iter().flatten()
 }
 

@@ -44,7 +44,7 @@ pub struct Job {
     force: bool,
     /// Whether the service started it by itself.
     automatic: bool,
-    /// How often it has started. A job that a restart interrupts is run again.
+    /// How often it has started, apart from runs that a clean shutdown ended. An interrupted job is run again.
     attempts: u32,
     #[schema(value_type = String, format = DateTime)]
     created_at: Timestamp,

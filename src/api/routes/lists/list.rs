@@ -15,7 +15,7 @@ use crate::recommend;
     "model": 3,
 }))]
 pub struct List<'a> {
-    /// Best first. Fewer than `n` only when no more items are eligible.
+    /// Best first. Fewer than `n` only when no more items are eligible. Empty while there are no ratings at all.
     items: Vec<ListEntry<'a>>,
     #[schema(inline)]
     source: Source,

@@ -193,7 +193,11 @@ pub async fn recommend(api: State, caller: Caller, body: JsonBody) -> Result<Res
 }
 
 async fn answer(api: &Api, snapshot: Arc<Snapshot>, request: ListRequest) -> Result<Response> {
-    let (effort, scale) = (effort(&snapshot, &request.selection, request.ratings.len()), api.scale());
+    let dataset = &snapshot.dataset;
+    let user = request.user.as_deref().and_then(|id| dataset.user(dataset.user_key(id)?));
+    // A stored rating costs far less than one that has to be looked up.
+    let ratings = request.ratings.len() + user.map_or(0, |user| user.history.len() / 16);
+    let (effort, scale) = (effort(&snapshot, &request.selection, ratings), api.scale());
     let list =
         move || Ok(encode(&List::new(snapshot.recommender(scale).recommend(&request), snapshot.version())));
     api.capacity.reply(effort, list).await
