@@ -12,7 +12,6 @@ fn the_curl_session_works_as_pasted() {
     let readme = include_str!("../../README.md");
     assert!(readme.contains("-- serve --demo"));
     let app = TestApp::builder().arg("--demo").unset("training.auto").start();
-    app.wait_for_model();
 
     let session = readme.split("```sh\n").find(|block| block.starts_with("curl")).unwrap();
     let session = session.split("```").next().unwrap().replace("localhost:8080", &app.address().to_string());
