@@ -6,13 +6,14 @@ use super::epochs::Stopping;
 use super::matrix::Matrix;
 use super::{Fitness, Options};
 
-const PRETRAINING_EPOCHS: u32 = 12;
+const FEWEST_PRETRAINING_EPOCHS: u32 = 12;
+const MOST_PRETRAINING_EPOCHS: u32 = 200;
 const MOST_REFINEMENTS: u32 = 100;
 /// The gain, as a share of the RMSE, that a stretch of refinement epochs must make for another to run.
 const WORTHWHILE_GAIN: f64 = 0.0005;
-/// Patience is as many epochs as visit this many ratings. On sparse data the factors can collapse and grow
-/// back only after dozens of flat epochs, and there epochs are cheap.
-const PATIENCE_RATINGS: f64 = 12e6;
+/// Visiting this many ratings takes a moment, so pre-training runs that long and refinement waits that long for
+/// a gain. On small or sparse data the factors take shape only after dozens of flat epochs.
+const CHEAP_RATINGS: f64 = 12e6;
 const LEAST_PATIENCE: u32 = 2;
 /// Epochs on all ratings, the held-out ones too, that give the served factors.
 const LAST_EPOCHS: u32 = 3;
@@ -35,11 +36,11 @@ impl Schedule {
     pub fn from_scratch(matrix: &Matrix, options: &Options) -> Schedule {
         let limit =
             options.time_limit.map(|limit| limit.mul_f64(if options.ranking { RATING_SHARE } else { 1.0 }));
-        let patience =
-            ((PATIENCE_RATINGS / matrix.ratings() as f64) as u32).clamp(LEAST_PATIENCE, MOST_REFINEMENTS);
+        let cheap_epochs = (CHEAP_RATINGS / matrix.ratings() as f64) as u32;
+        let patience = cheap_epochs.clamp(LEAST_PATIENCE, MOST_REFINEMENTS);
         let descent = if options.algorithm.refines() && options.fitness == Fitness::Learned && !options.paper
         {
-            Stopping::after(PRETRAINING_EPOCHS)
+            Stopping::after(cheap_epochs.clamp(FEWEST_PRETRAINING_EPOCHS, MOST_PRETRAINING_EPOCHS))
         } else {
             Stopping { patience: patience.max(10), gain: 1e-5, ..Stopping::after(1000) }
         };

@@ -185,3 +185,21 @@ fn a_handful_of_ratings_gives_sensible_answers() {
     let (rating, stddev) = predict(&trained(&single, &options), &single, "new", "new");
     assert!((rating - 4.0).abs() < 0.1 && stddev < 2.0, "{rating} ± {stddev}");
 }
+
+#[test]
+fn a_small_shop_with_four_kinds_of_customer_learns_their_tastes() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut rows = Vec::new();
+    for (user, genre) in (0..200).flat_map(|user| (0..4).map(move |genre| (user, genre))) {
+        let (count, stars) = if user % 4 == genre { (8, 4..=5) } else { (1, 1..=2) };
+        for item in rand::seq::index::sample(&mut random, 20, count) {
+            rows.push((
+                format!("u{user}"),
+                format!("i{genre}-{item}"),
+                f64::from(random.random_range(stars.clone())),
+            ));
+        }
+    }
+    let summary = trained(&dataset(&rows), &Options { ranking: false, ..Options::default() }).summary;
+    assert!(summary.validation_rmse.unwrap() < 0.7 && summary.biases_rmse.unwrap() > 1.3, "{summary:?}");
+}
