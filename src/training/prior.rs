@@ -10,6 +10,8 @@ use crate::model::Prior;
 const SPREAD_FLOOR: f64 = 20.0;
 /// The most of that for each row. Shared among a handful of rows, the floor would drown their ratings in doubt.
 const FLOOR_PER_ROW: f64 = 0.05;
+/// With fewer rows than this, even that share shrinks.
+const HANDFUL: f64 = 50.0;
 const RIDGE: f64 = 0.3;
 /// Rows summed in single precision at a time. Fixed, so that the number of threads changes nothing.
 const TASK_ROWS: usize = 256;
@@ -24,7 +26,7 @@ pub fn learn(own: &FactorRows, other: &FactorRows, lists: &[&Lists], features: &
     let system = Cholesky::new(features, |row, column| sum(row, column) + RIDGE * f64::from(row == column));
     // The last feature is 1.
     let rows = sum(features - 1, features - 1);
-    let floor = SPREAD_FLOOR.min(FLOOR_PER_ROW * (rows + 1.0));
+    let floor = SPREAD_FLOOR.min(FLOOR_PER_ROW * (rows + 1.0) * ((rows + 1.0) / HANDFUL).min(1.0));
     let mut prior = Prior { weights: Vec::new(), precision: Vec::new() };
     for (at, variance) in (features..).zip(variances) {
         let target = &products[triangle(at)..][..features];

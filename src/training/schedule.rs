@@ -67,10 +67,10 @@ impl Schedule {
     }
 
     /// From a model that converged on `earlier` ratings: exactly `epochs`, or else for as long as that gains,
-    /// with as much of the usual patience as the share of the ratings that is new.
+    /// with as much of the usual patience as the share of the ratings that is new, and at least a tenth.
     pub fn from_model(matrix: &Matrix, options: &Options, earlier: u64, epochs: Option<u32>) -> Schedule {
         let scratch = Schedule::from_scratch(matrix, options);
-        let new_share = 1.0 - earlier as f64 / matrix.ratings() as f64;
+        let new_share = (1.0 - earlier as f64 / matrix.ratings() as f64).max(0.1);
         let patience = ((new_share * f64::from(scratch.refinement.patience)) as u32).max(1);
         let (most, patience) = epochs.map_or((MOST_REFINEMENTS, patience), |epochs| (epochs, epochs));
         let stopping = Stopping { most, patience, ..scratch.refinement };
