@@ -5,6 +5,9 @@ use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
 use super::{Block, LANES, Rows, prefetch};
 
+/// How many entries ahead to fetch rows.
+const AHEAD: usize = 32;
+
 /// One rating in a row's list: the other side's row, and the standardised value.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -97,7 +100,6 @@ impl FactorRows {
         first: usize,
         sum: &mut [Block; N],
     ) {
-        const AHEAD: usize = 32;
         let (blocks, stride) = (&self.rows.blocks()[first..], self.rows.stride());
         let mut totals = [f32x8::splat(simd, 0.0); N];
         for (at, entry) in entries[..len].iter().enumerate() {
@@ -114,10 +116,18 @@ impl FactorRows {
         }
     }
 
-    /// Calls `each` with every entry and its prediction `p·q + b + c`, where `mean` is the other side's row.
+    /// Calls `each` with the first `len` entries and their predictions `p·q + b + c`, where `mean` is the other
+    /// side's row. Later entries are fetched early.
     #[inline]
-    pub fn predict_each(&self, level: Level, mean: &[f32], list: &[Entry], each: impl FnMut(&Entry, f32)) {
-        dispatch!(level, simd => self.predict_list(simd, cast_slice(mean), list, each));
+    pub fn predict_each(
+        &self,
+        level: Level,
+        mean: &[f32],
+        entries: &[Entry],
+        len: usize,
+        each: impl FnMut(&Entry, f32),
+    ) {
+        dispatch!(level, simd => self.predict_list(simd, cast_slice(mean), entries, len, each));
     }
 
     #[inline(always)]
@@ -125,18 +135,19 @@ impl FactorRows {
         &self,
         simd: S,
         own: &[Block],
-        list: &[Entry],
+        entries: &[Entry],
+        len: usize,
         mut each: impl FnMut(&Entry, f32),
     ) {
         let (blocks, stride, last) = (self.rows.blocks(), self.rows.stride(), self.factors / LANES);
         let slots = Slots::new(simd, self.factors);
         let own_bias = own[last].0[self.factors % LANES];
         let own_last = slots.bias_to_one(own[last].load(simd));
-        for entry in list {
-            prefetch(blocks, entry.row as usize * stride);
-            prefetch(blocks, entry.row as usize * stride + last);
-        }
-        for entry in list {
+        for (at, entry) in entries[..len].iter().enumerate() {
+            if let Some(next) = entries.get(at + AHEAD) {
+                prefetch(blocks, next.row as usize * stride);
+                prefetch(blocks, next.row as usize * stride + last);
+            }
             let other = &blocks[entry.row as usize * stride..][..=last];
             let mut sum = own_last * other[last].load(simd);
             for (p, q) in own[..last].iter().zip(other) {

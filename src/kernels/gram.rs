@@ -11,7 +11,8 @@ use super::{Block, Entry, FactorRows, LANES, Products, prefetch};
 pub struct Gram {
     /// `Σ w·wᵀ` with `w = [q, 1, z − c]`.
     pub products: Products,
-    variances: Vec<Block>,
+    /// In the layout of a row: the means, unweighted, and then the variances.
+    sums: Vec<Block>,
     batch: Vec<Block>,
 }
 
@@ -19,35 +20,40 @@ impl Gram {
     pub fn new(factors: usize) -> Gram {
         let products = Products::new(factors + 2);
         let stride = products.stride();
-        let (variances, batch) = (vec![Block::ZERO; stride], vec![Block::ZERO; BATCH * stride]);
-        Gram { products, variances, batch }
+        let (sums, batch) = (vec![Block::ZERO; 2 * stride], vec![Block::ZERO; BATCH * stride]);
+        Gram { products, sums, batch }
+    }
+
+    /// The plain sum of the other side's rows `[q, c]`.
+    pub fn means(&self) -> &[Block] {
+        &self.sums[..self.products.stride()]
     }
 
     /// The summed variances of the other side's factors, and then of its bias.
     pub fn variances(&self) -> &[f32] {
-        cast_slice(&self.variances)
+        cast_slice(&self.sums[self.products.stride()..])
     }
 
     pub fn clear(&mut self) {
         self.products.clear();
-        self.variances.fill(Block::ZERO);
+        self.sums.fill(Block::ZERO);
     }
 
     /// Adds the first `len` entries. Those after them are the next rows', whose factors are fetched early.
     pub fn add(&mut self, level: Level, entries: &[Entry], len: usize, other: &FactorRows) {
         let last = other.factors() / LANES;
-        let mut variances = std::mem::take(&mut self.variances);
-        if (variances.len(), last) == (3, 2) {
+        let mut sums = std::mem::take(&mut self.sums);
+        if let (Ok(sums), 2) = (<&mut [Block; 6]>::try_from(&mut sums[..]), last) {
             // The default size, compiled apart so that its loops unroll and its sums stay in registers.
             dispatch!(level, simd => {
-                let mut sums = [variances[0], variances[1], variances[2]];
-                self.add_batches(simd, entries, len, other, &mut sums, 2);
-                variances.copy_from_slice(&sums);
+                let mut registers = *sums;
+                self.add_batches(simd, entries, len, other, &mut registers, 2);
+                *sums = registers;
             });
         } else {
-            dispatch!(level, simd => self.add_batches(simd, entries, len, other, &mut variances, last));
+            dispatch!(level, simd => self.add_batches(simd, entries, len, other, &mut sums, last));
         }
-        self.variances = variances;
+        self.sums = sums;
     }
 
     /// `last` is the block that holds the bias.
@@ -58,9 +64,10 @@ impl Gram {
         entries: &[Entry],
         len: usize,
         other: &FactorRows,
-        variances: &mut [Block],
+        sums: &mut [Block],
         last: usize,
     ) {
+        let (means, variances) = sums.split_at_mut(sums.len() / 2);
         let (stride, factors, rows) = (variances.len(), other.factors(), other.rows().blocks());
         let (slots, target_slot) = (Slots::new(simd, factors), one_hot(simd, factors + 1));
         for start in (0..len).step_by(BATCH) {
@@ -73,6 +80,7 @@ impl Gram {
                 let weight = f32x8::splat(simd, root) * root;
                 for block in 0..stride {
                     let mut value = mean[block].load(simd);
+                    means[block].store(means[block].load(simd) + value);
                     if block == last {
                         value = slots.bias_to_one(value);
                     }

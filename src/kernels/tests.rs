@@ -44,16 +44,21 @@ fn plain_prediction<T: Copy + Into<f64>>(p: &[T], q: &[T], factors: usize) -> f6
     (0..factors).map(|k| p[k].into() * q[k].into()).sum::<f64>() + p[factors].into() + q[factors].into()
 }
 
+/// The sum of coordinate `k` over the rows that `list` names.
+fn plain_sum(rows: &FactorRows, list: &[Entry], k: usize) -> f64 {
+    list.iter().map(|entry| f64::from(rows.halves(entry.row as usize).0[k])).sum()
+}
+
 #[test]
 fn predictions_match() {
     each_case(|level, factors, random| {
         let (rows, list) = (random_rows(factors, random), random_list(20, random));
         let (own, mut seen) = (rows.halves(0).0, 0);
-        rows.predict_each(level, own, &list, |entry, fast| {
+        rows.predict_each(level, own, &list, 15, |entry, fast| {
             assert_close(fast, plain_prediction(own, rows.halves(entry.row as usize).0, factors));
             seen += 1;
         });
-        assert_eq!(seen, list.len());
+        assert_eq!(seen, 15);
     });
 }
 
@@ -64,8 +69,7 @@ fn summed_means_match() {
         let mut sum = vec![Block::splat(1.0); factors / LANES + 1];
         rows.add_means(level, &list, 70, &mut sum);
         for (k, &fast) in cast_slice::<_, f32>(&sum)[..=factors].iter().enumerate() {
-            let plain = list[..70].iter().map(|entry| f64::from(rows.halves(entry.row as usize).0[k]));
-            assert_close(fast, 1.0 + plain.sum::<f64>());
+            assert_close(fast, 1.0 + plain_sum(&rows, &list[..70], k));
         }
     });
 }
@@ -94,6 +98,8 @@ fn gram_sums_match() {
         let fast = (0..factors + 2).flat_map(|row| gram.products.row(row));
         fast.zip(products).for_each(|(&fast, plain)| assert_close(fast, plain));
         gram.variances().iter().zip(variances).for_each(|(&fast, plain)| assert_close(fast, plain));
+        let fast: &[f32] = cast_slice(gram.means());
+        (0..=factors).for_each(|k| assert_close(fast[k], plain_sum(&rows, &list[..100], k)));
     });
 }
 

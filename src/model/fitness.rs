@@ -78,6 +78,14 @@ impl RowFitness {
         self.count.0[lane] = count as f32;
     }
 
+    /// Writes `φ` for the row in `lane`, whose ratings must be the last that were summed.
+    pub fn describe(&self, lane: usize, features: &mut [Block]) {
+        let (means, padding) = features.split_at_mut(self.gram.means().len());
+        means.copy_from_slice(self.gram.means());
+        padding.fill(Block::ZERO);
+        Prior::describe(self.factors, self.count.0[lane], features);
+    }
+
     /// Reads a lane's row from the two halves of a [`FactorRows`] row.
     pub fn load_row(&mut self, lane: usize, (mean, variance): (&[f32], &[f32])) {
         scatter(lane, mean, &mut self.x);
@@ -90,8 +98,8 @@ impl RowFitness {
         variance[self.factors + 1] = self.weight.0[lane].sqrt();
     }
 
-    pub fn load_features(&mut self, lane: usize, features: &[f32]) {
-        scatter(lane, features, &mut self.features);
+    pub fn load_features(&mut self, lane: usize, features: &[Block]) {
+        scatter(lane, bytemuck::cast_slice(features), &mut self.features);
     }
 
     /// Sets the quadratics around `x`. The learned penalty also sets the prior means and variances.

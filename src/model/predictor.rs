@@ -82,8 +82,8 @@ impl Predictor {
         let mut fitness = RowFitness::new(self.factors.count());
         fitness.sum_ratings(0, [(&entries[..], entries.len())], &items.rows);
         let mut features = vec![Block::ZERO; Prior::features(self.factors.count()).div_ceil(LANES)];
-        Prior::describe([(&entries[..], entries.len())], &items.rows, &mut features);
-        fitness.load_features(0, bytemuck::cast_slice(&features));
+        fitness.describe(0, &mut features);
+        fitness.load_features(0, &features);
         let (mut scratch, mut offset) = (Vec::new(), vec![Block::ZERO; fitness.x.len()]);
         for _ in 0..2 {
             fitness.pose(Penalty::Learned { prior: &users.prior, noise: *noise });

@@ -1,6 +1,6 @@
 //! The learned prior of one side: what a row is expected to be, given only which ratings it has.
 
-use crate::kernels::{Block, Entry, FactorRows, level};
+use crate::kernels::Block;
 
 /// Ratings that the mean of the rated rows is damped by.
 const FEATURE_DAMPING: f32 = 25.0;
@@ -26,20 +26,10 @@ impl Prior {
         }
     }
 
-    /// Writes `φ` for a row. Each of its lists comes with its length, as [`FactorRows::add_means`] takes it.
-    pub fn describe<'a>(
-        lists: impl IntoIterator<Item = (&'a [Entry], usize)>,
-        other: &FactorRows,
-        features: &mut [Block],
-    ) {
-        features.fill(Block::ZERO);
-        let mut count = 0.0;
-        for (entries, len) in lists {
-            other.add_means(level(), entries, len, features);
-            count += len as f32;
-        }
-        features.iter_mut().for_each(|sum| *sum = *sum / (count + FEATURE_DAMPING));
-        bytemuck::cast_slice_mut(features)[other.factors() + 1..][..2].copy_from_slice(&[count.ln_1p(), 1.0]);
+    /// Turns the sum of the `count` rows that a row rated, padded with zeros, into its `φ`.
+    pub fn describe(factors: usize, count: f32, sum: &mut [Block]) {
+        sum.iter_mut().for_each(|sum| *sum = *sum / (count + FEATURE_DAMPING));
+        bytemuck::cast_slice_mut(sum)[factors + 1..][..2].copy_from_slice(&[count.ln_1p(), 1.0]);
     }
 
     /// Writes `μ` for eight rows.

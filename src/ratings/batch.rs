@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use super::Timestamp;
+use super::{Rating, Timestamp};
 
 /// Distinct ids, numbered in order of first appearance.
 #[derive(Debug, Clone, Default)]
@@ -64,6 +64,13 @@ pub struct BatchRow {
     pub item: u32,
     pub value: f64,
     pub time: Timestamp,
+}
+
+impl BatchRow {
+    #[inline]
+    pub fn rating(&self) -> Rating {
+        Rating { item: self.item, value: self.value, time: self.time }
+    }
 }
 
 /// Valid ratings in order of arrival. A user and item may occur together more than once.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use imbl::{HashMap, OrdSet, Vector};
 
 use super::totals::{Extremes, Sum};
-use super::{Batch, BatchRow, Details, History, Item, ItemKey, Rating, UserKey};
+use super::{BatchRow, Details, History, IdList, Item, ItemKey, Rating, UserKey, drain_by_user, same_user};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct User {
@@ -94,11 +94,19 @@ impl Dataset {
 /// Writing. Ratings and details for a key that was never declared, or was removed, are ignored.
 impl Dataset {
     /// A dataset outside any store: keys are the batch's own numbers.
-    pub fn from_batch(batch: Batch) -> Dataset {
-        let mut dataset = Dataset::default();
-        (0..).zip(batch.users.iter()).for_each(|(key, id)| dataset.declare_user(key, id));
-        (0..).zip(batch.items.iter()).for_each(|(key, id)| dataset.declare_item(key, id));
+    #[cfg(any(fuzzing, test))]
+    pub fn from_batch(batch: super::Batch) -> Dataset {
+        let mut dataset = Dataset::from_histories(&batch.users, &batch.items, Vec::new());
         dataset.rate_all(batch.rows);
+        dataset
+    }
+
+    /// A dataset outside any store: keys are the numbers in the two lists. No user may come twice.
+    pub fn from_histories(users: &IdList, items: &IdList, histories: Vec<(UserKey, History)>) -> Dataset {
+        let mut dataset = Dataset::default();
+        (0..).zip(users.iter()).for_each(|(key, id)| dataset.declare_user(key, id));
+        (0..).zip(items.iter()).for_each(|(key, id)| dataset.declare_item(key, id));
+        dataset.start_histories(histories);
         dataset
     }
 
@@ -131,20 +139,31 @@ impl Dataset {
     pub fn rate_all(&mut self, mut rows: Vec<BatchRow>) {
         let declared: Vec<bool> = self.items.iter().map(Option::is_some).collect();
         rows.retain(|row| declared.get(row.item as usize) == Some(&true));
-        let mut added = vec![Sum::default(); declared.len()];
-        for (key, ratings) in (0..).zip(group_by_user(rows, self.users.len())) {
-            match self.users.get_mut(key as usize) {
-                Some(Some(user)) if user.history.is_empty() && !ratings.is_empty() => {
-                    user.history = History::new(ratings);
-                    self.user_count += 1;
-                    for rating in user.history.ratings() {
-                        added[rating.item as usize].add(rating.value);
-                        self.extremes.add(rating.value);
-                    }
+        let mut first_histories = Vec::new();
+        drain_by_user(rows, |slab| {
+            for rows in slab.chunk_by(same_user) {
+                let (key, ratings): (_, Vec<Rating>) =
+                    (rows[0].user, rows.iter().map(BatchRow::rating).collect());
+                match self.user(key) {
+                    None => first_histories.push((key, History::new(ratings))),
+                    Some(_) => self.edit_history(key, |history| history.with(&ratings)),
                 }
-                _ if ratings.is_empty() => {}
-                _ => self.edit_history(key, |history| history.with(&ratings)),
             }
+        });
+        self.start_histories(first_histories);
+    }
+
+    /// For users who have no ratings yet. Each item is edited once, however many of them rated it.
+    fn start_histories(&mut self, histories: Vec<(UserKey, History)>) {
+        let mut added = vec![Sum::default(); self.items.len()];
+        for (key, history) in histories {
+            let Some(Some(user)) = self.users.get_mut(key as usize) else { continue };
+            self.user_count += usize::from(!history.is_empty());
+            for rating in history.ratings() {
+                added[rating.item as usize].add(rating.value);
+                self.extremes.add(rating.value);
+            }
+            user.history = history;
         }
         for (key, sum) in (0..).zip(added).filter(|(_, sum)| sum.count() > 0) {
             self.sum.merge(sum);
@@ -245,21 +264,4 @@ fn only_in(history: &History, other: &History) -> impl Iterator<Item = (ItemKey,
         while others.next_if(|other| other.item < item).is_some() {}
         others.peek().is_none_or(|other| (other.item, other.value) != (item, value))
     })
-}
-
-/// Each user's ratings in order of arrival, for the keys below `users`.
-fn group_by_user(mut rows: Vec<BatchRow>, users: usize) -> Vec<Vec<Rating>> {
-    /// Rows are given back to the system this many at a time, so that the peak holds them only once.
-    const RELEASE: usize = 1 << 20;
-    let mut counts = vec![0; users];
-    rows.retain(|row| counts.get_mut(row.user as usize).map(|count| *count += 1).is_some());
-    let mut groups: Vec<Vec<Rating>> = counts.into_iter().map(Vec::with_capacity).collect();
-    while !rows.is_empty() {
-        for BatchRow { user, item, value, time } in rows.drain(rows.len().saturating_sub(RELEASE)..).rev() {
-            groups[user as usize].push(Rating { item, value, time });
-        }
-        rows.shrink_to_fit();
-    }
-    groups.iter_mut().for_each(|group| group.reverse());
-    groups
 }

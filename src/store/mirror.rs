@@ -6,7 +6,7 @@ use super::feed::{self, Entry};
 use super::ids::{ITEMS, USERS};
 use super::value::{Columns, FromColumns, params};
 use super::{ModelVersion, Result, Seq, histories};
-use crate::ratings::{BatchRow, Dataset, Rating, UserKey};
+use crate::ratings::{BatchRow, Dataset, Rating, UserKey, same_user};
 
 /// Below this many waiting ratings, applying them user by user beats a pass over the whole dataset.
 const FEW_RATINGS: usize = 20_000;
@@ -182,9 +182,8 @@ impl Builder {
             dataset.rate_all(rows);
             return dataset;
         }
-        for rows in rows.chunk_by(|a, b| a.user == b.user) {
-            let rating = |row: &BatchRow| Rating { item: row.item, value: row.value, time: row.time };
-            dataset.rate(rows[0].user, &rows.iter().map(rating).collect::<Vec<_>>());
+        for rows in rows.chunk_by(same_user) {
+            dataset.rate(rows[0].user, &rows.iter().map(BatchRow::rating).collect::<Vec<_>>());
         }
         dataset
     }

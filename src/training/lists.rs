@@ -4,8 +4,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::kernels::Entry;
 use crate::kernels::heap::huge_zeros;
+use crate::kernels::{Entry, prefetch};
+
+/// Each task of a transposition needs 20 bytes for every row that it makes.
+const MOST_TASKS: usize = 8;
 
 /// For each row of one side, its ratings in order of the other side's row.
 pub struct Lists {
@@ -55,24 +58,42 @@ impl Lists {
 
     /// The same ratings as lists of the other side, which has `rows` rows.
     pub fn transposed(&self, rows: usize) -> Lists {
-        /// Rows filled by one task: few enough that the lines being written stay in cache.
-        const BAND: usize = 8192;
-        let mut lengths = vec![0; rows];
-        self.entries.iter().for_each(|entry| lengths[entry.row as usize] += 1);
-        let mut result = Lists::blank(lengths.into_iter());
-        let band = rows.div_ceil(rows.div_ceil(BAND).clamp(2, 16));
-        result.each_mut().par_chunks_mut(band).enumerate().for_each(|(number, lists)| {
-            let first = number * band;
-            for row in 0..self.rows() {
-                let list = self.get(row);
-                for entry in &list[list.partition_point(|entry| (entry.row as usize) < first)..] {
-                    let Some(rest) = lists.get_mut(entry.row as usize - first) else { break };
-                    if let Some(slot) = rest.split_off_first_mut() {
+        /// How many entries ahead to fetch the place that one goes to.
+        const AHEAD: usize = 24;
+        // Each task moves a range of this side's rows, and so fills its own stretch of every new list.
+        let span = self.rows().div_ceil(rayon::current_num_threads().min(MOST_TASKS));
+        let ranges: Vec<Range<usize>> =
+            (0..self.rows()).step_by(span).map(|first| first..self.rows().min(first + span)).collect();
+        let counts: Vec<Vec<u32>> = ranges.par_iter().map(|range| self.count_by_other(range, rows)).collect();
+        let mut result =
+            Lists::blank((0..rows).map(|row| counts.iter().map(|task| task[row] as usize).sum()));
+        let mut rest = result.each_mut();
+        let stretches: Vec<Vec<&mut [Entry]>> = (counts.into_iter())
+            .map(|task| {
+                rest.iter_mut().zip(task).filter_map(|(list, n)| list.split_off_mut(..n as usize)).collect()
+            })
+            .collect();
+        ranges.into_par_iter().zip(stretches).for_each(|(range, mut stretches)| {
+            for row in range {
+                let (entries, len) = self.onward(row);
+                for (at, entry) in entries[..len].iter().enumerate() {
+                    if let Some(next) = entries.get(at + AHEAD) {
+                        prefetch(stretches[next.row as usize], 0);
+                    }
+                    if let Some(slot) = stretches[entry.row as usize].split_off_first_mut() {
                         *slot = Entry { row: row as u32, z: entry.z };
                     }
                 }
             }
         });
         result
+    }
+
+    /// How often each of the other side's `rows` rows occurs in a range of lists.
+    fn count_by_other(&self, range: &Range<usize>, rows: usize) -> Vec<u32> {
+        let mut counts = vec![0; rows];
+        let entries = &self.entries[self.starts[range.start]..self.starts[range.end]];
+        entries.iter().for_each(|entry| counts[entry.row as usize] += 1);
+        counts
     }
 }

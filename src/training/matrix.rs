@@ -72,14 +72,14 @@ impl Matrix {
         let one_in = if dataset.rating_count() < FEWEST_TO_SPLIT { u64::MAX } else { options.hold_out };
         let by_user = split(&histories, &item_by_key, standard, one_in);
         let transposed = |lists: &Lists| lists.transposed(items.len() + 1);
-        let (fit, held_out) = rayon::join(|| transposed(&by_user.fit), || transposed(&by_user.held_out));
+        let by_item = Parts { fit: transposed(&by_user.fit), held_out: transposed(&by_user.held_out) };
         let (low, high) = options.scale.ends(range);
         Ok(Matrix {
             users: Arc::new(Index::new(users.iter().map(|user| user.2).collect())),
             items: Arc::new(Index::new(items.iter().map(|item| item.2).collect())),
             fingerprints: users.iter().map(|user| user.3.fingerprint()).collect(),
             by_user,
-            by_item: Parts { fit, held_out },
+            by_item,
             standard,
             ends: (standard.z(low), standard.z(high)),
             centre: standard.z(mean),

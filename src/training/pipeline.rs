@@ -15,6 +15,15 @@ use crate::ratings::Dataset;
 
 /// Trains from scratch.
 pub fn train(dataset: &Dataset, options: &Options, observer: &dyn Observer) -> Result<Model, TrainError> {
+    train_keeping_matrix(dataset, options, observer).map(|(model, _)| model)
+}
+
+/// Also returns the ratings as training read them.
+pub(super) fn train_keeping_matrix(
+    dataset: &Dataset,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<(Model, Matrix), TrainError> {
     let mut run = Run::new(dataset, options, observer)?;
     let schedule = Schedule::from_scratch(&run.matrix, options);
     let mut factors = start::random(&run.matrix, options);
@@ -22,7 +31,7 @@ pub fn train(dataset: &Dataset, options: &Options, observer: &dyn Observer) -> R
     if options.algorithm.refines() {
         refinement::prepare(&run.matrix, &mut factors);
     }
-    run.finish(factors, &schedule, None)
+    Ok((run.finish(factors, &schedule, None)?, run.matrix))
 }
 
 /// Carries on from `model`, over today's ratings: for `epochs`, or else while that gains anything.
@@ -76,7 +85,7 @@ impl<'a> Run<'a> {
 
     /// The second layer, if the algorithm has one, and all that follows it.
     fn finish(
-        mut self,
+        &mut self,
         mut checkpoint: Factors,
         schedule: &Schedule,
         previous: Option<&Ranker>,
@@ -111,7 +120,8 @@ impl<'a> Run<'a> {
             monitor.begin(options.algorithm.name(), self.rating_share);
             let mut stage = Refinement::new(matrix, options);
             let epoch_time = converge(&mut stage, checkpoint, matrix, schedule.refinement, monitor)?;
-            (served, stage.all) = (checkpoint.clone(), true);
+            served = checkpoint.clone();
+            stage.include_held_out();
             repeat(
                 &mut stage,
                 &mut served,

@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::lists::Lists;
-use crate::kernels::{Block, Cholesky, FactorRows, Products, Rows, level, triangle};
+use crate::kernels::{Cholesky, FactorRows, Products, Rows, level, triangle};
 use crate::model::Prior;
 
 /// Added to each coordinate's summed spread. It keeps small data from pruning every factor.
@@ -16,11 +18,24 @@ const RIDGE: f64 = 0.3;
 /// Rows summed in single precision at a time. Fixed, so that the number of threads changes nothing.
 const TASK_ROWS: usize = 256;
 
+/// Each row's `φ`. Only a side's first pass needs this: a sweep finds the next pass's along the way.
+pub fn describe(other: &FactorRows, lists: &[&Lists]) -> Rows {
+    let mut features = Rows::new(lists[0].rows(), Prior::features(other.factors()));
+    let stride = features.stride();
+    features.blocks_mut().par_chunks_mut(stride).enumerate().for_each(|(row, sum)| {
+        let mut count = 0;
+        for (entries, len) in lists.iter().map(|lists| lists.onward(row)) {
+            other.add_means(level(), entries, len, sum);
+            count += len;
+        }
+        Prior::describe(other.factors(), count as f32, sum);
+    });
+    features
+}
+
 /// Ridge regression of the rated rows on their features; what it leaves unexplained sets the precision.
-/// Leaves each row's features in `features`.
-pub fn learn(own: &FactorRows, other: &FactorRows, lists: &[&Lists], features: &mut Rows) -> Prior {
-    let side = Side { own, other, lists, stride: features.stride() };
-    let Sums { products, variances } = side.sum(0..own.len(), features.blocks_mut());
+pub fn learn(own: &FactorRows, features: &Rows, lists: &[&Lists]) -> Prior {
+    let Sums { products, variances } = Side { own, features, lists }.sum(0..own.len());
     let features = Prior::features(own.factors());
     let sum = |row: usize, column: usize| products[triangle(row) + column];
     let system = Cholesky::new(features, |row, column| sum(row, column) + RIDGE * f64::from(row == column));
@@ -43,10 +58,8 @@ pub fn learn(own: &FactorRows, other: &FactorRows, lists: &[&Lists], features: &
 
 struct Side<'a> {
     own: &'a FactorRows,
-    other: &'a FactorRows,
+    features: &'a Rows,
     lists: &'a [&'a Lists],
-    /// Blocks in a row of features.
-    stride: usize,
 }
 
 /// Over the rows that have a rating.
@@ -57,27 +70,24 @@ struct Sums {
 }
 
 impl Side<'_> {
-    fn sum(&self, rows: Range<usize>, features: &mut [Block]) -> Sums {
+    fn sum(&self, rows: Range<usize>) -> Sums {
         if rows.len() <= TASK_ROWS {
-            return self.task(rows, features);
+            return self.task(rows);
         }
         let middle = rows.start.midpoint(rows.end);
-        let (left, right) = features.split_at_mut((middle - rows.start) * self.stride);
-        let (mut sums, more) =
-            rayon::join(|| self.sum(rows.start..middle, left), || self.sum(middle..rows.end, right));
+        let (mut sums, more) = rayon::join(|| self.sum(rows.start..middle), || self.sum(middle..rows.end));
         let totals = sums.products.iter_mut().chain(&mut sums.variances);
         totals.zip(more.products.iter().chain(&more.variances)).for_each(|(total, more)| *total += more);
         sums
     }
 
-    fn task(&self, rows: Range<usize>, features: &mut [Block]) -> Sums {
+    fn task(&self, rows: Range<usize>) -> Sums {
         let (size, described) = (self.own.factors() + 1, Prior::features(self.own.factors()));
         let (mut vectors, mut variances) = (Rows::new(rows.len(), described + size), vec![0.0; size]);
-        for ((at, row), features) in rows.enumerate().zip(features.chunks_mut(self.stride)) {
-            Prior::describe(self.lists.iter().map(|lists| lists.onward(row)), self.other, features);
+        for (at, row) in rows.enumerate() {
             if self.lists.iter().any(|lists| !lists.get(row).is_empty()) {
                 let ((mean, variance), vector) = (self.own.halves(row), vectors.row_mut(at));
-                vector[..described].copy_from_slice(&bytemuck::cast_slice(features)[..described]);
+                vector[..described].copy_from_slice(&self.features.row(row)[..described]);
                 vector[described..][..size].copy_from_slice(&mean[..size]);
                 variances.iter_mut().zip(variance).for_each(|(sum, &variance)| *sum += f64::from(variance));
             }

@@ -7,7 +7,7 @@ use super::refiners::{self, Scheduler};
 use super::sweep::Sweep;
 use super::{Fitness, Observer, Options, prior};
 use crate::kernels::Rows;
-use crate::model::{Factors, Penalty, Prior, Side};
+use crate::model::{Factors, Penalty, Side};
 use crate::ratings::mix;
 
 /// Keeps the fitness well conditioned on ratings that can be predicted perfectly.
@@ -18,21 +18,20 @@ pub struct Refinement<'a> {
     scheduler: Scheduler,
     fitness: Fitness,
     seed: u64,
-    /// `φ` for each row of the side being refined.
-    features: Rows,
+    /// `φ` for each user and for each item, from their side's latest pass.
+    features: [Option<Rows>; 2],
     /// Whether it trains on the held-out ratings too.
-    pub all: bool,
+    all: bool,
 }
 
 impl<'a> Refinement<'a> {
     pub fn new(matrix: &'a Matrix, options: &Options) -> Refinement<'a> {
-        let rows = matrix.users.len().max(matrix.items.len()) + 1;
         Refinement {
             matrix,
             scheduler: Scheduler::new(refiners::of(options.algorithm)),
             fitness: options.fitness,
             seed: options.seed,
-            features: Rows::new(rows, Prior::features(options.factors)),
+            features: [None, None],
             all: false,
         }
     }
@@ -43,10 +42,16 @@ impl<'a> Refinement<'a> {
         Refinement { scheduler, fitness: Fitness::Learned, all: true, ..Refinement::new(matrix, options) }
     }
 
+    /// From now on it trains on the held-out ratings too.
+    pub fn include_held_out(&mut self) {
+        (self.all, self.features) = (true, [None, None]);
+    }
+
     /// Returns the weighted sum of expected squared errors.
     fn pass(
         &mut self,
         parts: &Parts,
+        features: &mut Option<Rows>,
         side: &mut Side,
         other: &Side,
         noise: f32,
@@ -54,24 +59,36 @@ impl<'a> Refinement<'a> {
     ) -> f64 {
         self.seed = mix(self.seed);
         let (lists, search) = (parts.lists(self.all), self.scheduler.choice());
-        let features = &mut self.features;
-        let penalty = match self.fitness {
-            Fitness::Learned => {
-                side.prior = prior::learn(&side.rows, &other.rows, &lists, features);
-                Penalty::Learned { prior: &side.prior, noise }
+        let learned = self.fitness == Fitness::Learned;
+        let learn = |side: &mut Side, features: &Rows| {
+            if learned {
+                side.prior = prior::learn(&side.rows, features, &lists);
             }
-            Fitness::Paper => Penalty::Paper { lambda: LAMBDA },
         };
-        Sweep { lists, other: &other.rows, features, penalty, search, seed: self.seed, observer }
-            .run(&mut side.rows)
+        let features = features.get_or_insert_with(|| {
+            let features = prior::describe(&other.rows, &lists);
+            learn(side, &features);
+            features
+        });
+        let penalty = if learned {
+            Penalty::Learned { prior: &side.prior, noise }
+        } else {
+            Penalty::Paper { lambda: LAMBDA }
+        };
+        let error = Sweep { lists: &lists, other: &other.rows, penalty, search, seed: self.seed, observer }
+            .run(&mut side.rows, features);
+        learn(side, features);
+        error
     }
 }
 
 impl Stage for Refinement<'_> {
     fn epoch(&mut self, factors: &mut Factors, observer: &dyn Observer) {
         let (matrix, Factors { users, items, noise }) = (self.matrix, factors);
-        self.pass(&matrix.by_user, users, items, *noise, observer);
-        let error = self.pass(&matrix.by_item, items, users, *noise, observer);
+        let mut features = std::mem::take(&mut self.features);
+        self.pass(&matrix.by_user, &mut features[0], users, items, *noise, observer);
+        let error = self.pass(&matrix.by_item, &mut features[1], items, users, *noise, observer);
+        self.features = features;
         if self.fitness == Fitness::Learned {
             let ratings = if self.all { matrix.ratings() } else { matrix.by_item.fit.total() };
             *noise = ((error / ratings as f64) as f32).max(LEAST_NOISE * matrix.spread.powi(2));

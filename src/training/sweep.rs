@@ -14,49 +14,71 @@ const TASK_ROWS: usize = 256;
 const TASK_RATINGS: usize = 1 << 16;
 
 pub struct Sweep<'a> {
-    pub lists: Vec<&'a Lists>,
+    pub lists: &'a [&'a Lists],
     pub other: &'a FactorRows,
-    pub features: &'a Rows,
     pub penalty: Penalty<'a>,
     pub search: Search,
     pub seed: u64,
     pub observer: &'a dyn Observer,
 }
 
-impl Sweep<'_> {
-    /// Returns the weighted `Σ (error² + V)` over all ratings, or 0 under the paper's fitness.
-    pub fn run(&self, rows: &mut FactorRows) -> f64 {
-        self.split(0..rows.len(), rows.rows_mut().blocks_mut())
+/// The same rows of a side, and of its features.
+struct Part<'a> {
+    range: Range<usize>,
+    rows: &'a mut [Block],
+    features: &'a mut [Block],
+}
+
+impl<'a> Part<'a> {
+    /// Blocks in a row, and in its features.
+    fn strides(&self) -> (usize, usize) {
+        (self.rows.len() / self.range.len(), self.features.len() / self.range.len())
     }
 
-    fn split(&self, range: Range<usize>, blocks: &mut [Block]) -> f64 {
-        let ratings: usize = self.lists.iter().map(|lists| lists.count(range.clone())).sum();
-        if range.len() <= LANES || (range.len() <= TASK_ROWS && ratings <= TASK_RATINGS) {
-            return self.task(range, blocks);
+    fn halves(self) -> [Part<'a>; 2] {
+        let (count, strides) = ((self.range.len() / 2).next_multiple_of(LANES), self.strides());
+        let rows = self.rows.split_at_mut(count * strides.0);
+        let features = self.features.split_at_mut(count * strides.1);
+        let middle = self.range.start + count;
+        [
+            Part { range: self.range.start..middle, rows: rows.0, features: features.0 },
+            Part { range: middle..self.range.end, rows: rows.1, features: features.1 },
+        ]
+    }
+}
+
+impl Sweep<'_> {
+    /// Uses `features`, and leaves in them those that the other side gives now, since it reads all its rows anyway.
+    /// Returns the weighted `Σ (error² + V)` over all ratings, or 0 under the paper's fitness.
+    pub fn run(&self, rows: &mut FactorRows, features: &mut Rows) -> f64 {
+        let range = 0..rows.len();
+        self.split(Part { range, rows: rows.rows_mut().blocks_mut(), features: features.blocks_mut() })
+    }
+
+    fn split(&self, part: Part) -> f64 {
+        let ratings: usize = self.lists.iter().map(|lists| lists.count(part.range.clone())).sum();
+        if part.range.len() <= LANES || (part.range.len() <= TASK_ROWS && ratings <= TASK_RATINGS) {
+            return self.task(part);
         }
-        let middle = range.start + (range.len() / 2).next_multiple_of(LANES);
-        let (left, right) = blocks.split_at_mut((middle - range.start) * self.other.rows().stride());
-        let (left, right) =
-            rayon::join(|| self.split(range.start..middle, left), || self.split(middle..range.end, right));
+        let [left, right] = part.halves();
+        let (left, right) = rayon::join(|| self.split(left), || self.split(right));
         left + right
     }
 
-    fn task(&self, range: Range<usize>, blocks: &mut [Block]) -> f64 {
-        let (factors, stride) = (self.other.factors(), self.other.rows().stride());
+    fn task(&self, part: Part) -> f64 {
+        let (factors, (stride, feature_stride)) = (self.other.factors(), part.strides());
         let (mut fitness, mut workspace) = (RowFitness::new(factors), Workspace::new(factors));
-        let mut error = 0.0;
-        let packs = range.step_by(LANES).zip(blocks.chunks_mut(LANES * stride));
+        let (mut features, mut error) = (part.features.chunks_mut(feature_stride), 0.0);
+        let packs = part.range.step_by(LANES).zip(part.rows.chunks_mut(LANES * stride));
         for (first, pack) in packs.take_while(|_| !self.observer.canceled()) {
             // Lanes past the last row keep an earlier row's numbers, and are never read back.
-            for (lane, row) in pack.chunks_mut(stride).enumerate() {
+            for ((lane, row), features) in pack.chunks_mut(stride).enumerate().zip(&mut features) {
                 let (mean, variance) = FactorRows::split(row);
                 fitness.load_row(lane, (mean, variance));
-                fitness.load_features(lane, self.features.row(first + lane));
-                fitness.sum_ratings(
-                    lane,
-                    self.lists.iter().map(|lists| lists.onward(first + lane)),
-                    self.other,
-                );
+                fitness.load_features(lane, features);
+                let lists = self.lists.iter().map(|lists| lists.onward(first + lane));
+                fitness.sum_ratings(lane, lists, self.other);
+                fitness.describe(lane, features);
             }
             fitness.pose(self.penalty);
             let seeds = std::array::from_fn(|lane| mix(self.seed ^ (first + lane) as u64) as u32);

@@ -58,8 +58,9 @@ impl Matrix {
 
     pub fn validate(&self, factors: &Factors) -> Errors {
         Errors::over(self.users.len(), |errors, user| {
-            let (mean, list) = (factors.users.rows.halves(user).0, self.by_user.held_out.get(user));
-            factors.items.rows.predict_each(level(), mean, list, |entry, predicted| {
+            let (mean, (entries, len)) =
+                (factors.users.rows.halves(user).0, self.by_user.held_out.onward(user));
+            factors.items.rows.predict_each(level(), mean, entries, len, |entry, predicted| {
                 errors.add(self.error(entry.z, predicted));
             });
         })

@@ -18,8 +18,8 @@ use crate::config::Settings;
 use crate::formats::{ReadOptions, read_ratings};
 use crate::model::{MAX_FACTORS, Model};
 use crate::ratings::{Batch, Timestamp};
-use crate::training::evaluation::Experiment;
-use crate::training::{self, Algorithm, Fitness, Observer, Options, Pool, Progress, ndcg_at_10};
+use crate::training::evaluation::{Experiment, Trial};
+use crate::training::{Algorithm, Fitness, Observer, Options, Pool, Progress, ndcg_at_10};
 
 /// One in this many of the ratings outside the test fifth is a tenth of the whole file.
 const HOLD_OUT_AFTER_SPLIT: u64 = 8;
@@ -131,7 +131,7 @@ impl Arguments {
             None => Experiment::split(read(&self.file, options)?, seed),
             Some(test) => {
                 let (train, test) = rayon::join(|| read(&self.file, options), || read(test, options));
-                Experiment::new(train?, &test?)
+                Experiment::new(train?, test?)
             }
         };
         drop(bar);
@@ -149,17 +149,21 @@ impl Arguments {
             options.ranking.then(|| ndcg_at_10(&experiment.train, model, options.scale, &experiment.test))?
         };
         let popularity_ndcg_at_10 = ndcg(None);
-        let [mean, biases] = experiment.score_baselines(options)?;
-        let mut results = Vec::new();
+        let (mut results, mut baselines) = (Vec::new(), Vec::new());
         for algorithm in algorithms {
             let watcher = Watcher::new(algorithm);
-            let model =
-                training::train(&experiment.train, &Options { algorithm, ..options.clone() }, &watcher)
-                    .with_context(|| format!("cannot train {algorithm}"))?;
+            let Trial { model, score, global_mean, biases } = (experiment
+                .run(&Options { algorithm, ..options.clone() }, &watcher))
+            .with_context(|| format!("cannot train {algorithm}"))?;
+            // The same for every algorithm.
+            baselines = vec![
+                Baseline { name: "global_mean", score: global_mean },
+                Baseline { name: "biases", score: biases },
+            ];
             let Progress { stages, history, .. } = watcher.latest.into_inner();
             results.push(Outcome {
                 algorithm,
-                score: experiment.score(&model, options),
+                score,
                 ndcg_at_10: ndcg(Some(&model)),
                 train_seconds: model.summary.train_seconds,
                 stages,
@@ -168,10 +172,7 @@ impl Arguments {
         }
         Ok(Report {
             results,
-            baselines: [
-                Baseline { name: "global_mean", score: mean },
-                Baseline { name: "biases", score: biases },
-            ],
+            baselines,
             popularity_ndcg_at_10,
             users: experiment.train.user_count(),
             items: experiment.train.item_count(),

@@ -9,7 +9,7 @@ use crate::training::{Algorithm, Epoch, StageReport};
 #[derive(Serialize)]
 pub struct Report {
     pub results: Vec<Outcome>,
-    pub baselines: [Baseline; 2],
+    pub baselines: Vec<Baseline>,
     pub popularity_ndcg_at_10: Option<f64>,
     pub users: usize,
     pub items: usize,

@@ -1,6 +1,7 @@
 //! Ids, and what pandas, R and spreadsheets do to them.
 
 use std::borrow::Cow;
+use std::num::NonZeroU32;
 
 use serde_json::value::RawValue;
 
@@ -63,7 +64,8 @@ pub struct IdColumn {
     rule: Option<Ids>,
     list: IdList,
     /// The numbers in the list of ids that are small integers, by value. It spares most files all hashing.
-    by_value: Vec<Option<u32>>,
+    /// Each is one too high, so that it takes four bytes and more of them stay in cache.
+    by_value: Vec<Option<NonZeroU32>>,
     /// Whether some id is not a number, and whether some such id is without quotes.
     has_text: bool,
     has_bare_text: bool,
@@ -90,7 +92,7 @@ impl IdColumn {
     #[inline]
     pub fn check<'a>(&mut self, cell: Cell<'a>, previous: Option<u32>) -> Result<Checked<'a>, String> {
         match small_integer(cell.text).and_then(|value| *self.by_value.get(value)?) {
-            Some(number) if cell.style != Style::Compound => Ok(Checked::Known(number)),
+            Some(next) if cell.style != Style::Compound => Ok(Checked::Known(next.get() - 1)),
             _ => self.check_text(cell, previous),
         }
     }
@@ -145,7 +147,7 @@ impl IdColumn {
         let number = self.list.intern(id);
         if let Some(value) = small_integer(id) {
             self.by_value.resize(self.by_value.len().max(value + 1), None);
-            self.by_value[value] = Some(number);
+            self.by_value[value] = NonZeroU32::new(number + 1);
         }
         number
     }

@@ -9,8 +9,9 @@ use crate::training::lists::Lists;
 use crate::training::start::generator;
 
 const SMALLEST_SIDE: usize = 16;
-/// The rows of one block should fit in the second-level cache.
-const BLOCK_BYTES: usize = 512 << 10;
+/// The rows of one block should fit in a core's share of the last-level cache. In a smaller block of sparse data,
+/// a row would be fetched from memory for a single rating.
+const BLOCK_BYTES: usize = 4 << 20;
 
 pub struct Grid {
     /// Users and items in a block.

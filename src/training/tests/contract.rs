@@ -8,7 +8,7 @@ use super::*;
 #[test]
 fn every_algorithm_learns_the_planted_factors() {
     let experiment = Experiment::split(batch(&planted(200, 80, 0.5)), 1);
-    let biases = experiment.score_baselines(&Options::default()).unwrap()[1].rmse;
+    let biases = experiment.run(&options(Algorithm::Plfa), &()).unwrap().biases.rmse;
     assert!(biases > 0.7, "{biases}");
     let mut errors = Vec::new();
     for algorithm in Algorithm::ALL {

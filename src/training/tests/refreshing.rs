@@ -17,7 +17,7 @@ fn fifty_refreshes_end_as_accurate_as_one_training() {
         model = refine(&Dataset::from_batch(first(rows.len() * percent / 100)), &model, None, &options, &())
             .unwrap();
     }
-    let experiment = Experiment::new(first(rows.len()), &batch(test.iter().map(|row| row.1)));
+    let experiment = Experiment::new(first(rows.len()), batch(test.iter().map(|row| row.1)));
     let refreshed = experiment.score(&model, &options).rmse;
     let fresh = experiment.score(&trained(&experiment.train, &options), &options).rmse;
     assert!(refreshed < 1.005 * fresh, "{refreshed} against {fresh}");
