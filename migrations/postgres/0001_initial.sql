@@ -8,6 +8,7 @@ CREATE TABLE state (
     singleton     BIGINT PRIMARY KEY CHECK (singleton = 1),
     seq           BIGINT NOT NULL DEFAULT 0,
     folded_seq    BIGINT NOT NULL DEFAULT 0, -- the feed holds every change after this one
+    folded_time   BIGINT,                    -- when the change at folded_seq was written
     next_user_key BIGINT NOT NULL DEFAULT 0,
     next_item_key BIGINT NOT NULL DEFAULT 0,
     last_blob     BIGINT NOT NULL DEFAULT 0,

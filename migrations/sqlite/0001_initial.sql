@@ -5,6 +5,7 @@ CREATE TABLE state (
     singleton     INTEGER PRIMARY KEY CHECK (singleton = 1),
     seq           INTEGER NOT NULL DEFAULT 0,
     folded_seq    INTEGER NOT NULL DEFAULT 0, -- the feed holds every change after this one
+    folded_time   INTEGER,                    -- when the change at folded_seq was written
     next_user_key INTEGER NOT NULL DEFAULT 0,
     next_item_key INTEGER NOT NULL DEFAULT 0,
     last_blob     INTEGER NOT NULL DEFAULT 0,

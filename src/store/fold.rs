@@ -17,7 +17,8 @@ const RATINGS_PER_FOLD: usize = 32_768;
 
 /// Returns whether anything was older than `retention`.
 pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
-    let Some((last, changes)) = take_oldest(tx, retention)? else { return Ok(false) };
+    let first: Seq = tx.one("SELECT folded_seq + 1 FROM state", &[])?;
+    let Some((last, changes)) = take_oldest(tx, first, retention)? else { return Ok(false) };
     let mut edits: BTreeMap<_, Edit> = BTreeMap::new();
     let mut descriptions = BTreeMap::new();
     let mut removed_items = Vec::new();
@@ -34,13 +35,15 @@ pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
     histories::edit(tx, &edits)?;
     describe(tx, &descriptions)?;
     tx.insert("INSERT INTO removed_items (item_key) VALUES {}", &removed_items)?;
-    tx.execute("UPDATE state SET folded_seq = $1", params![last])?;
+    let sql =
+        "UPDATE state SET folded_seq = $1, folded_time = (SELECT written_at FROM changes WHERE seq = $1)";
+    tx.execute(sql, params![last])?;
+    tx.execute("DELETE FROM changes WHERE seq BETWEEN $1 AND $2", params![first, last])?;
     Ok(true)
 }
 
-/// Deletes about a chunk's worth of old entries, and returns their last position and their changes.
-fn take_oldest(tx: &mut Tx, retention: Duration) -> Result<Option<(Seq, Vec<Change>)>> {
-    let first: Seq = tx.one("SELECT folded_seq + 1 FROM state", &[])?;
+/// The last position and the changes of about a chunk's worth of old entries. Deletes their imported chunks.
+fn take_oldest(tx: &mut Tx, first: Seq, retention: Duration) -> Result<Option<(Seq, Vec<Change>)>> {
     let (mut last, mut changes, mut ratings) = (None, Vec::new(), 0);
     for (seq, entry) in tx.all::<(Seq, Entry)>(feed::ENTRIES, params![first, ENTRIES_PER_FOLD])? {
         // An entry from the future was written before the clock was set back, and must not block the rest.
@@ -60,9 +63,7 @@ fn take_oldest(tx: &mut Tx, retention: Duration) -> Result<Option<(Seq, Vec<Chan
         }
         last = Some(seq);
     }
-    let Some(last) = last else { return Ok(None) };
-    tx.execute("DELETE FROM changes WHERE seq BETWEEN $1 AND $2", params![first, last])?;
-    Ok(Some((last, changes)))
+    Ok(last.map(|last| (last, changes)))
 }
 
 /// Entries for items that have been deleted are dropped.

@@ -49,15 +49,15 @@ struct State {
 impl State {
     fn fetch(tx: &mut Tx, mirror: &Mirror) -> Result<State> {
         let sql = "SELECT seq, folded_seq, next_user_key, next_item_key, active_model, held,
-                   (SELECT written_at FROM changes WHERE changes.seq = state.seq),
-                   (SELECT written_at FROM changes WHERE changes.seq = $1) FROM state";
+                   COALESCE((SELECT written_at FROM changes WHERE changes.seq = state.seq), folded_time),
+                   COALESCE((SELECT written_at FROM changes WHERE changes.seq = $1), folded_time) FROM state";
         tx.one(sql, params![mirror.seq])
     }
 
     /// Not if the mirror is older than the feed, or has writes that a restore or a failover has since lost.
     fn continues(&self, mirror: &Mirror) -> bool {
         (self.folded_seq..=self.seq).contains(&mirror.seq)
-            && self.written_at_mirror.is_none_or(|time| Some(time) == mirror.written_at)
+            && self.written_at_mirror == mirror.written_at
             && mirror.next_user_key <= self.next_user_key
             && mirror.next_item_key <= self.next_item_key
     }

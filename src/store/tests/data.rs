@@ -17,6 +17,7 @@ super::contract!(
     a_follower_misses_none_of_many_concurrent_writes,
     recent_changes_stay_in_the_feed_and_old_ones_leave,
     a_mirror_with_writes_that_the_database_lost_reloads,
+    a_mirror_reloads_when_the_write_that_replaced_its_own_is_folded,
     deleted_users_and_items_leave_the_tables,
     future_times_become_the_databases_now_so_the_later_write_wins,
 );
@@ -138,6 +139,19 @@ async fn a_mirror_with_writes_that_the_database_lost_reloads(store: Fixture) {
         assert_eq!(Contents::of(&followed.dataset), Contents::of(&store.load().await.dataset));
         store.put(rate("bob", item, 2.0, 0)).await;
     }
+}
+
+async fn a_mirror_reloads_when_the_write_that_replaced_its_own_is_folded(store: Fixture) {
+    store.put(rate("ann", "x", 1.0, 0)).await;
+    store.put(rate("ann", "x", 2.0, 1)).await;
+    let ahead = store.load().await;
+    store.execute("DELETE FROM changes WHERE seq = 2");
+    store.execute("UPDATE state SET seq = 1");
+    store.put(rate("ann", "x", 3.0, 2)).await;
+    store.tidy_fully().await;
+
+    let followed = store.catch_up(ahead).await.unwrap();
+    assert_eq!(Contents::of(&followed.dataset).ratings[&("ann".into(), "x".into())], (3.0, 2));
 }
 
 async fn deleted_users_and_items_leave_the_tables(store: Fixture) {
