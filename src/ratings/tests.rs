@@ -78,6 +78,21 @@ fn any_sequence_of_writes_agrees_with_a_plain_map() {
 }
 
 #[test]
+fn slabs_keep_each_users_rows_together_and_in_order_of_arrival() {
+    const ROWS: u32 = 1_500_000;
+    let layouts: [fn(u32) -> u32; 3] = [|at| at / 1000, |at| at % 7 * 3, |_| 5];
+    for user_of in layouts {
+        let row = |at| BatchRow { user: user_of(at), item: at, value: 1.0, time: Timestamp::UNSET };
+        let mut rows: Vec<BatchRow> = (0..ROWS).map(row).collect();
+        let mut slabs = Vec::new();
+        drain_by_user(rows.clone(), |slab| slabs.insert(0, slab.to_vec()));
+        assert!(slabs.is_sorted_by(|earlier, later| earlier.last().unwrap().user < later[0].user));
+        rows.sort_by_key(|row| row.user);
+        assert!(slabs.concat() == rows);
+    }
+}
+
+#[test]
 fn tags_follow_the_latest_details() {
     let mut dataset = Dataset::default();
     let details = |tags: &[&str]| Details {

@@ -97,3 +97,30 @@ impl Lists {
         counts
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ratings::mix;
+    use crate::training::Pool;
+
+    #[test]
+    fn a_transposition_matches_a_plain_one_on_any_number_of_threads() {
+        let (rows, columns) = (37, 50);
+        let is_rated = |row: u32, column: u32| {
+            row % 9 > 0 && column % 11 > 0 && mix((row << 8 | column).into()) % 3 == 0
+        };
+        let rating = |row: u32, column: u32| is_rated(row, column).then_some((row * 100 + column) as f32);
+        let list = |row| (0..columns).filter_map(move |at| Some(Entry { row: at, z: rating(row, at)? }));
+        let mut lists = Lists::blank((0..rows).map(|row| list(row).count()));
+        lists.entries = (0..rows).flat_map(list).collect();
+        for threads in [1, 2, 5, 40] {
+            let transposed = Pool::foreground(threads).unwrap().run(|| lists.transposed(columns as usize));
+            for column in 0..columns {
+                let plain: Vec<Entry> =
+                    (0..rows).filter_map(|row| Some(Entry { row, z: rating(row, column)? })).collect();
+                assert_eq!(transposed.get(column as usize), plain);
+            }
+        }
+    }
+}
