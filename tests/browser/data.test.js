@@ -6,7 +6,7 @@ import test from "node:test";
 import { assertAccessible, PHONE, settlesOn, visit } from "./support/browser.js";
 import { browsing, button, chooseFile, list, listedBy, rows } from "./support/console.js";
 import { shows, titles, viewAs } from "./support/console.js";
-import { startService, twoTastes } from "./support/service.js";
+import { eventually, startService, twoTastes } from "./support/service.js";
 
 const SCALES = [
   { low: 0.5, high: 5, steps: ["1 star", "2 stars", "3 stars", "4 stars", "5 stars"] },
@@ -99,6 +99,47 @@ test("a stored user's ratings change only while saving is on", async (t) => {
 
     await page.reload();
     await shows(page, "Nothing is stored");
+  });
+});
+
+test("a request that fails leaves nothing misleading on show", async (t) => {
+  const service = await startService(t);
+  await service.call("POST", "/v1/ratings/import", twoTastes({ items: 8 }));
+  await service.call("PUT", "/v1/items/i0", { tags: ["red"] });
+  await service.train();
+  const step = (name, use) => t.test(name, () => visit(service.url, {}, use));
+  const rate = (page, id) =>
+    button(browsing(page).getByRole("toolbar", { name: `Rate Item ${id}` }), "3 stars").click();
+
+  await step("a list is not shown under another user's name", async (page) => {
+    await rate(page, "i0");
+    await shows(list(page), "Picked for you");
+    await page.route("**/v1/recommendations*", (route) => route.abort());
+    await viewAs(page, "u0");
+    await shows(list(page), "The service did not answer");
+    assert.deepEqual(await titles(list(page)), []);
+  });
+
+  await step("a rating that was saved does not hide one that was not", async (page) => {
+    const held = [];
+    await viewAs(page, "u0");
+    await page.getByRole("switch", { name: "Save to the database" }).check();
+    await page.route("**/v1/ratings", (route) => held.push(route));
+    await rate(page, "i0");
+    await rate(page, "i5");
+    await eventually(() => assert.equal(held.length, 1));
+    await held[0].abort();
+    await eventually(() => assert.equal(held.length, 2));
+    await held[1].continue();
+    await settlesOn(() => titles(list(page)), ["Item i0"]);
+    assert.match(await page.getByRole("alert").textContent(), /The service did not answer/);
+  });
+
+  await step("tags are asked for again", async (page) => {
+    await page.getByLabel("Only this tag").waitFor();
+    await page.route("**/v1/tags*", (route) => route.abort(), { times: 1 });
+    await page.reload();
+    await page.getByLabel("Only this tag").waitFor();
   });
 });
 

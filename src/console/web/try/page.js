@@ -8,12 +8,16 @@ import { list, listPanel, loadList, peek } from "./list.js";
 import { profile } from "./profile.js";
 import { onRaterChange } from "./rater.js";
 import { similarDialog } from "./similar.js";
-import { loadTags } from "./tags.js";
+import { knownTags, loadTags } from "./tags.js";
 
 /** What the page was loaded for. Other people's ratings alone do not reshuffle it. */
 let loadedFor = "";
 
-onRaterChange((cause) => loadList({ showMoves: cause === "rating" }));
+onRaterChange((cause) => {
+  // The last person's list must not stay on show under the next one's name.
+  if (cause === "user") list.clear();
+  loadList({ showMoves: cause === "rating" });
+});
 
 /** @type {import("../main.js").Page} */
 export const tryPage = {
@@ -23,7 +27,8 @@ export const tryPage = {
 
   refresh(status, { entering }) {
     const situation = JSON.stringify([status.model, status.items, status.ratings > 0]);
-    if (!entering && situation === loadedFor && !list.error && !results.error) return;
+    const failed = list.error ?? results.error ?? knownTags.error;
+    if (!entering && situation === loadedFor && !failed) return;
     loadedFor = situation;
     loadTags();
     loadResults();

@@ -18,7 +18,7 @@ export const rater = {
   saving: false,
   /** @type {Remote<Map<string, Rated>>} The user's ratings in the database, newest first. */
   stored: new Remote(),
-  /** @type {Error | undefined} Why the last rating did not take effect. */
+  /** @type {Error | undefined} Why a rating did not take effect. It stays until the next click. */
   error: undefined,
 };
 
@@ -65,6 +65,7 @@ export function become(user) {
  * @param {number} rating
  */
 export function rate({ item, title }, rating) {
+  rater.error = undefined;
   if (rater.saving) {
     const body = { user: rater.user, item, rating };
     save(item, () => call("POST", "v1/ratings", { body }));
@@ -76,6 +77,7 @@ export function rate({ item, title }, rating) {
 /** @param {Api.Named} named */
 export function takeBack({ item }) {
   const { user = "", saving } = rater;
+  rater.error = undefined;
   if (trials.some((trial) => trial.item === item)) {
     setTrials(trialsWithout(item));
   } else if (saving) {
@@ -86,7 +88,10 @@ export function takeBack({ item }) {
   }
 }
 
-export const clearTrials = () => setTrials([]);
+export function clearTrials() {
+  rater.error = undefined;
+  setTrials([]);
+}
 
 /** @param {string} id */
 const trialsWithout = (id) => trials.filter(({ item }) => item !== id);
@@ -94,7 +99,6 @@ const trialsWithout = (id) => trials.filter(({ item }) => item !== id);
 /** @param {Rated[]} next */
 function setTrials(next) {
   trials = next;
-  rater.error = undefined;
   if (rater.user === undefined) remember("visitor", trials);
   notify("rating");
 }

@@ -4,10 +4,11 @@ import { call, ownWrites } from "../core/api.js";
 import { Remote } from "../core/remote.js";
 
 /** @type {Remote<{ tags: { tag: string }[] }>} */
-const known = new Remote();
+export const knownTags = new Remote();
 
 export function loadTags() {
-  known.load((signal) => call("GET", "v1/tags", { query: { n: 100, ...ownWrites() }, signal }));
+  const query = { n: 100, ...ownWrites() };
+  knownTags.load((signal) => call("GET", "v1/tags", { query, signal }));
 }
 
 /**
@@ -21,4 +22,4 @@ export function hueOf(tag) {
 }
 
 /** Most used first. */
-export const tags = () => known.value?.tags.map(({ tag }) => tag) ?? [];
+export const tags = () => knownTags.value?.tags.map(({ tag }) => tag) ?? [];
