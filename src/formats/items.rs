@@ -32,10 +32,9 @@ pub fn read_items(
     read_rows(source, &mut intake)?;
     let Imported { skipped, errors, mut format, .. } = intake.finish()?;
     let (ids, numbers) = ids.finish(&mut format.notes)?;
-    let id =
-        |number: u32| ids.get(numbers.as_ref().map_or(number, |numbers| numbers[number as usize])).to_owned();
+    let id = |ticket: u32| ids.get(numbers.of(ticket)).to_owned();
     let data: Vec<(String, Details)> =
-        entries.into_iter().map(|(number, details)| (id(number), details)).collect();
+        entries.into_iter().map(|(ticket, details)| (id(ticket), details)).collect();
     format.preview = data.iter().take(PREVIEW_ROWS).map(preview).collect();
     Ok(Imported { data, skipped, errors, format })
 }

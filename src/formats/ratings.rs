@@ -68,11 +68,8 @@ impl Builder {
         self.times.finish(&mut rows, format)?;
         let (users, user_numbers) = self.users.finish(&mut format.notes)?;
         let (items, item_numbers) = self.items.finish(&mut format.notes)?;
-        if let Some(numbers) = user_numbers {
-            rows.iter_mut().for_each(|row| row.user = numbers[row.user as usize]);
-        }
-        if let Some(numbers) = item_numbers {
-            rows.iter_mut().for_each(|row| row.item = numbers[row.item as usize]);
+        for row in &mut rows {
+            (row.user, row.item) = (user_numbers.of(row.user), item_numbers.of(row.item));
         }
         Ok(Batch { users, items, rows })
     }

@@ -21,6 +21,16 @@ fn a_foreign_file_keeps_its_ids() {
 }
 
 #[test]
+fn an_id_gets_one_number_whether_or_not_it_is_a_small_integer() {
+    let once = ["999999", "1000000", "64", "0", "1", "ada", "63", "01"];
+    let twice = [once, once].concat();
+    assert_eq!(users(&twice, ""), twice);
+    assert_eq!(read(file(&twice), "").data.users.len(), once.len());
+    let spellings = read(file(&["7.0", "7", " 7", "7", "\"7\""]), "ids=whole").data;
+    assert!(spellings.rows.iter().all(|row| row.user == 0) && spellings.users.len() == 1);
+}
+
+#[test]
 fn floats_become_whole_only_in_a_column_of_whole_numbers() {
     assert_eq!(users(&["1.0", "20.0", "1.0"], ""), ["1", "20", "1"]);
     assert_eq!(users(&["99999", "1e+05"], ""), ["99999", "100000"]);

@@ -1,7 +1,6 @@
 //! Ids, and what pandas, R and spreadsheets do to them.
 
 use std::borrow::Cow;
-use std::num::NonZeroU32;
 
 use serde_json::value::RawValue;
 
@@ -12,6 +11,10 @@ use crate::formats::input::{UNDECODABLE, undecodable};
 use crate::formats::intake::{Cell, Style};
 use crate::formats::options::Ids;
 use crate::ratings::{IdList, check_id};
+
+/// A row holds a ticket for each id until the file ends. Below this it is the value of a small integer, which spares
+/// most files all hashing, and a cache miss in every row. From here on it is the id's number in the list.
+const FIRST_LISTED: u32 = 1_000_000;
 
 /// An id in a JSON body: a string, or a whole number. An error ends a sentence such as "the user id …".
 pub fn json_id(value: &RawValue) -> Result<Cow<'_, str>, String> {
@@ -54,6 +57,7 @@ fn whole_number(text: &str) -> Option<String> {
 /// An id that has passed its checks, and is not yet in the list if its row may still be refused.
 #[derive(Clone, Copy)]
 pub enum Checked<'a> {
+    /// With its ticket.
     Known(u32),
     New(&'a str, Style),
 }
@@ -63,9 +67,8 @@ pub struct IdColumn {
     name: &'static str,
     rule: Option<Ids>,
     list: IdList,
-    /// The numbers in the list of ids that are small integers, by value. It spares most files all hashing.
-    /// Each is one too high, so that it takes four bytes and more of them stay in cache.
-    by_value: Vec<Option<NonZeroU32>>,
+    /// A bit for each small integer, set if it is in the list.
+    small_ids: Vec<u64>,
     /// Whether some id is not a number, and whether some such id is without quotes.
     has_text: bool,
     has_bare_text: bool,
@@ -80,7 +83,7 @@ impl IdColumn {
             name,
             rule,
             list,
-            by_value: Vec::new(),
+            small_ids: Vec::new(),
             has_text: false,
             has_bare_text: false,
             has_floats: false,
@@ -88,12 +91,16 @@ impl IdColumn {
         }
     }
 
-    /// `previous` is the id of the row before, which sorted files mostly repeat.
+    /// `previous` is the ticket of the row before, which sorted files mostly repeat.
     #[inline]
     pub fn check<'a>(&mut self, cell: Cell<'a>, previous: Option<u32>) -> Result<Checked<'a>, String> {
-        match small_integer(cell.text).and_then(|value| *self.by_value.get(value)?) {
-            Some(next) if cell.style != Style::Compound => Ok(Checked::Known(next.get() - 1)),
-            _ => self.check_text(cell, previous),
+        let is_listed =
+            |value: usize| self.small_ids.get(value / 64).is_some_and(|bits| bits >> (value % 64) & 1 == 1);
+        match small_integer(cell.text) {
+            Some(value) if is_listed(value) && cell.style != Style::Compound => {
+                Ok(Checked::Known(value as u32))
+            }
+            _ => self.check_text(cell, previous.and_then(|ticket| ticket.checked_sub(FIRST_LISTED))),
         }
     }
 
@@ -102,7 +109,7 @@ impl IdColumn {
         let id = if is_literal { cell.text } else { cell.trimmed() };
         self.was_padded |= id.len() < cell.text.len();
         match previous.filter(|&number| self.list.get(number) == id).or_else(|| self.list.find(id)) {
-            Some(number) if cell.style != Style::Compound => Ok(Checked::Known(number)),
+            Some(number) if cell.style != Style::Compound => Ok(Checked::Known(FIRST_LISTED + number)),
             _ => match self.fault(id, cell.style, is_literal) {
                 Some(fault) if id.is_empty() => Err(format!("the {} id {fault}", self.name)),
                 Some(fault) => Err(format!("the {} id {} {fault}", self.name, Excerpt(id))),
@@ -129,12 +136,12 @@ impl IdColumn {
         }
     }
 
-    /// The id's number in the list.
+    /// The id's ticket.
     #[inline]
     pub fn keep(&mut self, id: Checked) -> u32 {
         match id {
-            Checked::Known(number) => number,
-            Checked::New(id, style) => self.add(id, style),
+            Checked::Known(ticket) => ticket,
+            Checked::New(id, style) => FIRST_LISTED + self.add(id, style),
         }
     }
 
@@ -144,22 +151,22 @@ impl IdColumn {
         self.has_floats |= is_float;
         self.has_text |= is_text;
         self.has_bare_text |= is_text && style == Style::Bare;
-        let number = self.list.intern(id);
         if let Some(value) = small_integer(id) {
-            self.by_value.resize(self.by_value.len().max(value + 1), None);
-            self.by_value[value] = NonZeroU32::new(number + 1);
+            self.small_ids.resize(self.small_ids.len().max(value / 64 + 1), 0);
+            self.small_ids[value / 64] |= 1 << (value % 64);
         }
-        number
+        self.list.intern(id)
     }
 
-    /// The final ids, and if `7.0` has become `7`, the new number for each one that [`IdColumn::keep`] gave.
-    pub fn finish(self, notes: &mut Vec<String>) -> Result<(IdList, Option<Vec<u32>>), ReadError> {
+    /// The final ids, in which `7.0` may have become `7`.
+    pub fn finish(self, notes: &mut Vec<String>) -> Result<(IdList, Numbering), ReadError> {
         let name = self.name;
         if self.was_padded {
             notes.push(format!("Spaces around {name} ids were dropped; ids=exact keeps them."));
         }
         if !self.has_floats || self.rule.map_or(self.has_text, |rule| rule == Ids::Exact) {
-            return Ok((self.list, None));
+            let numbering = self.numbering((0..self.list.len() as u32).collect());
+            return Ok((self.list, numbering));
         }
         let (mut list, mut numbers) = (IdList::default(), Vec::new());
         for id in self.list.iter() {
@@ -174,6 +181,33 @@ impl IdColumn {
             }
         }
         notes.push(format!("The {name} ids are whole numbers, so 1.0 was read as 1; ids=exact keeps them."));
-        Ok((list, Some(numbers)))
+        Ok((list, self.numbering(numbers)))
+    }
+
+    /// `listed` has the final number of each id in the list.
+    fn numbering(&self, listed: Vec<u32>) -> Numbering {
+        let mut small = vec![0; self.small_ids.len() * 64];
+        for (id, &number) in self.list.iter().zip(&listed) {
+            if let Some(value) = small_integer(id) {
+                small[value] = number;
+            }
+        }
+        Numbering { small, listed }
+    }
+}
+
+/// Turns the tickets that [`IdColumn::keep`] gave into numbers in the final list.
+pub struct Numbering {
+    small: Vec<u32>,
+    listed: Vec<u32>,
+}
+
+impl Numbering {
+    #[inline]
+    pub fn of(&self, ticket: u32) -> u32 {
+        match ticket.checked_sub(FIRST_LISTED) {
+            Some(number) => self.listed[number as usize],
+            None => self.small[ticket as usize],
+        }
     }
 }
