@@ -29,6 +29,12 @@ fn the_default_file_explains_every_key() {
 }
 
 #[test]
+fn the_readers_own_limits_are_the_default_files() {
+    let options = crate::formats::ReadOptions::default();
+    assert_eq!(load("", &[]).unwrap().read_options(options.clone()).limits, options.limits);
+}
+
+#[test]
 fn the_environment_overrides_the_file_unless_it_is_empty() {
     let file = "\u{feff}[training]\nfactors = 8\nseed = 1_000\nrefresh_seconds = 0.5\nalgorithm = \"\"";
     let environment = [("SWARMREC_TRAINING__FACTORS", "50"), ("SWARMREC_TRAINING__SEED", "")];
