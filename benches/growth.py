@@ -1,7 +1,8 @@
 """How the time and memory of `evaluate --no-ranking` grow from N generated ratings to 10 N. Needs numpy.
 
 Users, items and ratings all grow tenfold. There are 140 ratings for each user and 1,000 for each item on average,
-both long-tailed, as in MovieLens-10M. The ratings are of rank 10 plus biases and noise, rounded to half stars.
+both long-tailed, as in MovieLens-10M. The ratings are of rank 10 plus biases and noise, rounded to half stars,
+and are written user by user.
 """
 
 import argparse
@@ -23,6 +24,8 @@ SHORT_RUNS = 3
 def activity(random: np.random.Generator, ratings: int, most: int) -> NDArray[np.int64]:
     """Each user's number of ratings. They add up to exactly `ratings`."""
     counts = np.ceil(random.lognormal(np.log(140) - 0.5, 1, ratings // 100)).clip(1, most).astype(np.int64)
+    if counts.sum() < ratings:
+        raise SystemExit(f"{ratings:,} ratings are too few for a set of this shape; give a million or more")
     return np.diff(np.unique(np.cumsum(counts).clip(0, ratings)), prepend=0)
 
 

@@ -34,22 +34,27 @@ pub fn release_free_pages() {
     glibc::malloc_trim(0);
 }
 
-/// Zeros that the kernel is asked to back with huge pages: rows are read at random, and with small pages
-/// nearly every read of a large matrix would miss the translation cache.
-#[allow(unsafe_code)]
+/// Zeros on huge pages. For a type of ordinary alignment, each page is cleared by the thread that first uses it.
 pub fn huge_zeros<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
-    let mut values: Vec<T> = Vec::with_capacity(len);
+    // With a wider alignment the allocator would write the zeros itself, before the advice.
+    let mut values = if align_of::<T>() <= 16 { bytemuck::zeroed_vec(len) } else { Vec::with_capacity(len) };
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        const HUGE_PAGE: usize = 2 << 20;
-        let start = values.as_mut_ptr().cast::<u8>();
-        let skipped = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
-        let length = (len * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-        if length > 0 {
-            // SAFETY: the range lies inside the vector's allocation, and this advice changes no content.
-            unsafe { glibc::madvise(start.wrapping_add(skipped).cast(), length, glibc::MADV_HUGEPAGE) };
-        }
-    }
+    advise_huge_pages(&mut values);
     values.resize_with(len, T::zeroed);
     values
+}
+
+/// Rows are read at random, and with small pages nearly every read of a large matrix would miss the translation
+/// cache.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[allow(unsafe_code)]
+fn advise_huge_pages<T>(values: &mut Vec<T>) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let start = values.as_mut_ptr().cast::<u8>();
+    let skipped = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
+    let length = (values.capacity() * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if length > 0 {
+        // SAFETY: the range lies inside the vector's allocation, and this advice changes no content.
+        unsafe { glibc::madvise(start.wrapping_add(skipped).cast(), length, glibc::MADV_HUGEPAGE) };
+    }
 }

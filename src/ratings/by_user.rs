@@ -2,11 +2,11 @@
 
 use super::BatchRow;
 
-/// Rows are given back to the system this many at a time, so that the peak holds each rating only once.
+/// Rows are given back to the system this many at a time, to make room for what is built from them.
 const SLAB: usize = 1 << 20;
 
 /// Hands over all rows in slabs, from the last user to the first. A user's rows lie together in one slab, in
-/// order of arrival.
+/// order of arrival. Rows that are not yet grouped by user are held twice while they are sorted.
 pub fn drain_by_user(mut rows: Vec<BatchRow>, mut each: impl FnMut(&[BatchRow])) {
     if !rows.is_sorted_by_key(|row| row.user) {
         rows = sorted_by_user(&rows);
