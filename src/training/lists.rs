@@ -108,7 +108,9 @@ mod tests {
     fn a_transposition_matches_a_plain_one_on_any_number_of_threads() {
         let (rows, columns) = (37, 50);
         let is_rated = |row: u32, column: u32| {
-            row % 9 > 0 && column % 11 > 0 && mix((row << 8 | column).into()) % 3 == 0
+            !row.is_multiple_of(9)
+                && !column.is_multiple_of(11)
+                && mix((row << 8 | column).into()).is_multiple_of(3)
         };
         let rating = |row: u32, column: u32| is_rated(row, column).then_some((row * 100 + column) as f32);
         let list = |row| (0..columns).filter_map(move |at| Some(Entry { row: at, z: rating(row, at)? }));
