@@ -1,7 +1,6 @@
 //! The README's curl session, exactly as it is printed.
 
 use std::process::Command;
-use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
@@ -12,12 +11,7 @@ use crate::app::TestApp;
 fn the_curl_session_works_as_pasted() {
     let readme = include_str!("../../README.md");
     assert!(readme.contains("-- serve --demo"));
-    let started = Instant::now();
     let app = TestApp::builder().arg("--demo").unset("training.auto").start();
-    // The demo is not ready before it has a model, unless the machine is so slow that it stops waiting.
-    if started.elapsed() >= Duration::from_secs(15) {
-        app.wait_for_model();
-    }
 
     let session = readme.split("```sh\n").find(|block| block.starts_with("curl")).unwrap();
     let session = session.split("```").next().unwrap().replace("localhost:8080", &app.address().to_string());
