@@ -11,7 +11,7 @@ use super::endpoint::Endpoint;
 use super::extract::MIN_SEQ;
 use super::problem::{self, Code, Problem};
 
-const INTRODUCTION: &str = "Ratings in; predictions and top-N lists out.\n\n\
+const INTRODUCTION: &str = "Events and ratings in; top-N lists and predictions out.\n\n\
     - An **id** is 1 to 256 bytes of text, percent-encoded in URLs. In JSON, `42` and `\"42\"` are the same id.\n\
     - A **write** that answers 200 is on disk. Give its `seq` to a read as `min_seq` to see it on any replica.\n\
     - An **error** is `application/problem+json`: branch on `code`, and show `detail`.\n\
@@ -19,10 +19,19 @@ const INTRODUCTION: &str = "Ratings in; predictions and top-N lists out.\n\n\
     - A service with no credential set is open, to its own machine only.";
 
 const TAGS: [(&str, &str); 6] = [
-    ("Recommendations", "Lists and predicted ratings. They reflect a new rating at once."),
+    (
+        "Recommendations",
+        "Lists and predicted ratings. They reflect a new event or rating at once.",
+    ),
     ("Ratings", "What users think of items."),
-    ("Items", "The catalogue. It is optional: an item exists once it is rated."),
-    ("Jobs", "Training, which also starts by itself unless `training.auto` is off."),
+    (
+        "Items",
+        "The catalogue. It is optional: an item exists once it is rated.",
+    ),
+    (
+        "Jobs",
+        "Training, which also starts by itself unless `training.auto` is off.",
+    ),
     ("Models", "The kept models: compare, roll back, export."),
     ("Operations", "Status, probes and metrics."),
 ];
@@ -35,13 +44,30 @@ pub struct Document {
 
 impl Document {
     /// Adds one handler's description, and returns what the router needs of it.
-    pub fn add(&mut self, access: Access, paths: Paths, schemas: Vec<(String, RefOr<Schema>)>) -> Endpoint {
-        self.schemas.extend(schemas.into_iter().map(|(name, schema)| (name, json!(schema))));
+    pub fn add(
+        &mut self,
+        access: Access,
+        paths: Paths,
+        schemas: Vec<(String, RefOr<Schema>)>,
+    ) -> Endpoint {
+        self.schemas.extend(
+            schemas
+                .into_iter()
+                .map(|(name, schema)| (name, json!(schema))),
+        );
         let (path, methods) = only_entry(json!(paths));
         let (method, mut operation) = only_entry(methods);
-        let mut endpoint = Endpoint { method: method.to_uppercase(), path, access, parameters: Vec::new() };
+        let mut endpoint = Endpoint {
+            method: method.to_uppercase(),
+            path,
+            access,
+            parameters: Vec::new(),
+        };
 
-        let mut parameters = operation["parameters"].as_array().cloned().unwrap_or_default();
+        let mut parameters = operation["parameters"]
+            .as_array()
+            .cloned()
+            .unwrap_or_default();
         if endpoint.is_read() && access != Access::Public {
             parameters.push(json!({
                 "name": MIN_SEQ,
@@ -50,9 +76,12 @@ impl Document {
                 "schema": {"type": "integer", "format": "int64", "minimum": 0},
             }));
         }
-        let in_query = parameters.iter().filter(|parameter| parameter["in"] == "query");
-        endpoint.parameters =
-            in_query.filter_map(|parameter| Some(parameter["name"].as_str()?.into())).collect();
+        let in_query = parameters
+            .iter()
+            .filter(|parameter| parameter["in"] == "query");
+        endpoint.parameters = in_query
+            .filter_map(|parameter| Some(parameter["name"].as_str()?.into()))
+            .collect();
         operation["parameters"] = parameters.into();
 
         describe_access(&mut operation, access);
@@ -65,7 +94,11 @@ impl Document {
         let mut schemas = self.schemas.clone();
         let mut of_problems = vec![(Problem::name().into(), Problem::schema())];
         Problem::schemas(&mut of_problems);
-        schemas.extend(of_problems.into_iter().map(|(name, schema)| (name, json!(schema))));
+        schemas.extend(
+            of_problems
+                .into_iter()
+                .map(|(name, schema)| (name, json!(schema))),
+        );
         let responses: Map<String, Value> = Code::ALL
             .iter()
             .map(|code| (response_name(code.status()), error_response(code.status())))
@@ -112,7 +145,9 @@ fn security_schemes() -> Value {
 
 fn describe_access(operation: &mut Value, access: Access) {
     let description = operation["description"].as_str().unwrap_or_default();
-    operation["description"] = format!("{description}\n\nNeeds {}.", access.needs()).trim_start().into();
+    operation["description"] = format!("{description}\n\nNeeds {}.", access.needs())
+        .trim_start()
+        .into();
     operation["security"] = match access {
         Access::Public => json!([]),
         _ if access.takes_tokens() => json!([{"key": []}, {"user_token": []}]),
@@ -131,12 +166,16 @@ fn describe_errors(operation: &mut Value, endpoint: &Endpoint) {
         (!endpoint.is_read(), &[507]),
     ];
     for status in Code::ALL.iter().map(|code| code.status()) {
-        let reference = json!({"$ref": format!("#/components/responses/{}", response_name(status))});
+        let reference =
+            json!({"$ref": format!("#/components/responses/{}", response_name(status))});
         let responses = &mut operation["responses"];
         if let Some(own) = responses.get_mut(status.as_str()) {
             // A handler lists the errors of its own with a description alone.
             own["$ref"] = reference["$ref"].clone();
-        } else if shared.iter().any(|(applies, statuses)| *applies && statuses.contains(&status.as_u16())) {
+        } else if shared
+            .iter()
+            .any(|(applies, statuses)| *applies && statuses.contains(&status.as_u16()))
+        {
             responses[status.as_str()] = reference;
         }
     }
@@ -147,8 +186,18 @@ fn response_name(status: StatusCode) -> String {
 }
 
 fn error_response(status: StatusCode) -> Value {
-    let codes: Vec<Code> = Code::ALL.iter().copied().filter(|code| code.status() == status).collect();
-    let line = |code: &Code| format!("- `{}`: {}.", json!(code).as_str().unwrap_or_default(), code.title());
+    let codes: Vec<Code> = Code::ALL
+        .iter()
+        .copied()
+        .filter(|code| code.status() == status)
+        .collect();
+    let line = |code: &Code| {
+        format!(
+            "- `{}`: {}.",
+            json!(code).as_str().unwrap_or_default(),
+            code.title()
+        )
+    };
     let mut response = json!({
         "description": codes.iter().map(line).collect::<Vec<String>>().join("\n"),
         "content": {problem::MEDIA_TYPE: {
@@ -157,8 +206,7 @@ fn error_response(status: StatusCode) -> Value {
         }},
     });
     if codes[0].passes() {
-        let wait =
-            json!({"description": "Seconds to wait.", "required": true, "schema": {"type": "integer"}});
+        let wait = json!({"description": "Seconds to wait.", "required": true, "schema": {"type": "integer"}});
         response["headers"] = json!({"Retry-After": wait});
     }
     response

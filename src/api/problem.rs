@@ -51,6 +51,7 @@ codes! {
     NoSuchModel: NOT_FOUND, "There is no such model";
     MethodNotAllowed: METHOD_NOT_ALLOWED, "The route does not take this method";
     Stalled: REQUEST_TIMEOUT, "The body arrived too slowly";
+    NoRatingModel: CONFLICT, "The model has no rating factors";
     DamagedModel: CONFLICT, "The stored model is damaged";
     TooLarge: PAYLOAD_TOO_LARGE, "The request is over a size limit";
     InvalidField: UNPROCESSABLE_ENTITY, "A field of the body is missing, unknown or not valid";
@@ -64,6 +65,7 @@ codes! {
     Loading: SERVICE_UNAVAILABLE, "The service is loading its data";
     Draining: SERVICE_UNAVAILABLE, "The service is shutting down";
     Overloaded: SERVICE_UNAVAILABLE, "The service is overloaded";
+    Outdated: SERVICE_UNAVAILABLE, "This replica cannot follow the others";
     Behind: SERVICE_UNAVAILABLE, "This replica has not reached min_seq";
     DatabaseUnavailable: SERVICE_UNAVAILABLE, "The database is unavailable";
     DiskFull: INSUFFICIENT_STORAGE, "The database's disk is full";
@@ -72,13 +74,23 @@ codes! {
 impl Code {
     /// `detail` names the cause and the fix.
     pub fn because(self, detail: impl Into<String>) -> Problem {
-        let (status, title) = (self.status().as_u16(), self.title());
-        Problem { status, title, detail: shortened(detail.into()), code: self, file: None }
+        let status = self.status().as_u16();
+        let title = self.title();
+        Problem {
+            status,
+            title,
+            detail: shortened(detail.into()),
+            code: self,
+            file: None,
+        }
     }
 
     /// Whether the same request may succeed a little later.
     pub fn passes(self) -> bool {
-        matches!(self.status(), StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE)
+        matches!(
+            self.status(),
+            StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE
+        )
     }
 }
 
@@ -86,7 +98,8 @@ impl Code {
 fn shortened(mut detail: String) -> String {
     const KEPT: usize = 1000;
     if detail.len() > 3 * KEPT {
-        let middle = detail.floor_char_boundary(KEPT)..detail.floor_char_boundary(detail.len() - KEPT);
+        let middle =
+            detail.floor_char_boundary(KEPT)..detail.floor_char_boundary(detail.len() - KEPT);
         detail.replace_range(middle, "…");
     }
     detail
@@ -148,6 +161,9 @@ impl From<ServiceError> for Problem {
                 Code::DatabaseUnavailable
             }
             ServiceError::Store(StoreError::DiskFull(_)) => Code::DiskFull,
+            ServiceError::Store(StoreError::TooManyTypes(_)) => Code::OverLimit,
+            ServiceError::Store(StoreError::UnknownRecord(_)) => Code::Outdated,
+            ServiceError::NoRatingModel(_) => Code::NoRatingModel,
             ServiceError::Store(_) => Code::DatabaseFailed,
             ServiceError::Internal(_) => Code::Internal,
         };
@@ -161,10 +177,17 @@ impl From<ReadError> for Problem {
             ReadErrorKind::TooLarge => Code::TooLarge,
             ReadErrorKind::Invalid => Code::InvalidFile,
             ReadErrorKind::Ambiguous => Code::AmbiguousFile,
+            ReadErrorKind::Busy => Code::Overloaded,
             ReadErrorKind::Io => Code::IncompleteBody,
         };
         let problem = code.because(error.to_string());
-        let faults = FileFaults { errors: error.errors, question: error.question };
-        Problem { file: Some(Box::new(faults)), ..problem }
+        let faults = FileFaults {
+            errors: error.errors,
+            question: error.question,
+        };
+        Problem {
+            file: Some(Box::new(faults)),
+            ..problem
+        }
     }
 }

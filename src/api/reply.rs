@@ -7,6 +7,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+pub const REQUEST_ID: axum::http::HeaderName = axum::http::HeaderName::from_static("x-request-id");
 pub const JSON: &str = "application/json";
 
 pub fn encode(value: &impl Serialize) -> Vec<u8> {
@@ -17,7 +18,9 @@ pub fn encode(value: &impl Serialize) -> Vec<u8> {
 
 pub fn typed(content_type: &'static str, body: impl Into<Body>) -> Response {
     let mut response = Response::new(body.into());
-    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(content_type));
+    response
+        .headers_mut()
+        .insert(CONTENT_TYPE, HeaderValue::from_static(content_type));
     response
 }
 
@@ -27,7 +30,13 @@ pub fn json(value: &impl Serialize) -> Response {
 
 /// A reply that browsers save as `name`.
 pub fn download(name: &str, content_type: &'static str, body: impl Into<Body>) -> Response {
-    ([(CONTENT_DISPOSITION, format!("attachment; filename=\"{name}\""))], typed(content_type, body))
+    (
+        [(
+            CONTENT_DISPOSITION,
+            format!("attachment; filename=\"{name}\""),
+        )],
+        typed(content_type, body),
+    )
         .into_response()
 }
 

@@ -15,7 +15,9 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> anyhow::Result<()> {
         let runtime = tokio::runtime::Builder::new_current_thread().build()?;
-        runtime.block_on(store::copy(&self.from, &self.to)).context("the copy failed")?;
+        runtime
+            .block_on(store::copy(&self.from, &self.to))
+            .context("the copy failed")?;
         eprintln!("Copied the ratings, items, jobs and models.");
         Ok(())
     }

@@ -15,12 +15,18 @@ pub fn start(log: &Log) {
         .with_target(false)
         .with_env_filter(EnvFilter::new(&log.level));
     if log.format == LogFormat::Text || (log.format == LogFormat::Auto && on_terminal) {
-        lines.with_ansi(on_terminal && std::env::var_os("NO_COLOR").is_none()).init();
+        lines
+            .with_ansi(on_terminal && std::env::var_os("NO_COLOR").is_none())
+            .init();
     } else {
         lines.json().flatten_event(true).init();
     }
     std::panic::set_hook(Box::new(|panic| {
         let place = panic.location().map(ToString::to_string);
-        tracing::error!(place, cause = panic.payload_as_str(), "a bug made a thread panic");
+        tracing::error!(
+            place,
+            cause = panic.payload_as_str(),
+            "a bug made a thread panic"
+        );
     }));
 }

@@ -8,6 +8,7 @@ mod evaluate;
 mod logging;
 mod read_flags;
 mod serve;
+mod startup_import;
 mod terminal;
 
 use std::io::Write;
@@ -15,9 +16,12 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-/// A recommendation service that tunes itself: ratings in, predictions and top-N lists out.
+/// A recommendation service that tunes itself: events and ratings in, top-N lists and predictions out.
 #[derive(Parser)]
-#[command(version, after_help = "To try it, run `swarmrec serve --demo` and open http://127.0.0.1:8080/.")]
+#[command(
+    version,
+    after_help = "To try it, run `swarmrec serve --demo` and open http://127.0.0.1:8080/."
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

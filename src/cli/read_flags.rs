@@ -25,18 +25,32 @@ impl ReadFlags {
 
 /// Rewrites the advice in a reader's message, such as `on_error=skip`, for the command line.
 pub fn as_flags(message: &str) -> String {
-    READ_OPTIONS.iter().fold(message.into(), |message: String, OptionSpec { name, flag, .. }| {
-        let message = message.replace(&format!(" {name}="), &format!(" --{flag}="));
-        message.replace(&format!("the option {name}"), &format!("the option --{flag}"))
-    })
+    READ_OPTIONS.iter().fold(
+        message.into(),
+        |message: String, OptionSpec { name, flag, .. }| {
+            let message = message.replace(&format!(" {name}="), &format!(" --{flag}="));
+            message.replace(
+                &format!("the option {name}"),
+                &format!("the option --{flag}"),
+            )
+        },
+    )
 }
 
 impl Args for ReadFlags {
     fn augment_args(command: Command) -> Command {
         command.args(READ_OPTIONS.iter().map(|spec| {
-            let arg = Arg::new(spec.name).long(spec.flag).value_name(spec.value).help(spec.help);
-            let check = |value: &str| ReadOptions::default().set(spec.name, value).map(|()| value.to_owned());
-            arg.value_parser(check).help_heading("Reading the file (detected unless given)")
+            let arg = Arg::new(spec.name)
+                .long(spec.flag)
+                .value_name(spec.value)
+                .help(spec.help);
+            let check = |value: &str| {
+                ReadOptions::default()
+                    .set(spec.name, value)
+                    .map(|()| value.to_owned())
+            };
+            arg.value_parser(check)
+                .help_heading("Reading the file (detected unless given)")
         }))
     }
 
@@ -54,7 +68,8 @@ impl FromArgMatches for ReadFlags {
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         for spec in READ_OPTIONS {
             if let Some(value) = matches.get_one::<String>(spec.name) {
-                let invalid = |message| clap::Error::raw(clap::error::ErrorKind::InvalidValue, message);
+                let invalid =
+                    |message| clap::Error::raw(clap::error::ErrorKind::InvalidValue, message);
                 self.options.set(spec.name, value).map_err(invalid)?;
                 self.given.push((spec.name, value.clone()));
             }

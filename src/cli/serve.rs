@@ -1,6 +1,5 @@
 //! `swarmrec serve`.
 
-use std::fs::File;
 use std::io::ErrorKind;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
@@ -11,17 +10,16 @@ use anyhow::{Context, Result, anyhow};
 use rustix::process::Signal;
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
-use tokio::task::spawn_blocking;
 use tracing::{info, warn};
 
-use super::read_flags::{ReadFlags, as_flags};
+use super::read_flags::ReadFlags;
 use super::{demo, logging};
 use crate::api::{self, Api};
-use crate::config::{Settings, parse_address};
-use crate::formats::read_ratings;
-use crate::ratings::Scale;
+use crate::config::{Auth, Settings, parse_address};
+use crate::data::Scale;
+
+use super::startup_import::StartupImport;
 use crate::service::Service;
-use crate::store::Import;
 
 const DEMO_PATIENCE: Duration = Duration::from_secs(15);
 
@@ -39,13 +37,16 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
 
-    /// Serve a generated catalogue, rated from 1 to 5, from a database that is deleted at the end
+    /// Serve generated films, with ratings from 1 to 5, views and purchases, from a database that is deleted at the end
     #[arg(long, conflicts_with = "database")]
     demo: bool,
 
-    /// A ratings file to store before the service reports ready
+    /// A file to store before the service reports ready, unless an earlier start has stored the same one
     #[arg(long, value_name = "FILE")]
     import: Option<PathBuf>,
+    /// The file of --import holds events, and not ratings
+    #[arg(long, requires = "import")]
+    events: bool,
 
     #[command(flatten)]
     read: ReadFlags,
@@ -58,16 +59,22 @@ impl Arguments {
         if let Some(url) = &self.database {
             settings.database.url = url.clone().into();
         }
-        let scratch =
-            self.demo.then(tempfile::tempdir).transpose().context("cannot make the demo's folder")?;
+        let scratch = self
+            .demo
+            .then(tempfile::tempdir)
+            .transpose()
+            .context("cannot make the demo's folder")?;
         if let Some(folder) = &scratch {
-            settings.database.url = format!("sqlite://{}", folder.path().join("demo.db").display()).into();
-            settings.ratings = Scale { min: Some(1.0), max: Some(5.0) };
+            settings.database.url =
+                format!("sqlite://{}", folder.path().join("demo.db").display()).into();
+            settings.ratings = Scale {
+                min: Some(1.0),
+                max: Some(5.0),
+            };
         }
         settings.check()?;
-        let open =
-            |path: &PathBuf| File::open(path).with_context(|| format!("cannot open {}", path.display()));
-        let file = self.import.as_ref().map(open).transpose()?;
+        let open = |path| StartupImport::open(path, self.events, self.read.options());
+        let file = self.import.clone().map(open).transpose()?;
 
         logging::start(&settings.log);
         let runtime = tokio::runtime::Runtime::new().context("cannot start threads")?;
@@ -77,12 +84,16 @@ impl Arguments {
         outcome
     }
 
-    async fn serve(&self, settings: Settings, file: Option<File>) -> Result<()> {
-        let (mut terminate, mut interrupt) =
-            (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    async fn serve(&self, settings: Settings, file: Option<StartupImport>) -> Result<()> {
+        let mut terminate = signal(SignalKind::terminate())?;
+        let mut interrupt = signal(SignalKind::interrupt())?;
         // With a handler, a limit on file size fails the write instead of killing the process.
         let _file_size_limit = signal(SignalKind::from_raw(Signal::XFSZ.as_raw()))?;
         let listener = listen(settings.http.listen)?;
+        warn_of_short_secrets(&settings.auth);
+        if self.demo {
+            demo::fill(settings.database.url.expose()).await?;
+        }
         let service = Service::start(settings);
         let api = Api::new(service.clone(), self.demo);
 
@@ -94,43 +105,63 @@ impl Arguments {
             anyhow::Ok(())
         };
         let stop = async {
+            let mut delay = Duration::ZERO;
             tokio::select! {
-                _ = terminate.recv() => info!("shutting down on SIGTERM"),
+                _ = terminate.recv() => {
+                    info!("shutting down on SIGTERM");
+                    delay = service.settings().http.shutdown_delay;
+                }
                 _ = interrupt.recv() => info!("shutting down on SIGINT"),
                 Err(error) = start => outcome = Err(error),
             }
             service.begin_drain();
+            // Balancers send requests until they have seen `/readyz` fail. A second signal ends the wait.
+            tokio::select! {
+                () = tokio::time::sleep(delay) => {}
+                _ = terminate.recv() => {}
+                _ = interrupt.recv() => {}
+            }
         };
         api::serve(listener, api.clone(), stop).await;
         service.drain().await;
         outcome
     }
 
-    async fn load(&self, service: &Arc<Service>, file: Option<File>) -> Result<()> {
+    async fn load(&self, service: &Arc<Service>, file: Option<StartupImport>) -> Result<()> {
         service.loaded().await?;
-        if self.demo {
-            let (ratings, items) = spawn_blocking(demo::generate).await?;
-            service.import(Import::Items(items)).await?;
-            service.import(Import::Ratings(ratings)).await?;
-        }
-        if let Some((file, path)) = file.zip(self.import.as_ref()) {
-            let options = service.settings().read_options(self.read.options());
-            let read = spawn_blocking(move || read_ratings(file, &options)).await?;
-            let imported = read
-                .map_err(|error| anyhow!("cannot import {}: {}", path.display(), as_flags(&error.message)))?;
-            for error in &imported.errors {
-                warn!(line = error.line, cause = error.message, "skipped a row");
-            }
-            let (accepted, skipped) = (imported.data.rows.len(), imported.skipped);
-            service.import(Import::Ratings(imported.data)).await?;
-            info!(file = ?path, accepted, skipped, "imported ratings");
+        if let Some(file) = file {
+            file.run(service).await?;
         }
         let training = &service.settings().training;
         if self.demo && training.auto && training.enabled {
             // The demo's first answers should already be personal.
-            tokio::time::timeout(DEMO_PATIENCE, service.wait_for_model()).await.unwrap_or(Ok(()))?;
+            tokio::time::timeout(DEMO_PATIENCE, service.wait_for_model())
+                .await
+                .unwrap_or(Ok(()))?;
         }
         Ok(())
+    }
+}
+
+/// In the log alone: `/v1/status` would tell the holder of the read key that the admin key is worth guessing.
+fn warn_of_short_secrets(auth: &Auth) {
+    const KEY_BYTES: usize = 16;
+    /// What RFC 7518 asks for HS256. Whoever holds a token can try secrets against it offline.
+    const TOKEN_SECRET_BYTES: usize = 32;
+    for (setting, secret, least) in [
+        ("auth.admin_key", &auth.admin_key, KEY_BYTES),
+        ("auth.write_key", &auth.write_key, KEY_BYTES),
+        ("auth.read_key", &auth.read_key, KEY_BYTES),
+        ("auth.token_secret", &auth.token_secret, TOKEN_SECRET_BYTES),
+    ] {
+        if let Some(secret) = secret
+            && secret.expose().len() < least
+        {
+            warn!(
+                "{setting} is shorter than {least} bytes, so it could be guessed; \
+                 make one with `openssl rand -hex 32`"
+            );
+        }
     }
 }
 
@@ -143,9 +174,13 @@ fn listen(wanted: SocketAddr) -> Result<TcpListener> {
     })?;
     let address = listener.local_addr()?;
     // A browser cannot open "every address".
-    let host = if address.ip().is_unspecified() { Ipv4Addr::LOCALHOST.into() } else { address.ip() };
-    let (version, url) =
-        (env!("CARGO_PKG_VERSION"), format!("http://{}/", SocketAddr::new(host, address.port())));
+    let host = if address.ip().is_unspecified() {
+        Ipv4Addr::LOCALHOST.into()
+    } else {
+        address.ip()
+    };
+    let version = env!("CARGO_PKG_VERSION");
+    let url = format!("http://{}/", SocketAddr::new(host, address.port()));
     info!(%address, "swarmrec {version} has its console at {url} and its API reference at {url}docs");
     Ok(listener)
 }

@@ -17,7 +17,9 @@ pub fn printable(text: &str) -> String {
 }
 
 fn escape(text: &str, test: fn(char) -> bool, escaped: fn(char) -> String) -> String {
-    text.chars().map(|c| if test(c) { escaped(c) } else { c.into() }).collect()
+    text.chars()
+        .map(|c| if test(c) { escaped(c) } else { c.into() })
+        .collect()
 }
 
 /// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
@@ -49,14 +51,30 @@ pub enum Align {
 }
 
 /// Lines up the rows, of which the first is usually a heading. A column with nothing below the first row is left out.
-pub fn table<const N: usize>(aligns: [Align; N], rows: impl IntoIterator<Item = [String; N]>) -> String {
-    let rows: Vec<[String; N]> = rows.into_iter().map(|row| row.map(|cell| printable(&cell))).collect();
-    let is_used = |&column: &usize| rows.len() == 1 || rows.iter().skip(1).any(|row| !row[column].is_empty());
-    let width = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
-    let columns: Vec<(usize, usize)> = (0..N).filter(is_used).map(|column| (column, width(column))).collect();
+pub fn table<const N: usize>(
+    aligns: [Align; N],
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> String {
+    let rows: Vec<[String; N]> = rows
+        .into_iter()
+        .map(|row| row.map(|cell| printable(&cell)))
+        .collect();
+    let is_used =
+        |&column: &usize| rows.len() == 1 || rows.iter().skip(1).any(|row| !row[column].is_empty());
+    let width = |column: usize| {
+        rows.iter()
+            .map(|row| row[column].width())
+            .max()
+            .unwrap_or(0)
+    };
+    let columns: Vec<(usize, usize)> = (0..N)
+        .filter(is_used)
+        .map(|column| (column, width(column)))
+        .collect();
     let line = |row: &[String; N]| {
         let cells = columns.iter().map(|&(column, width)| {
-            let (cell, padding) = (&row[column], " ".repeat(width - row[column].width()));
+            let cell = &row[column];
+            let padding = " ".repeat(width - row[column].width());
             if aligns[column] == Align::Left {
                 format!("{cell}{padding}  ")
             } else {
@@ -70,7 +88,9 @@ pub fn table<const N: usize>(aligns: [Align; N], rows: impl IntoIterator<Item = 
 
 /// A bar on standard error, drawn only if that is a terminal, and wiped when it is dropped.
 pub fn progress_bar(length: Option<u64>, template: &str) -> ProgressBar {
-    let style = ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> ");
+    let style = ProgressStyle::with_template(template)
+        .expect("the template is valid")
+        .progress_chars("=> ");
     let bar = length.map_or_else(ProgressBar::no_length, ProgressBar::new);
     let bar = bar.with_style(style).with_finish(ProgressFinish::AndClear);
     if !bar.is_hidden() {

@@ -1,5 +1,6 @@
 //! Settings. `config/default.toml` says what each one means.
 
+mod error;
 mod reading;
 mod secret;
 mod sections;
@@ -11,17 +12,15 @@ mod values;
 use std::ffi::OsString;
 use std::path::Path;
 
+pub use error::SettingsError;
 pub use secret::Secret;
-pub use sections::{Auth, Database, Http, Limits, Log, LogFormat, LoggedRequests, Training};
+pub use sections::{
+    Auth, Database, Events, Http, Limits, Log, LogFormat, LoggedRequests, Training,
+};
 pub use values::parse_address;
 
-use crate::ratings::Scale;
+use crate::data::Scale;
 use sources::Sources;
-
-/// Why the settings cannot be used. Names the key, and never holds a secret.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct SettingsError(String);
 
 #[derive(Debug, Clone)]
 pub struct Settings {
@@ -29,6 +28,7 @@ pub struct Settings {
     pub auth: Auth,
     pub database: Database,
     pub ratings: Scale,
+    pub events: Events,
     pub training: Training,
     pub limits: Limits,
     pub log: Log,
@@ -61,6 +61,7 @@ impl Settings {
             auth: Auth::read(sources)?,
             database: Database::read(sources)?,
             ratings: sections::read_scale(sources)?,
+            events: Events::read(sources)?,
             training: Training::read(sources)?,
             limits: Limits::read(sources)?,
             log: Log::read(sources)?,
@@ -69,7 +70,12 @@ impl Settings {
 
     /// Refuses combinations that are unsafe to serve with. Call it once the flags are applied.
     pub fn check(&self) -> Result<(), SettingsError> {
-        let Settings { http, auth, ratings, .. } = self;
+        let Settings {
+            http,
+            auth,
+            ratings,
+            ..
+        } = self;
         if !http.listen.ip().to_canonical().is_loopback() && auth.admin_key.is_none() {
             return Err(SettingsError(format!(
                 "http.listen is {}, which other machines can reach, so auth.admin_key is needed: \

@@ -1,20 +1,48 @@
-//! The settings that apply to files.
+//! The settings that apply to files and data.
 
 use super::{Limits, Settings};
+use crate::data::Rules;
 use crate::formats::{DetailLimits, ReadLimits, ReadOptions};
 
 impl Settings {
+    /// What a dataset needs to know to read its ratings and events.
+    pub fn rules(&self) -> Rules {
+        Rules {
+            scale: self.ratings,
+            negative_types: self.events.negative_types.clone(),
+            without_lists: false,
+        }
+    }
+
     /// The options that a user chose for a file, under the configured scale and limits.
     pub fn read_options(&self, chosen: ReadOptions) -> ReadOptions {
-        let Limits { import_bytes, line_bytes, listed_errors, .. } = self.limits;
+        let Limits {
+            import_bytes,
+            line_bytes,
+            listed_errors,
+            ..
+        } = self.limits;
         let details = self.limits.details();
-        let limits = ReadLimits { file_bytes: import_bytes, line_bytes, errors: listed_errors, details };
-        ReadOptions { scale: self.ratings, limits, ..chosen }
+        let limits = ReadLimits {
+            file_bytes: import_bytes,
+            line_bytes,
+            errors: listed_errors,
+            details,
+        };
+        ReadOptions {
+            scale: self.ratings,
+            limits,
+            ..chosen
+        }
     }
 }
 
 impl Limits {
     pub fn details(&self) -> DetailLimits {
-        DetailLimits { title_bytes: self.title_bytes, tags: self.tags, tag_bytes: self.tag_bytes }
+        DetailLimits {
+            title_bytes: self.title_bytes,
+            tags: self.tags,
+            tag_bytes: self.tag_bytes,
+        }
     }
 }

@@ -6,12 +6,12 @@ use std::time::Duration;
 
 use super::sources::Sources;
 use super::values::{
-    access_key, log_filter, named, number, one_of, origin, parse_address, seconds, secret, switch, whole,
+    access_key, log_filter, named, number, one_of, origin, parse_address, seconds, secret, switch,
+    whole,
 };
 use super::{Secret, SettingsError};
-use crate::model::MAX_FACTORS;
-use crate::ratings::Scale;
-use crate::training::{Algorithm, Fitness, Options};
+use crate::data::{Scale, fold_type};
+use crate::training::{Algorithm, FactorCount, Fitness, Options};
 
 /// Far above any useful count or size, and small enough that sums and products of them cannot overflow.
 const MOST: usize = i32::MAX as usize;
@@ -23,9 +23,11 @@ pub struct Http {
     pub cors_origins: Vec<String>,
     pub header_timeout: Duration,
     pub stall_timeout: Duration,
+    pub idle_timeout: Duration,
     pub max_connections: usize,
     pub max_requests: usize,
     pub max_buffered_bytes: usize,
+    pub shutdown_delay: Duration,
     pub drain: Duration,
 }
 
@@ -36,9 +38,11 @@ impl Http {
             cors_origins: sources.list("http.cors_origins", origin)?,
             header_timeout: sources.get("http.header_timeout_seconds", seconds(0.01))?,
             stall_timeout: sources.get("http.stall_timeout_seconds", seconds(0.01))?,
+            idle_timeout: sources.get("http.idle_timeout_seconds", seconds(0.01))?,
             max_connections: sources.get("http.max_connections", whole(1..=MOST))?,
             max_requests: sources.get("http.max_requests", whole(1..=MOST))?,
             max_buffered_bytes: sources.get("http.max_buffered_bytes", whole(1..=MOST))?,
+            shutdown_delay: sources.get("http.shutdown_delay_seconds", seconds(0.0))?,
             drain: sources.get("http.drain_seconds", seconds(0.0))?,
         })
     }
@@ -52,6 +56,8 @@ pub struct Auth {
     pub token_secret: Option<Secret>,
     pub token_requests_per_second: NonZeroU32,
     pub token_burst: NonZeroU32,
+    pub token_events_per_day: NonZeroU32,
+    pub token_new_items_per_day: NonZeroU32,
 }
 
 impl Auth {
@@ -61,7 +67,10 @@ impl Auth {
         let mut distinct = |key, parse: fn(&str) -> Result<Secret, String>| {
             let value = sources.optional(key, |text| {
                 let value = parse(text)?;
-                match seen.iter().find(|(_, other)| other.expose() == value.expose()) {
+                match seen
+                    .iter()
+                    .find(|(_, other)| other.expose() == value.expose())
+                {
                     Some((other, _)) => Err(format!("must differ from {other}")),
                     None => Ok(value),
                 }
@@ -75,8 +84,11 @@ impl Auth {
             write_key: distinct("auth.write_key", access_key)?,
             read_key: distinct("auth.read_key", access_key)?,
             token_secret: distinct("auth.token_secret", secret)?,
-            token_requests_per_second: sources.get("auth.token_requests_per_second", whole(rates.clone()))?,
-            token_burst: sources.get("auth.token_burst", whole(rates))?,
+            token_requests_per_second: sources
+                .get("auth.token_requests_per_second", whole(rates.clone()))?,
+            token_burst: sources.get("auth.token_burst", whole(rates.clone()))?,
+            token_events_per_day: sources.get("auth.token_events_per_day", whole(rates.clone()))?,
+            token_new_items_per_day: sources.get("auth.token_new_items_per_day", whole(rates))?,
         })
     }
 }
@@ -101,11 +113,38 @@ impl Database {
 
 pub(super) fn read_scale(sources: &mut Sources) -> Result<Scale, SettingsError> {
     let min = sources.optional("ratings.min", number(-1e9..=1e9))?;
-    let max = sources.optional("ratings.max", |text| match (min, number(-1e9..=1e9)(text)?) {
-        (Some(min), max) if max < min => Err(format!("is {max}, which is below ratings.min, {min}")),
-        (_, max) => Ok(max),
+    let max = sources.optional("ratings.max", |text| {
+        match (min, number(-1e9..=1e9)(text)?) {
+            (Some(min), max) if max < min => {
+                Err(format!("is {max}, which is below ratings.min, {min}"))
+            }
+            (_, max) => Ok(max),
+        }
     })?;
     Ok(Scale { min, max })
+}
+
+#[derive(Debug, Clone)]
+pub struct Events {
+    /// Folded, as are the token types.
+    pub negative_types: Vec<String>,
+    pub token_types: Vec<String>,
+    pub keep: Option<Duration>,
+}
+
+impl Events {
+    pub(super) fn read(sources: &mut Sources) -> Result<Events, SettingsError> {
+        let event_type =
+            |text: &str| fold_type(text).map_err(|fault| format!("lists a type that {fault}"));
+
+        Ok(Events {
+            negative_types: sources.list("events.negative_types", event_type)?,
+            token_types: sources.list("events.token_types", event_type)?,
+            keep: sources
+                .optional("events.keep_days", number(1e-6..=1e6))?
+                .map(|days| Duration::from_secs_f64(days * 86_400.0)),
+        })
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -114,7 +153,7 @@ pub struct Training {
     pub auto: bool,
     pub algorithm: Algorithm,
     pub fitness: Fitness,
-    pub factors: usize,
+    pub factors: FactorCount,
     pub seed: u64,
     pub threads: usize,
     pub time_limit: Option<Duration>,
@@ -126,9 +165,23 @@ pub struct Training {
 }
 
 impl Training {
-    pub fn options(&self, scale: Scale) -> Options {
-        let Training { algorithm, fitness, factors, seed, time_limit, .. } = *self;
-        Options { algorithm, fitness, factors, seed, time_limit, scale, ..Options::default() }
+    pub fn options(&self) -> Options {
+        let Training {
+            algorithm,
+            fitness,
+            factors,
+            seed,
+            time_limit,
+            ..
+        } = *self;
+        Options {
+            algorithm,
+            fitness,
+            factors,
+            seed,
+            time_limit,
+            ..Options::default()
+        }
     }
 
     pub(super) fn read(sources: &mut Sources) -> Result<Training, SettingsError> {
@@ -138,9 +191,11 @@ impl Training {
             auto: sources.get("training.auto", switch)?,
             algorithm: sources.get("training.algorithm", named)?,
             fitness: sources.get("training.fitness", named)?,
-            factors: sources.get("training.factors", whole(1..=MAX_FACTORS))?,
+            factors: sources.get("training.factors", str::parse)?,
             seed: sources.get("training.seed", whole(0..=u64::MAX))?,
-            threads: sources.optional("training.threads", whole(1..=1024))?.unwrap_or_else(available),
+            threads: sources
+                .optional("training.threads", whole(1..=1024))?
+                .unwrap_or_else(available),
             time_limit: sources.optional("training.time_limit", seconds(0.001))?,
             refresh_share: sources.get("training.refresh_share", number(0.0..=1e6))?,
             refresh: sources.get("training.refresh_seconds", seconds(0.0))?,
@@ -210,7 +265,11 @@ pub struct Log {
 
 impl Log {
     pub(super) fn read(sources: &mut Sources) -> Result<Log, SettingsError> {
-        let formats = [("auto", LogFormat::Auto), ("json", LogFormat::Json), ("text", LogFormat::Text)];
+        let formats = [
+            ("auto", LogFormat::Auto),
+            ("json", LogFormat::Json),
+            ("text", LogFormat::Text),
+        ];
         let requests = [
             ("errors", LoggedRequests::Errors),
             ("writes", LoggedRequests::Writes),

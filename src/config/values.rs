@@ -15,8 +15,19 @@ fn within<T: FromStr + PartialOrd + Display>(
     range: RangeInclusive<T>,
 ) -> impl Fn(&str) -> Result<T, String> {
     move |text| {
-        let value = text.trim().replace('_', "").parse().ok().filter(|value| range.contains(value));
-        value.ok_or_else(|| format!("must be {what} from {} to {}, not {text:?}", range.start(), range.end()))
+        let value = text
+            .trim()
+            .replace('_', "")
+            .parse()
+            .ok()
+            .filter(|value| range.contains(value));
+        value.ok_or_else(|| {
+            format!(
+                "must be {what} from {} to {}, not {text:?}",
+                range.start(),
+                range.end()
+            )
+        })
     }
 }
 
@@ -31,11 +42,16 @@ pub fn number(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String
 }
 
 pub fn seconds(least: f64) -> impl Fn(&str) -> Result<Duration, String> {
-    move |text| within("a number of seconds", least..=YEAR_SECONDS)(text).map(Duration::from_secs_f64)
+    move |text| {
+        within("a number of seconds", least..=YEAR_SECONDS)(text).map(Duration::from_secs_f64)
+    }
 }
 
 pub fn one_of<T: Copy>(choices: &[(&str, T)]) -> impl Fn(&str) -> Result<T, String> {
-    move |text| match choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(text.trim())) {
+    move |text| match choices
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(text.trim()))
+    {
         Some(&(_, choice)) => Ok(choice),
         None => {
             let names: Vec<&str> = choices.iter().map(|(name, _)| *name).collect();
@@ -49,7 +65,9 @@ pub fn switch(text: &str) -> Result<bool, String> {
 }
 
 pub fn named<T: FromStr<Err: Display>>(text: &str) -> Result<T, String> {
-    text.trim().parse().map_err(|error| format!("is not valid: {error}"))
+    text.trim()
+        .parse()
+        .map_err(|error| format!("is not valid: {error}"))
 }
 
 pub fn secret(text: &str) -> Result<Secret, String> {
@@ -71,19 +89,24 @@ pub fn parse_address(text: &str) -> Result<SocketAddr, String> {
     let addresses = text.trim().to_socket_addrs().ok();
     addresses
         .and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6))
-        .ok_or_else(|| format!("must be an address and a port, such as 127.0.0.1:8080, not {text:?}"))
+        .ok_or_else(|| {
+            format!("must be an address and a port, such as 127.0.0.1:8080, not {text:?}")
+        })
 }
 
 /// Spells an origin as browsers send it, so that `https://Shop.example:443/` matches.
 pub fn origin(text: &str) -> Result<String, String> {
     let is_bare = |url: &url::Url| {
-        let has_more = url.query().is_some() || url.fragment().is_some() || !url.username().is_empty();
+        let has_more =
+            url.query().is_some() || url.fragment().is_some() || !url.username().is_empty();
         url.host_str().is_some_and(|host| !host.contains('*')) && url.path().len() <= 1 && !has_more
     };
     match url::Url::parse(text) {
         Ok(url) if is_bare(&url) => Ok(url[..url::Position::AfterPort].to_owned()),
         _ if text == "*" => Ok(text.to_owned()),
-        _ => Err(format!("must list origins such as https://shop.example, with no path, not {text:?}")),
+        _ => Err(format!(
+            "must list origins such as https://shop.example, with no path, not {text:?}"
+        )),
     }
 }
 
@@ -91,7 +114,9 @@ pub fn origin(text: &str) -> Result<String, String> {
 pub fn log_filter(text: &str) -> Result<String, String> {
     let is_level = |word: &str| word.parse::<tracing::level_filters::LevelFilter>().is_ok();
     let text = text.trim();
-    let is_clear = text.split(',').all(|directive| directive.contains('=') || is_level(directive));
+    let is_clear = text
+        .split(',')
+        .all(|directive| directive.contains('=') || is_level(directive));
     if is_clear && tracing_subscriber::EnvFilter::try_new(text).is_ok() {
         Ok(text.to_owned())
     } else {

@@ -19,6 +19,10 @@ declare namespace Api {
     users: number;
     items: number;
     ratings: number;
+    events: number;
+    event_types: Record<string, number>;
+    live: Live;
+    seq: number;
     model: number | null;
     quality: Summary | null;
     scale: Scale | null;
@@ -26,6 +30,19 @@ declare namespace Api {
     demo: boolean;
     held: boolean;
     warnings: string[];
+  }
+
+  interface Live {
+    picks: number;
+    hit_rate: number | null;
+    popular_hit_rate: number | null;
+    history: LiveSlice[];
+  }
+
+  interface LiveSlice {
+    until: string;
+    hit_rate: number;
+    popular_hit_rate: number;
   }
 
   interface Named {
@@ -40,14 +57,21 @@ declare namespace Api {
   interface Item extends Tagged {
     available: boolean;
     ratings: number;
+    events?: number;
+    mean: number | null;
   }
 
-  interface Reason extends Named {
-    rating: number;
+  interface Reason extends Partial<Named> {
+    rating?: number;
+    type?: string;
+    tag?: string;
+    trending?: boolean;
   }
 
   interface Entry extends Tagged {
-    rating: number;
+    score: number;
+    rating: number | null;
+    trending?: boolean;
     because?: Reason[];
   }
 
@@ -65,12 +89,15 @@ declare namespace Api {
   interface Format {
     kind: string;
     gzip: boolean;
+    zip?: boolean;
     encoding: string;
     delimiter?: string;
     header: boolean;
     columns: Record<string, string>;
     decimal?: string;
     dates?: string;
+    values?: { min: number; max: number; commonest: { value: number; count: number }[] };
+    types?: Record<string, number>;
     notes: string[];
     preview: Record<string, string>[];
   }
@@ -86,12 +113,16 @@ declare namespace Api {
   interface Summary {
     algorithm: string;
     ratings: number;
+    events: number;
     held_out: number;
     validation_rmse: number | null;
     global_mean_rmse: number | null;
     biases_rmse: number | null;
     ndcg_at_10: number | null;
     popularity_ndcg_at_10: number | null;
+    trending_ndcg_at_10: number | null;
+    replayed: boolean;
+    type_weights: Record<string, number>;
     personal_lists: boolean;
   }
 

@@ -32,6 +32,8 @@ pub enum ReadErrorKind {
     Invalid,
     /// Could be read in more than one way.
     Ambiguous,
+    /// Other imports hold the memory.
+    Busy,
     /// The source failed, whatever the file holds.
     Io,
 }
@@ -47,7 +49,12 @@ pub struct ReadError {
 
 impl ReadError {
     pub(super) fn new(kind: ReadErrorKind, message: impl Into<String>) -> ReadError {
-        ReadError { kind, message: message.into(), errors: Vec::new(), question: None }
+        ReadError {
+            kind,
+            message: message.into(),
+            errors: Vec::new(),
+            question: None,
+        }
     }
 
     pub(super) fn invalid(message: impl Into<String>) -> ReadError {
@@ -58,8 +65,20 @@ impl ReadError {
         ReadError::new(ReadErrorKind::TooLarge, message)
     }
 
-    pub(super) fn out_of_memory() -> ReadError {
-        ReadError::too_large("the file does not fit in memory; import it in parts")
+    pub(super) fn over_file_limit(limit: u64) -> ReadError {
+        ReadError::too_large(format!(
+            "the file, decompressed, is over the limit of {limit} bytes (limits.import_bytes); import it in parts"
+        ))
+    }
+
+    /// The refusal that a reader has wrapped, or else a failure of the source.
+    pub(super) fn from_io(error: std::io::Error) -> ReadError {
+        error.downcast().unwrap_or_else(|error| {
+            ReadError::new(
+                ReadErrorKind::Io,
+                format!("the file could not be read: {error}"),
+            )
+        })
     }
 
     pub(super) fn ambiguous(
@@ -67,14 +86,26 @@ impl ReadError {
         option: &'static str,
         choices: &[impl AsRef<str>],
     ) -> ReadError {
-        let choices = choices.iter().take(MOST_CHOICES).map(|choice| shorten(choice.as_ref()).into());
-        let question = Some(Question { option, choices: choices.collect() });
-        ReadError { question, ..ReadError::new(ReadErrorKind::Ambiguous, message) }
+        let choices = choices
+            .iter()
+            .take(MOST_CHOICES)
+            .map(|choice| shorten(choice.as_ref()).into());
+        let question = Some(Question {
+            option,
+            choices: choices.collect(),
+        });
+        ReadError {
+            question,
+            ..ReadError::new(ReadErrorKind::Ambiguous, message)
+        }
     }
 
     /// Ties the error to the line that caused it.
     pub(super) fn at(mut self, line: u64) -> ReadError {
-        self.errors.push(LineError { line, message: self.message.clone() });
+        self.errors.push(LineError {
+            line,
+            message: self.message.clone(),
+        });
         self.message = format!("line {line}: {}", self.message);
         self
     }
@@ -92,13 +123,25 @@ pub(super) struct Excerpt<'a>(pub &'a str);
 impl fmt::Display for Excerpt<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let short = shorten(self.0);
-        write!(out, "{short:?}{}", if short.len() < self.0.len() { "…" } else { "" })
+        write!(
+            out,
+            "{short:?}{}",
+            if short.len() < self.0.len() {
+                "…"
+            } else {
+                ""
+            }
+        )
     }
 }
 
 /// The first few of some names, for a message.
 pub(super) fn listed(names: &[impl AsRef<str>]) -> String {
     const MOST: usize = 12;
-    let shown: Vec<String> = names.iter().take(MOST).map(|name| Excerpt(name.as_ref()).to_string()).collect();
+    let shown: Vec<String> = names
+        .iter()
+        .take(MOST)
+        .map(|name| Excerpt(name.as_ref()).to_string())
+        .collect();
     shown.join(", ") + if names.len() > MOST { ", …" } else { "" }
 }

@@ -1,15 +1,16 @@
-//! Writes all ratings in a form that reads back to the same state.
+//! Writes all ratings or events in a form that reads back to the same state.
 
 use std::borrow::Cow;
-use std::fmt::{self, Write};
+use std::fmt::Write;
 
 use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::values::is_missing;
-use crate::ratings::{Dataset, Rating, UserKey};
+use crate::data::{DEFAULT_TYPE, Dataset, Event, History, ItemKey, Rating, Timestamp};
 
 pub(super) const CSV_HEADER: &str = "user,item,rating,timestamp\n";
+pub(super) const EVENTS_HEADER: &str = "user,item,type,timestamp\n";
 const CHUNK_BYTES: usize = 64 << 10;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, ToSchema)]
@@ -35,20 +36,13 @@ impl ExportFormat {
         }
     }
 
-    fn write(self, out: &mut String, user: &str, item: &str, rating: Rating) -> fmt::Result {
-        let Rating { value, time, .. } = rating;
-        match self {
-            ExportFormat::Csv => writeln!(out, "{user},{item},{value},{time}"),
-            ExportFormat::Jsonl => {
-                writeln!(out, r#"{{"user":{user},"item":{item},"rating":{value},"timestamp":"{time}"}}"#)
-            }
-        }
-    }
-
-    fn quote(self, id: &str) -> Cow<'_, str> {
+    /// Text as a cell or a JSON string. In CSV, no spreadsheet will take it for a formula.
+    pub fn quote(self, id: &str) -> Cow<'_, str> {
         let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-');
         match self {
-            ExportFormat::Csv if id.bytes().all(is_plain) && !is_formula(id) && !is_missing(id) => id.into(),
+            ExportFormat::Csv if id.bytes().all(is_plain) && !is_formula(id) && !is_missing(id) => {
+                id.into()
+            }
             ExportFormat::Csv => format!("\"{}\"", guard(id).replace('"', "\"\"")).into(),
             ExportFormat::Jsonl => serde_json::Value::from(id).to_string().into(),
         }
@@ -60,24 +54,74 @@ pub fn export_ratings(
     dataset: Dataset,
     format: ExportFormat,
 ) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
-    let keys: Vec<UserKey> = dataset.users().map(|(key, _)| key).collect();
-    let (mut next_user, mut next_rating) = (0, 0);
-    let mut chunk = String::from(if format == ExportFormat::Csv { CSV_HEADER } else { "" });
+    let write_value =
+        |_: &Dataset, rating: Rating| (rating.item, rating.time, { rating.value }.to_string());
+    export(
+        dataset,
+        format,
+        ("rating", CSV_HEADER),
+        |history| history.stored_ratings(),
+        write_value,
+    )
+}
+
+/// See [`export_ratings`].
+pub fn export_events(
+    dataset: Dataset,
+    format: ExportFormat,
+) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
+    let write_type = move |dataset: &Dataset, event: Event| {
+        let name = dataset
+            .event_type(event.kind)
+            .map_or(DEFAULT_TYPE, |kind| &kind.name);
+        (event.item, event.time, format.quote(name).into_owned())
+    };
+    export(
+        dataset,
+        format,
+        ("type", EVENTS_HEADER),
+        |history| history.events.iter().collect(),
+        write_type,
+    )
+}
+
+/// `cells_of` gives a row's item, its time, and the cell that stands under `name`.
+fn export<Row: Send + 'static>(
+    dataset: Dataset,
+    format: ExportFormat,
+    (name, header): (&'static str, &str),
+    rows_of: fn(History) -> Vec<Row>,
+    cells_of: impl Fn(&Dataset, Row) -> (ItemKey, Timestamp, String) + Send + 'static,
+) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
+    let mut users = 0..dataset.user_key_end();
+    let mut user = String::new();
+    let mut rows = Vec::new().into_iter();
+    let mut chunk = String::from(if format == ExportFormat::Csv {
+        header
+    } else {
+        ""
+    });
     std::iter::from_fn(move || {
         chunk.reserve(CHUNK_BYTES + 2048);
-        while let Some(user) = keys.get(next_user).and_then(|&key| dataset.user(key)) {
-            let user_id = format.quote(&user.id);
-            for &rating in &user.history.ratings()[next_rating..] {
-                if chunk.len() >= CHUNK_BYTES {
-                    return Some(std::mem::take(&mut chunk).into_bytes());
-                }
-                let item = dataset.item(rating.item).expect("a rated item exists");
-                format
-                    .write(&mut chunk, &user_id, &format.quote(&item.id), rating)
-                    .expect("every time displays");
-                next_rating += 1;
-            }
-            (next_user, next_rating) = (next_user + 1, 0);
+        while chunk.len() < CHUNK_BYTES {
+            let Some(row) = rows.next() else {
+                let Some(key) = users.next() else { break };
+                user = format
+                    .quote(dataset.user_id(key).unwrap_or_default())
+                    .into_owned();
+                rows = rows_of(dataset.history(key)).into_iter();
+                continue;
+            };
+            let (item, time, cell) = cells_of(&dataset, row);
+            let item = format.quote(dataset.item(item).map_or("", |item| item.id()));
+            let written = match format {
+                ExportFormat::Csv => writeln!(chunk, "{user},{item},{cell},{time}"),
+                ExportFormat::Jsonl => writeln!(
+                    chunk,
+                    r#"{{"user":{user},"item":{item},"{name}":{cell},"timestamp":"{time}"}}"#
+                ),
+            };
+            written.expect("every time displays");
         }
         (!chunk.is_empty()).then(|| std::mem::take(&mut chunk).into_bytes())
     })
@@ -91,12 +135,18 @@ fn is_formula(text: &str) -> bool {
 
 /// Puts an apostrophe before a formula; also after a semicolon, where a European spreadsheet starts a new cell.
 fn guard(id: &str) -> String {
-    id.split_inclusive(';').flat_map(|part| [if is_formula(part) { "'" } else { "" }, part]).collect()
+    id.split_inclusive(';')
+        .flat_map(|part| [if is_formula(part) { "'" } else { "" }, part])
+        .collect()
 }
 
 /// Undoes [`guard`].
 pub(super) fn unguard(cell: &str) -> String {
     cell.split_inclusive(';')
-        .map(|part| part.strip_prefix('\'').filter(|id| is_formula(id)).unwrap_or(part))
+        .map(|part| {
+            part.strip_prefix('\'')
+                .filter(|id| is_formula(id))
+                .unwrap_or(part)
+        })
         .collect()
 }

@@ -1,55 +1,21 @@
-//! Where sources deliver their rows, and bad rows are counted.
+//! Where sources deliver their rows, and the rows are counted.
 
-use super::error::listed;
-use super::schema::{Columns, Schema};
+use std::collections::BTreeMap;
+
+use super::columns::{Columns, Kind, Schema, Side};
+use super::error::{Excerpt, listed};
+use super::memory::Claim;
+use super::row::{Cell, Row};
+use super::values::is_unset;
 use super::{Format, Imported, LineError, ReadError, ReadOptions};
-
-/// How a cell was written, which says how literally to take it.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum Style {
-    /// Without quotes: it may be padded, or stand for a missing value.
-    #[default]
-    Bare,
-    Quoted,
-    /// Neither text nor a number: the source of a JSON array, object or boolean, or of an SQL expression.
-    Compound,
-}
-
-/// The default is a cell that the row lacks.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Cell<'a> {
-    pub text: &'a str,
-    pub style: Style,
-}
-
-impl<'a> Cell<'a> {
-    pub fn bare(text: &'a str) -> Cell<'a> {
-        Cell { text, style: Style::Bare }
-    }
-
-    #[inline]
-    pub fn trimmed(&self) -> &'a str {
-        match self.text.as_bytes() {
-            [] | [b'!'..=b'~'] | [b'!'..=b'~', .., b'!'..=b'~'] => self.text,
-            // Joined files keep their byte-order marks.
-            _ => self.text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}'),
-        }
-    }
-}
-
-/// One cell for each field of the schema, in its order.
-#[derive(Debug, Clone, Copy)]
-pub struct Row<'a> {
-    pub line: u64,
-    pub cells: [Cell<'a>; 4],
-    /// The file ends in this row with no line end, so its last cell may be incomplete.
-    pub open_ended: bool,
-}
 
 /// Why a sink did not take a row.
 pub enum Refusal {
     BadRow(String),
-    OutOfMemory,
+    /// The row is sound, but holds nothing to store. The reason ends the sentence "Rows left out because …".
+    LeftOut(&'static str),
+    /// Reading cannot go on.
+    File(Box<ReadError>),
 }
 
 impl From<String> for Refusal {
@@ -58,29 +24,92 @@ impl From<String> for Refusal {
     }
 }
 
+impl From<ReadError> for Refusal {
+    fn from(error: ReadError) -> Refusal {
+        Refusal::File(Box::new(error))
+    }
+}
+
 type Sink<'a> = &'a mut dyn FnMut(&Row) -> Result<(), Refusal>;
 
 pub struct Intake<'a> {
     pub schema: &'static Schema,
     pub options: &'a ReadOptions,
+    pub claim: &'a Claim,
+    /// The option `table`, until an archive or a workbook has used it.
+    pub table: Option<&'a str>,
     pub format: Format,
     sink: Sink<'a>,
+    /// The user of every row, if an option names one.
+    only_user: Option<&'a str>,
+    /// The column that stands in for the user's, and in how many rows it did.
+    other_user: (String, u64),
+    accepted: u64,
+    left_out: BTreeMap<&'static str, u64>,
     bad_rows: u64,
     errors: Vec<LineError>,
 }
 
 impl<'a> Intake<'a> {
-    pub fn new(schema: &'static Schema, options: &'a ReadOptions, sink: Sink<'a>) -> Intake<'a> {
-        Intake { schema, options, format: Format::default(), sink, bad_rows: 0, errors: Vec::new() }
+    pub fn new(
+        schema: &'static Schema,
+        options: &'a ReadOptions,
+        claim: &'a Claim,
+        sink: Sink<'a>,
+    ) -> Intake<'a> {
+        let has_users = schema.kind != Kind::Items;
+        Intake {
+            schema,
+            options,
+            claim,
+            table: options.table.as_deref(),
+            format: Format::default(),
+            sink,
+            only_user: options.user.as_deref().filter(|_| has_users),
+            other_user: (String::new(), 0),
+            accepted: 0,
+            left_out: BTreeMap::new(),
+            bad_rows: 0,
+            errors: Vec::new(),
+        }
     }
 
     #[inline]
     pub fn push(&mut self, row: &Row) -> Result<(), ReadError> {
-        match (self.sink)(row) {
-            Ok(()) => Ok(()),
-            Err(Refusal::BadRow(message)) => self.reject(row.line, message),
-            Err(Refusal::OutOfMemory) => Err(ReadError::out_of_memory()),
+        let outcome = if self.only_user.is_none() && row.sides.is_empty() {
+            (self.sink)(row)
+        } else {
+            self.push_with_user(*row)
+        };
+        match outcome {
+            Ok(()) => self.accepted += 1,
+            Err(Refusal::BadRow(message)) => self.reject(row.line, message)?,
+            Err(Refusal::LeftOut(reason)) => *self.left_out.entry(reason).or_default() += 1,
+            Err(Refusal::File(error)) => return Err(*error),
         }
+        Ok(())
+    }
+
+    fn push_with_user<'r>(&mut self, mut row: Row<'r>) -> Result<(), Refusal>
+    where
+        'a: 'r,
+    {
+        if let Some(text) = self.only_user {
+            row.cells[0] = Cell::quoted(text);
+            return (self.sink)(&row);
+        }
+        let own = row.cells[0].trimmed();
+        let other = match row.side(Side::GuestAddress) {
+            Some(address) if own == "0" || is_unset(own) => address,
+            _ => match row.side(Side::OtherUser) {
+                Some(other) if is_unset(own) => other,
+                _ => return (self.sink)(&row),
+            },
+        };
+        row.cells[0] = other;
+        (self.sink)(&row)?;
+        self.other_user.1 += u64::from(!is_unset(other.trimmed()));
+        Ok(())
     }
 
     /// Counts a bad row. Fails once reading on could change nothing in the answer.
@@ -109,30 +138,70 @@ impl<'a> Intake<'a> {
                  Mend them, or leave them out with on_error=skip"
             ),
         };
-        ReadError { errors: std::mem::take(&mut self.errors), ..ReadError::invalid(summary) }
+        ReadError {
+            errors: std::mem::take(&mut self.errors),
+            ..ReadError::invalid(summary)
+        }
     }
 
     /// Records which columns are read, and which are not. A file with no header has no `names`.
     pub fn report_columns(&mut self, columns: &Columns, names: &[String]) {
         self.format.header = !names.is_empty();
-        for (field, column) in self.schema.fields.iter().zip(columns) {
-            if let Some(column) = *column {
-                let name = names.get(column).filter(|name| !name.is_empty()).cloned();
-                self.format.columns.insert(field.name, name.unwrap_or_else(|| (column + 1).to_string()));
+        let name = |column: usize| match names.get(column) {
+            Some(name) if !name.is_empty() => name.clone(),
+            _ => (column + 1).to_string(),
+        };
+        for (field, column) in self.schema.fields.iter().zip(columns.fields) {
+            if let Some(column) = column {
+                self.format.columns.insert(field.name, name(column));
             }
         }
-        let unread =
-            names.iter().enumerate().filter(|(at, name)| !columns.contains(&Some(*at)) && !name.is_empty());
-        let unread: Vec<&String> = unread.map(|(_, name)| name).collect();
-        if !unread.is_empty() {
-            self.format.notes.push(format!("Columns not read: {}.", listed(&unread)));
+        for &(side, column) in &columns.sides {
+            if matches!(side, Side::OtherUser | Side::GuestAddress) {
+                self.other_user.0 = name(column);
+            }
         }
+        let mut unread = Vec::new();
+        for (column, name) in names.iter().enumerate() {
+            if !name.is_empty() && !columns.reads(column) {
+                unread.push(name);
+            }
+        }
+        if !unread.is_empty() {
+            let note = format!("Columns not read: {}.", listed(&unread));
+            self.format.notes.push(note);
+        }
+        self.format.notes.extend_from_slice(&columns.notes);
     }
 
     pub fn finish(mut self) -> Result<Imported<()>, ReadError> {
         if self.bad_rows > 0 && !self.options.skip_bad_rows {
             return Err(self.refusal(""));
         }
-        Ok(Imported { data: (), skipped: self.bad_rows, errors: self.errors, format: self.format })
+        if let Some(reason) = self.left_out.keys().next().filter(|_| self.accepted == 0) {
+            return Err(ReadError::invalid(format!(
+                "no row is left to store, because {reason}; if the wrong column was read, give \
+                 columns={}",
+                self.schema.usage
+            )));
+        }
+        if let (column, count @ 1..) = &self.other_user {
+            self.format.notes.push(format!(
+                "Rows without a user id, whose user was read from {}: {count}.",
+                Excerpt(column)
+            ));
+        }
+        for (reason, count) in &self.left_out {
+            let note = format!("Rows left out because {reason}: {count}.");
+            self.format.notes.push(note);
+        }
+        Ok(Imported {
+            data: (),
+            accepted: self.accepted,
+            skipped: self.bad_rows + self.left_out.values().sum::<u64>(),
+            errors: self.errors,
+            format: self.format,
+            claim: self.claim.clone(),
+        })
     }
 }

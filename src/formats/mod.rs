@@ -1,49 +1,43 @@
 //! Reading and writing users' files.
 //!
 //! A file passes through three stages, as a stream: `input` makes text of its bytes, a source (`table`, `json`,
-//! `sql`, `netflix`) cuts the text into rows of four cells, and `ratings` or `items` makes values of those.
+//! `sql`, `netflix`, `feed`) cuts the text into rows of four cells, and `ratings`, `events` or `items` makes values of those.
+//! Archives, workbooks and Parquet are opened by `packed`.
 //! Whatever could be read in two ways is settled by the file itself or by an option, or else it is an error.
 
+mod columns;
 mod error;
+mod events;
 mod export;
+mod feed;
 mod input;
 mod intake;
 mod items;
 mod json;
+mod memory;
 mod netflix;
 mod options;
+mod packed;
 mod ratings;
 mod report;
-mod schema;
+mod row;
+mod source;
+mod spread;
 mod sql;
+mod stored;
 mod table;
 #[cfg(test)]
 mod tests;
 mod values;
 
 pub use error::{LineError, Question, ReadError, ReadErrorKind};
-pub use export::{ExportFormat, export_ratings};
+pub use events::read_events;
+pub use export::{ExportFormat, export_events, export_ratings};
 pub use items::{check_details, read_items};
 pub use options::{DetailLimits, OptionSpec, READ_OPTIONS, ReadLimits, ReadOptions};
+#[cfg(any(fuzzing, test))]
+pub use packed::is_decoding;
 pub use ratings::read_ratings;
 pub use report::{Format, Imported};
+pub use stored::Stored;
 pub use values::{json_id, json_timestamp};
-
-use input::Text;
-use intake::Intake;
-
-/// Tells what kind of file this is, and hands each of its rows to the intake.
-fn read_rows(source: impl std::io::Read, intake: &mut Intake) -> Result<(), ReadError> {
-    let mut text = Text::open(source, intake.options)?;
-    text.skip_lines(|line| line.is_empty() || line.starts_with("// ") || line.starts_with("```"))?;
-    let sample = text.sample()?;
-    match intake.options.delimiter {
-        _ if sample.is_empty() => Err(ReadError::invalid("the file is empty; check the export that made it")),
-        None if json::recognises(sample) => json::read(&mut text, intake),
-        None if sql::recognises(sample) => sql::read(&mut text, intake),
-        None if netflix::recognises(sample, intake.schema) => netflix::read(&mut text, intake),
-        _ => table::read(&mut text, intake),
-    }?;
-    text.describe(&mut intake.format);
-    Ok(())
-}

@@ -3,7 +3,8 @@
 use encoding_rs::Encoding;
 
 use super::error::Excerpt;
-use crate::ratings::Scale;
+use super::stored::Stored;
+use crate::data::{Scale, check_id, fold_type};
 
 /// An option as the API, the command line and their help texts show it.
 #[derive(Debug, Clone, Copy)]
@@ -28,8 +29,21 @@ pub const READ_OPTIONS: &[OptionSpec] = &[
         name: "columns",
         flag: "columns",
         value: "USER,ITEM,RATING[,TIME]",
-        help: "The columns to read, by name or by position from 1. For a catalogue: \
+        help: "The columns to read, by name or by position from 1. For events: \
+               USER,ITEM[,TYPE[,TIME]]. For a catalogue: \
                ITEM,TITLE[,TAGS[,AVAILABLE]], with - for one that it lacks",
+    },
+    OptionSpec {
+        name: "type",
+        flag: "type",
+        value: "NAME",
+        help: "The type of the events that name none (default view, and purchase for orders)",
+    },
+    OptionSpec {
+        name: "user",
+        flag: "user",
+        value: "ID",
+        help: "The user of every row, for a file of one person's ratings or events",
     },
     OptionSpec {
         name: "header",
@@ -73,7 +87,18 @@ pub const READ_OPTIONS: &[OptionSpec] = &[
         value: "TEXT",
         help: "What stands between an item's tags (default |)",
     },
-    OptionSpec { name: "table", flag: "table", value: "NAME", help: "The table to read from an SQL dump" },
+    OptionSpec {
+        name: "table",
+        flag: "table",
+        value: "NAME",
+        help: "The table to read from an SQL dump, the sheet of a workbook, or the file in a zip archive",
+    },
+    OptionSpec {
+        name: "merge",
+        flag: "merge",
+        value: "true|false",
+        help: "Whether a catalogue keeps the fields that the file lacks, and tags add up (default false)",
+    },
 ];
 
 /// How to read a file. Whatever is left unset is detected.
@@ -81,7 +106,10 @@ pub const READ_OPTIONS: &[OptionSpec] = &[
 pub struct ReadOptions {
     pub scale: Scale,
     pub limits: ReadLimits,
+    pub stored: Stored,
     pub skip_bad_rows: bool,
+    pub event_type: Option<String>,
+    pub user: Option<String>,
     pub columns: Option<Vec<String>>,
     pub header: Option<bool>,
     pub delimiter: Option<Delimiter>,
@@ -91,6 +119,7 @@ pub struct ReadOptions {
     pub ids: Option<Ids>,
     pub tag_separator: Option<String>,
     pub table: Option<String>,
+    pub merge: bool,
 }
 
 impl ReadOptions {
@@ -104,24 +133,44 @@ impl ReadOptions {
                 known.join(", ")
             ));
         };
-        self.assign(name, value)
-            .ok_or_else(|| format!("{name} cannot be {}; give {}. {}", Excerpt(value), spec.value, spec.help))
+        self.assign(name, value).ok_or_else(|| {
+            format!(
+                "{name} cannot be {}; give {}. {}",
+                Excerpt(value),
+                spec.value,
+                spec.help
+            )
+        })
     }
 
     fn assign(&mut self, name: &str, value: &str) -> Option<()> {
         match name {
             "on_error" => self.skip_bad_rows = pick(value, [("fail", false), ("skip", true)])?,
             "columns" => {
-                let columns: Vec<String> = value.split(',').map(|column| column.trim().into()).collect();
-                self.columns = Some((columns.len() <= 4 && !columns[0].is_empty()).then_some(columns)?);
+                let columns: Vec<String> = value
+                    .split(',')
+                    .map(|column| column.trim().into())
+                    .collect();
+                self.columns =
+                    Some((columns.len() <= 4 && !columns[0].is_empty()).then_some(columns)?);
             }
+            "type" => self.event_type = Some(fold_type(value).ok()?),
+            "user" if check_id(value).is_ok() => self.user = Some(value.into()),
+            "merge" => self.merge = value.parse().ok()?,
             "header" => self.header = Some(value.parse().ok()?),
             "delimiter" => self.delimiter = Some(Delimiter::named(value)?),
-            "encoding" => self.encoding = Some(Encoding::for_label_no_replacement(value.as_bytes())?),
-            "decimal" => {
-                self.decimal = Some(pick(value, [Decimal::Point, Decimal::Comma].map(|d| (d.name(), d)))?)
+            "encoding" => {
+                self.encoding = Some(Encoding::for_label_no_replacement(value.as_bytes())?)
             }
-            "dates" => self.dates = Some(pick(value, Dates::ALL.map(|dates| (dates.name(), dates)))?),
+            "decimal" => {
+                self.decimal = Some(pick(
+                    value,
+                    [Decimal::Point, Decimal::Comma].map(|d| (d.name(), d)),
+                )?)
+            }
+            "dates" => {
+                self.dates = Some(pick(value, Dates::ALL.map(|dates| (dates.name(), dates)))?)
+            }
             "ids" => self.ids = Some(pick(value, [("exact", Ids::Exact), ("whole", Ids::Whole)])?),
             "tag_separator" if !value.is_empty() => self.tag_separator = Some(value.into()),
             "table" if !value.is_empty() => self.table = Some(value.into()),
@@ -132,7 +181,10 @@ impl ReadOptions {
 }
 
 fn pick<T, const N: usize>(value: &str, choices: [(&str, T); N]) -> Option<T> {
-    choices.into_iter().find(|(name, _)| *name == value).map(|(_, choice)| choice)
+    choices
+        .into_iter()
+        .find(|(name, _)| *name == value)
+        .map(|(_, choice)| choice)
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -142,23 +194,44 @@ pub struct Delimiter {
 }
 
 impl Delimiter {
-    pub(super) const COLONS: Delimiter = Delimiter { name: "::", text: "::" };
-    pub(super) const SEMICOLON: Delimiter = Delimiter { name: "semicolon", text: ";" };
-    pub(super) const COMMA: Delimiter = Delimiter { name: "comma", text: "," };
+    pub(super) const COLONS: Delimiter = Delimiter {
+        name: "::",
+        text: "::",
+    };
+    pub(super) const SEMICOLON: Delimiter = Delimiter {
+        name: "semicolon",
+        text: ";",
+    };
+    pub(super) const COMMA: Delimiter = Delimiter {
+        name: "comma",
+        text: ",",
+    };
+    pub(super) const TAB: Delimiter = Delimiter {
+        name: "tab",
+        text: "\t",
+    };
     /// Any run of spaces and tabs.
-    pub(super) const SPACE: Delimiter = Delimiter { name: "space", text: " " };
+    pub(super) const SPACE: Delimiter = Delimiter {
+        name: "space",
+        text: " ",
+    };
     /// Those that are least likely to be part of a cell come first.
     pub(super) const ALL: [Delimiter; 6] = [
         Delimiter::COLONS,
-        Delimiter { name: "tab", text: "\t" },
+        Delimiter::TAB,
         Delimiter::SEMICOLON,
         Delimiter::COMMA,
-        Delimiter { name: "pipe", text: "|" },
+        Delimiter {
+            name: "pipe",
+            text: "|",
+        },
         Delimiter::SPACE,
     ];
 
     pub(super) fn named(name: &str) -> Option<Delimiter> {
-        Delimiter::ALL.into_iter().find(|delimiter| name == delimiter.name || name == delimiter.text)
+        Delimiter::ALL
+            .into_iter()
+            .find(|delimiter| name == delimiter.name || name == delimiter.text)
     }
 }
 
@@ -186,7 +259,12 @@ pub enum Dates {
 }
 
 impl Dates {
-    const ALL: [Dates; 4] = [Dates::DayFirst, Dates::MonthFirst, Dates::Unix, Dates::Excel];
+    const ALL: [Dates; 4] = [
+        Dates::DayFirst,
+        Dates::MonthFirst,
+        Dates::Unix,
+        Dates::Excel,
+    ];
 
     pub(super) fn name(self) -> &'static str {
         match self {
@@ -217,7 +295,12 @@ pub struct ReadLimits {
 
 impl Default for ReadLimits {
     fn default() -> ReadLimits {
-        ReadLimits { file_bytes: 8 << 30, line_bytes: 1 << 20, errors: 100, details: DetailLimits::default() }
+        ReadLimits {
+            file_bytes: 8 << 30,
+            line_bytes: 1 << 20,
+            errors: 100,
+            details: DetailLimits::default(),
+        }
     }
 }
 
@@ -230,6 +313,10 @@ pub struct DetailLimits {
 
 impl Default for DetailLimits {
     fn default() -> DetailLimits {
-        DetailLimits { title_bytes: 1024, tags: 100, tag_bytes: 256 }
+        DetailLimits {
+            title_bytes: 1024,
+            tags: 100,
+            tag_bytes: 256,
+        }
     }
 }

@@ -3,40 +3,54 @@
 use std::collections::BTreeMap;
 use std::io::Read;
 
+use super::columns::{EVENT_HINT, Origin, RATINGS, Side, is_event_word};
 use super::error::Excerpt;
-use super::intake::{Intake, Refusal, Row};
+use super::intake::{Intake, Refusal};
+use super::memory::{Claim, Cost, Meter};
 use super::options::{Decimal, Delimiter};
-use super::report::PREVIEW_ROWS;
-use super::schema::RATINGS;
-use super::values::{IdColumn, Numbers, Times, is_missing};
-use super::{Format, Imported, ReadError, ReadOptions, read_rows};
-use crate::ratings::{Batch, BatchRow, Scale, Timestamp};
+use super::report::{PREVIEW_ROWS, preview_time};
+use super::row::Row;
+use super::source::read_rows;
+use super::values::{IdQueue, Numbers, ROWS_PER_SETTLING, Times, is_missing};
+use super::{Format, Imported, ReadError, ReadOptions, spread};
+use crate::data::{Batch, BatchRow, Scale};
 
-/// Reads ratings in any of the known formats. A row with no time gets [`Timestamp::UNSET`].
-pub fn read_ratings(source: impl Read, options: &ReadOptions) -> Result<Imported<Batch>, ReadError> {
+/// Reads ratings in any of the known formats. A row with no time gets [`crate::data::Timestamp::UNSET`].
+pub fn read_ratings(
+    source: impl Read,
+    options: &ReadOptions,
+) -> Result<Imported<Batch>, ReadError> {
+    let claim = Claim::default();
     let mut builder = Builder {
         scale: options.scale,
-        users: IdColumn::new("user", options.ids),
-        items: IdColumn::new("item", options.ids),
+        users: IdQueue::new("user", options.ids),
+        items: IdQueue::new("item", options.ids),
         values: Numbers::new(options.decimal),
         times: Times::new(options.dates),
+        meter: Meter::new(&claim),
         rows: Vec::new(),
     };
     let mut sink = |row: &Row| builder.push(row);
-    let mut intake = Intake::new(&RATINGS, options, &mut sink);
+    let mut intake = Intake::new(&RATINGS, options, &claim, &mut sink);
     read_rows(source, &mut intake)?;
-    let Imported { skipped, errors, mut format, .. } = intake.finish()?;
-    let data = builder.finish(&mut format)?;
-    format.preview = data.rows.iter().take(PREVIEW_ROWS).map(|row| preview(&data, row)).collect();
-    Ok(Imported { data, skipped, errors, format })
+    let mut imported = intake.finish()?;
+    let format = &mut imported.format;
+    let batch = builder.finish(format)?;
+    options
+        .stored
+        .note_strangers(&batch.items, &mut format.notes);
+    let first_rows = batch.rows.iter().take(PREVIEW_ROWS);
+    format.preview = first_rows.map(|row| preview(&batch, row)).collect();
+    Ok(imported.holding(batch))
 }
 
 struct Builder {
     scale: Scale,
-    users: IdColumn,
-    items: IdColumn,
+    users: IdQueue,
+    items: IdQueue,
     values: Numbers,
     times: Times,
+    meter: Meter,
     rows: Vec<BatchRow>,
 }
 
@@ -44,13 +58,24 @@ impl Builder {
     #[inline]
     fn push(&mut self, row: &Row) -> Result<(), Refusal> {
         let [user, item, rating, _] = row.cells;
-        let user = self.users.check(user, self.rows.last().map(|previous| previous.user))?;
+        if row.columns.origin == Origin::ShopReviews {
+            check_review(row)?;
+        }
+        let user = self
+            .users
+            .check(user, self.rows.last().map(|previous| previous.user))?;
         let item = self.items.check(item, None)?;
         let rating = rating.trimmed();
-        let value = self.values.parse(rating, row.line).ok_or_else(|| not_a_rating(rating))?;
+        let value = self
+            .values
+            .parse(rating, row.line)
+            .ok_or_else(|| not_a_rating(rating))?;
+        if value == 0.0 && row.columns.origin == Origin::Goodreads {
+            return Err(Refusal::LeftOut("their books are shelved, but not rated"));
+        }
         self.scale.check(value).map_err(|error| error.to_string())?;
         let time = self.times.parse(row, self.rows.len())?;
-        self.rows.try_reserve(1).map_err(|_| Refusal::OutOfMemory)?;
+        self.meter.add(Cost::RATING + user.cost() + item.cost())?;
         // Adding zero turns -0.0 into 0.0, which every store can keep.
         self.rows.push(BatchRow {
             user: self.users.keep(user),
@@ -58,21 +83,61 @@ impl Builder {
             value: value + 0.0,
             time,
         });
+        if self.rows.len().is_multiple_of(ROWS_PER_SETTLING) {
+            self.settle()?;
+        }
         Ok(())
     }
 
-    fn finish(self, format: &mut Format) -> Result<Batch, ReadError> {
+    fn settle(&mut self) -> Result<(), ReadError> {
+        let users = self
+            .users
+            .settle(self.rows.iter_mut().map(|row| &mut row.user));
+        let items = self
+            .items
+            .settle(self.rows.iter_mut().map(|row| &mut row.item));
+        self.meter.add(users + items)
+    }
+
+    fn finish(mut self, format: &mut Format) -> Result<Batch, ReadError> {
+        self.settle()?;
         let mut rows = self.rows;
-        format.decimal =
-            self.values.finish(format.delimiter == Some(Delimiter::SEMICOLON.name))?.map(Decimal::name);
+        format.decimal = self
+            .values
+            .finish(format.delimiter == Some(Delimiter::SEMICOLON.name))?
+            .map(Decimal::name);
         self.times.finish(&mut rows, format)?;
+        format.values = spread::describe(&rows, &mut format.notes);
         let (users, user_numbers) = self.users.finish(&mut format.notes)?;
         let (items, item_numbers) = self.items.finish(&mut format.notes)?;
         for row in &mut rows {
-            (row.user, row.item) = (user_numbers.of(row.user), item_numbers.of(row.item));
+            row.user = user_numbers.of(row.user);
+            row.item = item_numbers.of(row.item);
         }
         Ok(Batch { users, items, rows })
     }
+}
+
+/// A shop keeps its replies, spam, anonymous reviews and those of the shop itself among its products' reviews.
+fn check_review(row: &Row) -> Result<(), Refusal> {
+    if row.cells[0].trimmed().is_empty() {
+        return Err(Refusal::LeftOut(
+            "they have no id or e-mail address for the reviewer",
+        ));
+    }
+    // Some apps have a placeholder for the shop itself.
+    if matches!(row.cells[1].trimmed(), "" | "-1" | "yotpo_site_reviews") {
+        return Err(Refusal::LeftOut("they name no item"));
+    }
+    if matches!(row.side_text(Side::Approved), "spam" | "trash") {
+        return Err(Refusal::LeftOut("they are spam, or in the bin"));
+    }
+    // A shop's stars start at 1.
+    let rating = row.cells[2].trimmed();
+    if rating == "0" || (row.side(Side::ReplyTo).is_some() && is_missing(rating)) {
+        return Err(Refusal::LeftOut("they are comments without a rating"));
+    }
+    Ok(())
 }
 
 #[cold]
@@ -80,12 +145,21 @@ fn not_a_rating(text: &str) -> String {
     match text {
         "" => "the rating is missing".into(),
         _ if is_missing(text) => format!("the rating is missing: the cell says {text}"),
+        _ if is_event_word(text) => {
+            format!("the rating {} is not a number; {EVENT_HINT}", Excerpt(text))
+        }
         _ => format!("the rating {} is not a number", Excerpt(text)),
     }
 }
 
 fn preview(batch: &Batch, row: &BatchRow) -> BTreeMap<&'static str, String> {
-    let time = (row.time != Timestamp::UNSET).then(|| row.time.to_string());
-    let (user, item) = (batch.users.get(row.user), batch.items.get(row.item));
-    RATINGS.label([Some(user.into()), Some(item.into()), Some(row.value.to_string()), time])
+    let time = preview_time(row.time);
+    let user = batch.users.get(row.user);
+    let item = batch.items.get(row.item);
+    RATINGS.label([
+        Some(user.into()),
+        Some(item.into()),
+        Some(row.value.to_string()),
+        time,
+    ])
 }

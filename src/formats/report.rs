@@ -6,26 +6,67 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::LineError;
+use super::memory::Claim;
+use super::spread::Spread;
+use crate::data::Timestamp;
 
 pub(super) const PREVIEW_ROWS: usize = 5;
 
 #[derive(Debug)]
 pub struct Imported<T> {
     pub data: T,
-    /// How many bad rows `on_error=skip` left out.
+    /// How many rows were taken.
+    pub accepted: u64,
+    /// How many were not: the bad ones under `on_error=skip`, and those that hold nothing to store.
     pub skipped: u64,
-    /// The first of those rows.
+    /// The first of the bad rows.
     pub errors: Vec<LineError>,
     pub format: Format,
+    /// The memory for the data, and for storing it.
+    pub claim: Claim,
+}
+
+impl<T> Imported<T> {
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Imported<U> {
+        Imported {
+            data: change(self.data),
+            accepted: self.accepted,
+            skipped: self.skipped,
+            errors: self.errors,
+            format: self.format,
+            claim: self.claim,
+        }
+    }
+}
+
+impl Imported<()> {
+    pub(super) fn holding<T>(self, data: T) -> Imported<T> {
+        Imported {
+            data,
+            accepted: self.accepted,
+            skipped: self.skipped,
+            errors: self.errors,
+            format: self.format,
+            claim: self.claim,
+        }
+    }
+}
+
+/// A time that is missing or in the future is left out, since it will be stored as now.
+pub(super) fn preview_time(time: Timestamp) -> Option<String> {
+    (time <= Timestamp::now()).then(|| time.to_string())
 }
 
 /// How the file was read.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, ToSchema)]
 pub struct Format {
-    /// `csv` (any delimiter), `json`, `jsonl`, `sql` or `netflix`.
+    /// `csv` (any delimiter), `json`, `jsonl`, `sql`, `netflix`, `xml`, `xlsx` or `parquet`.
     #[schema(example = "csv")]
     pub kind: &'static str,
     pub gzip: bool,
+    /// Present if the table came from a zip archive.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub zip: bool,
     #[schema(example = "UTF-8")]
     pub encoding: &'static str,
     /// `comma`, `semicolon`, `tab`, `space`, `pipe` or `::`.
@@ -43,6 +84,13 @@ pub struct Format {
     /// `unix`, `excel`, `year_first`, `day_first`, `month_first` or `month_name`, if the file has times.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dates: Option<&'static str>,
+    /// For ratings: their range and the commonest.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub values: Option<Spread>,
+    /// For events: how many there are of each type.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(example = json!({"view": 2410, "purchase": 37}))]
+    pub types: Option<BTreeMap<String, u64>>,
     /// What was left out, guessed or converted, in sentences.
     pub notes: Vec<String>,
     /// The first five rows as they were understood.

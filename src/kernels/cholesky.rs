@@ -16,7 +16,11 @@ impl Cholesky {
         for row in 0..size {
             for column in 0..=row {
                 let value = entry(row, column);
-                let rest = value - dot(&lower[row * size..][..column], &lower[column * size..][..column]);
+                let rest = value
+                    - dot(
+                        &lower[row * size..][..column],
+                        &lower[column * size..][..column],
+                    );
                 lower[row * size + column] = if column < row {
                     rest / lower[column * size + column]
                 } else {
@@ -41,7 +45,10 @@ impl Cholesky {
         for (at, row) in self.lower.chunks_exact(self.size).enumerate().rev() {
             b[at] /= row[at];
             let solved = b[at];
-            b[..at].iter_mut().zip(row).for_each(|(value, weight)| *value -= weight * solved);
+            b[..at]
+                .iter_mut()
+                .zip(row)
+                .for_each(|(value, weight)| *value -= weight * solved);
         }
     }
 }

@@ -39,7 +39,14 @@ impl Descent {
     }
 
     /// One step for each cell, in order. `rows` are the users and the items of the cells' block.
-    pub fn run(self, level: Level, factors: usize, cells: &[Cell], rows: [&mut [Block]; 2], step: Step) {
+    pub fn run(
+        self,
+        level: Level,
+        factors: usize,
+        cells: &[Cell],
+        rows: [&mut [Block]; 2],
+        step: Step,
+    ) {
         match (self, factors / LANES + 1) {
             // The default size, compiled apart so that its loops unroll.
             (Descent::Plain, 3) => {
@@ -64,8 +71,10 @@ fn run<S: Simd, const ADAM: bool>(
     [users, items]: [&mut [Block]; 2],
     step: Step,
 ) {
-    let (stride, last) = (if ADAM { 3 * blocks } else { blocks }, blocks - 1);
-    let (slots, keep) = (Slots::new(simd, factors), 1.0 - step.rate * step.lambda);
+    let stride = if ADAM { 3 * blocks } else { blocks };
+    let last = blocks - 1;
+    let slots = Slots::new(simd, factors);
+    let keep = 1.0 - step.rate * step.lambda;
     for (at, cell) in cells.iter().enumerate() {
         if let Some(next) = cells.get(at + AHEAD) {
             for offset in [0, last] {
@@ -76,18 +85,38 @@ fn run<S: Simd, const ADAM: bool>(
         let user = &mut users[usize::from(cell.user) * stride..][..stride];
         let item = &mut items[usize::from(cell.item) * stride..][..stride];
         let q = item[last].load(simd);
-        let mut sum = user[last].load(simd).mul_add(slots.bias_to_one(q), q * slots.bias);
+        let mut sum = user[last]
+            .load(simd)
+            .mul_add(slots.bias_to_one(q), q * slots.bias);
         for block in 0..last {
             sum = user[block].load(simd).mul_add(item[block].load(simd), sum);
         }
-        let error =
-            f32x8::splat(simd, cell.z - sum.reduce_sum()).min(step.largest_error).max(-step.largest_error);
+        let error = f32x8::splat(simd, cell.z - sum.reduce_sum())
+            .min(step.largest_error)
+            .max(-step.largest_error);
         for block in 0..blocks {
-            let (p, q) = (user[block].load(simd), item[block].load(simd));
-            let (p1, q1) = if block == last { (slots.bias_to_one(p), slots.bias_to_one(q)) } else { (p, q) };
+            let p = user[block].load(simd);
+            let q = item[block].load(simd);
+            let (p1, q1) = if block == last {
+                (slots.bias_to_one(p), slots.bias_to_one(q))
+            } else {
+                (p, q)
+            };
             if ADAM {
-                adam(simd, &mut user[block..], blocks, error.mul_sub(q1, p * step.lambda), step.rate);
-                adam(simd, &mut item[block..], blocks, error.mul_sub(p1, q * step.lambda), step.rate);
+                adam(
+                    simd,
+                    &mut user[block..],
+                    blocks,
+                    error.mul_sub(q1, p * step.lambda),
+                    step.rate,
+                );
+                adam(
+                    simd,
+                    &mut item[block..],
+                    blocks,
+                    error.mul_sub(p1, q * step.lambda),
+                    step.rate,
+                );
             } else {
                 user[block].store((error * step.rate).mul_add(q1, p * keep));
                 item[block].store((error * step.rate).mul_add(p1, q * keep));
@@ -100,7 +129,9 @@ fn run<S: Simd, const ADAM: bool>(
 #[inline(always)]
 fn adam<S: Simd>(simd: S, row: &mut [Block], gap: usize, downhill: f32x8<S>, rate: f32) {
     let first = row[gap].load(simd).mul_add(0.9, downhill * 0.1);
-    let second = row[2 * gap].load(simd).mul_add(0.999, downhill * downhill * 0.001);
+    let second = row[2 * gap]
+        .load(simd)
+        .mul_add(0.999, downhill * downhill * 0.001);
     row[gap].store(first);
     row[2 * gap].store(second);
     let moved = (first / (second.sqrt() + 1e-8)).mul_add(rate, row[0].load(simd));

@@ -11,7 +11,7 @@ const AHEAD: usize = 32;
 /// One rating in a row's list: the other side's row, and the standardised value.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
-pub struct Entry {
+pub struct SparseEntry {
     pub row: u32,
     pub z: f32,
 }
@@ -34,7 +34,10 @@ impl FactorRows {
     /// Rows with zero means, zero variances and weight 1.
     pub fn new(len: usize, factors: usize) -> FactorRows {
         let half = (factors + 2).next_multiple_of(LANES);
-        let mut rows = FactorRows { factors, rows: Rows::new(len, 2 * half) };
+        let mut rows = FactorRows {
+            factors,
+            rows: Rows::new(len, 2 * half),
+        };
         (0..len).for_each(|row| rows.halves_mut(row).1[factors + 1] = 1.0);
         rows
     }
@@ -78,7 +81,7 @@ impl FactorRows {
     }
 
     /// Adds the means of the rows that the first `len` entries name to `sum`. Later entries are fetched early.
-    pub fn add_means(&self, level: Level, entries: &[Entry], len: usize, sum: &mut [Block]) {
+    pub fn add_means(&self, level: Level, entries: &[SparseEntry], len: usize, sum: &mut [Block]) {
         dispatch!(level, simd => {
             // Three blocks at a time stay in registers, and the default size has no more.
             let (threes, rest) = sum[..=self.factors / LANES].as_chunks_mut::<3>();
@@ -95,19 +98,23 @@ impl FactorRows {
     fn add_blocks<S: Simd, const N: usize>(
         &self,
         simd: S,
-        entries: &[Entry],
+        entries: &[SparseEntry],
         len: usize,
         first: usize,
         sum: &mut [Block; N],
     ) {
-        let (blocks, stride) = (&self.rows.blocks()[first..], self.rows.stride());
+        let blocks = &self.rows.blocks()[first..];
+        let stride = self.rows.stride();
         let mut totals = [f32x8::splat(simd, 0.0); N];
         for (at, entry) in entries[..len].iter().enumerate() {
             if let Some(next) = entries.get(at + AHEAD) {
                 prefetch(blocks, next.row as usize * stride);
                 prefetch(blocks, next.row as usize * stride + N - 1);
             }
-            for (total, block) in totals.iter_mut().zip(&blocks[entry.row as usize * stride..][..N]) {
+            for (total, block) in totals
+                .iter_mut()
+                .zip(&blocks[entry.row as usize * stride..][..N])
+            {
                 *total += block.load(simd);
             }
         }
@@ -123,9 +130,9 @@ impl FactorRows {
         &self,
         level: Level,
         mean: &[f32],
-        entries: &[Entry],
+        entries: &[SparseEntry],
         len: usize,
-        each: impl FnMut(&Entry, f32),
+        each: impl FnMut(&SparseEntry, f32),
     ) {
         dispatch!(level, simd => self.predict_list(simd, cast_slice(mean), entries, len, each));
     }
@@ -135,11 +142,13 @@ impl FactorRows {
         &self,
         simd: S,
         own: &[Block],
-        entries: &[Entry],
+        entries: &[SparseEntry],
         len: usize,
-        mut each: impl FnMut(&Entry, f32),
+        mut each: impl FnMut(&SparseEntry, f32),
     ) {
-        let (blocks, stride, last) = (self.rows.blocks(), self.rows.stride(), self.factors / LANES);
+        let blocks = self.rows.blocks();
+        let stride = self.rows.stride();
+        let last = self.factors / LANES;
         let slots = Slots::new(simd, self.factors);
         let own_bias = own[last].0[self.factors % LANES];
         let own_last = slots.bias_to_one(own[last].load(simd));
@@ -160,7 +169,10 @@ impl FactorRows {
 
 impl Clone for FactorRows {
     fn clone(&self) -> FactorRows {
-        FactorRows { factors: self.factors, rows: self.rows.clone() }
+        FactorRows {
+            factors: self.factors,
+            rows: self.rows.clone(),
+        }
     }
 
     fn clone_from(&mut self, source: &FactorRows) {
@@ -172,7 +184,8 @@ impl Clone for FactorRows {
 /// A vector with 1 in the lane of `slot`, and zeros elsewhere.
 #[inline(always)]
 pub(super) fn one_hot<S: Simd>(simd: S, slot: usize) -> f32x8<S> {
-    const WINDOW: [f32; 2 * LANES - 1] = [0., 0., 0., 0., 0., 0., 0., 1., 0., 0., 0., 0., 0., 0., 0.];
+    const WINDOW: [f32; 2 * LANES - 1] =
+        [0., 0., 0., 0., 0., 0., 0., 1., 0., 0., 0., 0., 0., 0., 0.];
     f32x8::from_slice(simd, &WINDOW[LANES - 1 - slot % LANES..][..LANES])
 }
 
@@ -187,7 +200,10 @@ impl<S: Simd> Slots<S> {
     #[inline(always)]
     pub fn new(simd: S, factors: usize) -> Slots<S> {
         let bias = one_hot(simd, factors);
-        Slots { bias, rest: f32x8::splat(simd, 1.0) - bias }
+        Slots {
+            bias,
+            rest: f32x8::splat(simd, 1.0) - bias,
+        }
     }
 
     /// Turns `[q, c]` into `[q, 1]`, what the other side's row is multiplied by.

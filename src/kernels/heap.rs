@@ -37,7 +37,11 @@ pub fn release_free_pages() {
 /// Zeros on huge pages. For a type of ordinary alignment, each page is cleared by the thread that first uses it.
 pub fn huge_zeros<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
     // With a wider alignment the allocator would write the zeros itself, before the advice.
-    let mut values = if align_of::<T>() <= 16 { bytemuck::zeroed_vec(len) } else { Vec::with_capacity(len) };
+    let mut values = if align_of::<T>() <= 16 {
+        bytemuck::zeroed_vec(len)
+    } else {
+        Vec::with_capacity(len)
+    };
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     advise_huge_pages(&mut values);
     values.resize_with(len, T::zeroed);
@@ -52,9 +56,16 @@ fn advise_huge_pages<T>(values: &mut Vec<T>) {
     const HUGE_PAGE: usize = 2 << 20;
     let start = values.as_mut_ptr().cast::<u8>();
     let skipped = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
-    let length = (values.capacity() * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    let length =
+        (values.capacity() * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
     if length > 0 {
         // SAFETY: the range lies inside the vector's allocation, and this advice changes no content.
-        unsafe { glibc::madvise(start.wrapping_add(skipped).cast(), length, glibc::MADV_HUGEPAGE) };
+        unsafe {
+            glibc::madvise(
+                start.wrapping_add(skipped).cast(),
+                length,
+                glibc::MADV_HUGEPAGE,
+            )
+        };
     }
 }

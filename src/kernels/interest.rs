@@ -46,15 +46,31 @@ pub struct InterestSolver {
 
 impl InterestSolver {
     pub fn new(width: usize) -> InterestSolver {
-        InterestSolver { scratch: Rows::new(3, width) }
+        InterestSolver {
+            scratch: Rows::new(3, width),
+        }
     }
 
-    pub fn solve(&mut self, level: Level, other: &Rows, signals: &[Signal], steps: usize, x: &mut [f32]) {
+    pub fn solve(
+        &mut self,
+        level: Level,
+        other: &Rows,
+        signals: &[Signal],
+        steps: usize,
+        x: &mut [f32],
+    ) {
         dispatch!(level, simd => self.descend(simd, cast_slice(other.blocks()), signals, steps, x));
     }
 
     #[inline(always)]
-    fn descend<S: Simd>(&mut self, simd: S, other: &[Line], signals: &[Signal], steps: usize, x: &mut [f32]) {
+    fn descend<S: Simd>(
+        &mut self,
+        simd: S,
+        other: &[Line],
+        signals: &[Signal],
+        steps: usize,
+        x: &mut [f32],
+    ) {
         let x: &mut [Line] = cast_slice_mut(x);
         let scratch: &mut [Line] = cast_slice_mut(self.scratch.blocks_mut());
         let (residual, rest) = scratch.split_at_mut(x.len());
@@ -98,8 +114,14 @@ fn add_rows<S: Simd, const PROJECT: bool>(
         for at in 0..GROUP {
             let signal = signals.get(start + at).copied().unwrap_or_default();
             rows[at] = &other[signal.row as usize * lines..][..lines];
-            ahead[at] = signals.get(start + at + 2 * GROUP).map_or(0, |later| later.row as usize * lines);
-            weights[at] = if PROJECT { signal.boost } else { signal.share(0.0) };
+            ahead[at] = signals
+                .get(start + at + 2 * GROUP)
+                .map_or(0, |later| later.row as usize * lines);
+            weights[at] = if PROJECT {
+                signal.boost
+            } else {
+                signal.share(0.0)
+            };
         }
         if PROJECT {
             let mut dots = [f32x16::splat(simd, 0.0); GROUP];
@@ -134,7 +156,10 @@ fn multiply<S: Simd>(simd: S, rows: &mut [Line], matrix: &[Line], width: usize) 
     let mut inputs = vec![[0.0; GROUP]; width];
     for group in rows.chunks_mut(GROUP * lines) {
         for (at, row) in group.chunks_exact(lines).enumerate() {
-            inputs.iter_mut().zip(row.as_flattened()).for_each(|(input, &value)| input[at] = value);
+            inputs
+                .iter_mut()
+                .zip(row.as_flattened())
+                .for_each(|(input, &value)| input[at] = value);
         }
         for line in 0..lines {
             let mut sums = [f32x16::splat(simd, 0.0); GROUP];
@@ -168,7 +193,9 @@ pub(super) fn dot<S: Simd>(simd: S, left: &[Line], right: &[Line]) -> f32 {
 #[inline(always)]
 fn combine<S: Simd>(simd: S, keep: f32, own: &mut [Line], add: f32, other: &[Line]) {
     for (own, other) in own.iter_mut().zip(other) {
-        load(simd, other).mul_add(add, load(simd, own) * keep).store_array(own);
+        load(simd, other)
+            .mul_add(add, load(simd, own) * keep)
+            .store_array(own);
     }
 }
 
@@ -192,22 +219,36 @@ pub(super) mod tests {
     fn conjugate_gradients_reach_the_exact_solution() {
         for (width, count) in [(16, 0), (16, 1), (32, 7), (48, 30), (128, 61)] {
             let other = random_rows(70, width, 1);
-            let signal =
-                |at: u32| Signal { row: at + 3, boost: (at % 5) as f32, target: 1.0 / (1 + at % 2) as f32 };
+            let signal = |at: u32| Signal {
+                row: at + 3,
+                boost: (at % 5) as f32,
+                target: 1.0 / (1 + at % 2) as f32,
+            };
             let signals: Vec<Signal> = (0..count).map(signal).collect();
             let y = |signal: &Signal, k: usize| f64::from(other.row(signal.row as usize)[k]);
-            let right = |k| signals.iter().map(|s| f64::from((1.0 + s.boost) * s.target) * y(s, k)).sum();
+            let right = |k| {
+                signals
+                    .iter()
+                    .map(|s| f64::from((1.0 + s.boost) * s.target) * y(s, k))
+                    .sum()
+            };
             let mut exact: Vec<f64> = (0..width).map(right).collect();
             Cholesky::new(width, |j, k| {
                 f64::from(j == k)
-                    + signals.iter().map(|s| f64::from(s.boost) * y(s, j) * y(s, k)).sum::<f64>()
+                    + signals
+                        .iter()
+                        .map(|s| f64::from(s.boost) * y(s, j) * y(s, k))
+                        .sum::<f64>()
             })
             .solve(&mut exact);
             for level in levels() {
                 let mut x = vec![f32::NAN; width];
                 InterestSolver::new(width).solve(level, &other, &signals, 30, &mut x);
                 for (&found, exact) in x.iter().zip(&exact) {
-                    assert!((f64::from(found) - exact).abs() < 1e-3, "{found} for {exact} at width {width}");
+                    assert!(
+                        (f64::from(found) - exact).abs() < 1e-3,
+                        "{found} for {exact} at width {width}"
+                    );
                 }
             }
         }
@@ -216,12 +257,15 @@ pub(super) mod tests {
     #[test]
     fn transform_is_the_matrix_product() {
         for (len, width) in [(0, 16), (1, 16), (6, 32), (9, 128)] {
-            let (rows, matrix) = (random_rows(len, width, 2), random_rows(width, width, 3));
+            let rows = random_rows(len, width, 2);
+            let matrix = random_rows(width, width, 3);
             for level in levels() {
                 let mut product = rows.clone();
                 transform(level, product.blocks_mut(), &matrix);
                 for (row, k) in (0..len).flat_map(|row| (0..width).map(move |k| (row, k))) {
-                    let plain: f32 = (0..width).map(|j| rows.row(row)[j] * matrix.row(j)[k]).sum();
+                    let plain: f32 = (0..width)
+                        .map(|j| rows.row(row)[j] * matrix.row(j)[k])
+                        .sum();
                     assert!((product.row(row)[k] - plain).abs() < 1e-6);
                 }
             }

@@ -17,7 +17,12 @@ pub fn levels() -> Vec<Level> {
     let mut levels = vec![Level::baseline(), level()];
     #[cfg(target_arch = "x86_64")]
     levels.extend(
-        [level().as_sse4_2().map(Level::Sse4_2), level().as_avx2().map(Level::Avx2)].iter().flatten(),
+        [
+            level().as_sse4_2().map(Level::Sse4_2),
+            level().as_avx2().map(Level::Avx2),
+        ]
+        .iter()
+        .flatten(),
     );
     levels
 }
@@ -35,4 +40,13 @@ pub fn prefetch<T>(values: &[T], index: usize) {
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;
+}
+
+/// [`prefetch`] for a short slice, a cache line at a time.
+#[inline(always)]
+pub fn prefetch_all<T>(values: &[T]) {
+    const LINE_BYTES: usize = 64;
+    for index in (0..values.len()).step_by(LINE_BYTES.div_ceil(size_of::<T>())) {
+        prefetch(values, index);
+    }
 }

@@ -1,7 +1,7 @@
 //! `Σ w·wᵀ` over many vectors, in register tiles.
 
-use bytemuck::cast_slice;
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use bytemuck::{cast_slice, cast_slice_mut};
+use fearless_simd::{Level, dispatch, f32x8, f32x16, prelude::*};
 
 use super::{Block, LANES};
 
@@ -19,7 +19,11 @@ impl Products {
     /// For vectors of `width` floats, padded to whole blocks.
     pub fn new(width: usize) -> Products {
         let stride = width.div_ceil(LANES);
-        Products { width, stride, sums: vec![Block::ZERO; stride * stride * LANES] }
+        Products {
+            width,
+            stride,
+            sums: vec![Block::ZERO; stride * stride * LANES],
+        }
     }
 
     /// Blocks in a vector.
@@ -54,7 +58,15 @@ impl Products {
         stride: usize,
         meanwhile: impl FnMut(usize),
     ) {
-        let mut tiles = Tiles { simd, sums: &mut self.sums, batch, stride };
+        let mut tiles = Tiles {
+            simd,
+            sums: &mut self.sums,
+            batch,
+            stride,
+        };
+        if size_of::<S::f32s>() == 2 * size_of::<Block>() && stride.is_multiple_of(2) {
+            return tiles.add_all_wide(meanwhile);
+        }
         tiles.add::<8, 1>(0, 0, meanwhile);
         for block in 1..stride {
             for row in [block * LANES, block * LANES + 4] {
@@ -80,6 +92,48 @@ struct Tiles<'a, S: Simd> {
 }
 
 impl<S: Simd> Tiles<'_, S> {
+    /// For processors whose registers hold two blocks each. It gives the same sums to the last bit.
+    #[inline(always)]
+    fn add_all_wide(&mut self, meanwhile: impl FnMut(usize)) {
+        self.add_wide::<1>(0, 0, meanwhile);
+        for block in 1..self.stride {
+            for column in (0..=block / 2).step_by(3) {
+                match block / 2 - column {
+                    0 => self.add_wide::<1>(block, column, |_| {}),
+                    1 => self.add_wide::<2>(block, column, |_| {}),
+                    _ => self.add_wide::<3>(block, column, |_| {}),
+                }
+            }
+        }
+    }
+
+    /// As [`Tiles::add`], for the rows of one block, and with the columns counted in pairs of blocks.
+    #[inline(always)]
+    fn add_wide<const PAIRS: usize>(
+        &mut self,
+        block: usize,
+        column: usize,
+        mut meanwhile: impl FnMut(usize),
+    ) {
+        let simd = self.simd;
+        let mut tile = [[f32x16::splat(simd, 0.0); PAIRS]; LANES];
+        for (at, vector) in self.batch.chunks_exact(self.stride).enumerate() {
+            meanwhile(at);
+            let columns: &[[f32; 16]] = cast_slice(&vector[2 * column..][..2 * PAIRS]);
+            for (tile_row, &scale) in tile.iter_mut().zip(&vector[block].0) {
+                for (sum, pair) in tile_row.iter_mut().zip(columns) {
+                    *sum = f32x16::load_array_ref(simd, pair).mul_add(scale, *sum);
+                }
+            }
+        }
+        for (row, tile_row) in (block * LANES..).zip(tile) {
+            let sums = &mut self.sums[row * self.stride + 2 * column..][..2 * PAIRS];
+            for (sum, added) in cast_slice_mut(sums).iter_mut().zip(tile_row) {
+                (added + f32x16::load_array_ref(simd, sum)).store_array(sum);
+            }
+        }
+    }
+
     /// Adds the batch to `ROWS` rows by `BLOCKS` blocks of the sums, which stay in registers meanwhile.
     #[inline(always)]
     fn add<const ROWS: usize, const BLOCKS: usize>(
@@ -88,7 +142,8 @@ impl<S: Simd> Tiles<'_, S> {
         column: usize,
         mut meanwhile: impl FnMut(usize),
     ) {
-        let (simd, stride) = (self.simd, self.stride);
+        let simd = self.simd;
+        let stride = self.stride;
         let sums = &mut self.sums[row * stride..][..ROWS * stride];
         let mut tile = [[f32x8::splat(simd, 0.0); BLOCKS]; ROWS];
         for (at, vector) in self.batch.chunks_exact(stride).enumerate() {
@@ -102,7 +157,10 @@ impl<S: Simd> Tiles<'_, S> {
             }
         }
         for (offset, tile_row) in tile.into_iter().enumerate() {
-            for (sum, added) in sums[offset * stride + column..][..BLOCKS].iter_mut().zip(tile_row) {
+            for (sum, added) in sums[offset * stride + column..][..BLOCKS]
+                .iter_mut()
+                .zip(tile_row)
+            {
                 sum.store(added + sum.load(simd));
             }
         }

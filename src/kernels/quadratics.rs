@@ -20,22 +20,31 @@ pub struct Quadratics {
 
 impl Quadratics {
     pub fn new(size: usize) -> Quadratics {
-        Quadratics { half: vec![Block::ZERO; triangle(size)], gradient: vec![Block::ZERO; size] }
+        Quadratics {
+            half: vec![Block::ZERO; triangle(size)],
+            gradient: vec![Block::ZERO; size],
+        }
     }
 
     /// Writes the offset reached by moving each coordinate once, in turn, `share` of the way to its own minimum.
     pub fn coordinate_step(&self, share: f32, offset: &mut [Block]) {
         for (k, &gradient) in self.gradient.iter().enumerate() {
             let row = &self.half[triangle(k)..][..=k];
-            let slope =
-                row[..k].iter().zip(&*offset).fold(gradient, |sum, (&entry, &moved)| sum + entry * moved);
+            let slope = row[..k]
+                .iter()
+                .zip(&*offset)
+                .fold(gradient, |sum, (&entry, &moved)| sum + entry * moved);
             offset[k] = slope / row[k] * (-0.5 * share);
         }
     }
 
     /// The fitness of `N` offsets, given coordinate by coordinate.
     #[inline(always)]
-    pub fn evaluate<S: Simd, const N: usize>(&self, simd: S, offsets: &[[Block; N]]) -> [f32x8<S>; N] {
+    pub fn evaluate<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        offsets: &[[Block; N]],
+    ) -> [f32x8<S>; N] {
         let mut totals = [f32x8::splat(simd, 0.0); N];
         for (row, (gradient, own)) in self.gradient.iter().zip(offsets).enumerate() {
             let mut sums = [gradient.load(simd); N];
@@ -77,7 +86,10 @@ fn solve<S: Simd>(simd: S, lower: &mut [Block], gradient: &[Block], offset: &mut
         let (done, pivot) = above[triangle(column)..].split_at_mut(column);
         let diagonal = pivot[0].load(simd) * 2.0;
         // Rounding can leave a nearly singular matrix without a positive pivot.
-        let inverse = minus_dot(simd, diagonal, done, done).max(diagonal * 1e-5).sqrt().recip();
+        let inverse = minus_dot(simd, diagonal, done, done)
+            .max(diagonal * 1e-5)
+            .sqrt()
+            .recip();
         pivot[0].store(inverse);
         for row in column + 1..size {
             let entries = &mut below[triangle(row) - triangle(column + 1)..][..=column];

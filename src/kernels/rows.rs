@@ -21,7 +21,11 @@ impl Rows {
     /// `len` rows of zeros, each with room for at least `width` floats.
     pub fn new(len: usize, width: usize) -> Rows {
         let stride = width.div_ceil(LANES);
-        Rows { len, stride, lines: huge_zeros((len * stride).div_ceil(2)) }
+        Rows {
+            len,
+            stride,
+            lines: huge_zeros((len * stride).div_ceil(2)),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -67,7 +71,8 @@ impl Clone for Rows {
 
     /// Reuses the memory: training copies its best rows after nearly every epoch.
     fn clone_from(&mut self, source: &Rows) {
-        (self.len, self.stride) = (source.len, source.stride);
+        self.len = source.len;
+        self.stride = source.stride;
         self.lines.clone_from(&source.lines);
     }
 }

@@ -1,6 +1,9 @@
 //! What the recommender answers. Lists borrow their items from the dataset.
 
-use crate::ratings::Item;
+use std::sync::Arc;
+
+use crate::data::Item;
+use crate::model;
 
 /// `rating` and `stddev` are `None` only while there are no ratings at all.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -18,35 +21,44 @@ pub enum Source {
     Similar,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct List<'a> {
-    pub entries: Vec<Entry<'a>>,
+    pub entries: Vec<ListEntry<'a>>,
     pub source: Source,
 }
 
-#[derive(Debug, Clone, PartialEq)]
-pub struct Entry<'a> {
-    pub item: &'a Item,
+#[derive(Debug, Clone)]
+pub struct ListEntry<'a> {
+    pub item: Item<'a>,
     /// Finite, and never higher than the score before it.
     pub score: f64,
     /// The same as the prediction for this user and item.
-    pub rating: f64,
-    pub stddev: f64,
+    pub prediction: Option<model::Prediction>,
     /// `Some` exactly when an explanation was asked for.
     pub because: Option<Vec<Reason<'a>>>,
+    /// Whether far more people choose it now than usually. Only with an explanation.
+    pub is_trending: bool,
 }
 
-/// One of the user's own ratings.
-#[derive(Debug, Clone, Copy, PartialEq)]
+/// One of the user's own ratings or events.
+#[derive(Debug, Clone)]
 pub struct Reason<'a> {
-    pub item: &'a Item,
-    pub rating: f64,
+    pub item: Item<'a>,
+    pub cause: Cause,
+    /// The rarest tag that this item shares with the listed one.
+    pub tag: Option<&'a str>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
+pub enum Cause {
+    Rating(f64),
+    Event(Arc<str>),
+}
+
+#[derive(Debug, Clone)]
 pub struct Matches<'a> {
     /// The page that was asked for, best first.
-    pub items: Vec<&'a Item>,
+    pub items: Vec<Item<'a>>,
     /// How many items match in all.
     pub total: usize,
 }

@@ -1,29 +1,64 @@
-//! Which of a user's ratings spoke for an item.
+//! Which of a user's ratings and events spoke for an item.
 
-use super::Reason;
-use crate::kernels::Best;
-use crate::ratings::{Dataset, History, ItemKey};
+use super::profile::{Origin, Pick, Profile};
+use super::{Cause, ListRequest, Reason};
+use crate::data::{Dataset, Item};
+use crate::kernels::TopN;
 
 const MOST_REASONS: usize = 3;
-/// A rating that weighed less than this share of the heaviest is not worth naming.
+/// A pick that weighed less than this share of the heaviest is not worth naming, nor one that weighed next to nothing.
 const LEAST_SHARE: f64 = 0.2;
+const LEAST_CREDIT: f32 = 0.002;
 
-/// The heaviest of the parts into which the interest in the item `explained` splits, heaviest first.
-/// Empty where the parts come to no interest at all.
+/// The picks with the most credit for the item, heaviest first. A rated item is never its own reason.
 pub fn reasons<'a>(
     dataset: &'a Dataset,
-    history: &History,
-    explained: ItemKey,
-    parts: Vec<(ItemKey, f32)>,
+    request: &ListRequest,
+    profile: &Profile,
+    listed: Item<'a>,
+    credits: &[f32],
 ) -> Vec<Reason<'a>> {
-    let mut best = Best::new(MOST_REASONS);
-    if parts.iter().map(|part| part.1).sum::<f32>() > 0.0 {
-        let others = parts.into_iter().filter(|&(key, weight)| key != explained && weight > 0.0);
-        others.for_each(|(key, weight)| best.offer(weight.into(), key));
+    let mut best = TopN::new(MOST_REASONS);
+    for (place, (pick, &credit)) in profile.picks.iter().zip(credits).enumerate() {
+        let is_own_rating = pick.item == listed.key && matches!(pick.origin, Origin::Rating(_));
+        if credit >= LEAST_CREDIT && !is_own_rating {
+            best.offer(credit.into(), place);
+        }
     }
     let best = best.into_sorted();
-    (best.iter())
-        .filter(|(weight, _)| *weight >= LEAST_SHARE * best[0].0)
-        .filter_map(|&(_, key)| Some(Reason { item: dataset.item(key)?, rating: history.get(key)?.value }))
+    let worth_naming = best
+        .iter()
+        .filter(|(credit, _)| *credit >= LEAST_SHARE * best[0].0);
+    worth_naming
+        .filter_map(|&(_, place)| reason(dataset, request, &profile.picks[place], listed))
         .collect()
+}
+
+fn reason<'a>(
+    dataset: &'a Dataset,
+    request: &ListRequest,
+    pick: &Pick,
+    listed: Item<'a>,
+) -> Option<Reason<'a>> {
+    let item = dataset.item(pick.item)?;
+    let cause = match pick.origin {
+        Origin::Rating(value) => Cause::Rating(value),
+        Origin::Event(kind) => Cause::Event(dataset.event_type(kind)?.name.clone()),
+        Origin::GivenEvent(place) => Cause::Event(request.events[place].1.as_str().into()),
+    };
+    let shared = listed
+        .tags()
+        .iter()
+        .filter(|tag| item.key != listed.key && item.has_tag(tag));
+    let rarest = shared.min_by_key(|tag| {
+        dataset
+            .catalogue()
+            .tagged(tag)
+            .map_or(0, |items| items.len())
+    });
+    Some(Reason {
+        item,
+        cause,
+        tag: rarest.map(|tag| &**tag),
+    })
 }

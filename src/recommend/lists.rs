@@ -1,88 +1,240 @@
-//! Personal and popular lists.
+//! Personal and popular lists: which order each gets, and the page that is cut from it.
 
 use super::because::reasons;
-use super::eligible::{Eligible, Listed, Ranking};
 use super::estimate::Estimator;
-use super::{List, ListRequest, Means, RankBy, Recommender, Source};
-use crate::model::{Interest, Ranker};
-use crate::ratings::{History, Item, ItemKey, Rating, Timestamp, UserKey};
+use super::evidence::Evidence;
+use super::filter::Filter;
+use super::order::{
+    Aversion, BLOCK, Candidates, Panel, Ranked, Ranking, diversify, fill_with_blend,
+    fill_with_popular, fill_with_trending, fill_with_unchosen,
+};
+use super::profile::Profile;
+use super::trending::Trending;
+use super::{
+    List, ListEntry, ListRequest, PopularRequest, RankBy, Recommender, Seen, Selection, Source,
+};
+use crate::data::{Horizon, Item};
+
+/// What a list would be chosen from. The blend is fitted on these.
+pub struct Choice<'a> {
+    pub candidates: Candidates<'a>,
+    /// For each candidate, how much the user's dislikes speak against it. Empty without any.
+    pub penalties: Vec<f32>,
+    pub has_picks: bool,
+}
 
 impl<'a> Recommender<'a> {
     pub fn recommend(&self, request: &ListRequest) -> List<'a> {
-        let (user, history) = self.history(request);
-        let Some(estimator) = Estimator::new(self, user, &history) else {
-            return List { entries: Vec::new(), source: Source::Popular };
-        };
-        let rated = (!request.include_rated).then(|| history.clone());
-        let mut eligible = Eligible::new(self.dataset, &request.selection, rated);
-        let by_relevance = request.rank_by == RankBy::Relevance;
-        let ranker = self.model.map(|model| &model.ranker);
-        let ranker = ranker.filter(|ranker| !history.is_empty() && (ranker.personal || !by_relevance));
-        let interest = ranker.filter(|_| by_relevance || request.explain).and_then(|r| r.interest(&history));
-        let ranking = match (by_relevance, ranker) {
-            (true, Some(ranker)) => relevant(&mut eligible, ranker, interest.as_ref(), &history, &estimator),
-            (true, None) => popular(&eligible, &estimator.means, |_| 1.0),
-            (false, _) => best_rated(&eligible, &estimator),
-        };
-        let explainer = ranker.zip(interest.as_ref()).filter(|_| request.explain);
-        let explainer = explainer.map(|(ranker, interest)| ranker.space.explainer(interest));
-        let entries = eligible.page(&ranking, &estimator).map(|(key, mut entry)| {
-            let parts = explainer.as_ref().map_or_else(Vec::new, |explain| explain(key));
-            entry.because = request.explain.then(|| reasons(self.dataset, &history, key, parts));
-            entry
-        });
+        let selection = &request.selection;
+        let profile = Profile::of(self, request);
+        let estimator = Estimator::new(self, profile.user, &profile.ratings);
+        let mut filter = Filter::for_user(self.dataset, request, &profile);
+        let by_rating = estimator
+            .as_ref()
+            .filter(|_| request.rank_by == RankBy::Rating);
+
+        // Where personal lists do no better, only the user's own items are still ordered by their history.
+        let mut evidence = None;
+        if let Some(ranker) = self.ranker
+            && !profile.is_blank()
+            && (ranker.personal || by_rating.is_some() || request.seen == Seen::Only)
+        {
+            evidence = Some(Evidence::new(
+                self,
+                ranker,
+                &profile,
+                estimator.as_ref(),
+                allows_repeats(request),
+            ));
+        }
+        let needs_sources = by_rating.is_none() || request.explain;
+        let panel = evidence
+            .as_ref()
+            .filter(|_| needs_sources)
+            .map(Panel::consult);
+
+        let block = if request.diversity > 0.0 { BLOCK } else { 1 };
+        let mut ranking = Ranking::new(self.dataset, selection.wanted().next_multiple_of(block));
+        match (by_rating, evidence.as_ref().zip(panel.as_ref())) {
+            (Some(estimator), _) => fill_by_rating(&mut ranking, &mut filter, estimator),
+            (None, Some((evidence, panel))) => {
+                fill_personal(&mut ranking, &mut filter, evidence, panel)
+            }
+            (None, None) => self.fill_for_stranger(&mut ranking, &mut filter),
+        }
+        if request.diversity > 0.0 {
+            diversify(
+                &mut ranking.entries,
+                self.ranker,
+                request.diversity,
+                selection.offset..selection.wanted(),
+            );
+        }
+
+        let mut entries = page(ranking, selection, estimator.as_ref());
+        if request.explain {
+            let trending = Trending::new(self.dataset, self.dataset.trends());
+            for entry in &mut entries {
+                let credits = panel.as_ref().map_or_else(Vec::new, |panel| {
+                    panel.credits(entry.item, profile.picks.len())
+                });
+                entry.because = Some(reasons(
+                    self.dataset,
+                    request,
+                    &profile,
+                    entry.item,
+                    &credits,
+                ));
+                entry.is_trending = trending.is_trending(entry.item.key);
+            }
+        }
         List {
-            entries: entries.collect(),
-            source: if ranker.is_some() { Source::Personal } else { Source::Popular },
+            entries,
+            source: if evidence.is_some() {
+                Source::Personal
+            } else {
+                Source::Popular
+            },
         }
     }
 
-    /// The user's stored ratings, overlaid with those in the request.
-    fn history(&self, request: &ListRequest) -> (Option<UserKey>, History) {
-        let (user, stored) = request.user.as_deref().and_then(|id| self.user(id)).unzip();
-        let stored = stored.cloned().unwrap_or_default();
-        let given = request.ratings.iter().filter_map(|(id, value)| {
-            let item = self.dataset.item_key(id).filter(|&key| self.dataset.item(key).is_some())?;
-            Some(Rating { item, value: value + 0.0, time: Timestamp::UNSET })
-        });
-        (user, if request.ratings.is_empty() { stored } else { stored.with(&given.collect::<Vec<_>>()) })
+    pub fn popular(&self, request: &PopularRequest) -> List<'a> {
+        let mut filter = Filter::new(self.dataset, &request.selection);
+        let mut ranking = Ranking::new(self.dataset, request.selection.wanted());
+        match (&request.kind, request.period) {
+            (None, None) => self.fill_for_stranger(&mut ranking, &mut filter),
+            (None, period) => {
+                let trending = Trending::new(self.dataset, self.dataset.trends());
+                fill_with_trending(&mut ranking, &mut filter, &trending, period);
+                fill_with_unchosen(&mut ranking, &mut filter, |_| 0.0);
+            }
+            (Some(name), period) => {
+                if let Some(kind) = self.dataset.type_named(name) {
+                    let trending = Trending::new(self.dataset, &kind.trends).whatever_the_ratings();
+                    fill_with_trending(&mut ranking, &mut filter, &trending, period);
+                }
+            }
+        }
+        let entries = page(
+            ranking,
+            &request.selection,
+            Estimator::anonymous(self).as_ref(),
+        );
+        List {
+            entries,
+            source: Source::Popular,
+        }
     }
-}
 
-/// First what the user has an interest in; then what is popular and unlike what they rated poorly.
-fn relevant<'a>(
-    eligible: &mut Eligible<'a>,
-    ranker: &Ranker,
-    interest: Option<&Interest>,
-    history: &History,
-    estimator: &Estimator,
-) -> Ranking<'a> {
-    let mut best = eligible.best();
-    if let Some(interest) = interest {
-        ranker.space.rank(interest, eligible.pool(), &mut best, |key, interest| {
-            let listed = eligible.with_evidence(key)?;
-            let chance = ranker.grading.chance(estimator.rating(Some((key, listed.item))));
-            Some((ranker.tuning.relevance(interest, chance), listed))
-        });
+    /// The most chosen at one horizon, less what the request's user may not be shown.
+    pub fn most_chosen(&self, request: &ListRequest, horizon: Horizon) -> Vec<Item<'a>> {
+        let mut filter = Filter::for_user(self.dataset, request, &Profile::of(self, request));
+        let mut ranking = Ranking::new(self.dataset, request.selection.wanted());
+        let trending = Trending::new(self.dataset, self.dataset.trends());
+        fill_with_trending(&mut ranking, &mut filter, &trending, Some(horizon));
+        ranking.entries.into_iter().map(|entry| entry.1).collect()
     }
-    eligible.fill_up(best.into_sorted(), |rest| {
-        let aversion = ranker.aversion(history);
-        popular(rest, &estimator.means, |key| {
-            let likeness = aversion.as_ref().map_or(0.0, |aversion| ranker.space.likeness(aversion, key));
-            (1.0 - likeness.clamp(0.0, 1.0)).powi(2)
+
+    pub fn choice(&self, request: &ListRequest) -> Option<Choice<'a>> {
+        let profile = Profile::of(self, request);
+        let estimator = Estimator::new(self, profile.user, &profile.ratings);
+        let filter = Filter::for_user(self.dataset, request, &profile);
+        let evidence = Evidence::new(
+            self,
+            self.ranker?,
+            &profile,
+            estimator.as_ref(),
+            allows_repeats(request),
+        );
+        let candidates =
+            Panel::consult(&evidence).candidates(&evidence, &filter, evidence.breadth.depth, &[]);
+        let mut penalties = Vec::new();
+        if let Some(aversion) = Aversion::new(&evidence) {
+            penalties.extend(candidates.items.iter().map(|&item| aversion.penalty(item)));
+        }
+        Some(Choice {
+            candidates,
+            penalties,
+            has_picks: !profile.picks.is_empty(),
         })
-    })
+    }
+
+    fn fill_for_stranger(&self, ranking: &mut Ranking<'a>, filter: &mut Filter<'a, '_>) {
+        if let Some(ranker) = self
+            .ranker
+            .filter(|ranker| ranker.blends.stranger.is_some())
+        {
+            let profile = Profile::stranger();
+            let estimator = Estimator::anonymous(self);
+            let evidence = Evidence::new(self, ranker, &profile, estimator.as_ref(), false);
+            fill_with_blend(ranking, filter, &evidence, &Panel::consult(&evidence));
+        }
+        fill_with_popular(ranking, filter, self.dataset);
+        fill_with_unchosen(ranking, filter, |_| 0.0);
+    }
 }
 
-/// `discount` is between 0 and 1.
-fn popular<'a>(eligible: &Eligible<'a>, means: &Means, discount: impl Fn(ItemKey) -> f64) -> Ranking<'a> {
-    let score = |Listed { key, item }: Listed| means.popularity(item.count(), item.mean()) * discount(key);
-    eligible.rank(|item| item.count() as f64, score)
+fn allows_repeats(request: &ListRequest) -> bool {
+    request.seen != Seen::Exclude || !request.seen_types.is_empty()
 }
 
-/// An item that nobody has rated scores below the scale.
-fn best_rated<'a>(eligible: &Eligible<'a>, estimator: &Estimator) -> Ranking<'a> {
+fn fill_personal<'a>(
+    ranking: &mut Ranking<'a>,
+    filter: &mut Filter<'a, '_>,
+    evidence: &Evidence<'a, '_>,
+    panel: &Panel,
+) {
+    fill_with_blend(ranking, filter, evidence, panel);
+    fill_with_popular(ranking, filter, evidence.dataset);
+    fill_with_unchosen(ranking, filter, |item| {
+        evidence
+            .words
+            .as_ref()
+            .map_or(0.0, |words| words.matches(item).lasting)
+    });
+}
+
+/// An item that nobody has rated scores below the scale. A boost moves a rating by the logarithm of its factor.
+fn fill_by_rating<'a>(
+    ranking: &mut Ranking<'a>,
+    filter: &mut Filter<'a, '_>,
+    estimator: &Estimator,
+) {
     let (bottom, top) = estimator.ends;
-    let bound = |item: &Item| if item.count() > 0 { top } else { bottom - 1.0 };
-    eligible.rank(bound, |Listed { key, item }| estimator.rating(Some((key, item))).min(bound(item)))
+    let mut best = ranking.top_n();
+    filter.for_each(|item| {
+        let mut score = estimator.rating(Some(item));
+        if item.count() == 0 {
+            score -= top - bottom + 1.0;
+        }
+        if filter.has_boosts() {
+            score += filter.boost(item).max(1e-12).ln() * (top - bottom) / 8.0;
+        }
+        if score >= best.floor() {
+            best.offer(score, Ranked(item));
+        }
+    });
+    ranking.append_best(filter, best);
+}
+
+/// The part of a ranking that was asked for, with its predictions.
+pub(super) fn page<'a>(
+    ranking: Ranking<'a>,
+    selection: &Selection,
+    estimator: Option<&Estimator>,
+) -> Vec<ListEntry<'a>> {
+    let entry = |(score, item)| ListEntry {
+        item,
+        score,
+        prediction: estimator.map(|estimator| estimator.predict(Some(item))),
+        because: None,
+        is_trending: false,
+    };
+    ranking
+        .entries
+        .into_iter()
+        .skip(selection.offset)
+        .take(selection.n)
+        .map(entry)
+        .collect()
 }

@@ -1,10 +1,13 @@
 //! Finding items by title or id.
 
-use unicode_normalization::UnicodeNormalization;
+use super::filter::Filter;
+use super::order::Ranked;
+use super::{Matches, Recommender, Selection};
+use crate::data::{Item, fold_text};
+use crate::kernels::TopN;
 
-use super::eligible::{Listed, for_each_item, tagged};
-use super::{Matches, Recommender};
-use crate::kernels::Best;
+/// The items of tags that have no more than these are read one by one, without the index of spellings.
+const SMALL_POOL: usize = 2000;
 
 /// From worst to best.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -19,26 +22,56 @@ impl<'a> Recommender<'a> {
     /// The items, available or not, that have every word of the query in their title or id, whatever the case
     /// and accents. Closer matches come first, and among those the most rated. An empty query matches all.
     pub fn search(&self, query: &str, tags: &[String], n: usize, offset: usize) -> Matches<'a> {
-        let (mut folded, mut text) = (String::new(), String::new());
-        fold(query.trim(), &mut folded);
+        let mut folded = String::new();
+        let mut text = String::new();
+        fold_text(query.trim(), &mut folded);
         let mut words: Vec<&str> = folded.split_whitespace().collect();
         words.sort_unstable();
         words.dedup();
-        let (mut best, mut total) = (Best::new(offset.saturating_add(n)), 0);
-        for_each_item(self.dataset, tagged(self.dataset, tags).as_deref(), |(key, item)| {
-            text.clear();
+        let mut best = TopN::new(offset.saturating_add(n));
+        let mut total = 0;
+        let exact = self.dataset.item_key(query);
+        let visit = |item: Item<'a>| {
             if !words.is_empty() {
-                fold(item.title().unwrap_or_default(), &mut text);
-                text.push('\n');
-                fold(&item.id, &mut text);
+                item.fold_names(&mut text);
             }
-            let found = if *item.id == *query { Some(Match::ExactId) } else { find(&text, &folded, &words) };
+            let found = if Some(item.key) == exact {
+                Some(Match::ExactId)
+            } else {
+                find(&text, &folded, &words)
+            };
             if let Some(found) = found {
                 total += 1;
-                best.offer(f64::from(found as u8), Listed { key, item });
+                best.offer(f64::from(found as u8), Ranked(item));
             }
-        });
-        let items = best.into_sorted().into_iter().skip(offset).map(|(_, listed)| listed.item).collect();
+        };
+        let selection = Selection {
+            tags: tags.to_vec(),
+            ..Selection::default()
+        };
+        let filter = Filter::new(self.dataset, &selection);
+        let spelled = self.dataset.items_spelled_like(&words);
+        let most = if spelled.is_some() {
+            SMALL_POOL
+        } else {
+            usize::MAX
+        };
+        match (filter.pool(most), spelled) {
+            (Some(pool), _) => pool
+                .into_iter()
+                .filter_map(|key| self.dataset.item(key))
+                .for_each(visit),
+            (None, Some(items)) => items
+                .filter(|&item| filter.tags_allow(item))
+                .for_each(visit),
+            (None, None) => self.dataset.items().for_each(visit),
+        }
+        let items = best
+            .into_sorted()
+            .into_iter()
+            .skip(offset)
+            .map(|(_, listed)| listed.0)
+            .collect();
         Matches { items, total }
     }
 }
@@ -51,20 +84,12 @@ fn find(text: &str, query: &str, words: &[&str]) -> Option<Match> {
     let starts_word = |(at, _)| !text[..at].ends_with(char::is_alphanumeric);
     Some(match text {
         _ if text.lines().any(|line| line == query) => Match::Whole,
-        _ if words.iter().all(|word| text.match_indices(word).any(starts_word)) => Match::StartsOfWords,
+        _ if words
+            .iter()
+            .all(|word| text.match_indices(word).any(starts_word)) =>
+        {
+            Match::StartsOfWords
+        }
         _ => Match::InsideWords,
     })
-}
-
-/// Appends the text in lower case and without accents.
-fn fold(text: &str, folded: &mut String) {
-    if text.is_ascii() {
-        let start = folded.len();
-        folded.push_str(text);
-        folded[start..].make_ascii_lowercase();
-    } else {
-        // Only these marks are accents; in many scripts the others are vowels.
-        let letters = text.nfkd().filter(|letter| !('\u{300}'..='\u{36f}').contains(letter));
-        folded.extend(letters.flat_map(char::to_uppercase).flat_map(char::to_lowercase));
-    }
 }

@@ -1,45 +1,228 @@
-//! Items like a given one.
+//! Items like a given one: chosen by the same people, soon before or after it, or described in the same words.
 
-use super::eligible::Eligible;
+use hashbrown::HashMap;
+
 use super::estimate::Estimator;
+use super::filter::Filter;
+use super::like_minded::{Stance, visit_around};
+use super::lists::page;
+use super::order::{Ranked, Ranking, fill_with_popular, fill_with_unchosen};
+use super::word_profile::WordProfile;
 use super::{List, Recommender, Selection, Source};
-use crate::ratings::Item;
+use crate::data::{Item, ItemKey, UserKey};
+use crate::kernels::TopN;
 
-/// An item with this many ratings keeps half of its cosine: with fewer, its direction is mostly chance.
-const DAMPING: f64 = 10.0;
+/// The actions that are read in all, of the item's latest people.
+const ACTIONS_READ: usize = 8192;
+/// An item with this many people keeps half of its cosine: with fewer, its direction is mostly chance.
+const DAMPING: f32 = 10.0;
+/// How many items each kind of evidence names, and how many places that fills. Only a deep page pays for the second.
+const ROUNDS: [(usize, usize); 2] = [(20, 20), (100, usize::MAX)];
+const SMALL_POOL: usize = 1000;
+/// What each kind of evidence counts, where its best item counts 1.
+const TOGETHER_WEIGHT: f32 = 1.0;
+const SEQUENCE_WEIGHT: f32 = 0.7;
+const FACTORS_WEIGHT: f32 = 0.7;
+const WORDS_WEIGHT: f32 = 0.3;
 
 impl<'a> Recommender<'a> {
-    /// First the items that the same people like; then those that share the most tags. `None` for an unknown item.
+    /// `None` for an unknown item.
     pub fn similar(&self, id: &str, selection: &Selection) -> Option<List<'a>> {
-        let key = self.dataset.item_key(id)?;
-        let item = self.dataset.item(key)?;
-        let Some(estimator) = Estimator::anonymous(self) else {
-            return Some(List { entries: Vec::new(), source: Source::Similar });
-        };
-        let mut eligible = Eligible::new(self.dataset, selection, None);
-        eligible.exclude([key]);
-        let mut best = eligible.best();
-        if let Some(model) = self.model.filter(|_| item.count() > 0) {
-            model.ranker.space.neighbours(key, eligible.pool(), &mut best, |other, cosine| {
-                let listed = eligible.with_evidence(other)?;
-                let count = listed.item.count() as f64;
-                Some((cosine * (count / (count + DAMPING)), listed))
-            });
+        let item = self.dataset.item_by_id(id)?;
+        let mut filter = Filter::new(self.dataset, selection);
+        filter.bar([item.key]);
+        let mut ranking = Ranking::new(self.dataset, selection.wanted());
+        let likeness = Likeness::of(self, item);
+
+        for (named, places) in ROUNDS {
+            if ranking.room() == 0 {
+                break;
+            }
+            let candidates = likeness.candidates(&filter, named);
+            let mut best = TopN::new(ranking.room().min(places));
+            for other in candidates.into_iter().filter_map(|key| filter.admit(key)) {
+                let score = f64::from(likeness.score(other));
+                if score > 0.0 {
+                    best.offer(score * filter.boost(other), Ranked(other));
+                }
+            }
+            ranking.append_best(&mut filter, best);
         }
-        let ranking = eligible.fill_up(best.into_sorted(), |rest| {
-            let evidence = |other: &Item| if other.count() > 0 { 2.0 } else { 0.0 };
-            rest.rank(
-                |other| evidence(other) + 1.0,
-                |other| evidence(other.item) + shared_tags(item, other.item),
-            )
-        });
-        let entries = eligible.page(&ranking, &estimator).map(|(_, entry)| entry).collect();
-        Some(List { entries, source: Source::Similar })
+        fill_with_popular(&mut ranking, &mut filter, self.dataset);
+        fill_with_unchosen(&mut ranking, &mut filter, |other| likeness.by_words(other));
+        Some(List {
+            entries: page(ranking, selection, Estimator::anonymous(self).as_ref()),
+            source: Source::Similar,
+        })
     }
 }
 
-/// From 0 for no tag in common to 1 for the same tags.
-fn shared_tags(one: &Item, other: &Item) -> f64 {
-    let shared = one.tags().iter().filter(|tag| other.tags().contains(tag)).count();
-    (2.0 * shared as f64 / (one.tags().len() + other.tags().len()).max(1) as f64).min(1.0)
+struct Likeness<'a> {
+    source: Recommender<'a>,
+    item: Item<'a>,
+    /// By who chose both, live, and by what came near it at the last training.
+    by_people: HashMap<ItemKey, f32>,
+    row: Option<usize>,
+    words: Option<WordProfile<'a>>,
+}
+
+impl<'a> Likeness<'a> {
+    fn of(source: &Recommender<'a>, item: Item<'a>) -> Likeness<'a> {
+        let mut by_people = HashMap::new();
+        add_scaled(
+            &mut by_people,
+            chosen_together(source, item),
+            TOGETHER_WEIGHT,
+        );
+        if let Some(sequences) = source.ranker.and_then(|ranker| ranker.sequences.as_ref()) {
+            add_scaled(
+                &mut by_people,
+                sequences.after.row(item.key).collect(),
+                SEQUENCE_WEIGHT / 2.0,
+            );
+            add_scaled(
+                &mut by_people,
+                sequences.near.row(item.key).collect(),
+                SEQUENCE_WEIGHT / 2.0,
+            );
+        }
+        let is_chosen = source.dataset.trends().people(item.key) > 0;
+        if !is_chosen {
+            by_people.clear();
+        }
+        let vocabulary = source
+            .ranker
+            .and_then(|ranker| ranker.vocabulary.as_deref());
+        Likeness {
+            source: *source,
+            item,
+            by_people,
+            row: source
+                .ranker
+                .filter(|_| is_chosen)
+                .and_then(|ranker| ranker.space.row(item.key)),
+            words: WordProfile::new(vocabulary, [(item, [1.0; 2])].into_iter()),
+        }
+    }
+
+    fn candidates(&self, filter: &Filter, named: usize) -> Vec<ItemKey> {
+        let dataset = self.source.dataset;
+        if let Some(pool) = filter.pool(SMALL_POOL) {
+            return pool;
+        }
+        if dataset.item_count() <= SMALL_POOL {
+            return dataset.items().map(|item| item.key).collect();
+        }
+        let mut best = TopN::new(4 * named);
+        for (&key, &score) in &self.by_people {
+            if f64::from(score) >= best.floor() && filter.admit(key).is_some() {
+                best.offer(score.into(), key);
+            }
+        }
+        let mut keys: Vec<ItemKey> = best.into_unsorted().collect();
+        keys.extend(filter.boosted_items(SMALL_POOL));
+        if let Some((ranker, row)) = self.source.ranker.zip(self.row) {
+            let mut best = TopN::new(named);
+            ranker
+                .space
+                .neighbours(row, &mut best, |key| filter.admit(key).is_some());
+            keys.extend(best.into_unsorted());
+        }
+        if let Some((words, vocabulary)) = self.words.as_ref().zip(
+            self.source
+                .ranker
+                .and_then(|ranker| ranker.vocabulary.as_ref()),
+        ) {
+            for (term, _) in words.leading_terms(4) {
+                keys.extend(vocabulary.items.row(term).take(named).map(|entry| entry.0));
+            }
+        }
+        let mut tagged: Vec<_> = self
+            .item
+            .tags()
+            .iter()
+            .filter_map(|tag| dataset.catalogue().tagged(tag))
+            .collect();
+        tagged.sort_by_key(|items| items.len());
+        for items in tagged.into_iter().take(3) {
+            keys.extend(items.iter().rev().take(named));
+        }
+        keys.sort_unstable();
+        keys.dedup();
+        keys
+    }
+
+    fn score(&self, other: Item) -> f32 {
+        let people = self.source.dataset.trends().people(other.key) as f32;
+        let mut score = WORDS_WEIGHT * self.by_words(other);
+        if people > 0.0 {
+            score += self.by_people.get(&other.key).unwrap_or(&0.0);
+            if let Some((ranker, own)) = self.source.ranker.zip(self.row)
+                && let Some(row) = ranker.space.row(other.key)
+            {
+                score += FACTORS_WEIGHT * ranker.space.cosine(own, row).max(0.0) * people
+                    / (people + DAMPING);
+            }
+        }
+        score
+    }
+
+    fn by_words(&self, other: Item) -> f32 {
+        self.words.as_ref().map_or(0.0, |words| {
+            let found = words.matches(other);
+            found.lasting.midpoint(found.tags)
+        })
+    }
+}
+
+/// For each other item, about how many of this item's latest people chose it too.
+fn chosen_together(source: &Recommender, item: Item) -> Vec<(ItemKey, f32)> {
+    let people = source.dataset.latest_people(item.key);
+    let reach = (ACTIONS_READ / 2 / people.len().max(1)).min(256);
+    let mut votes: HashMap<ItemKey, (f32, UserKey)> = HashMap::with_capacity(16 * people.len());
+    for visit in people {
+        let history = source.dataset.history(visit.user);
+        let mut is_against = false;
+        let mut own_votes = Vec::new();
+        visit_around(
+            source.dataset,
+            source.ranker,
+            history,
+            visit.time,
+            reach,
+            |other, steps, stance| match stance {
+                Stance::Against => is_against |= other == item.key,
+                Stance::For(_) if other == item.key => {}
+                Stance::For(strength) => {
+                    own_votes.push((other, strength / (1.0 + 0.05 * steps.unsigned_abs() as f32)))
+                }
+            },
+        );
+        // Somebody who does everything says little by doing any one thing.
+        let weight =
+            1.0 / (1.0 + (history.events.len() + history.ratings.len()) as f32 / 100.0).sqrt();
+        for (other, vote) in own_votes.into_iter().filter(|_| !is_against) {
+            let (sum, last_voter) = votes.entry(other).or_insert((0.0, UserKey::MAX));
+            if *last_voter != visit.user {
+                *sum += weight * vote;
+                *last_voter = visit.user;
+            }
+        }
+    }
+    votes
+        .into_iter()
+        .map(|(other, (sum, _))| (other, sum))
+        .collect()
+}
+
+/// Adds the scores, scaled so that the highest counts `weight`.
+fn add_scaled(sums: &mut HashMap<ItemKey, f32>, scores: Vec<(ItemKey, f32)>, weight: f32) {
+    let highest = scores
+        .iter()
+        .map(|entry| entry.1)
+        .fold(f32::MIN_POSITIVE, f32::max);
+    sums.reserve(scores.len());
+    for (item, score) in scores {
+        *sums.entry(item).or_default() += weight * score / highest;
+    }
 }

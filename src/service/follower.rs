@@ -1,7 +1,7 @@
 //! Keeps the snapshot in step with the store's feed of changes.
 //!
-//! Merging a large import takes seconds, and a write is not answered before it shows. So each round skims
-//! the feed, passing over such imports, and they are merged on the side while later writes keep showing.
+//! Merging a large import takes seconds, as may deleting an item, and a write is not answered before it shows. So each
+//! round skims the feed, passing over such changes, and they are merged on the side while later writes keep showing.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -21,7 +21,7 @@ const RELAXED_POLL: Duration = Duration::from_millis(500);
 type Outcome = Result<(), StoreError>;
 
 struct Waiter {
-    needs_imports: bool,
+    needs_all: bool,
     /// The feed's end in the first round after the waiter came.
     target: Option<Seq>,
     reply: oneshot::Sender<Outcome>,
@@ -32,6 +32,8 @@ pub struct Health {
     /// When the snapshot was last known to be complete, unless it is so now.
     pub behind_since: Option<Instant>,
     pub failure: Option<StoreError>,
+    /// A change that this replica cannot read, and so will not get past while the others go on.
+    pub obstacle: Option<StoreError>,
 }
 
 #[derive(Default)]
@@ -39,6 +41,7 @@ pub struct Follower {
     arrivals: Mutex<Vec<Waiter>>,
     wanted: Notify,
     health: Mutex<Health>,
+    complete: Mutex<Mirror>,
 }
 
 impl Follower {
@@ -49,9 +52,22 @@ impl Follower {
         current: Arc<Current>,
         poll: Duration,
     ) -> Arc<Follower> {
-        let follower = Arc::new(Follower::default());
-        let poll = if store.is_shared() { poll } else { RELAXED_POLL };
-        let task = Task { store, current, shown: mirror.clone(), complete: mirror, merging: None };
+        let follower = Arc::new(Follower {
+            complete: Mutex::new(mirror.clone()),
+            ..Follower::default()
+        });
+        let poll = if store.is_shared() {
+            poll
+        } else {
+            RELAXED_POLL
+        };
+        let task = FollowerTask {
+            store,
+            current,
+            shown: mirror.clone(),
+            complete: mirror,
+            merging: None,
+        };
         task.show();
         spawn_vital("follower", task.run(follower.clone(), poll));
         follower
@@ -67,24 +83,37 @@ impl Follower {
         self.enlist(true)
     }
 
-    /// Like [`Follower::catch_up`], but does not wait for large imports.
+    /// Like [`Follower::catch_up`], but does not wait for slow changes.
     pub fn skim(&self) -> impl Future<Output = Outcome> + use<> {
         self.enlist(false)
+    }
+
+    /// The newest mirror that lacks nothing before its position.
+    pub fn complete(&self) -> Mirror {
+        self.complete.lock().clone()
     }
 
     pub fn health(&self) -> Health {
         self.health.lock().clone()
     }
 
-    fn enlist(&self, needs_imports: bool) -> impl Future<Output = Outcome> + use<> {
+    fn enlist(&self, needs_all: bool) -> impl Future<Output = Outcome> + use<> {
         let (reply, outcome) = oneshot::channel();
-        self.arrivals.lock().push(Waiter { needs_imports, target: None, reply });
+        self.arrivals.lock().push(Waiter {
+            needs_all,
+            target: None,
+            reply,
+        });
         self.wake();
-        async { outcome.await.unwrap_or_else(|_| Err(StoreError::Unavailable("shutting down".into()))) }
+        async {
+            outcome
+                .await
+                .unwrap_or_else(|_| Err(StoreError::Unavailable("shutting down".into())))
+        }
     }
 }
 
-struct Task {
+struct FollowerTask {
     store: Arc<dyn Store>,
     current: Arc<Current>,
     shown: Mirror,
@@ -93,34 +122,56 @@ struct Task {
     merging: Option<BoxFuture<'static, Result<Mirror, StoreError>>>,
 }
 
-impl Task {
+impl FollowerTask {
     async fn run(mut self, follower: Arc<Follower>, poll: Duration) {
         let mut outage = Outage::of("following the database");
-        let (mut waiters, mut pause) = (Vec::new(), poll);
+        let mut waiters = Vec::new();
+        let mut pause = poll;
         loop {
             let merged = tokio::select! {
                 biased;
                 Some(merged) = OptionFuture::from(self.merging.as_mut()) => Some(merged),
                 _ = timeout(pause, follower.wanted.notified()) => None,
             };
-            follower.health.lock().behind_since.get_or_insert_with(Instant::now);
+            follower
+                .health
+                .lock()
+                .behind_since
+                .get_or_insert_with(Instant::now);
             waiters.append(&mut follower.arrivals.lock());
 
             let outcome = self.round(merged).await;
             outage.note(&outcome);
+            let replaced = std::mem::replace(&mut *follower.complete.lock(), self.complete.clone());
+            drop(replaced);
             {
                 let mut health = follower.health.lock();
-                health.behind_since.take_if(|_| outcome.is_ok() && !self.shown.lacks_import);
+                health
+                    .behind_since
+                    .take_if(|_| outcome.is_ok() && !self.shown.is_partial);
                 health.failure = outcome.clone().err();
+                match &outcome {
+                    Ok(()) if !self.shown.is_partial => health.obstacle = None,
+                    Err(error @ (StoreError::UnknownRecord(_) | StoreError::Damaged(_))) => {
+                        health.obstacle = Some(error.clone())
+                    }
+                    _ => {}
+                }
             }
             let is_settled = |waiter: &mut Waiter| {
                 let target = *waiter.target.get_or_insert(self.shown.seq);
-                outcome.is_err() || !waiter.needs_imports || self.complete.seq >= target.min(self.shown.seq)
+                outcome.is_err()
+                    || !waiter.needs_all
+                    || self.complete.seq >= target.min(self.shown.seq)
             };
             for waiter in waiters.extract_if(.., is_settled) {
                 waiter.reply.send(outcome.clone()).ok();
             }
-            pause = if outcome.is_ok() { poll } else { poll.max(RELAXED_POLL) };
+            pause = if outcome.is_ok() {
+                poll
+            } else {
+                poll.max(RELAXED_POLL)
+            };
         }
     }
 
@@ -132,13 +183,15 @@ impl Task {
         let base = merged.transpose()?.unwrap_or_else(|| self.shown.clone());
         let next = self.store.skim(base.clone()).await?;
         let before = self.position();
-        if !next.lacks_import {
-            (self.complete, self.merging) = (next.clone(), None);
+        if !next.is_partial {
+            self.complete = next.clone();
+            self.merging = None;
         } else if self.merging.is_none() {
-            if !base.lacks_import {
+            if !base.is_partial {
                 self.complete = base;
             }
-            let (store, complete) = (self.store.clone(), self.complete.clone());
+            let store = self.store.clone();
+            let complete = self.complete.clone();
             self.merging = Some(Box::pin(async move { store.catch_up(complete).await }));
         }
         self.shown = next;
@@ -149,7 +202,12 @@ impl Task {
     }
 
     fn position(&self) -> impl PartialEq + use<> {
-        (self.complete.seq, self.shown.seq, self.shown.active_model, self.shown.held)
+        (
+            self.complete.seq,
+            self.shown.seq,
+            self.shown.active_model,
+            self.shown.held,
+        )
     }
 
     fn show(&self) {

@@ -11,10 +11,10 @@ use tokio::time::timeout;
 use super::follower::Follower;
 use super::models::Models;
 use super::{Result, ServiceError};
+use crate::data::Timestamp;
 use crate::model::Summary;
-use crate::ratings::Timestamp;
 use crate::store::{self, JobId, JobState, ModelVersion, Requester, Store, StoreError};
-use crate::training::{Algorithm, Progress};
+use crate::training::{Algorithm, FactorCount, Progress};
 
 /// How often to look for what another replica did to the queue.
 const POLL: Duration = Duration::from_millis(200);
@@ -33,7 +33,7 @@ pub enum JobKind {
 pub struct JobRequest {
     pub kind: JobKind,
     pub algorithm: Option<Algorithm>,
-    pub factors: Option<usize>,
+    pub factors: Option<FactorCount>,
     pub epochs: Option<u32>,
     /// Publish even a model that is clearly worse than the served one.
     pub force: bool,
@@ -80,9 +80,22 @@ pub struct Job {
 
 impl From<store::Job> for Job {
     fn from(job: store::Job) -> Job {
-        let Order { request, prompted_by } = Order::of(&job);
+        let Order {
+            request,
+            prompted_by,
+        } = Order::of(&job);
         let Report { progress, summary } = Report::deserialize(&job.progress).unwrap_or_default();
-        let store::Job { id, state, model, detail, attempts, created_at, started_at, ended_at, .. } = job;
+        let store::Job {
+            id,
+            state,
+            model,
+            detail,
+            attempts,
+            created_at,
+            started_at,
+            ended_at,
+            ..
+        } = job;
         let automatic = prompted_by.is_some();
         Job {
             id,
@@ -119,7 +132,12 @@ impl JobWatch {
 
 impl Jobs {
     pub fn new(store: Arc<dyn Store>, follower: Arc<Follower>, models: Arc<Models>) -> Arc<Jobs> {
-        Arc::new(Jobs { store, follower, models, changed: watch::Sender::new(()) })
+        Arc::new(Jobs {
+            store,
+            follower,
+            models,
+            changed: watch::Sender::new(()),
+        })
     }
 
     pub fn watch(&self) -> JobWatch {
@@ -131,12 +149,21 @@ impl Jobs {
     }
 
     pub async fn start(&self, request: JobRequest) -> Result<Job> {
-        let job =
-            self.store.enqueue_job(json!(Order { request, prompted_by: None }), Requester::Operator).await?;
+        let job = self
+            .store
+            .enqueue_job(
+                json!(Order {
+                    request,
+                    prompted_by: None
+                }),
+                Requester::Operator,
+            )
+            .await?;
         self.announce_change();
         // The job has ended any hold.
         self.follower.wake();
-        job.map(Job::from).ok_or_else(|| ServiceError::Internal("an operator's job was held back".into()))
+        job.map(Job::from)
+            .ok_or_else(|| ServiceError::Internal("an operator's job was held back".into()))
     }
 
     pub async fn get(&self, id: JobId) -> Result<Job> {

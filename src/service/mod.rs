@@ -3,8 +3,12 @@
 //! Memory only ever changes by following the store, so a single node and a replica behave alike, and no
 //! dropped request or uncertain commit can set the two apart. Every method here is safe to cancel.
 
+mod data_warnings;
 mod error;
 mod follower;
+mod hangs;
+mod health;
+mod hit_rate;
 mod jobs;
 mod models;
 mod node;
@@ -12,24 +16,29 @@ mod snapshot;
 mod status;
 mod tasks;
 mod trainer;
+mod upkeep;
 mod writer;
 
-use std::sync::Arc;
-use std::time::Duration;
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
 use tokio::sync::SetOnce;
 use tokio::time::timeout;
 use tokio_util::sync::CancellationToken;
 
 pub use self::error::{Result, ServiceError};
+pub use self::hit_rate::HitRates;
 pub use self::jobs::{Job, JobKind, JobRequest};
 pub use self::models::ModelInfo;
 pub use self::snapshot::Snapshot;
-pub use self::status::Status;
+pub use self::status::{LoadingStatus, Status};
 
+use self::health::DatabaseHealth;
 use self::node::Node;
 use crate::config::Settings;
+use crate::data::{Batch, EventBatch, Timestamp};
 use crate::store::{Import, JobId, ModelVersion, Seq, StoreError, Write};
+use crate::training::Pool;
 
 /// How long a read waits for its `min_seq`.
 const CATCH_UP_PATIENCE: Duration = Duration::from_secs(2);
@@ -40,17 +49,27 @@ pub struct Service {
     settings: Settings,
     node: SetOnce<Result<Node, StoreError>>,
     draining: CancellationToken,
+    health: Arc<DatabaseHealth>,
+    started: Instant,
+    background_pool: OnceLock<Result<Arc<Pool>>>,
 }
 
 /// Life cycle.
 impl Service {
     /// Returns at once and loads in the background, so that probes answer meanwhile.
     pub fn start(settings: Settings) -> Arc<Service> {
-        let service =
-            Arc::new(Service { settings, node: SetOnce::new(), draining: CancellationToken::new() });
+        let service = Arc::new(Service {
+            settings,
+            node: SetOnce::new(),
+            draining: CancellationToken::new(),
+            health: Arc::default(),
+            started: Instant::now(),
+            background_pool: OnceLock::new(),
+        });
         let loading = service.clone();
         tasks::spawn_vital("loader", async move {
-            let node = Node::start(&loading.settings, loading.draining.clone()).await;
+            let node =
+                Node::start(&loading.settings, &loading.health, loading.draining.clone()).await;
             loading.node.set(node).ok();
         });
         service
@@ -68,7 +87,12 @@ impl Service {
 
     /// Stays true while the database is down, since reads do not need it.
     pub fn is_ready(&self) -> bool {
-        self.node().is_ok() && !self.draining.is_cancelled()
+        self.node().is_ok() && !self.draining.is_cancelled() && self.obstacle().is_none()
+    }
+
+    /// Why this replica can no longer follow the others' writes, although the database answers.
+    pub fn obstacle(&self) -> Option<StoreError> {
+        self.node().ok()?.follower.health().obstacle
     }
 
     /// Turns unready, stops training and releases callers that wait for a job. Reads and writes go on.
@@ -85,7 +109,11 @@ impl Service {
     }
 
     fn node(&self) -> Result<&Node> {
-        self.node.get().ok_or(ServiceError::Loading)?.as_ref().map_err(|error| error.clone().into())
+        self.node
+            .get()
+            .ok_or(ServiceError::Loading)?
+            .as_ref()
+            .map_err(|error| error.clone().into())
     }
 }
 
@@ -103,19 +131,46 @@ impl Service {
             return Ok(snapshot);
         }
         node.follower.wake();
-        timeout(CATCH_UP_PATIENCE, node.current.wait_until(|snapshot| snapshot.seq >= min_seq))
-            .await
-            .map_err(|_| ServiceError::Behind { min_seq, seq: node.current.get().seq })
+        timeout(
+            CATCH_UP_PATIENCE,
+            node.current.wait_until(|snapshot| snapshot.seq >= min_seq),
+        )
+        .await
+        .map_err(|_| ServiceError::Behind {
+            min_seq,
+            seq: node.current.get().seq,
+        })
     }
 
     /// Waits until a model is being served.
     pub async fn wait_for_model(&self) -> Result<()> {
-        self.node()?.current.wait_until(|snapshot| snapshot.model.is_some()).await;
+        self.node()?
+            .current
+            .wait_until(|snapshot| snapshot.model.is_some())
+            .await;
         Ok(())
     }
 
     pub fn status(&self) -> Result<Status> {
-        self.node().map(Status::of)
+        self.node().map(|node| Status::of(node, &self.health))
+    }
+
+    /// What can be said before there is a [`Status`].
+    pub fn loading_status(&self) -> LoadingStatus {
+        LoadingStatus {
+            database_up: self.health.answers_load(),
+            lag: self.started.elapsed(),
+        }
+    }
+
+    /// Threads for long work that must yield to requests. They are started on first use, and shared.
+    pub fn background_pool(&self) -> Result<Arc<Pool>> {
+        let start = || {
+            Pool::new(self.settings.training.threads)
+                .map(Arc::new)
+                .map_err(|error| ServiceError::Internal(error.to_string()))
+        };
+        self.background_pool.get_or_init(start).clone()
     }
 }
 
@@ -125,8 +180,48 @@ impl Service {
         self.node()?.writer.write(write).await
     }
 
+    /// Events that are older than `events.keep_days` are accepted, and not stored.
+    pub async fn record(&self, mut batch: EventBatch) -> Result<Seq> {
+        self.drop_expired(&mut batch);
+        let node = self.node()?;
+        let pick = node.hits.sample_event(&node.current.get(), &batch);
+        let seq = node.writer.write(Write::Record(Box::new(batch))).await?;
+        node.hits.count(pick);
+        Ok(seq)
+    }
+
+    pub async fn rate(&self, batch: Batch) -> Result<Seq> {
+        let node = self.node()?;
+        let pick = node.hits.sample_rating(&node.current.get(), &batch);
+        let seq = node.writer.write(Write::Rate(batch)).await?;
+        node.hits.count(pick);
+        Ok(seq)
+    }
+
+    /// Drops the events that are older than `events.keep_days`, and returns how many they were.
+    pub fn drop_expired(&self, batch: &mut EventBatch) -> usize {
+        self.settings
+            .events
+            .keep
+            .map_or(0, |keep| batch.drop_before(Timestamp::now().minus(keep)))
+    }
+
+    /// Gives one user's ratings and events to another, and erases the first.
+    pub async fn merge(&self, from: String, into: String) -> Result<Seq> {
+        self.node()?.writer.merge(from, into).await
+    }
+
     pub async fn import(&self, import: Import) -> Result<Seq> {
-        self.node()?.writer.import(import).await
+        self.node()?.writer.import(import, None).await
+    }
+
+    /// Stores nothing if a file with this digest has been stored before, even by a replica that starts alongside.
+    pub async fn import_once(&self, import: Import, digest: String) -> Result<Seq> {
+        self.node()?.writer.import(import, Some(digest)).await
+    }
+
+    pub async fn has_imported(&self, digest: String) -> Result<bool> {
+        self.node()?.writer.has_imported(digest).await
     }
 }
 
@@ -151,7 +246,10 @@ impl Service {
 
     /// The job once it has ended, however it ended.
     pub async fn wait_for_job(&self, id: JobId) -> Result<Job> {
-        let ended = self.draining.run_until_cancelled(self.node()?.jobs.wait(id)).await;
+        let ended = self
+            .draining
+            .run_until_cancelled(self.node()?.jobs.wait(id))
+            .await;
         ended.unwrap_or(Err(ServiceError::Draining))
     }
 }
@@ -169,6 +267,9 @@ impl Service {
     }
 
     pub async fn export_model(&self, version: ModelVersion) -> Result<Vec<u8>> {
-        self.node()?.models.export(version, self.settings.ratings).await
+        self.node()?
+            .models
+            .export(version, self.settings.ratings)
+            .await
     }
 }

@@ -11,8 +11,8 @@ use super::snapshot::{Current, Served, Snapshot};
 use super::tasks::{blocking, persist, release_memory};
 use super::trainer::Lineage;
 use super::{Result, ServiceError};
-use crate::model::{Model, Side, Summary};
-use crate::ratings::{Scale, Timestamp};
+use crate::data::{Scale, Timestamp};
+use crate::model::{Checkpoints, FileError, Model, Summary, Trained};
 use crate::store::{JobId, ModelVersion, Store, StoreError, StoredModel};
 
 /// What is stored beside a model's bytes.
@@ -51,7 +51,11 @@ pub struct Models {
 }
 
 impl Models {
-    pub fn new(store: Arc<dyn Store>, current: Arc<Current>, follower: Arc<Follower>) -> Arc<Models> {
+    pub fn new(
+        store: Arc<dyn Store>,
+        current: Arc<Current>,
+        follower: Arc<Follower>,
+    ) -> Arc<Models> {
         Arc::new(Models {
             store,
             current,
@@ -65,7 +69,9 @@ impl Models {
     pub async fn follow(self: Arc<Self>) {
         loop {
             let settled = *self.settled.lock().await;
-            self.current.wait_until(|snapshot| snapshot.active != settled).await;
+            self.current
+                .wait_until(|snapshot| snapshot.active != settled)
+                .await;
             persist(|_| true, || self.serve_active()).await.ok();
         }
     }
@@ -77,15 +83,24 @@ impl Models {
         Ok(self.current.get())
     }
 
-    /// [`Models::latest`], but with the whole model, checkpoint and all. Without one if its stored copy is damaged.
-    pub async fn latest_for_training(&self) -> Result<Snapshot, StoreError> {
-        let mut snapshot = Snapshot::clone(&*self.latest().await?);
-        if let Some(served) = snapshot.model.take() {
-            let Served { version, created_at, ref lineage, .. } = *served;
-            let whole = |model| Arc::new(Served { version, model, created_at, lineage: lineage.clone() });
-            snapshot.model = self.read_if_intact(version).await?.map(whole);
-        }
-        Ok(snapshot)
+    /// [`Models::latest`], and the served model with its checkpoints, unless its stored copy is damaged.
+    pub async fn latest_for_training(
+        &self,
+    ) -> Result<(Arc<Snapshot>, Option<Trained>), StoreError> {
+        let snapshot = self.latest().await?;
+        let Some(served) = &snapshot.model else {
+            return Ok((snapshot, None));
+        };
+        // A clone shares its memory with the model that is being served.
+        let model = served.model.clone();
+        let with_checkpoints = |bytes: &[u8]| {
+            let checkpoints = Checkpoints::from_bytes(bytes, &model)?;
+            Ok(Trained { model, checkpoints })
+        };
+        let trained = self
+            .read_if_intact(served.version, with_checkpoints)
+            .await?;
+        Ok((snapshot, trained))
     }
 
     /// The snapshot as it is, unless a model is about to replace its own.
@@ -100,9 +115,14 @@ impl Models {
             let served = self.first_readable(active).await?;
             match served.as_ref().map(|served| served.version) {
                 model if model == active => tracing::info!(model, "serving a model"),
-                model => tracing::warn!(active, model, "falling back, since the active model cannot be read"),
+                model => tracing::warn!(
+                    active,
+                    model,
+                    "falling back, since the active model cannot be read"
+                ),
             }
-            self.current.update(|snapshot| snapshot.model = served.map(Arc::new));
+            self.current
+                .update(|snapshot| snapshot.model = served.map(Arc::new));
             *settled = active;
             release_memory().await;
         }
@@ -110,33 +130,56 @@ impl Models {
     }
 
     /// The active model, or else the newest before it. One after it is what an operator rolled back from.
-    async fn first_readable(&self, active: Option<ModelVersion>) -> Result<Option<Served>, StoreError> {
+    async fn first_readable(
+        &self,
+        active: Option<ModelVersion>,
+    ) -> Result<Option<Served>, StoreError> {
         let kept = self.store.models().await?;
-        self.damaged.lock().retain(|&version| kept.iter().any(|stored| stored.version == version));
+        self.damaged
+            .lock()
+            .retain(|&version| kept.iter().any(|stored| stored.version == version));
         for stored in kept.iter().filter(|stored| Some(stored.version) <= active) {
-            if let Some(mut model) = self.read_if_intact(stored.version).await? {
-                // Nearly half of a model, and of use to jobs alone.
-                model.checkpoint.factors.users = Side::new(0, model.checkpoint.factors.count());
-                let StoredModel { version, created_at, .. } = *stored;
-                return Ok(Some(Served { version, model, created_at, lineage: Label::of(stored).lineage }));
+            if let Some(model) = self
+                .read_if_intact(stored.version, Model::from_bytes)
+                .await?
+            {
+                let StoredModel {
+                    version,
+                    created_at,
+                    ..
+                } = *stored;
+                return Ok(Some(Served {
+                    version,
+                    model,
+                    created_at,
+                    lineage: Label::of(stored).lineage,
+                }));
             }
         }
         Ok(None)
     }
 
-    async fn read_if_intact(&self, version: ModelVersion) -> Result<Option<Model>, StoreError> {
-        match self.read(version).await {
+    async fn read_if_intact<T: Send + 'static>(
+        &self,
+        version: ModelVersion,
+        parse: impl FnOnce(&[u8]) -> Result<T, FileError> + Send + 'static,
+    ) -> Result<Option<T>, StoreError> {
+        match self.read(version, parse).await {
             Err(ServiceError::Store(error)) => Err(error),
             read => Ok(read.ok()),
         }
     }
 
-    async fn read(&self, version: ModelVersion) -> Result<Model> {
+    async fn read<T: Send + 'static>(
+        &self,
+        version: ModelVersion,
+        parse: impl FnOnce(&[u8]) -> Result<T, FileError> + Send + 'static,
+    ) -> Result<T> {
         let parsed = match self.store.model_bytes(version).await {
             Err(StoreError::Damaged(cause)) => Err(cause),
             bytes => {
                 let bytes = bytes?.ok_or(ServiceError::NoSuchModel(version))?;
-                blocking(move || Model::from_bytes(&bytes).map_err(|error| error.to_string())).await?
+                blocking(move || parse(&bytes).map_err(|error| error.to_string())).await?
             }
         };
         parsed.map_err(|cause| {
@@ -152,9 +195,13 @@ impl Models {
 
     pub async fn list(&self) -> Result<Vec<ModelInfo>> {
         let kept = self.store.models().await?;
-        let active = kept.iter().find(|stored| stored.active).map(|stored| stored.version);
+        let active = kept
+            .iter()
+            .find(|stored| stored.active)
+            .map(|stored| stored.version);
         self.show(active).await?;
-        let (served, damaged) = (self.current.get().version(), self.damaged());
+        let served = self.current.get().version();
+        let damaged = self.damaged();
         let describe = |stored: &StoredModel| ModelInfo {
             version: stored.version,
             active: served == Some(stored.version),
@@ -176,19 +223,28 @@ impl Models {
     }
 
     pub async fn activate(&self, version: ModelVersion) -> Result<()> {
-        self.read(version).await?;
+        self.read(version, Model::from_bytes).await?;
         if !self.store.activate(version).await? {
             return Err(ServiceError::NoSuchModel(version));
         }
-        tracing::info!(model = version, "rolled back; automatic training waits for an operator's job");
-        self.latest().await.map(drop).map_err(ServiceError::Unconfirmed)
+        tracing::info!(
+            model = version,
+            "rolled back; automatic training waits for an operator's job"
+        );
+        self.latest()
+            .await
+            .map(drop)
+            .map_err(ServiceError::Unconfirmed)
     }
 
     pub async fn export(&self, version: ModelVersion, scale: Scale) -> Result<Vec<u8>> {
-        let model = self.read(version).await?;
+        let model = self.read(version, Model::from_bytes).await?;
         // A user who was just erased through another replica must not be in it.
         self.follower.catch_up().await?;
         let snapshot = self.current.get();
-        blocking(move || model.export(&snapshot.dataset, scale)).await
+        let predictor = model
+            .predictor
+            .ok_or(ServiceError::NoRatingModel(version))?;
+        blocking(move || predictor.export(&snapshot.dataset, scale, &model.summary.algorithm)).await
     }
 }

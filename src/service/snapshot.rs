@@ -6,8 +6,8 @@ use parking_lot::RwLock;
 use tokio::sync::Notify;
 
 use super::trainer::Lineage;
+use crate::data::{Dataset, Timestamp};
 use crate::model::Model;
-use crate::ratings::{Dataset, Scale, Timestamp};
 use crate::recommend::Recommender;
 use crate::store::{ModelVersion, Seq};
 
@@ -26,7 +26,6 @@ pub struct Snapshot {
 
 pub struct Served {
     pub version: ModelVersion,
-    /// The copy that answers requests lacks the checkpoint's users. Jobs get a whole one.
     pub model: Model,
     pub created_at: Timestamp,
     pub(super) lineage: Option<Lineage>,
@@ -37,8 +36,11 @@ impl Snapshot {
         self.model.as_ref().map(|served| served.version)
     }
 
-    pub fn recommender(&self, scale: Scale) -> Recommender<'_> {
-        Recommender::new(&self.dataset, self.model.as_ref().map(|served| &served.model), scale)
+    pub fn recommender(&self) -> Recommender<'_> {
+        Recommender::new(
+            &self.dataset,
+            self.model.as_ref().map(|served| &served.model),
+        )
     }
 }
 

@@ -4,6 +4,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Snapshot;
+use super::data_warnings::about_data;
+use super::health::DatabaseHealth;
+use super::hit_rate::HitRates;
 use super::node::Node;
 use crate::store::{JobId, JobState, ModelVersion};
 
@@ -14,32 +17,49 @@ pub struct Status {
     pub running_job: Option<JobId>,
     /// Whether a rollback has suspended automatic training.
     pub held: bool,
+    /// Whether it answers, and takes writes.
     pub database_up: bool,
     /// For how long this replica has been trying to catch up with the database.
     pub lag: Duration,
     /// The jobs that this process ran, by how they ended.
     pub jobs_ended: [(JobState, u64); 4],
     pub damaged_models: Vec<ModelVersion>,
+    pub live: HitRates,
     /// Sentences for the operator; none when all is well.
     pub warnings: Vec<String>,
 }
 
+pub struct LoadingStatus {
+    pub database_up: bool,
+    pub lag: Duration,
+}
+
 impl Status {
-    pub(super) fn of(node: &Node) -> Status {
-        let (snapshot, health, activity) =
-            (node.current.get(), node.follower.health(), node.trainer.activity());
+    pub(super) fn of(node: &Node, database: &DatabaseHealth) -> Status {
+        let snapshot = node.current.get();
+        let health = node.follower.health();
+        let activity = node.trainer.activity();
         let damaged_models = node.models.damaged();
         let mut warnings = Vec::new();
         if let Some(error) = &health.failure {
             warnings.push(format!("answers may be stale: {error}"));
         }
-        if let Some(active) = snapshot.active.filter(|active| damaged_models.contains(active)) {
+        let write_failure = database.write_failure();
+        if let Some(error) = &write_failure {
+            warnings.push(format!("writes are failing: {error}"));
+        }
+        if let Some(active) = snapshot
+            .active
+            .filter(|active| damaged_models.contains(active))
+        {
             let stand_in = match snapshot.version() {
                 Some(model) if model == active => "the copy in memory".into(),
                 Some(model) => format!("model {model}"),
                 None => "damped means".into(),
             };
-            warnings.push(format!("the stored model {active} is damaged, so answers come from {stand_in}"));
+            warnings.push(format!(
+                "the stored model {active} is damaged, so answers come from {stand_in}"
+            ));
         }
         if let Some(job) = activity.fatal_job {
             warnings.push(format!(
@@ -47,12 +67,17 @@ impl Status {
                  training has stopped; start a job to resume it"
             ));
         }
+        let live = node.hits.rates();
+        warnings.extend(about_data(&snapshot, &live));
         Status {
+            live,
             trainer: node.trainer.holds_lease(),
             running_job: activity.running_job,
             held: snapshot.held,
-            database_up: health.failure.is_none(),
-            lag: health.behind_since.map_or(Duration::ZERO, |since| since.elapsed()),
+            database_up: health.failure.is_none() && write_failure.is_none(),
+            lag: health
+                .behind_since
+                .map_or(Duration::ZERO, |since| since.elapsed()),
             jobs_ended: activity.jobs_ended,
             snapshot,
             damaged_models,

@@ -22,7 +22,9 @@ pub fn spawn_vital(name: &'static str, task: impl Future<Output = ()> + Send + '
 
 /// Runs `work` off the async runtime. A panic in it becomes an error.
 pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
-    tokio::task::spawn_blocking(work).await.map_err(|error| ServiceError::Internal(error.to_string()))
+    tokio::task::spawn_blocking(work)
+        .await
+        .map_err(|error| ServiceError::Internal(error.to_string()))
 }
 
 /// For after work that has freed a lot.
@@ -61,7 +63,10 @@ pub struct Outage {
 
 impl Outage {
     pub fn of(activity: &'static str) -> Outage {
-        Outage { activity, is_on: false }
+        Outage {
+            activity,
+            is_on: false,
+        }
     }
 
     pub fn note<T>(&mut self, result: &Result<T, impl std::fmt::Display>) {

@@ -1,71 +1,170 @@
 //! The write path. Writes that arrive during one commit share the next.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use tokio::sync::{mpsc, oneshot};
 
 use super::follower::Follower;
+use super::hangs::HangWatch;
+use super::health::DatabaseHealth;
+use super::snapshot::Current;
 use super::tasks::{Outage, release_memory, spawn_vital};
 use super::{Result, ServiceError};
+use crate::data::EventBatch;
 use crate::store::{Import, Seq, Store, StoreError, Write};
 
 /// A group stops growing at this many rows, which keeps each commit short.
 const GROUP_ROWS: usize = 20_000;
 /// Further writers wait to get into the queue.
 const QUEUE_LENGTH: usize = 1024;
+/// After 10 s nginx hands a write to another replica, and its client goes on, perhaps to erase that user.
+/// A replica that hung meanwhile must not store its copy afterwards.
+const LONGEST_WAIT: Duration = Duration::from_secs(8);
 
 type Reply = oneshot::Sender<Result<Seq>>;
 
+struct Queued {
+    write: Write,
+    arrival: Instant,
+    reply: Reply,
+}
+
 pub struct Writer {
-    queue: mpsc::Sender<(Write, Reply)>,
+    queue: mpsc::Sender<Queued>,
     store: Arc<dyn Store>,
     follower: Arc<Follower>,
+    current: Arc<Current>,
+    health: Arc<DatabaseHealth>,
+    hangs: Arc<HangWatch>,
 }
 
 impl Writer {
-    pub fn start(store: Arc<dyn Store>, follower: Arc<Follower>) -> Writer {
+    pub fn start(
+        store: Arc<dyn Store>,
+        follower: Arc<Follower>,
+        current: Arc<Current>,
+        health: Arc<DatabaseHealth>,
+    ) -> Writer {
         let (queue, queued) = mpsc::channel(QUEUE_LENGTH);
-        spawn_vital("writer", commit_groups(queued, store.clone(), follower.clone()));
-        Writer { queue, store, follower }
+        spawn_vital(
+            "writer",
+            commit_groups(queued, store.clone(), follower.clone(), health.clone()),
+        );
+        Writer {
+            queue,
+            store,
+            follower,
+            health,
+            current,
+            hangs: HangWatch::start(),
+        }
     }
 
     pub async fn write(&self, write: Write) -> Result<Seq> {
+        let arrival = self.hangs.earliest_arrival();
+        // Before any use of the database, which may have ended this replica's sessions during the hang.
+        if self.store.is_shared() && arrival.elapsed() > LONGEST_WAIT {
+            return Err(StoreError::waited_too_long().into());
+        }
+        if let Write::Record(batch) = &write {
+            self.admit_types(batch).await?;
+        }
+        let is_slow_to_show = matches!(write, Write::DeleteItem(_));
         let (reply, outcome) = oneshot::channel();
-        self.queue.send((write, reply)).await.ok();
-        outcome.await.map_err(|_| ServiceError::Internal("the writer has stopped".into()))?
+        self.queue
+            .send(Queued {
+                write,
+                arrival,
+                reply,
+            })
+            .await
+            .ok();
+        let seq = outcome
+            .await
+            .map_err(|_| ServiceError::Internal("the writer has stopped".into()))??;
+        if is_slow_to_show {
+            self.follower
+                .catch_up()
+                .await
+                .map_err(ServiceError::Unconfirmed)?;
+        }
+        Ok(seq)
+    }
+
+    pub async fn merge(&self, from: String, into: String) -> Result<Seq> {
+        // The store reads the feed from this mirror on while all writers wait, so no import should be left in that.
+        self.follower.catch_up().await?;
+        let recent = Box::new(self.follower.complete());
+        self.write(Write::Merge { from, into, recent }).await
+    }
+
+    pub async fn has_imported(&self, digest: String) -> Result<bool> {
+        Ok(self.store.has_imported(digest).await?)
+    }
+
+    /// A step of its own, so that one type too many fails no other request's commit.
+    async fn admit_types(&self, batch: &EventBatch) -> Result<()> {
+        let snapshot = self.current.get();
+        if batch
+            .types
+            .iter()
+            .any(|name| snapshot.dataset.type_named(name).is_none())
+        {
+            self.store
+                .admit_types(batch.types.iter().map(String::from).collect())
+                .await?;
+        }
+        Ok(())
     }
 
     /// Goes past the queue: the store interleaves it with other writes.
-    pub async fn import(&self, import: Import) -> Result<Seq> {
-        let seq = self.store.import(import).await?;
-        self.follower.catch_up().await.map_err(ServiceError::Unconfirmed)?;
+    pub async fn import(&self, import: Import, digest: Option<String>) -> Result<Seq> {
+        if let Import::Events(batch) = &import {
+            self.admit_types(batch).await?;
+        }
+        let committed = self.store.import(import, digest).await;
+        self.health.note_write(&committed);
+        let seq = committed?;
+        self.follower
+            .catch_up()
+            .await
+            .map_err(ServiceError::Unconfirmed)?;
         release_memory().await;
         Ok(seq)
     }
 }
 
 async fn commit_groups(
-    mut queued: mpsc::Receiver<(Write, Reply)>,
+    mut queued: mpsc::Receiver<Queued>,
     store: Arc<dyn Store>,
     follower: Arc<Follower>,
+    health: Arc<DatabaseHealth>,
 ) {
     let mut outage = Outage::of("writing to the database");
     while let Some(first) = queued.recv().await {
-        let (writes, mut replies) = gather(first, &mut queued);
-        let committed = store.write(writes).await;
+        let (writes, mut replies, oldest) = gather(first, &mut queued);
+        let deadline = store.is_shared().then(|| oldest + LONGEST_WAIT);
+        let committed = store.write_by(writes, deadline).await;
         outage.note(&committed);
+        health.note_write(&committed);
         match committed {
             Ok(seq) => {
                 // The next commit runs while this one is brought into memory.
                 let shown = follower.skim();
                 tokio::spawn(async move {
-                    answer(replies, shown.await.map(|()| seq).map_err(ServiceError::Unconfirmed));
+                    answer(
+                        replies,
+                        shown.await.map(|()| seq).map_err(ServiceError::Unconfirmed),
+                    );
                 });
             }
             Err(error) => {
                 if matches!(error, StoreError::Unavailable(_)) {
                     // Each group in the queue would otherwise sit out a time-out of its own.
-                    replies.extend(std::iter::from_fn(|| queued.try_recv().ok()).map(|(_, reply)| reply));
+                    replies.extend(
+                        std::iter::from_fn(|| queued.try_recv().ok()).map(|next| next.reply),
+                    );
                     // The commit may have gone through after all, and then the feed has it.
                     follower.wake();
                 }
@@ -75,16 +174,30 @@ async fn commit_groups(
     }
 }
 
-fn gather(first: (Write, Reply), queued: &mut mpsc::Receiver<(Write, Reply)>) -> (Vec<Write>, Vec<Reply>) {
-    let (mut writes, mut replies, mut rows) = (Vec::new(), Vec::new(), 0);
+/// The next group, and when the oldest write in it arrived.
+fn gather(first: Queued, queued: &mut mpsc::Receiver<Queued>) -> (Vec<Write>, Vec<Reply>, Instant) {
+    let mut oldest = first.arrival;
+    let mut writes = Vec::new();
+    let mut replies = Vec::new();
+    let mut rows = 0;
     let mut next = Some(first);
-    while let Some((write, reply)) = next {
-        rows += if let Write::Rate(batch) = &write { batch.rows.len() } else { 1 };
+    while let Some(Queued {
+        write,
+        arrival,
+        reply,
+    }) = next
+    {
+        oldest = oldest.min(arrival);
+        rows += write.rows();
         writes.push(write);
         replies.push(reply);
-        next = if rows < GROUP_ROWS { queued.try_recv().ok() } else { None };
+        next = if rows < GROUP_ROWS {
+            queued.try_recv().ok()
+        } else {
+            None
+        };
     }
-    (writes, replies)
+    (writes, replies, oldest)
 }
 
 fn answer(replies: Vec<Reply>, outcome: Result<Seq>) {

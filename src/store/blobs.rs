@@ -18,55 +18,84 @@ pub struct Blob {
     pub parts: u64,
 }
 
-/// Stores the chunks, then runs `adopt` in the transaction that keeps them.
-pub fn store<T>(
-    database: &dyn Database,
-    chunks: impl Iterator<Item = impl AsRef<[u8]>>,
-    adopt: impl FnOnce(&mut Tx, Blob) -> Result<T>,
-) -> Result<T> {
-    let id = database.transact(Access::Write, |tx| {
-        let id: u64 = tx.one("UPDATE state SET last_blob = last_blob + 1 RETURNING last_blob", &[])?;
-        let sql = "INSERT INTO loose_blobs (blob_id, expires_at) VALUES ($1, $2)";
-        tx.execute(sql, params![id, tx.in_future(PATIENCE)])?;
-        Ok(id)
-    })?;
-    let parts = put_chunks(database, id, chunks).inspect_err(|_| {
-        // If this fails too, the blob expires.
-        database.transact(Access::Write, |tx| discard(tx, id)).ok();
-    })?;
-    // No discarding after this: a commit that reports a failure may still have happened.
-    database.transact(Access::Write, |tx| {
-        if !keep_alive(tx, id)? {
-            return discard(tx, id).map(|()| Err(expired()));
-        }
-        tx.execute("DELETE FROM loose_blobs WHERE blob_id = $1", params![id])?;
-        adopt(tx, Blob { id, parts }).map(Ok)
-    })?
+/// A loose blob. Dropped before it is offered for adoption, it goes to the sweeper.
+pub struct Staging<'a> {
+    database: &'a dyn Database,
+    id: u64,
+    is_offered: bool,
 }
 
-fn put_chunks(
-    database: &dyn Database,
-    id: u64,
-    chunks: impl Iterator<Item = impl AsRef<[u8]>>,
-) -> Result<u64> {
-    let mut parts = 0;
-    for chunk in chunks {
-        database.put_chunk(id, parts, chunk.as_ref())?;
-        parts += 1;
-        if parts % CHUNKS_PER_SIGN_OF_LIFE == 0
-            && !database.transact(Access::Write, |tx| keep_alive(tx, id))?
-        {
-            return Err(expired());
+impl<'a> Staging<'a> {
+    pub fn begin(database: &'a dyn Database) -> Result<Staging<'a>> {
+        let id = database.transact(Access::Write, |tx| {
+            let id: u64 = tx.one(
+                "UPDATE state SET last_blob = last_blob + 1 RETURNING last_blob",
+                &[],
+            )?;
+            let sql = "INSERT INTO loose_blobs (blob_id, expires_at) VALUES ($1, $2)";
+            tx.execute(sql, params![id, tx.in_future(PATIENCE)])?;
+            Ok(id)
+        })?;
+        Ok(Staging {
+            database,
+            id,
+            is_offered: false,
+        })
+    }
+
+    pub fn keep_alive(&self, tx: &mut Tx) -> Result<()> {
+        if keep_alive(tx, self.id)? {
+            Ok(())
+        } else {
+            Err(expired())
         }
     }
-    Ok(parts)
+
+    /// Stores the chunks, then runs `adopt` in the transaction that keeps them.
+    pub fn store<T>(
+        mut self,
+        chunks: impl Iterator<Item = impl AsRef<[u8]>>,
+        adopt: impl FnOnce(&mut Tx, Blob) -> Result<T>,
+    ) -> Result<T> {
+        let id = self.id;
+        let mut parts = 0;
+        for chunk in chunks {
+            self.database.put_chunk(id, parts, chunk.as_ref())?;
+            parts += 1;
+            if parts % CHUNKS_PER_SIGN_OF_LIFE == 0 {
+                self.database
+                    .transact(Access::Write, |tx| self.keep_alive(tx))?;
+            }
+        }
+        // No discarding after this: a commit that reports a failure may still have happened.
+        self.is_offered = true;
+        self.database.transact(Access::Write, |tx| {
+            if !keep_alive(tx, id)? {
+                return discard(tx, id).map(|()| Err(expired()));
+            }
+            tx.execute("DELETE FROM loose_blobs WHERE blob_id = $1", params![id])?;
+            adopt(tx, Blob { id, parts }).map(Ok)
+        })?
+    }
+}
+
+impl Drop for Staging<'_> {
+    fn drop(&mut self) {
+        if !self.is_offered {
+            // If this fails too, the blob expires.
+            self.database
+                .transact(Access::Write, |tx| discard(tx, self.id))
+                .ok();
+        }
+    }
 }
 
 /// `false` if the blob has expired, and so may have lost chunks.
 fn keep_alive(tx: &mut Tx, id: u64) -> Result<bool> {
-    let sql =
-        "UPDATE loose_blobs SET expires_at = $1 WHERE blob_id = $2 AND expires_at > $3 RETURNING blob_id";
-    Ok(tx.first::<u64>(sql, params![tx.in_future(PATIENCE), id, tx.now()])?.is_some())
+    let sql = "UPDATE loose_blobs SET expires_at = $1 WHERE blob_id = $2 AND expires_at > $3 RETURNING blob_id";
+    Ok(tx
+        .first::<u64>(sql, params![tx.in_future(PATIENCE), id, tx.now()])?
+        .is_some())
 }
 
 fn expired() -> StoreError {
@@ -83,8 +112,13 @@ pub fn discard(tx: &mut Tx, id: u64) -> Result<()> {
 /// Deletes a few chunks of an expired blob. Returns whether there was one.
 pub fn sweep(tx: &mut Tx) -> Result<bool> {
     let sql = "SELECT blob_id FROM loose_blobs WHERE expires_at <= $1 LIMIT 1";
-    let Some(id) = tx.first::<u64>(sql, params![tx.now()])? else { return Ok(false) };
-    match tx.one::<Option<u64>>("SELECT min(part) FROM chunks WHERE blob_id = $1", params![id])? {
+    let Some(id) = tx.first::<u64>(sql, params![tx.now()])? else {
+        return Ok(false);
+    };
+    match tx.one::<Option<u64>>(
+        "SELECT min(part) FROM chunks WHERE blob_id = $1",
+        params![id],
+    )? {
         Some(first) => {
             // Marks it for good, even if the clock is set back.
             discard(tx, id)?;
@@ -97,5 +131,8 @@ pub fn sweep(tx: &mut Tx) -> Result<bool> {
 }
 
 pub fn chunk(tx: &mut Tx, id: u64, part: u64) -> Result<Option<Vec<u8>>> {
-    tx.first("SELECT bytes FROM chunks WHERE blob_id = $1 AND part = $2", params![id, part])
+    tx.first(
+        "SELECT bytes FROM chunks WHERE blob_id = $1 AND part = $2",
+        params![id, part],
+    )
 }

@@ -36,6 +36,11 @@ pub trait Transaction {
         self.run(sql, params).map(drop)
     }
 
+    /// Lifts the limits on pauses, which keep a replica from holding up the others. For when none runs.
+    fn take_time(&mut self) -> Result<()> {
+        Ok(())
+    }
+
     /// The database's clock, in microseconds, when a [`Access::Write`] got its turn.
     fn now(&self) -> i64;
 
@@ -45,7 +50,11 @@ pub trait Transaction {
 pub type Tx<'a> = dyn Transaction + 'a;
 
 impl dyn Database + '_ {
-    pub fn transact<T>(&self, access: Access, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
+    pub fn transact<T>(
+        &self,
+        access: Access,
+        work: impl FnOnce(&mut Tx) -> Result<T>,
+    ) -> Result<T> {
         let mut tx = self.begin(access)?;
         let outcome = work(&mut *tx)?;
         tx.commit()?;
@@ -58,7 +67,10 @@ const ROWS_PER_STATEMENT: usize = 500;
 
 impl Tx<'_> {
     pub fn all<T: FromColumns>(&mut self, sql: &str, params: &[Value]) -> Result<Vec<T>> {
-        self.run(sql, params)?.into_iter().map(|row| Columns::new(row).take()).collect()
+        self.run(sql, params)?
+            .into_iter()
+            .map(|row| Columns::new(row).take())
+            .collect()
     }
 
     pub fn first<T: FromColumns>(&mut self, sql: &str, params: &[Value]) -> Result<Option<T>> {
@@ -66,7 +78,8 @@ impl Tx<'_> {
     }
 
     pub fn one<T: FromColumns>(&mut self, sql: &str, params: &[Value]) -> Result<T> {
-        self.first(sql, params)?.ok_or_else(|| StoreError::Damaged(format!("no row answers `{sql}`")))
+        self.first(sql, params)?
+            .ok_or_else(|| StoreError::Damaged(format!("no row answers `{sql}`")))
     }
 
     /// Runs `sql` with its `{}` replaced by the values, as a list for `IN`.
@@ -78,6 +91,14 @@ impl Tx<'_> {
         Ok(found)
     }
 
+    /// As [`Tx::among`], for a statement with no answer.
+    pub fn execute_among(&mut self, sql: &str, values: &[Value]) -> Result<()> {
+        for values in values.chunks(ROWS_PER_STATEMENT) {
+            self.execute(&sql.replace("{}", &placeholders(0, values.len())), values)?;
+        }
+        Ok(())
+    }
+
     /// Runs `sql` with its `{}` replaced by the rows, as a list for `VALUES`.
     pub fn insert<const N: usize>(&mut self, sql: &str, rows: &[[Value; N]]) -> Result<()> {
         self.insert_flat(sql, N, rows.as_flattened())
@@ -86,8 +107,10 @@ impl Tx<'_> {
     /// As [`Tx::insert`], with each `width` values in turn making a row.
     pub fn insert_flat(&mut self, sql: &str, width: usize, values: &[Value]) -> Result<()> {
         for values in values.chunks(width * ROWS_PER_STATEMENT) {
-            let rows: Vec<String> =
-                (0..values.len()).step_by(width).map(|at| placeholders(at, width)).collect();
+            let rows: Vec<String> = (0..values.len())
+                .step_by(width)
+                .map(|at| placeholders(at, width))
+                .collect();
             self.execute(&sql.replace("{}", &rows.join(",")), values)?;
         }
         Ok(())
@@ -128,12 +151,19 @@ fn micros(duration: Duration) -> i64 {
 }
 
 fn placeholders(before: usize, count: usize) -> String {
-    let names: Vec<String> = (before + 1..=before + count).map(|number| format!("${number}")).collect();
+    let names: Vec<String> = (before + 1..=before + count)
+        .map(|number| format!("${number}"))
+        .collect();
     format!("({})", names.join(","))
 }
 
 /// The migrations that a database at version `found` still needs.
 pub fn pending_migrations<'a>(all: &'a [&'a str], found: i64) -> Result<&'a [&'a str]> {
-    let pending = usize::try_from(found).ok().and_then(|applied| all.get(applied..));
-    pending.ok_or(StoreError::NewerSchema { found, known: all.len() as i64 })
+    let pending = usize::try_from(found)
+        .ok()
+        .and_then(|applied| all.get(applied..));
+    pending.ok_or(StoreError::NewerSchema {
+        found,
+        known: all.len() as i64,
+    })
 }

@@ -1,26 +1,26 @@
 //! The folded ratings: one row for each user, so that a load reads thousands of rows and not millions.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::Result;
 use super::change::{decode_ratings, encode_ratings};
 use super::database::Tx;
-use super::value::{Value, params};
-use crate::ratings::{History, ItemKey, Rating, UserKey};
+use super::value::Value;
+use crate::data::{ItemKey, Rating, UserKey};
 
 const USERS_PER_STATEMENT: usize = 64;
 const USERS_PER_PAGE: u32 = 500;
-const PAGE: &str = "SELECT user_key, ratings FROM histories WHERE user_key >= $1 ORDER BY user_key LIMIT $2";
 
 /// What some changes do to one history.
 #[derive(Default)]
-pub struct Edit {
+pub struct RatingEdit {
     removed: Vec<ItemKey>,
     added: Vec<Rating>,
 }
 
-impl Edit {
-    pub fn rate(&mut self, ratings: Vec<Rating>) {
+impl RatingEdit {
+    pub fn rate(&mut self, ratings: &[Rating]) {
         self.added.extend(ratings);
     }
 
@@ -29,61 +29,61 @@ impl Edit {
         self.removed.push(item);
     }
 
-    fn apply(&self, mut ratings: Vec<Rating>) -> History {
+    pub fn apply(&self, mut ratings: Vec<Rating>) -> Vec<Rating> {
         ratings.retain(|rating| !self.removed.contains(&{ rating.item }));
         ratings.extend(&self.added);
-        History::new(ratings)
+        Rating::keep_newest(&mut ratings);
+        ratings
     }
 }
 
 /// Edits for users who have been erased are dropped.
-pub fn edit(tx: &mut Tx, edits: &BTreeMap<UserKey, Edit>) -> Result<()> {
+pub fn edit(tx: &mut Tx, edits: &BTreeMap<UserKey, RatingEdit>) -> Result<()> {
     let users: Vec<Value> = edits.keys().map(|&user| user.into()).collect();
     for users in users.chunks(USERS_PER_STATEMENT) {
-        let sql =
-            "SELECT key, (SELECT ratings FROM histories WHERE user_key = key) FROM users WHERE key IN {}";
+        let sql = "SELECT key, (SELECT ratings FROM histories WHERE user_key = key) FROM users WHERE key IN {}";
         let mut edited = Vec::new();
         for (user, stored) in tx.among::<(UserKey, Option<Vec<u8>>)>(sql, users)? {
             let history = edits[&user].apply(decode_ratings(&stored.unwrap_or_default())?);
-            edited.push(row(user, history.ratings()));
+            edited.push(row(user, &history));
         }
         save(tx, &edited)?;
     }
     Ok(())
 }
 
-pub fn scan(tx: &mut Tx, mut visit: impl FnMut(UserKey, Vec<Rating>)) -> Result<()> {
-    tx.scan(PAGE, 0, USERS_PER_PAGE, |_, user, bytes: Vec<u8>| {
-        visit(user as UserKey, decode_ratings(&bytes)?);
-        Ok(())
-    })
+/// Visits the ratings of a range of users, in order of user.
+pub fn scan(
+    tx: &mut Tx,
+    users: Range<u64>,
+    mut visit: impl FnMut(UserKey, Vec<Rating>),
+) -> Result<()> {
+    let sql = format!(
+        "SELECT user_key, ratings FROM histories WHERE user_key >= $1 AND user_key < {} ORDER BY user_key LIMIT $2",
+        users.end
+    );
+    tx.scan(
+        &sql,
+        users.start,
+        USERS_PER_PAGE,
+        |_, user, bytes: Vec<u8>| {
+            visit(user as UserKey, decode_ratings(&bytes)?);
+            Ok(())
+        },
+    )
 }
 
-/// Takes deleted items' ratings out of one page of histories. Returns whether any item was waiting.
-/// Until then they are harmless: a dataset ignores ratings of an item that has no id.
-pub fn scrub(tx: &mut Tx) -> Result<bool> {
-    let first = tx.one::<Option<u64>>("SELECT min(next_user_key) FROM removed_items", &[])?;
-    let Some(first) = first else { return Ok(false) };
-    let removed: Vec<ItemKey> = tx.all("SELECT item_key FROM removed_items ORDER BY item_key", &[])?;
-    let page: Vec<(UserKey, Vec<u8>)> = tx.all(PAGE, params![first, USERS_PER_PAGE])?;
+/// Takes the ratings of the sorted `items` out of a range of users.
+pub fn scrub(tx: &mut Tx, users: Range<u64>, items: &[ItemKey]) -> Result<()> {
     let mut scrubbed = Vec::new();
-    for (user, bytes) in &page {
-        let mut ratings = decode_ratings(bytes)?;
+    scan(tx, users, |user, mut ratings| {
         let before = ratings.len();
-        ratings.retain(|rating| removed.binary_search(&{ rating.item }).is_err());
+        ratings.retain(|rating| items.binary_search(&{ rating.item }).is_err());
         if ratings.len() < before {
-            scrubbed.push(row(*user, &ratings));
+            scrubbed.push(row(user, &ratings));
         }
-    }
-    save(tx, &scrubbed)?;
-    match page.last() {
-        Some(&(last, _)) => {
-            let sql = "UPDATE removed_items SET next_user_key = $1 + 1 WHERE next_user_key <= $1";
-            tx.execute(sql, params![last])?;
-        }
-        None => tx.execute("DELETE FROM removed_items", &[])?,
-    }
-    Ok(true)
+    })?;
+    save(tx, &scrubbed)
 }
 
 fn row(user: UserKey, ratings: &[Rating]) -> [Value<'static>; 2] {

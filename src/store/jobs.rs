@@ -2,18 +2,18 @@
 
 use serde_json::Value as Json;
 
+use super::JobId;
 use super::database::Tx;
+use super::lease;
 use super::value::{Columns, FromColumns, params};
 use super::{Lease, ModelVersion, Result, StoreError};
-use crate::ratings::Timestamp;
+use crate::data::Timestamp;
 
 const ENDED_JOBS_KEPT: u32 = 100;
 /// A job that keeps killing its trainer must not take every replica down in turn for ever.
 const MAX_ATTEMPTS: u32 = 5;
 const COLUMNS: &str =
     "id, request, state, model, progress, detail, attempts, created_at, started_at, ended_at";
-
-pub type JobId = u64;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -27,8 +27,14 @@ pub enum JobState {
 }
 
 impl JobState {
-    pub const ALL: [JobState; 6] =
-        [Self::Queued, Self::Running, Self::Published, Self::Rejected, Self::Failed, Self::Canceled];
+    pub const ALL: [JobState; 6] = [
+        Self::Queued,
+        Self::Running,
+        Self::Published,
+        Self::Rejected,
+        Self::Failed,
+        Self::Canceled,
+    ];
 
     pub fn as_str(self) -> &'static str {
         match self {
@@ -86,7 +92,9 @@ pub struct JobEnd {
 impl FromColumns for JobState {
     fn read(columns: &mut Columns) -> Result<JobState> {
         let name: String = columns.take()?;
-        let state = JobState::ALL.into_iter().find(|state| state.as_str() == name);
+        let state = JobState::ALL
+            .into_iter()
+            .find(|state| state.as_str() == name);
         state.ok_or_else(|| StoreError::Damaged(format!("a job has the unknown state {name:?}")))
     }
 }
@@ -109,7 +117,10 @@ impl FromColumns for Job {
 }
 
 pub fn get(tx: &mut Tx, id: JobId) -> Result<Option<Job>> {
-    tx.first(&format!("SELECT {COLUMNS} FROM jobs WHERE id = $1"), params![id])
+    tx.first(
+        &format!("SELECT {COLUMNS} FROM jobs WHERE id = $1"),
+        params![id],
+    )
 }
 
 pub fn list(tx: &mut Tx) -> Result<Vec<Job>> {
@@ -122,11 +133,15 @@ pub fn enqueue(tx: &mut Tx, request: &Json, requester: Requester) -> Result<Opti
         Requester::Schedule if tx.one("SELECT held FROM state", &[])? => return Ok(None),
         Requester::Schedule => {}
     }
-    let sql = format!("SELECT {COLUMNS} FROM jobs WHERE state = 'queued' AND request = $1 ORDER BY id");
+    let sql =
+        format!("SELECT {COLUMNS} FROM jobs WHERE state = 'queued' AND request = $1 ORDER BY id");
     if let Some(equal) = tx.first(&sql, params![request])? {
         return Ok(Some(equal));
     }
-    let id: JobId = tx.one("UPDATE state SET last_job = last_job + 1 RETURNING last_job", &[])?;
+    let id: JobId = tx.one(
+        "UPDATE state SET last_job = last_job + 1 RETURNING last_job",
+        &[],
+    )?;
     let sql = "INSERT INTO jobs (id, request, state, created_at) VALUES ($1, $2, 'queued', $3)";
     tx.execute(sql, params![id, request, tx.now()])?;
     get(tx, id)
@@ -141,8 +156,9 @@ pub fn claim(tx: &mut Tx, lease: Lease) -> Result<Option<Job>> {
     lease.check(tx)?;
     let sql = "SELECT id FROM jobs WHERE state = 'running' AND attempts >= $1";
     if let Some(id) = tx.first(sql, params![MAX_ATTEMPTS])? {
-        let detail =
-            format!("interrupted {MAX_ATTEMPTS} times; check whether the trainer runs out of memory");
+        let detail = format!(
+            "interrupted {MAX_ATTEMPTS} times; check whether the trainer runs out of memory"
+        );
         finish(tx, id, JobState::Failed, Some(&detail), None)?;
     }
     let sql = format!(
@@ -152,7 +168,11 @@ pub fn claim(tx: &mut Tx, lease: Lease) -> Result<Option<Job>> {
     tx.first(&sql, params![tx.now()])
 }
 
-pub fn requeue(tx: &mut Tx) -> Result<()> {
+/// Releases the lease, and puts its running job back in the queue.
+pub fn hand_over(tx: &mut Tx, lease: Lease) -> Result<()> {
+    if !lease::release(tx, lease)? {
+        return Ok(());
+    }
     let sql =
         "UPDATE jobs SET state = 'queued', progress = 'null', attempts = attempts - 1, started_at = NULL
                WHERE state = 'running'";
@@ -171,13 +191,21 @@ pub fn end(tx: &mut Tx, lease: Lease, id: JobId, end: &JobEnd) -> Result<()> {
 }
 
 pub fn cancel(tx: &mut Tx, id: JobId) -> Result<Option<Job>> {
-    finish(tx, id, JobState::Canceled, Some("canceled on request"), None)?;
+    finish(
+        tx,
+        id,
+        JobState::Canceled,
+        Some("canceled on request"),
+        None,
+    )?;
     get(tx, id)
 }
 
 pub fn cancel_all(tx: &mut Tx, detail: &str) -> Result<()> {
     let unfinished: Vec<JobId> = tx.all("SELECT id FROM jobs WHERE ended_at IS NULL", &[])?;
-    unfinished.into_iter().try_for_each(|id| finish(tx, id, JobState::Canceled, Some(detail), None))
+    unfinished
+        .into_iter()
+        .try_for_each(|id| finish(tx, id, JobState::Canceled, Some(detail), None))
 }
 
 /// Ends the job unless it has ended, and drops the jobs that ended longest ago.

@@ -2,16 +2,13 @@
 
 use super::change::{Change, decode_details};
 use super::database::{Access, Database, Tx};
-use super::feed::{self, Entry};
-use super::ids::{ITEMS, USERS};
+use super::feed::{self, FeedEntry};
+use super::ids::{ITEMS, TYPES, USERS};
 use super::value::{Columns, FromColumns, params};
-use super::{ModelVersion, Result, Seq, histories};
-use crate::ratings::{BatchRow, Dataset, Rating, UserKey, same_user};
+use super::{ModelVersion, Result, Seq, event_histories, histories};
+use crate::data::{Dataset, Editor, Event, Rules, UserKey};
 
-/// Below this many waiting ratings, applying them user by user beats a pass over the whole dataset.
-const FEW_RATINGS: usize = 20_000;
-/// Bounds the memory that a load needs beside the dataset itself.
-const MANY_RATINGS: usize = 1 << 20;
+const ALL_USERS: std::ops::Range<u64> = 0..1 << UserKey::BITS;
 
 /// What the store held at one moment. A clone costs O(1).
 #[derive(Debug, Clone, Default)]
@@ -21,36 +18,51 @@ pub struct Mirror {
     pub active_model: Option<ModelVersion>,
     /// From a rollback until an operator starts a job.
     pub held: bool,
-    /// An import at or before `seq` was passed over. See [`Store::skim`](super::Store::skim).
-    pub lacks_import: bool,
-    next_user_key: u64,
-    next_item_key: u64,
+    /// A slow change at or before `seq` was passed over. See [`SlowChanges`].
+    pub is_partial: bool,
+    /// The next key of users, of items and of types.
+    next_keys: [u64; 3],
     /// When the change at `seq` was written, which tells it from another that took the same position.
     written_at: Option<i64>,
 }
 
+impl Mirror {
+    pub fn empty(rules: Rules) -> Mirror {
+        Mirror {
+            dataset: Dataset::new(rules),
+            ..Mirror::default()
+        }
+    }
+
+    /// Whether this mirror plus the feed after it is the stored state.
+    pub(super) fn is_continued(&self, tx: &mut Tx) -> Result<bool> {
+        Ok(!self.is_partial && StoredState::fetch(tx, self)?.continues(self))
+    }
+}
+
+/// What to do with changes that take long to apply: large imports, and deletions that read every user.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Imports {
+pub enum SlowChanges {
     Apply,
     Skip,
 }
 
-struct State {
+struct StoredState {
     seq: Seq,
     folded_seq: Seq,
-    next_user_key: u64,
-    next_item_key: u64,
+    next_keys: [u64; 3],
     active_model: Option<ModelVersion>,
     held: bool,
     written_at: Option<i64>,
     written_at_mirror: Option<i64>,
 }
 
-impl State {
-    fn fetch(tx: &mut Tx, mirror: &Mirror) -> Result<State> {
-        let sql = "SELECT seq, folded_seq, next_user_key, next_item_key, active_model, held,
-                   COALESCE((SELECT written_at FROM changes WHERE changes.seq = state.seq), folded_time),
-                   COALESCE((SELECT written_at FROM changes WHERE changes.seq = $1), folded_time) FROM state";
+impl StoredState {
+    fn fetch(tx: &mut Tx, mirror: &Mirror) -> Result<StoredState> {
+        // A write in progress has taken its position but has no entry yet, which affects `written_at` alone.
+        let sql = "SELECT seq, folded_seq, next_user_key, next_item_key, next_type_key, active_model, held,
+            COALESCE((SELECT written_at FROM changes WHERE changes.seq = state.seq), folded_time),
+            COALESCE((SELECT written_at FROM changes WHERE changes.seq = $1), folded_time) FROM state";
         tx.one(sql, params![mirror.seq])
     }
 
@@ -58,18 +70,20 @@ impl State {
     fn continues(&self, mirror: &Mirror) -> bool {
         (self.folded_seq..=self.seq).contains(&mirror.seq)
             && self.written_at_mirror == mirror.written_at
-            && mirror.next_user_key <= self.next_user_key
-            && mirror.next_item_key <= self.next_item_key
+            && mirror
+                .next_keys
+                .iter()
+                .zip(&self.next_keys)
+                .all(|(known, stored)| known <= stored)
     }
 }
 
-impl FromColumns for State {
-    fn read(columns: &mut Columns) -> Result<State> {
-        Ok(State {
+impl FromColumns for StoredState {
+    fn read(columns: &mut Columns) -> Result<StoredState> {
+        Ok(StoredState {
             seq: columns.take()?,
             folded_seq: columns.take()?,
-            next_user_key: columns.take()?,
-            next_item_key: columns.take()?,
+            next_keys: [columns.take()?, columns.take()?, columns.take()?],
             active_model: columns.take()?,
             held: columns.take()?,
             written_at: columns.take()?,
@@ -78,118 +92,126 @@ impl FromColumns for State {
     }
 }
 
-pub fn catch_up(database: &dyn Database, mut mirror: Mirror, imports: Imports) -> Result<Mirror> {
-    if mirror.lacks_import && imports == Imports::Apply {
-        mirror = Mirror::default();
+pub fn catch_up(database: &dyn Database, mut mirror: Mirror, slow: SlowChanges) -> Result<Mirror> {
+    let rules = mirror.dataset.rules().clone();
+    if mirror.is_partial && slow == SlowChanges::Apply {
+        mirror = Mirror::empty(rules.clone());
     }
-    let state = database.transact(Access::Glance, |tx| State::fetch(tx, &mirror))?;
+    let state = database.transact(Access::Glance, |tx| StoredState::fetch(tx, &mirror))?;
     if state.seq == mirror.seq && state.continues(&mirror) {
-        return Ok(Mirror { active_model: state.active_model, held: state.held, ..mirror });
+        return Ok(Mirror {
+            active_model: state.active_model,
+            held: state.held,
+            ..mirror
+        });
     }
-    database.transact(Access::Read, |tx| {
-        let state = State::fetch(tx, &mirror)?;
-        let mut builder = Builder::default();
+    let (editor, state, is_partial) = database.transact(Access::Read, |tx| {
+        let state = StoredState::fetch(tx, &mirror)?;
         if state.continues(&mirror) {
-            builder.mirror = mirror;
-            builder.declare_ids(tx, &state)?;
-            builder.follow_feed(tx, builder.mirror.seq, imports)?;
-        } else {
-            if mirror.seq > 0 {
-                tracing::info!(seq = mirror.seq, "the feed does not continue from here; reloading");
-            }
-            builder.declare_ids(tx, &state)?;
-            builder.load_tables(tx)?;
-            builder.follow_feed(tx, state.folded_seq, Imports::Apply)?;
+            let mut editor = mirror.dataset.edit();
+            declare_ids(tx, &mut editor, mirror.next_keys, state.next_keys)?;
+            let skipped = follow_feed(tx, &mut editor, mirror.seq, slow)?;
+            return Ok((editor, state, mirror.is_partial || skipped));
         }
-        let State { seq, next_user_key, next_item_key, active_model, held, written_at, .. } = state;
-        Ok(Mirror { seq, next_user_key, next_item_key, active_model, held, written_at, ..builder.finish() })
+        if mirror.seq > 0 {
+            tracing::info!(
+                seq = mirror.seq,
+                "the feed does not continue from here; reloading"
+            );
+        }
+        let mut editor = Dataset::new(rules).edit();
+        declare_ids(tx, &mut editor, [0; 3], state.next_keys)?;
+        load_tables(tx, &mut editor)?;
+        follow_feed(tx, &mut editor, state.folded_seq, SlowChanges::Apply)?;
+        Ok((editor, state, false))
+    })?;
+    Ok(Mirror {
+        dataset: editor.finish(),
+        seq: state.seq,
+        active_model: state.active_model,
+        held: state.held,
+        is_partial,
+        next_keys: state.next_keys,
+        written_at: state.written_at,
     })
 }
 
-#[derive(Default)]
-struct Builder {
-    mirror: Mirror,
-    /// Ratings that wait to be applied together.
-    rows: Vec<BatchRow>,
+/// Ids are not in the feed, so that erasing one takes a single row.
+fn declare_ids(tx: &mut Tx, editor: &mut Editor, known: [u64; 3], stored: [u64; 3]) -> Result<()> {
+    let declare = [
+        Editor::declare_user,
+        Editor::declare_item,
+        Editor::declare_type,
+    ];
+    for (at, table) in [USERS, ITEMS, TYPES].iter().enumerate() {
+        if known[at] < stored[at] {
+            table.scan(tx, known[at], |key, id| declare[at](editor, key, id))?;
+        }
+    }
+    Ok(())
 }
 
-impl Builder {
-    /// Ids are not in the feed, so that erasing one takes a single row. An id that is here already under
-    /// another key has been deleted and used again.
-    fn declare_ids(&mut self, tx: &mut Tx, state: &State) -> Result<()> {
-        let Mirror { dataset, next_user_key, next_item_key, .. } = &mut self.mirror;
-        if *next_user_key < state.next_user_key {
-            USERS.scan(tx, *next_user_key, |key, id| {
-                dataset.user_key(id).into_iter().for_each(|old| dataset.remove_user(old));
-                dataset.declare_user(key, id);
-            })?;
+fn load_tables(tx: &mut Tx, editor: &mut Editor) -> Result<()> {
+    let sql =
+        "SELECT item_key, details FROM catalogue WHERE item_key >= $1 ORDER BY item_key LIMIT $2";
+    tx.scan(sql, 0, 5_000, |_, item, details: String| {
+        editor.describe(item as u32, decode_details(details.as_bytes())?);
+        Ok(())
+    })?;
+    histories::scan(tx, ALL_USERS, |user, ratings| editor.rate(user, ratings))?;
+
+    // A user's parts are applied together.
+    let mut gathered: (UserKey, Vec<Event>) = (0, Vec::new());
+    event_histories::scan(tx, ALL_USERS, |user, events| {
+        if user == gathered.0 {
+            gathered.1.extend(events);
+        } else {
+            editor.record(gathered.0, &gathered.1);
+            gathered = (user, events);
         }
-        if *next_item_key < state.next_item_key {
-            ITEMS.scan(tx, *next_item_key, |key, id| {
-                dataset.item_key(id).into_iter().for_each(|old| dataset.remove_item(old));
-                dataset.declare_item(key, id);
-            })?;
+    })?;
+    editor.record(gathered.0, &gathered.1);
+    Ok(())
+}
+
+/// Returns whether it passed over anything.
+fn follow_feed(tx: &mut Tx, editor: &mut Editor, after: Seq, slow: SlowChanges) -> Result<bool> {
+    let mut skipped = false;
+    tx.scan(feed::ENTRIES, after + 1, 256, |tx, _, entry: FeedEntry| {
+        if slow == SlowChanges::Skip && entry.staged().is_some() {
+            skipped = true;
+            return Ok(());
+        }
+        for change in entry.changes(tx)? {
+            if slow == SlowChanges::Skip && reads_every_user(editor, &change) {
+                skipped = true;
+            } else {
+                apply(editor, change);
+            }
         }
         Ok(())
-    }
+    })?;
+    Ok(skipped)
+}
 
-    fn load_tables(&mut self, tx: &mut Tx) -> Result<()> {
-        let sql = "SELECT item_key, details FROM catalogue WHERE item_key >= $1 ORDER BY item_key LIMIT $2";
-        tx.scan(sql, 0, 5_000, |_, item, details: String| {
-            self.mirror.dataset.describe(item as u32, decode_details(details.as_bytes())?);
-            Ok(())
-        })?;
-        histories::scan(tx, |user, ratings| self.rate(user, ratings))
+fn reads_every_user(editor: &Editor, change: &Change) -> bool {
+    match *change {
+        Change::RemoveItem(item) | Change::ForgetItem(item) => editor.is_in_histories(item),
+        Change::Expire(_) => true,
+        _ => false,
     }
+}
 
-    fn follow_feed(&mut self, tx: &mut Tx, after: Seq, imports: Imports) -> Result<()> {
-        tx.scan(feed::ENTRIES, after + 1, 256, |tx, _, entry: Entry| {
-            if imports == Imports::Skip && entry.staged().is_some() {
-                self.mirror.lacks_import = true;
-            } else {
-                entry.changes(tx)?.into_iter().for_each(|change| self.apply(change));
-            }
-            Ok(())
-        })
-    }
-
-    fn apply(&mut self, change: Change) {
-        match change {
-            Change::Rate(user, ratings) => self.rate(user, ratings),
-            Change::Unrate(user, item) => self.flush().remove_rating(user, item),
-            // Keys are never reused, so these three mean the same before or after the waiting ratings.
-            Change::RemoveUser(user) => self.mirror.dataset.remove_user(user),
-            Change::RemoveItem(item) => self.mirror.dataset.remove_item(item),
-            Change::Describe(item, details) => self.mirror.dataset.describe(item, details),
-        }
-    }
-
-    fn rate(&mut self, user: UserKey, ratings: Vec<Rating>) {
-        self.rows.extend(ratings.into_iter().map(|Rating { item, value, time }| BatchRow {
-            user,
-            item,
-            value,
-            time,
-        }));
-        if self.rows.len() >= MANY_RATINGS {
-            self.flush();
-        }
-    }
-
-    fn flush(&mut self) -> &mut Dataset {
-        let (dataset, rows) = (&mut self.mirror.dataset, std::mem::take(&mut self.rows));
-        if rows.len() >= FEW_RATINGS {
-            dataset.rate_all(rows);
-            return dataset;
-        }
-        for rows in rows.chunk_by(same_user) {
-            dataset.rate(rows[0].user, &rows.iter().map(BatchRow::rating).collect::<Vec<_>>());
-        }
-        dataset
-    }
-
-    fn finish(mut self) -> Mirror {
-        self.flush();
-        self.mirror
+pub fn apply(editor: &mut Editor, change: Change) {
+    match change {
+        Change::Rate(user, ratings) => editor.rate(user, ratings),
+        Change::Unrate(user, item) => editor.unrate(user, item),
+        Change::Record(user, events) => editor.record(user, &events),
+        Change::Unrecord(user, item, kind) => editor.unrecord(user, item, kind),
+        Change::Expire(before) => editor.expire(before),
+        Change::RemoveUser(user) => editor.remove_user(user),
+        Change::RemoveItem(item) | Change::ForgetItem(item) => editor.remove_item(item),
+        Change::ForgetType(kind) => editor.remove_type(kind),
+        Change::Describe(item, details) => editor.describe(item, details),
     }
 }

@@ -3,16 +3,14 @@
 use bytes::Bytes;
 use serde_json::Value as Json;
 
+use super::ModelVersion;
 use super::change::CHUNK_BYTES;
 use super::database::{Database, Tx};
 use super::value::{Columns, FromColumns, params};
 use super::{JobId, JobState, Lease, Result, StoreError, blobs, jobs};
-use crate::ratings::Timestamp;
+use crate::data::Timestamp;
 
 const MODELS_KEPT: u64 = 5;
-
-/// Counts up from 1, and is never reused.
-pub type ModelVersion = u64;
 
 #[derive(Debug, Clone)]
 pub struct NewModel {
@@ -54,7 +52,7 @@ pub fn publish(
     model: &NewModel,
 ) -> Result<Option<ModelVersion>> {
     // The outer result decides the commit: a refusal must commit too, to hand the blob to the sweeper.
-    blobs::store(database, model.bytes.chunks(CHUNK_BYTES), |tx, blob| {
+    blobs::Staging::begin(database)?.store(model.bytes.chunks(CHUNK_BYTES), |tx, blob| {
         match jobs::report_progress(tx, lease, job, &model.progress) {
             Ok(true) => add(tx, job, model, blob.id).map(|version| Ok(Some(version))),
             Ok(false) => {
@@ -68,14 +66,19 @@ pub fn publish(
 }
 
 fn add(tx: &mut Tx, job: JobId, model: &NewModel, blob_id: u64) -> Result<ModelVersion> {
-    let sql =
-        "UPDATE state SET last_model = last_model + 1, active_model = last_model + 1 RETURNING last_model";
+    let sql = "UPDATE state SET last_model = last_model + 1, active_model = last_model + 1 RETURNING last_model";
     let version: ModelVersion = tx.one(sql, &[])?;
     tx.execute(
         "INSERT INTO models (version, job_id, summary, size, created_at, blob_id) VALUES ($1, $2, $3, $4, $5, $6)",
         params![version, job, &model.summary, model.bytes.len() as u64, tx.now(), blob_id],
     )?;
-    jobs::finish(tx, job, JobState::Published, model.detail.as_deref(), Some(version))?;
+    jobs::finish(
+        tx,
+        job,
+        JobState::Published,
+        model.detail.as_deref(),
+        Some(version),
+    )?;
     // Models are dropped only here, where the active one is the newest.
     let sql = "DELETE FROM models WHERE version <= $1 RETURNING blob_id";
     for dropped in tx.all(sql, params![version.saturating_sub(MODELS_KEPT)])? {
@@ -88,8 +91,14 @@ pub fn activate(tx: &mut Tx, version: ModelVersion) -> Result<bool> {
     if locate(tx, version)?.is_none() {
         return Ok(false);
     }
-    tx.execute("UPDATE state SET active_model = $1, held = 1", params![version])?;
-    jobs::cancel_all(tx, &format!("canceled because model {version} was activated"))?;
+    tx.execute(
+        "UPDATE state SET active_model = $1, held = 1",
+        params![version],
+    )?;
+    jobs::cancel_all(
+        tx,
+        &format!("canceled because model {version} was activated"),
+    )?;
     Ok(true)
 }
 
@@ -99,12 +108,16 @@ pub fn list(tx: &mut Tx) -> Result<Vec<StoredModel>> {
 }
 
 pub fn bytes(tx: &mut Tx, version: ModelVersion) -> Result<Option<Vec<u8>>> {
-    let Some((blob_id, size)) = locate(tx, version)? else { return Ok(None) };
+    let Some((blob_id, size)) = locate(tx, version)? else {
+        return Ok(None);
+    };
     let mut bytes = Vec::new();
     // Only a hint, as a damaged row may claim any size.
     bytes.try_reserve_exact(size as usize).ok();
     for part in 0.. {
-        let Some(chunk) = blobs::chunk(tx, blob_id, part)? else { break };
+        let Some(chunk) = blobs::chunk(tx, blob_id, part)? else {
+            break;
+        };
         bytes.extend(chunk);
     }
     Ok(Some(bytes))
@@ -112,5 +125,8 @@ pub fn bytes(tx: &mut Tx, version: ModelVersion) -> Result<Option<Vec<u8>>> {
 
 /// The model's blob and its size.
 fn locate(tx: &mut Tx, version: ModelVersion) -> Result<Option<(u64, u64)>> {
-    tx.first("SELECT blob_id, size FROM models WHERE version = $1", params![version])
+    tx.first(
+        "SELECT blob_id, size FROM models WHERE version = $1",
+        params![version],
+    )
 }

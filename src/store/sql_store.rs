@@ -2,19 +2,20 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use async_trait::async_trait;
 use serde_json::Value as Json;
 
+use super::connect::{blocking, connect};
 use super::database::{Access, Database, Tx};
-use super::mirror::Imports;
-use super::postgres::Postgres;
-use super::sqlite::Sqlite;
+use super::mirror::SlowChanges;
 use super::{
-    Import, Job, JobEnd, JobId, Lease, Mirror, ModelVersion, NewModel, Requester, Result, Seq, Store,
-    StoreError, StoredModel, Write, blobs, fold, histories, jobs, lease, mirror, models, writes,
+    Import, Job, JobEnd, JobId, Lease, Mirror, ModelVersion, NewModel, Requester, Result, Seq,
+    Store, StoreError, StoredModel, Unused, Write, blobs, fold, ids, imports, jobs, lease, mirror,
+    models, reclaim, scrub, writes,
 };
+use crate::data::Timestamp;
 
 /// Opens `sqlite://PATH` or `postgres://…`, creating or migrating the schema.
 pub async fn open(url: &str) -> Result<Arc<dyn Store>> {
@@ -24,29 +25,19 @@ pub async fn open(url: &str) -> Result<Arc<dyn Store>> {
 }
 
 pub(super) fn over(database: Arc<dyn Database>) -> Arc<dyn Store> {
-    Arc::new(SqlStore { database, purge_due: Arc::new(AtomicBool::new(true)) })
-}
-
-pub(super) fn connect(url: &str) -> Result<Arc<dyn Database>> {
-    match url.split_once("://") {
-        Some(("sqlite", path)) => Ok(Arc::new(Sqlite::open(path)?)),
-        Some(("postgres" | "postgresql", _)) => Ok(Arc::new(Postgres::open(url)?)),
-        _ => Err(StoreError::Misconfigured(
-            "its URL must look like sqlite://PATH or postgres://USER:PASSWORD@HOST/DATABASE".into(),
-        )),
-    }
-}
-
-pub(super) async fn blocking<T: Send + 'static>(
-    work: impl FnOnce() -> Result<T> + Send + 'static,
-) -> Result<T> {
-    tokio::task::spawn_blocking(work).await.map_err(|error| StoreError::Failed(error.to_string()))?
+    Arc::new(SqlStore {
+        database,
+        purge_due: Arc::new(AtomicBool::new(true)),
+        had_work: Arc::default(),
+    })
 }
 
 struct SqlStore {
     database: Arc<dyn Database>,
     /// An erased user may have left copies behind, perhaps before a crash.
     purge_due: Arc<AtomicBool>,
+    /// Whether the last step of upkeep found any.
+    had_work: Arc<AtomicBool>,
 }
 
 impl SqlStore {
@@ -63,7 +54,8 @@ impl SqlStore {
         access: Access,
         work: impl FnOnce(&mut Tx) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.run(move |database| database.transact(access, work)).await
+        self.run(move |database| database.transact(access, work))
+            .await
     }
 }
 
@@ -79,11 +71,17 @@ impl Store for SqlStore {
         self.database.is_shared()
     }
 
-    async fn write(&self, writes: Vec<Write>) -> Result<Seq> {
-        let erases = writes.iter().any(|write| matches!(write, Write::EraseUser(_)));
+    async fn write_by(&self, writes: Vec<Write>, deadline: Option<Instant>) -> Result<Seq> {
+        let erases = writes.iter().any(Write::erases_user);
         let purge_due = self.purge_due.clone();
         self.run(move |database| {
-            let seq = database.transact(Access::Write, |tx| writes::write(tx, writes))?;
+            let seq = database.transact(Access::Write, |tx| {
+                // From here on it holds the writers' lock, so no later write can overtake it.
+                if deadline.is_some_and(|deadline| Instant::now() > deadline) {
+                    return Err(StoreError::waited_too_long());
+                }
+                writes::write(tx, writes)
+            })?;
             if erases {
                 purge_due.store(true, Ordering::SeqCst);
                 purge(database, &purge_due);
@@ -93,27 +91,65 @@ impl Store for SqlStore {
         .await
     }
 
-    async fn import(&self, import: Import) -> Result<Seq> {
-        self.run(move |database| writes::import(database, import)).await
+    async fn import(&self, import: Import, digest: Option<String>) -> Result<Seq> {
+        self.run(move |database| imports::import(database, import, digest.as_deref()))
+            .await
+    }
+
+    async fn has_imported(&self, digest: String) -> Result<bool> {
+        self.transact(Access::Glance, move |tx| {
+            Ok(imports::find(tx, &digest)?.is_some())
+        })
+        .await
+    }
+
+    async fn admit_types(&self, names: Vec<String>) -> Result<()> {
+        self.transact(Access::Write, move |tx| ids::admit_types(tx, &names))
+            .await
+    }
+
+    async fn expire(&self, before: Timestamp) -> Result<Seq> {
+        self.transact(Access::Write, move |tx| writes::expire(tx, before))
+            .await
+    }
+
+    async fn reclaim(&self, mirror: Mirror, unused: Unused) -> Result<bool> {
+        let has_users = !unused.users.is_empty();
+        let forgot = self
+            .transact(Access::Write, move |tx| {
+                reclaim::reclaim(tx, &mirror, unused)
+            })
+            .await?;
+        self.purge_due
+            .fetch_or(forgot && has_users, Ordering::SeqCst);
+        Ok(forgot)
     }
 
     async fn catch_up(&self, mirror: Mirror) -> Result<Mirror> {
-        self.run(move |database| mirror::catch_up(database, mirror, Imports::Apply)).await
+        self.run(move |database| mirror::catch_up(database, mirror, SlowChanges::Apply))
+            .await
     }
 
     async fn skim(&self, mirror: Mirror) -> Result<Mirror> {
-        self.run(move |database| mirror::catch_up(database, mirror, Imports::Skip)).await
+        self.run(move |database| mirror::catch_up(database, mirror, SlowChanges::Skip))
+            .await
     }
 
     async fn tidy(&self, retention: Duration) -> Result<bool> {
         let purge_due = self.purge_due.clone();
+        let had_work = self.had_work.clone();
         self.run(move |database| {
             purge(database, &purge_due);
             // A step of each, so that steady writes cannot starve the other two.
             let swept = database.transact(Access::Write, blobs::sweep)?;
             let folded = database.transact(Access::Write, |tx| fold::fold(tx, retention))?;
-            let scrubbed = database.transact(Access::Write, histories::scrub)?;
-            Ok(swept || folded || scrubbed)
+            let scrubbed = database.transact(Access::Write, scrub::scrub)?;
+            let found_work = swept || folded || scrubbed;
+            if had_work.swap(found_work, Ordering::SeqCst) && !found_work {
+                // What was deleted from the feed or the tables is still in SQLite's log.
+                purge_due.store(true, Ordering::SeqCst);
+            }
+            Ok(found_work)
         })
         .await
     }
@@ -124,50 +160,69 @@ impl Store for SqlStore {
 
     async fn take_lease(&self, holder: &str, duration: Duration) -> Result<Option<Lease>> {
         let holder = holder.to_owned();
-        self.transact(Access::Write, move |tx| lease::take(tx, &holder, duration)).await
+        self.transact(Access::Write, move |tx| lease::take(tx, &holder, duration))
+            .await
     }
 
     async fn release_lease(&self, lease: Lease) -> Result<()> {
-        self.transact(Access::Write, move |tx| lease::release(tx, lease)).await
+        self.transact(Access::Write, move |tx| jobs::hand_over(tx, lease))
+            .await
     }
 
     async fn enqueue_job(&self, request: Json, requester: Requester) -> Result<Option<Job>> {
-        self.transact(Access::Write, move |tx| jobs::enqueue(tx, &request, requester)).await
+        self.transact(Access::Write, move |tx| {
+            jobs::enqueue(tx, &request, requester)
+        })
+        .await
     }
 
     async fn claim_job(&self, lease: Lease) -> Result<Option<Job>> {
         if !self.transact(Access::Glance, jobs::any_unfinished).await? {
             return Ok(None);
         }
-        self.transact(Access::Write, move |tx| jobs::claim(tx, lease)).await
+        self.transact(Access::Write, move |tx| jobs::claim(tx, lease))
+            .await
     }
 
     async fn report_progress(&self, lease: Lease, id: JobId, progress: Json) -> Result<bool> {
-        self.transact(Access::Write, move |tx| jobs::report_progress(tx, lease, id, &progress)).await
+        self.transact(Access::Write, move |tx| {
+            jobs::report_progress(tx, lease, id, &progress)
+        })
+        .await
     }
 
     async fn end_job(&self, lease: Lease, id: JobId, end: JobEnd) -> Result<()> {
-        self.transact(Access::Write, move |tx| jobs::end(tx, lease, id, &end)).await
+        self.transact(Access::Write, move |tx| jobs::end(tx, lease, id, &end))
+            .await
     }
 
     async fn cancel_job(&self, id: JobId) -> Result<Option<Job>> {
-        self.transact(Access::Write, move |tx| jobs::cancel(tx, id)).await
+        self.transact(Access::Write, move |tx| jobs::cancel(tx, id))
+            .await
     }
 
     async fn job(&self, id: JobId) -> Result<Option<Job>> {
-        self.transact(Access::Glance, move |tx| jobs::get(tx, id)).await
+        self.transact(Access::Glance, move |tx| jobs::get(tx, id))
+            .await
     }
 
     async fn jobs(&self) -> Result<Vec<Job>> {
         self.transact(Access::Glance, jobs::list).await
     }
 
-    async fn publish(&self, lease: Lease, id: JobId, model: NewModel) -> Result<Option<ModelVersion>> {
-        self.run(move |database| models::publish(database, lease, id, &model)).await
+    async fn publish(
+        &self,
+        lease: Lease,
+        id: JobId,
+        model: NewModel,
+    ) -> Result<Option<ModelVersion>> {
+        self.run(move |database| models::publish(database, lease, id, &model))
+            .await
     }
 
     async fn activate(&self, version: ModelVersion) -> Result<bool> {
-        self.transact(Access::Write, move |tx| models::activate(tx, version)).await
+        self.transact(Access::Write, move |tx| models::activate(tx, version))
+            .await
     }
 
     async fn models(&self) -> Result<Vec<StoredModel>> {
@@ -175,6 +230,7 @@ impl Store for SqlStore {
     }
 
     async fn model_bytes(&self, version: ModelVersion) -> Result<Option<Vec<u8>>> {
-        self.transact(Access::Read, move |tx| models::bytes(tx, version)).await
+        self.transact(Access::Read, move |tx| models::bytes(tx, version))
+            .await
     }
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde_json::Value as Json;
 
 use super::{Result, StoreError};
-use crate::ratings::Timestamp;
+use crate::data::Timestamp;
 
 #[derive(Debug, Clone)]
 pub enum Value<'a> {
@@ -60,7 +60,10 @@ impl Columns {
 }
 
 fn unexpected<T>() -> StoreError {
-    StoreError::Damaged(format!("a column does not hold the expected {}", std::any::type_name::<T>()))
+    StoreError::Damaged(format!(
+        "a column does not hold the expected {}",
+        std::any::type_name::<T>()
+    ))
 }
 
 macro_rules! integers {
@@ -98,7 +101,11 @@ tuples!((A, B), (A, B, C));
 impl<'a> From<&'a str> for Value<'a> {
     fn from(text: &'a str) -> Self {
         // PostgreSQL refuses NUL in text. No id has one, and JSON escapes it.
-        Value::Text(if text.contains('\0') { text.replace('\0', "\u{1}").into() } else { text.into() })
+        Value::Text(if text.contains('\0') {
+            text.replace('\0', "\u{1}").into()
+        } else {
+            text.into()
+        })
     }
 }
 

@@ -81,9 +81,13 @@ macro_rules! by_name {
             type Err = String;
 
             fn from_str(text: &str) -> Result<$choice, String> {
-                let found = $choice::ALL.into_iter().find(|choice| choice.name() == text);
+                let found = $choice::ALL
+                    .into_iter()
+                    .find(|choice| choice.name() == text);
                 let names = || $choice::ALL.map($choice::name).join(", ");
-                found.ok_or_else(|| format!("there is no {} {text:?}; use one of {}", $what, names()))
+                found.ok_or_else(|| {
+                    format!("there is no {} {text:?}; use one of {}", $what, names())
+                })
             }
         }
     };

@@ -1,32 +1,31 @@
-//! Ratings in, model out. Everything here blocks, and gives the same result on any number of threads.
+//! Ratings and events in, model out. Everything here blocks, and gives the same result on any number of threads.
 
 mod algorithm;
-mod baselines;
-mod comparison;
-mod epochs;
 pub mod evaluation;
+mod factor_count;
+mod holding_out;
 mod lists;
-mod matrix;
 mod monitor;
 mod options;
 mod pipeline;
 mod pool;
-mod pretrain;
-mod prior;
-mod ranker;
-mod refinement;
-mod refiners;
-mod schedule;
-mod start;
-mod sweep;
+mod ratings;
+mod regression;
+mod replay;
+mod sparse;
+mod split;
+mod terms;
 #[cfg(test)]
 mod tests;
-mod validation;
 
 pub use algorithm::{Algorithm, Fitness};
-pub use comparison::compare;
+pub use factor_count::FactorCount;
+pub use lists::{ListScore, Setback, score_lists};
 pub use monitor::{Epoch, Observer, Progress, StageReport, TrainError};
 pub use options::Options;
-pub use pipeline::{refine, train};
+pub use pipeline::{Outcome, Start, can_touch_up, touch_up, train};
 pub use pool::Pool;
-pub use ranker::ndcg_at_10;
+pub use ratings::comparison::Comparison;
+#[cfg(any(test, fuzzing))]
+pub use ratings::comparison::compare;
+pub use replay::Replay;

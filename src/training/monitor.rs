@@ -10,8 +10,8 @@ use utoipa::ToSchema;
 pub enum TrainError {
     #[error("training was canceled")]
     Canceled,
-    #[error("there are no ratings to train on; add some first")]
-    NoRatings,
+    #[error("there are no ratings or events to train on; add some first")]
+    NoData,
     #[error("training gave numbers that are not finite; try the default algorithm and fitness")]
     Diverged,
 }
@@ -27,6 +27,15 @@ pub trait Observer: Sync {
 }
 
 impl Observer for () {}
+
+/// Passes on a cancellation, and no progress.
+pub struct Quiet<'a>(pub &'a dyn Observer);
+
+impl Observer for Quiet<'_> {
+    fn canceled(&self) -> bool {
+        self.0.canceled()
+    }
+}
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -72,7 +81,12 @@ pub struct Monitor<'a> {
 impl<'a> Monitor<'a> {
     pub fn new(observer: &'a dyn Observer) -> Monitor<'a> {
         let started = Instant::now();
-        Monitor { observer, progress: Progress::default(), started, stage: (started, 0.0..0.0) }
+        Monitor {
+            observer,
+            progress: Progress::default(),
+            started,
+            stage: (started, 0.0..0.0),
+        }
     }
 
     pub fn elapsed(&self) -> Duration {
@@ -80,13 +94,25 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn check(&self) -> Result<(), TrainError> {
-        if self.observer.canceled() { Err(TrainError::Canceled) } else { Ok(()) }
+        if self.observer.canceled() {
+            Err(TrainError::Canceled)
+        } else {
+            Ok(())
+        }
     }
 
     /// Starts a stage that takes the progress up to `until`.
     pub fn begin(&mut self, name: &str, until: f64) {
-        let validation_rmse = self.progress.stages.last().and_then(|stage| stage.validation_rmse);
-        self.progress.stages.push(StageReport { name: name.into(), seconds: 0.0, validation_rmse });
+        let validation_rmse = self
+            .progress
+            .stages
+            .last()
+            .and_then(|stage| stage.validation_rmse);
+        self.progress.stages.push(StageReport {
+            name: name.into(),
+            seconds: 0.0,
+            validation_rmse,
+        });
         self.stage = (Instant::now(), self.progress.fraction..until);
         self.advance(0.0);
     }
@@ -94,7 +120,10 @@ impl<'a> Monitor<'a> {
     /// Reports that `done`, from 0 to 1, of the current stage is done.
     pub fn advance(&mut self, done: f64) {
         let (began, Range { start, end }) = self.stage;
-        self.progress.fraction = self.progress.fraction.max(start + (end - start) * done.min(1.0));
+        self.progress.fraction = self
+            .progress
+            .fraction
+            .max(start + (end - start) * done.min(1.0));
         if let Some(stage) = self.progress.stages.last_mut() {
             stage.seconds = began.elapsed().as_secs_f64();
         }
@@ -105,7 +134,12 @@ impl<'a> Monitor<'a> {
         let seconds = self.elapsed().as_secs_f64();
         if let Some(stage) = self.progress.stages.last_mut() {
             stage.validation_rmse = lowest;
-            self.progress.history.push(Epoch { stage: stage.name.clone(), epoch, seconds, validation_rmse });
+            self.progress.history.push(Epoch {
+                stage: stage.name.clone(),
+                epoch,
+                seconds,
+                validation_rmse,
+            });
         }
     }
 }

@@ -2,17 +2,14 @@
 
 use std::time::Duration;
 
-use super::{Algorithm, Fitness};
-use crate::ratings::Scale;
+use super::{Algorithm, FactorCount, Fitness};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Options {
     pub algorithm: Algorithm,
     pub fitness: Fitness,
-    /// From 1 to `MAX_FACTORS`.
-    pub factors: usize,
+    pub factors: FactorCount,
     pub seed: u64,
-    pub scale: Scale,
     /// Gives the best model that fits this time, and at least one epoch of each stage.
     pub time_limit: Option<Duration>,
     /// The paper's protocol: raw ratings, its authors' settings for PLFA, and no epochs on the held-out ratings.
@@ -23,14 +20,29 @@ pub struct Options {
     pub hold_out: u64,
 }
 
+impl Options {
+    /// Whether rows are refined under the learned prior, on standardised ratings.
+    pub fn learns_prior(&self) -> bool {
+        self.algorithm.refines() && self.fitness == Fitness::Learned && !self.paper
+    }
+
+    /// `None` where training chooses the number of factors.
+    pub fn fixed_factors(&self) -> Option<usize> {
+        match self.factors {
+            FactorCount::Auto if self.learns_prior() => None,
+            FactorCount::Auto => Some(FactorCount::PAPER),
+            FactorCount::Fixed(count) => Some(count),
+        }
+    }
+}
+
 impl Default for Options {
     fn default() -> Options {
         Options {
             algorithm: Algorithm::default(),
             fitness: Fitness::default(),
-            factors: 20,
+            factors: FactorCount::default(),
             seed: 1,
-            scale: Scale::default(),
             time_limit: None,
             paper: false,
             ranking: true,

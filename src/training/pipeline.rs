@@ -1,183 +1,230 @@
-//! A whole training, stage by stage.
+//! A whole training: the rating model if there are ratings, and then the model behind lists.
 
-use std::time::Duration;
+use super::lists::{ListTraining, Setback, TrainedRanker, touch_up};
+use super::monitor::{Monitor, Quiet};
+use super::ratings::comparison::{Comparison, compare};
+use super::ratings::matrix::Matrix;
+use super::ratings::run::{RatingTraining, TrainedPredictor};
+use super::ratings::words;
+use super::{Observer, Options, TrainError};
+use crate::data::Dataset;
+use crate::model::{Checkpoints, Model, Predictor, Summary, Trained};
 
-use super::baselines::{self, Biases};
-use super::epochs::{Stage, converge};
-use super::matrix::Matrix;
-use super::monitor::Monitor;
-use super::pretrain::Pretraining;
-use super::refinement::{self, Refinement};
-use super::schedule::Schedule;
-use super::{Algorithm, Fitness, Observer, Options, TrainError, ranker, start};
-use crate::model::{Factors, Model, Predictor, Ranker, Summary};
-use crate::ratings::Dataset;
-
-/// Trains from scratch.
-pub fn train(dataset: &Dataset, options: &Options, observer: &dyn Observer) -> Result<Model, TrainError> {
-    train_keeping_matrix(dataset, options, observer).map(|(model, _)| model)
+/// Where a training starts.
+///
+/// It owns the served model, so that training can free a checkpoint when it is done with it.
+pub enum Start {
+    /// From nothing. The model that is being served, if there is one, is only compared with.
+    Afresh(Option<Trained>),
+    /// From the served model: for so many epochs, or else while that gains anything.
+    From(Trained, Option<u32>),
 }
 
-/// Also returns the ratings as training read them.
-pub(super) fn train_keeping_matrix(
+impl Start {
+    fn into_served(self) -> Option<Trained> {
+        match self {
+            Start::Afresh(served) => served,
+            Start::From(served, _) => Some(served),
+        }
+    }
+}
+
+pub struct Outcome {
+    pub trained: Trained,
+    /// `Some` if both it and the served model predict ratings.
+    pub comparison: Option<Comparison>,
+    /// `Some` if its lists are clearly worse than the served model's.
+    pub setback: Option<Setback>,
+}
+
+/// Whether the served model has all the parts that the data calls for, and knows every item that has caught on.
+pub fn can_touch_up(dataset: &Dataset, served: &Trained, options: &Options) -> bool {
+    options.learns_prior()
+        && served.model.predictor.is_some() == (dataset.rating_count() > 0)
+        && (served.model.ranker.as_ref())
+            .is_some_and(|ranker| touch_up::still_fits(dataset, ranker))
+}
+
+/// The served model, with new rows only where ratings have changed. [`can_touch_up`] must hold.
+pub fn touch_up(
     dataset: &Dataset,
+    served: &Trained,
     options: &Options,
     observer: &dyn Observer,
-) -> Result<(Model, Matrix), TrainError> {
-    let mut run = Run::new(dataset, options, observer)?;
-    let schedule = Schedule::from_scratch(&run.matrix, options);
-    let mut factors = start::random(&run.matrix, options);
-    run.descend(&mut factors, &schedule)?;
-    if options.algorithm.refines() {
-        refinement::prepare(&run.matrix, &mut factors);
+) -> Result<Trained, TrainError> {
+    let mut monitor = Monitor::new(observer);
+    let mut ratings = None;
+    if let Some(predictor) = &served.model.predictor
+        && let Some(checkpoint) = &served.checkpoints.predictor
+        && let Some(matrix) = Matrix::in_units(dataset, options, Some(predictor.standard))
+    {
+        let training = RatingTraining {
+            matrix: &matrix,
+            options,
+            monitor: &mut monitor,
+            rating_share: 1.0,
+        };
+        ratings = Some(training.touch_up(dataset, predictor, checkpoint)?);
     }
-    Ok((run.finish(factors, &schedule, None)?, run.matrix))
+    let mut summary = summarise(dataset, ratings.as_ref(), options);
+    let lists = touch_up::keep(dataset, served, &mut summary);
+    Ok(assemble(ratings, lists, summary, &monitor))
 }
 
-/// Carries on from `model`, over today's ratings: for `epochs`, or else while that gains anything.
-/// A model with another number of factors cannot be carried on, and is trained afresh.
-pub fn refine(
+pub fn train(
     dataset: &Dataset,
-    model: &Model,
-    epochs: Option<u32>,
+    start: Start,
     options: &Options,
     observer: &dyn Observer,
-) -> Result<Model, TrainError> {
-    if model.summary.factors != options.factors {
-        return train(dataset, options, observer);
-    }
-    let mut run = Run::new(dataset, options, observer)?;
-    let schedule = Schedule::from_model(&run.matrix, options, model.summary.ratings, epochs);
-    let mut factors = start::inherited(&run.matrix, &model.checkpoint, options.seed);
-    if !options.algorithm.refines() {
-        run.descend(&mut factors, &schedule)?;
-    }
-    run.finish(factors, &schedule, Some(&model.ranker))
+) -> Result<Outcome, TrainError> {
+    train_and_show(dataset, start, options, observer, |_| {})
 }
 
-struct Run<'a> {
-    matrix: Matrix,
-    options: &'a Options,
-    monitor: Monitor<'a>,
-    /// The share of the progress bar that the rating model takes.
-    rating_share: f64,
-}
-
-impl<'a> Run<'a> {
-    fn new(
-        dataset: &Dataset,
-        options: &'a Options,
-        observer: &'a dyn Observer,
-    ) -> Result<Run<'a>, TrainError> {
-        let monitor = Monitor::new(observer);
-        let rating_share = if options.ranking { 0.5 } else { 1.0 };
-        Ok(Run { matrix: Matrix::new(dataset, options)?, options, monitor, rating_share })
+/// `show` gets the ratings as training read them.
+pub(super) fn train_and_show(
+    dataset: &Dataset,
+    start: Start,
+    options: &Options,
+    observer: &dyn Observer,
+    show: impl FnOnce(&Matrix),
+) -> Result<Outcome, TrainError> {
+    if !dataset.has_actions() {
+        return Err(TrainError::NoData);
     }
-
-    /// The first layer.
-    fn descend(&mut self, factors: &mut Factors, schedule: &Schedule) -> Result<(), TrainError> {
-        let algorithm = self.options.algorithm;
-        let (name, share) = if algorithm.refines() { (Algorithm::Plfa, 0.25) } else { (algorithm, 1.0) };
-        self.monitor.begin(name.name(), share * self.rating_share);
-        let mut stage = Pretraining::new(&self.matrix, factors, self.options, false);
-        converge(&mut stage, factors, &self.matrix, schedule.descent, &mut self.monitor).map(drop)
-    }
-
-    /// The second layer, if the algorithm has one, and all that follows it.
-    fn finish(
-        &mut self,
-        mut checkpoint: Factors,
-        schedule: &Schedule,
-        previous: Option<&Ranker>,
-    ) -> Result<Model, TrainError> {
-        let mut summary = self.summary();
-        let served = self.refine_and_serve(&mut checkpoint, schedule)?;
-        self.monitor.advance(1.0);
-        if !(checkpoint.is_usable() && served.is_usable()) {
-            return Err(TrainError::Diverged);
+    let mut monitor = Monitor::new(observer);
+    let mut ratings = None;
+    if let Some(matrix) = Matrix::new(dataset, options) {
+        let mut trained = train_predictor(&matrix, &start, options, &mut monitor)?;
+        if !options.paper {
+            words::learn(dataset, &matrix, &mut trained.served);
         }
-        let errors = self.matrix.validate(&checkpoint);
-        (summary.validation_rmse, summary.validation_mae) = (errors.rmse(), errors.mae());
-        let (predictor, checkpoint) = (self.predictor(served), self.predictor(checkpoint));
-        let (ranker, quality) =
-            ranker::train(&self.matrix, &checkpoint, previous, self.options, &mut self.monitor)?;
-        summary.ndcg_at_10 = quality.map(|quality| quality.ndcg_at_10);
-        summary.popularity_ndcg_at_10 = quality.map(|quality| quality.popularity_ndcg_at_10);
-        summary.personal_lists = ranker.personal;
-        summary.train_seconds = self.monitor.elapsed().as_secs_f64();
-        Ok(Model { predictor, checkpoint, ranker, summary })
+        show(&matrix);
+        ratings = Some(trained);
+    }
+    let mut summary = summarise(dataset, ratings.as_ref(), options);
+
+    let is_refresh = matches!(start, Start::From(..));
+    let mut served = start.into_served();
+    let checkpoint = ratings.as_ref().map(|ratings| &ratings.checkpoint);
+    let mut comparison = None;
+    if let Some(served) = &mut served {
+        comparison = checkpoint.and_then(|checkpoint| compare(served, checkpoint, dataset));
+        served.checkpoints.predictor = None;
     }
 
-    /// Brings `checkpoint` to its best on the validation ratings, and returns it after the last epochs on all.
-    fn refine_and_serve(
-        &mut self,
-        checkpoint: &mut Factors,
-        schedule: &Schedule,
-    ) -> Result<Factors, TrainError> {
-        let (matrix, options, monitor) = (&self.matrix, self.options, &mut self.monitor);
-        let mut served;
-        if options.algorithm.refines() {
-            monitor.begin(options.algorithm.name(), self.rating_share);
-            let mut stage = Refinement::new(matrix, options);
-            let epoch_time = converge(&mut stage, checkpoint, matrix, schedule.refinement, monitor)?;
-            served = checkpoint.clone();
-            stage.include_held_out();
-            repeat(
-                &mut stage,
-                &mut served,
-                schedule.last_epochs_after(monitor.elapsed(), epoch_time),
-                monitor,
-            )?;
-        } else {
-            served = checkpoint.clone();
-            let mut stage = Pretraining::new(matrix, &served, options, true);
-            repeat(
-                &mut stage,
-                &mut served,
-                schedule.last_epochs_after(monitor.elapsed(), Duration::ZERO),
-                monitor,
-            )?;
-        }
-        // Fold-in and error bars always use the learned fitness. The paper's protocol has no use for either.
-        if (!options.algorithm.refines() || options.fitness == Fitness::Paper) && !options.paper {
-            refinement::prepare(matrix, &mut served);
-            repeat(&mut Refinement::calibration(matrix, options), &mut served, 2, monitor)?;
-        }
-        Ok(served)
+    let mut lists = None;
+    if options.ranking {
+        let fair_predictor = |past: Option<&Dataset>| match (past, checkpoint) {
+            (Some(past), Some(checkpoint)) => forget_future(checkpoint, past, options, observer),
+            _ => Ok(checkpoint.cloned()),
+        };
+        let training = ListTraining {
+            dataset,
+            served: served.as_ref(),
+            is_refresh,
+            fair_predictor: &fair_predictor,
+            options,
+            monitor: &mut monitor,
+        };
+        lists = Some(training.run(&mut summary)?);
     }
-
-    fn predictor(&self, factors: Factors) -> Predictor {
-        let Matrix { users, items, fingerprints, standard, .. } = &self.matrix;
-        let (users, items, fingerprints) = (users.clone(), items.clone(), fingerprints.clone());
-        Predictor { standard: *standard, users, items, fingerprints, factors }
-    }
-
-    /// All of the summary that does not depend on the factors.
-    fn summary(&self) -> Summary {
-        let (matrix, biases) = (&self.matrix, Biases::fit(&self.matrix, false));
-        Summary {
-            algorithm: self.options.algorithm.to_string(),
-            fitness: self.options.fitness.to_string(),
-            factors: self.options.factors,
-            users: matrix.users.len(),
-            items: matrix.items.len(),
-            ratings: matrix.ratings() as u64,
-            held_out: matrix.by_user.held_out.total() as u64,
-            global_mean_rmse: baselines::validate(matrix, |_, _| matrix.centre).rmse(),
-            biases_rmse: baselines::validate(matrix, |user, item| biases.predict(user, item)).rmse(),
-            ..Summary::default()
-        }
-    }
-}
-
-fn repeat(
-    stage: &mut dyn Stage,
-    factors: &mut Factors,
-    epochs: u32,
-    monitor: &Monitor,
-) -> Result<(), TrainError> {
-    (0..epochs).try_for_each(|_| {
-        stage.epoch(factors, monitor.observer);
-        monitor.check()
+    Ok(Outcome {
+        comparison,
+        setback: lists.as_ref().and_then(|lists| lists.setback),
+        trained: assemble(ratings, lists, summary, &monitor),
     })
+}
+
+/// With nothing about lists yet.
+fn summarise(dataset: &Dataset, ratings: Option<&TrainedPredictor>, options: &Options) -> Summary {
+    let mut summary = match ratings {
+        Some(ratings) => ratings.summary.clone(),
+        None => Summary {
+            algorithm: options.algorithm.to_string(),
+            fitness: options.fitness.to_string(),
+            ..Summary::default()
+        },
+    };
+    summary.events = dataset.event_count();
+    if summary.events > 0 {
+        summary.users = dataset.user_count();
+        summary.items = dataset
+            .items()
+            .filter(|item| item.count() + item.events() > 0)
+            .count();
+    }
+    summary
+}
+
+fn assemble(
+    ratings: Option<TrainedPredictor>,
+    lists: Option<TrainedRanker>,
+    mut summary: Summary,
+    monitor: &Monitor,
+) -> Trained {
+    summary.train_seconds = monitor.elapsed().as_secs_f64();
+    let (predictor, checkpoint) = ratings
+        .map(|ratings| (ratings.served, ratings.checkpoint))
+        .unzip();
+    let (ranker, interest) = lists.map(|lists| (lists.ranker, lists.checkpoint)).unzip();
+    Trained {
+        model: Model {
+            predictor,
+            ranker,
+            summary,
+        },
+        checkpoints: Checkpoints {
+            predictor: checkpoint,
+            interest,
+        },
+    }
+}
+
+/// A model with another number of factors cannot be carried on, and is trained afresh.
+fn train_predictor(
+    matrix: &Matrix,
+    start: &Start,
+    options: &Options,
+    monitor: &mut Monitor,
+) -> Result<TrainedPredictor, TrainError> {
+    let rating_share = if options.ranking { 0.5 } else { 1.0 };
+    let training = RatingTraining {
+        matrix,
+        options,
+        monitor,
+        rating_share,
+    };
+    if let Start::From(served, epochs) = start
+        && let Some(checkpoint) = &served.checkpoints.predictor
+        && options
+            .fixed_factors()
+            .is_none_or(|count| count == checkpoint.factors.count())
+    {
+        return training.carry_on(checkpoint, served.model.summary.ratings, *epochs);
+    }
+    training.start_afresh()
+}
+
+/// Solves the rows again from the past alone. Otherwise the blend would learn to trust ratings that the model has seen.
+fn forget_future(
+    checkpoint: &Predictor,
+    past: &Dataset,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<Option<Predictor>, TrainError> {
+    let Some(matrix) = Matrix::new(past, options) else {
+        return Ok(None);
+    };
+    let quiet = Quiet(observer);
+    let training = RatingTraining {
+        matrix: &matrix,
+        options,
+        monitor: &mut Monitor::new(&quiet),
+        rating_share: 1.0,
+    };
+    let mut predictor = training
+        .carry_on(checkpoint, past.rating_count(), Some(0))?
+        .served;
+    words::learn(past, &matrix, &mut predictor);
+    Ok(Some(predictor))
 }

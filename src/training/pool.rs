@@ -7,7 +7,10 @@ pub struct Pool(ThreadPool);
 impl Pool {
     /// Threads that yield to requests.
     pub fn new(threads: usize) -> Result<Pool, ThreadPoolBuildError> {
-        builder(threads).start_handler(|_| lower_priority()).build().map(Pool)
+        builder(threads)
+            .start_handler(|_| lower_priority())
+            .build()
+            .map(Pool)
     }
 
     /// Threads of normal priority, for a process that does nothing but train.
@@ -21,7 +24,9 @@ impl Pool {
 }
 
 fn builder(threads: usize) -> ThreadPoolBuilder {
-    ThreadPoolBuilder::new().num_threads(threads).thread_name(|number| format!("train-{number}"))
+    ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .thread_name(|number| format!("train-{number}"))
 }
 
 /// Only Linux gives each thread a priority of its own. Training works without it, so failure is no error.

@@ -11,23 +11,46 @@ use crate::app::TestApp;
 fn the_curl_session_works_as_pasted() {
     let readme = include_str!("../../README.md");
     assert!(readme.contains("-- serve --demo"));
-    let app = TestApp::builder().arg("--demo").unset("training.auto").start();
+    let app = TestApp::builder()
+        .arg("--demo")
+        .unset("training.auto")
+        .start();
 
-    let session = readme.split("```sh\n").find(|block| block.starts_with("curl")).unwrap();
-    let session = session.split("```").next().unwrap().replace("localhost:8080", &app.address().to_string());
-    let output = Command::new("sh").args(["-ec", &session]).env("no_proxy", "*").output().unwrap();
-    let replies = serde_json::Deserializer::from_slice(&output.stdout).into_iter().map(Result::unwrap);
-    let [written, list, prediction, similar]: [Value; 4] = replies.collect::<Vec<_>>().try_into().unwrap();
+    let session = readme
+        .split("```sh\n")
+        .find(|block| block.starts_with("curl"))
+        .unwrap();
+    let session = session
+        .split("```")
+        .next()
+        .unwrap()
+        .replace("localhost:8080", &app.address().to_string());
+    let output = Command::new("sh")
+        .args(["-ec", &session])
+        .env("no_proxy", "*")
+        .output()
+        .unwrap();
+    let replies = serde_json::Deserializer::from_slice(&output.stdout)
+        .into_iter()
+        .map(Result::unwrap);
+    let [viewed, rated, list, prediction, similar]: [Value; 5] =
+        replies.collect::<Vec<_>>().try_into().unwrap();
 
-    assert_eq!(written["accepted"], 3);
+    assert_eq!([&viewed["accepted"], &rated["accepted"]], [1, 1]);
     assert!(prediction["rating"].as_f64().unwrap() > 3.5, "{prediction}");
-    assert_eq!(
-        (&list["source"], &list["items"][0]["because"][0]["rating"]),
-        (&"personal".into(), &5.0.into())
+    assert_eq!(list["source"], "personal");
+    let reasons = list["items"][0]["because"].as_array().unwrap();
+    assert!(
+        reasons.iter().any(|reason| reason["rating"] == 5.0),
+        "{list}"
     );
     for list in [list, similar] {
-        let genres: Vec<&Value> =
-            list["items"].as_array().unwrap().iter().map(|item| &item["tags"][0]).collect();
+        let genres: Vec<&Value> = list["items"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|item| &item["tags"][0])
+            .collect();
         assert_eq!(genres, ["Science fiction"; 3], "{list}");
     }
 }

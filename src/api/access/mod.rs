@@ -70,7 +70,9 @@ impl Access {
 impl Caller {
     /// The caller of a request that has passed its endpoint's checks.
     pub fn of(extensions: &Extensions) -> &Caller {
-        extensions.get().expect("public routes do not ask who calls")
+        extensions
+            .get()
+            .expect("public routes do not ask who calls")
     }
 
     /// Keeps the holder of a user token to their own data.
@@ -105,8 +107,14 @@ impl Credentials {
             (&auth.read_key, Caller::Reader),
         ];
         Credentials {
-            keys: keys.into_iter().filter_map(|(key, caller)| Some((key.clone()?, caller))).collect(),
-            tokens: auth.token_secret.as_ref().map(|secret| Tokens::new(secret, auth)),
+            keys: keys
+                .into_iter()
+                .filter_map(|(key, caller)| Some((key.clone()?, caller)))
+                .collect(),
+            tokens: auth
+                .token_secret
+                .as_ref()
+                .map(|secret| Tokens::new(secret, auth)),
         }
     }
 
@@ -127,9 +135,9 @@ impl Credentials {
         })?;
         let caller = self.identify(credential)?;
         if !access.admits(&caller) {
-            return Err(
-                Code::Forbidden.because(format!("the credential is valid, but this route needs {needs}"))
-            );
+            return Err(Code::Forbidden.because(format!(
+                "the credential is valid, but this route needs {needs}"
+            )));
         }
         Ok(caller)
     }
@@ -157,6 +165,10 @@ impl Credentials {
 
 fn bearer(headers: &HeaderMap) -> Option<&[u8]> {
     let mut values = headers.get_all(AUTHORIZATION).iter();
-    let (scheme, credential) = values.next()?.as_bytes().split_at_checked("Bearer ".len())?;
-    (scheme.eq_ignore_ascii_case(b"Bearer ") && values.next().is_none()).then(|| credential.trim_ascii())
+    let (scheme, credential) = values
+        .next()?
+        .as_bytes()
+        .split_at_checked("Bearer ".len())?;
+    (scheme.eq_ignore_ascii_case(b"Bearer ") && values.next().is_none())
+        .then(|| credential.trim_ascii())
 }

@@ -4,25 +4,30 @@ use std::net::IpAddr;
 use std::time::Duration;
 
 use axum::extract::Request;
-use axum::http::header::{CONTENT_DISPOSITION, HOST, LOCATION, ORIGIN, RETRY_AFTER};
+use axum::http::header::{CONTENT_DISPOSITION, DATE, HOST, LOCATION, ORIGIN, RETRY_AFTER};
 use axum::http::{HeaderValue, Method};
 use tower_http::cors::{AllowHeaders, AllowOrigin, CorsLayer};
 
 use crate::api::problem::{Code, Result};
-use crate::api::server::REQUEST_ID;
+use crate::api::reply::REQUEST_ID;
 
 /// Credentials travel in a header, never in cookies, so browsers are not told to send those.
 pub fn cors(origins: &[String]) -> CorsLayer {
     let allowed = if origins.iter().any(|origin| origin == "*") {
         AllowOrigin::any()
     } else {
-        AllowOrigin::list(origins.iter().filter_map(|origin| HeaderValue::from_str(origin).ok()))
+        AllowOrigin::list(
+            origins
+                .iter()
+                .filter_map(|origin| HeaderValue::from_str(origin).ok()),
+        )
     };
     CorsLayer::new()
         .allow_origin(allowed)
         .allow_methods([Method::GET, Method::POST, Method::PUT, Method::DELETE])
         .allow_headers(AllowHeaders::mirror_request())
-        .expose_headers([RETRY_AFTER, LOCATION, CONTENT_DISPOSITION, REQUEST_ID])
+        // With the date, a page whose own clock is wrong can still stamp its events.
+        .expose_headers([RETRY_AFTER, LOCATION, CONTENT_DISPOSITION, REQUEST_ID, DATE])
         .max_age(Duration::from_secs(7200))
 }
 
@@ -30,8 +35,15 @@ pub fn cors(origins: &[String]) -> CorsLayer {
 /// loopback (caught by `Origin`), or point its own name there and read the answers (caught by `Host`).
 pub fn refuse_foreign(request: &Request, origins: &[String]) -> Result<()> {
     let headers = request.headers();
-    let in_url = request.uri().authority().map(|authority| authority.as_str().as_bytes());
-    let mut hosts = headers.get_all(HOST).iter().map(HeaderValue::as_bytes).chain(in_url);
+    let in_url = request
+        .uri()
+        .authority()
+        .map(|authority| authority.as_str().as_bytes());
+    let mut hosts = headers
+        .get_all(HOST)
+        .iter()
+        .map(HeaderValue::as_bytes)
+        .chain(in_url);
     if let Some(host) = hosts.find(|host| !is_loopback(host)) {
         return Err(Code::ForeignOrigin.because(format!(
             "the Host is {:?}, but with no credential set only localhost is served; \
@@ -44,7 +56,11 @@ pub fn refuse_foreign(request: &Request, origins: &[String]) -> Result<()> {
         let is_own = own.is_some() && origin.strip_prefix(b"http://") == own;
         is_own || origins.iter().any(|known| known.as_bytes() == origin)
     };
-    match headers.get_all(ORIGIN).iter().find(|origin| !is_known(origin.as_bytes())) {
+    match headers
+        .get_all(ORIGIN)
+        .iter()
+        .find(|origin| !is_known(origin.as_bytes()))
+    {
         None => Ok(()),
         Some(origin) => Err(Code::ForeignOrigin.because(format!(
             "the Origin {origin:?} is another site, and no credential is set; \
@@ -54,12 +70,17 @@ pub fn refuse_foreign(request: &Request, origins: &[String]) -> Result<()> {
 }
 
 fn is_loopback(host: &[u8]) -> bool {
-    let Ok(authority) = str::from_utf8(host) else { return false };
+    let Ok(authority) = str::from_utf8(host) else {
+        return false;
+    };
     let name = match authority.rsplit_once(':') {
         Some((name, port)) if port.bytes().all(|byte| byte.is_ascii_digit()) => name,
         _ => authority,
     };
-    let address = name.strip_prefix('[').and_then(|name| name.strip_suffix(']')).unwrap_or(name);
+    let address = name
+        .strip_prefix('[')
+        .and_then(|name| name.strip_suffix(']'))
+        .unwrap_or(name);
     match address.parse::<IpAddr>() {
         Ok(address) => address.to_canonical().is_loopback(),
         Err(_) => name.eq_ignore_ascii_case("localhost"),

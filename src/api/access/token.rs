@@ -3,15 +3,18 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use jsonwebtoken::errors::ErrorKind;
 use jsonwebtoken::{Algorithm, DecodingKey, Validation};
 use serde::Deserialize;
+use serde_json::{Map, Value};
 
 use crate::api::extract::JsonId;
 use crate::api::problem::{Code, Problem, Result};
 use crate::config::{Auth, Secret};
-use crate::ratings::Timestamp;
+use crate::data::Timestamp;
 
 const AUDIENCE: &str = "swarmrec";
 /// How far the signer's clock may be ahead of ours.
@@ -28,6 +31,22 @@ struct Claims {
     nbf: Option<f64>,
 }
 
+fn names_us(audience: &Value) -> bool {
+    match audience {
+        Value::Array(names) => {
+            names.iter().all(Value::is_string) && names.iter().any(|name| name == AUDIENCE)
+        }
+        name => name == AUDIENCE,
+    }
+}
+
+/// The header or the claims as they were sent. The library drops what it does not know or cannot read.
+fn fields_of_part(token: &str, index: usize) -> Result<Map<String, Value>> {
+    let part = token.split('.').nth(index).unwrap_or_default();
+    let json = URL_SAFE_NO_PAD.decode(part).map_err(|_| malformed())?;
+    serde_json::from_slice(&json).map_err(|_| malformed())
+}
+
 pub struct Tokens {
     key: DecodingKey,
     validation: Validation,
@@ -39,14 +58,18 @@ fn invalid(cause: &str) -> Problem {
     Code::InvalidCredential.because(format!("the user token {cause}"))
 }
 
+fn malformed() -> Problem {
+    invalid("must be a JWT signed with HS256, with a user id in sub and a Unix time in exp")
+}
+
 impl Tokens {
     pub fn new(secret: &Secret, auth: &Auth) -> Tokens {
-        // The algorithm is fixed here, never taken from the token. Times are checked in `verify`, because
-        // the library's leeway would also keep expired tokens alive.
+        // The algorithm is fixed here, never taken from the token. Claims are checked in `verify`: the
+        // library's leeway would keep expired tokens alive, and it passes an `aud` that it cannot read.
         let mut validation = Validation::new(Algorithm::HS256);
         validation.required_spec_claims.clear();
         validation.validate_exp = false;
-        validation.set_audience(&[AUDIENCE]);
+        validation.validate_aud = false;
         let quota = Quota::per_second(auth.token_requests_per_second).allow_burst(auth.token_burst);
         Tokens {
             key: DecodingKey::from_secret(secret.expose().as_bytes()),
@@ -59,36 +82,54 @@ impl Tokens {
     /// The token's user, who is charged one request.
     pub fn admit(&self, token: &str) -> Result<Arc<str>> {
         let user = self.verify(token)?;
-        if self.requests.fetch_add(1, Ordering::Relaxed).is_multiple_of(SWEEP_EVERY) {
+        if self
+            .requests
+            .fetch_add(1, Ordering::Relaxed)
+            .is_multiple_of(SWEEP_EVERY)
+        {
             self.limiter.retain_recent();
         }
         match self.limiter.check_key(&user) {
             Ok(()) => Ok(user),
-            Err(_) => Err(Code::RateLimited
-                .because("this user is over auth.token_requests_per_second; wait a second and try again")),
+            Err(_) => Err(Code::RateLimited.because(
+                "this user is over auth.token_requests_per_second; wait a second and try again",
+            )),
         }
     }
 
     fn verify(&self, token: &str) -> Result<Arc<str>> {
         let decoded = jsonwebtoken::decode::<Claims>(token, &self.key, &self.validation);
-        let Claims { sub, exp, nbf } = decoded
-            .map_err(|error| match error.kind() {
-                ErrorKind::InvalidSignature => {
-                    invalid("has a wrong signature; sign it with auth.token_secret")
-                }
-                ErrorKind::InvalidAudience => {
-                    invalid(&format!("is for another audience; leave aud out, or set it to {AUDIENCE:?}"))
-                }
-                _ => invalid("must be a JWT signed with HS256, with a user id in sub and a Unix time in exp"),
-            })?
-            .claims;
+        let decoded = decoded.map_err(|error| match error.kind() {
+            ErrorKind::InvalidSignature => {
+                invalid("has a wrong signature; sign it with auth.token_secret")
+            }
+            _ => malformed(),
+        })?;
+        let Claims { sub, exp, nbf } = decoded.claims;
+        let header = fields_of_part(token, 0)?;
+        let claims = fields_of_part(token, 1)?;
+        if header.contains_key("crit") {
+            return Err(invalid(
+                "demands an extension with crit in its header, and none is supported; leave crit out",
+            ));
+        }
+        if claims.get("aud").is_some_and(|aud| !names_us(aud)) {
+            return Err(invalid(&format!(
+                "is for another audience, or its aud is not text; leave aud out, or set it to {AUDIENCE:?}"
+            )));
+        }
         let now = Timestamp::now().micros() as f64 / 1e6;
         if exp <= now {
-            Err(Code::ExpiredToken.because("the user token's exp has passed; get a new token from the site"))
+            Err(Code::ExpiredToken
+                .because("the user token's exp has passed; get a new token from the site"))
         } else if exp > LATEST_EXPIRY {
-            Err(invalid("has an exp thousands of years from now; give it in seconds, not milliseconds"))
+            Err(invalid(
+                "has an exp thousands of years from now; give it in seconds, not milliseconds",
+            ))
         } else if nbf.is_some_and(|start| start > now + SKEW_SECONDS) {
-            Err(invalid("has an nbf in the future; check the signer's clock"))
+            Err(invalid(
+                "has an nbf in the future; check the signer's clock",
+            ))
         } else {
             Ok(sub.0.into())
         }

@@ -7,8 +7,8 @@ use utoipa::openapi::RefOr;
 use utoipa::openapi::schema::{ObjectBuilder, OneOfBuilder, Schema, Type};
 use utoipa::{PartialSchema, ToSchema};
 
+use crate::data::check_id;
 use crate::formats::json_id;
-use crate::ratings::check_id;
 
 /// An id in a URL.
 #[derive(Debug, Deserialize)]
@@ -28,9 +28,14 @@ impl ToSchema for Id {}
 
 impl PartialSchema for Id {
     fn schema() -> RefOr<Schema> {
-        let text = ObjectBuilder::new().schema_type(Type::String).min_length(Some(1)).max_length(Some(256));
+        let text = ObjectBuilder::new()
+            .schema_type(Type::String)
+            .min_length(Some(1))
+            .max_length(Some(256));
         text.pattern(Some(r"^[^\x00-\x1F\x7F-\x9F]+$"))
-            .description(Some("1 to 256 bytes without control characters, and not `.` or `..`."))
+            .description(Some(
+                "1 to 256 bytes without control characters, and not `.` or `..`.",
+            ))
             .into()
     }
 }
@@ -42,7 +47,8 @@ pub struct JsonId(pub String);
 impl<'de> Deserialize<'de> for JsonId {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<JsonId, D::Error> {
         let id = json_id(<&RawValue>::deserialize(deserializer)?);
-        id.map(|id| JsonId(id.into_owned())).map_err(|error| D::Error::custom(format_args!("the id {error}")))
+        id.map(|id| JsonId(id.into_owned()))
+            .map_err(|error| D::Error::custom(format_args!("the id {error}")))
     }
 }
 
@@ -52,6 +58,11 @@ impl PartialSchema for JsonId {
     fn schema() -> RefOr<Schema> {
         let number = ObjectBuilder::new().schema_type(Type::Integer);
         let either = OneOfBuilder::new().item(Id::schema()).item(number);
-        Schema::OneOf(either.description(Some("An id. `42` and `\"42\"` are the same one.")).build()).into()
+        Schema::OneOf(
+            either
+                .description(Some("An id. `42` and `\"42\"` are the same one."))
+                .build(),
+        )
+        .into()
     }
 }

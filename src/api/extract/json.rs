@@ -3,22 +3,18 @@
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use axum::extract::{FromRequest, Request};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{DeserializeOwned, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use super::body::{declared_length, next_chunk};
+use super::body::whole_body;
 use super::shape::{ArrayLimit, check_shape};
 use crate::api::Api;
-use crate::api::access::Caller;
 use crate::api::capacity::{Buffer, Effort, Room};
 use crate::api::problem::{Code, Problem, Result};
 
-/// A body must keep up this rate, or a trickle could hold its memory for days.
-const SLOWEST_BYTES_PER_SECOND: f64 = 16.0 * 1024.0;
 /// A `String` and its smallest allocation: what the two bytes of `1,` become.
 const BYTES_PER_VALUE: usize = 56;
 const LIGHT_BYTES: usize = 8 * 1024;
@@ -31,43 +27,7 @@ impl FromRequest<Arc<Api>> for JsonBody {
     type Rejection = Problem;
 
     async fn from_request(request: Request, api: &Arc<Api>) -> Result<JsonBody> {
-        let limits = api.limits();
-        let (most, setting) = match Caller::of(request.extensions()) {
-            Caller::User(_) if limits.token_json_bytes < limits.json_bytes => {
-                (limits.token_json_bytes, "limits.token_json_bytes")
-            }
-            _ => (limits.json_bytes, "limits.json_bytes"),
-        };
-        let too_large = || {
-            Code::TooLarge.because(format!(
-                "the body is over the limit of {most} bytes ({setting}); split it, or import it as a file"
-            ))
-        };
-        let mut body = request.into_body();
-        let largest = declared_length(&body).unwrap_or(most as u64);
-        if largest > most as u64 {
-            return Err(too_large());
-        }
-
-        let (started, stall) = (Instant::now(), api.service.settings().http.stall_timeout);
-        let mut buffer = Buffer::default();
-        loop {
-            let earned = Duration::from_secs_f64(buffer.bytes.len() as f64 / SLOWEST_BYTES_PER_SECOND);
-            let patience = (stall + earned).saturating_sub(started.elapsed()).min(stall);
-            let Some(chunk) = next_chunk(&mut body, patience).await? else { break };
-            let size = buffer.bytes.len() + chunk.len();
-            if size > most {
-                return Err(too_large());
-            }
-            // Memory is claimed as bytes arrive, so a client that only announces a large body holds none.
-            if size > buffer.bytes.capacity() {
-                let room = (2 * size).min(largest as usize).max(size);
-                api.capacity.cover(&mut buffer, room)?;
-                buffer.bytes.reserve_exact(room - buffer.bytes.len());
-            }
-            buffer.bytes.extend_from_slice(&chunk);
-        }
-        Ok(JsonBody(Arc::new(buffer)))
+        Ok(JsonBody(Arc::new(whole_body(request, api).await?)))
     }
 }
 
@@ -83,7 +43,7 @@ impl JsonBody {
 
     /// Whether it says nothing: some clients send `{}` with every POST.
     pub fn is_blank(&self) -> bool {
-        matches!(self.text().trim_ascii(), b"" | b"{}" | b"null")
+        self.effort() == Effort::Light && matches!(self.text().trim_ascii(), b"" | b"{}" | b"null")
     }
 
     pub fn is_array(&self) -> bool {
@@ -96,29 +56,40 @@ impl JsonBody {
         T: DeserializeOwned + Send + 'static,
     {
         let values = memchr::memchr_iter(b',', self.text()).count() + 1;
-        let room = api.capacity.room(self.text().len() + values * BYTES_PER_VALUE).await?;
-        api.capacity.run(self.effort(), move || self.parse(arrays).map(|Object(value)| (value, room))).await
+        let room = api
+            .capacity
+            .room(self.text().len() + values * BYTES_PER_VALUE)
+            .await?;
+        api.capacity
+            .run(self.effort(), move || {
+                self.parse(arrays).map(|Object(value)| (value, room))
+            })
+            .await
     }
 
     pub fn parse<T: DeserializeOwned>(&self, arrays: ArrayLimit) -> Result<T> {
         let text = self.text();
         if text.trim_ascii().is_empty() {
-            return Err(
-                Code::MalformedJson.because("the body is empty; send JSON, as /docs shows for this route")
-            );
+            return Err(Code::MalformedJson
+                .because("the body is empty; send JSON, as /docs shows for this route"));
         }
         check_shape(text, arrays)?;
         let malformed = |error: &serde_json::Error| {
-            Code::MalformedJson.because(format!("the body is not valid JSON: {error}; correct it there"))
+            Code::MalformedJson.because(format!(
+                "the body is not valid JSON: {error}; correct it there"
+            ))
         };
         let mut parser = serde_json::Deserializer::from_slice(text);
         let value = serde_path_to_error::deserialize(&mut parser).map_err(|error| {
             match error.path().iter().next() {
                 _ if !error.inner().is_data() => malformed(error.inner()),
-                Some(_) => {
-                    Code::InvalidField.because(format!("{}: {}", error.path(), in_json_terms(error.inner())))
-                }
-                None => Code::InvalidField.because(format!("the body: {}", in_json_terms(error.inner()))),
+                Some(_) => Code::InvalidField.because(format!(
+                    "{}: {}",
+                    error.path(),
+                    in_json_terms(error.inner())
+                )),
+                None => Code::InvalidField
+                    .because(format!("the body: {}", in_json_terms(error.inner()))),
             }
         })?;
         parser.end().map_err(|error| malformed(&error))?;
@@ -129,7 +100,8 @@ impl JsonBody {
 /// serde names Rust's types, which mean nothing to the caller.
 fn in_json_terms(error: &serde_json::Error) -> String {
     let text = error.to_string();
-    text.replace("expected f64", "expected a number").replace("expected a sequence", "expected an array")
+    text.replace("expected f64", "expected a number")
+        .replace("expected a sequence", "expected an array")
 }
 
 /// A struct that must be written as an object. serde alone would also fill its fields from an array.
@@ -151,6 +123,8 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Object<T> {
             }
         }
 
-        deserializer.deserialize_map(Fields(PhantomData)).map(Object)
+        deserializer
+            .deserialize_map(Fields(PhantomData))
+            .map(Object)
     }
 }

@@ -1,6 +1,7 @@
 //! Reads a handler's input. Whatever is wrong with it becomes a problem that names the place.
 
 mod body;
+mod event_type;
 mod id;
 mod json;
 mod number;
@@ -9,6 +10,7 @@ mod query;
 mod shape;
 mod upload;
 
+pub use event_type::EventType;
 pub use id::{Id, JsonId};
 pub use json::{JsonBody, Object};
 pub use number::{MinSeq, Page, Whole, limited, page_size};

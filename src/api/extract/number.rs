@@ -34,21 +34,29 @@ impl Visitor<'_> for WholeVisitor {
 
     fn visit_f64<E: Error>(self, number: f64) -> Result<u64, E> {
         let is_whole = number >= 0.0 && number.fract() == 0.0;
-        is_whole.then_some(number as u64).ok_or_else(|| E::invalid_value(Unexpected::Float(number), &self))
+        is_whole
+            .then_some(number as u64)
+            .ok_or_else(|| E::invalid_value(Unexpected::Float(number), &self))
     }
 }
 
 impl<'de> Deserialize<'de> for Whole {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Whole, D::Error> {
-        Ok(Whole(deserializer.deserialize_u64(WholeVisitor)?.try_into().unwrap_or(usize::MAX)))
+        Ok(Whole(
+            deserializer
+                .deserialize_u64(WholeVisitor)?
+                .try_into()
+                .unwrap_or(usize::MAX),
+        ))
     }
 }
 
 impl<'de> Deserialize<'de> for MinSeq {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<MinSeq, D::Error> {
         let seq = deserializer.deserialize_u64(WholeVisitor)?;
-        i64::try_from(seq)
-            .map_err(|_| D::Error::custom("no seq is that large; give one that a write returned"))?;
+        i64::try_from(seq).map_err(|_| {
+            D::Error::custom("no seq is that large; give one that a write returned")
+        })?;
         Ok(MinSeq(seq))
     }
 }
@@ -79,7 +87,8 @@ pub fn page_size(n: Option<usize>, default: usize, limits: &Limits) -> Result<us
 /// A number that the `limits` setting of the same name bounds.
 pub fn limited(name: &str, value: usize, most: usize) -> Result<usize> {
     if value > most {
-        let detail = format!("{name} is {value}, over the limit of {most} (limits.{name}); ask for less");
+        let detail =
+            format!("{name} is {value}, over the limit of {most} (limits.{name}); ask for less");
         return Err(Code::OverLimit.because(detail));
     }
     Ok(value)

@@ -13,16 +13,21 @@ use crate::api::access::Caller;
 use crate::api::problem::{Code, Problem, Result};
 
 pub(super) fn percent_decode(text: &str) -> Result<Cow<'_, str>> {
-    let is_escape =
-        |rest: &str| rest.as_bytes().get(..2).is_some_and(|pair| pair.iter().all(u8::is_ascii_hexdigit));
+    let is_escape = |rest: &str| {
+        rest.as_bytes()
+            .get(..2)
+            .is_some_and(|pair| pair.iter().all(u8::is_ascii_hexdigit))
+    };
     if !text.split('%').skip(1).all(is_escape) {
-        let detail =
-            format!("{text:?} has a % without two hexadecimal digits after it; write a percent sign as %25");
+        let detail = format!(
+            "{text:?} has a % without two hexadecimal digits after it; write a percent sign as %25"
+        );
         return Err(Code::MalformedUrl.because(detail));
     }
     percent_decode_str(text).decode_utf8().map_err(|_| {
-        Code::MalformedUrl
-            .because(format!("{text:?} does not decode to UTF-8; percent-encode the text's UTF-8 bytes"))
+        Code::MalformedUrl.because(format!(
+            "{text:?} does not decode to UTF-8; percent-encode the text's UTF-8 bytes"
+        ))
     })
 }
 
@@ -39,7 +44,8 @@ fn segment_in<'a>(uri: &'a Uri, collections: &[&str]) -> &'a str {
 
 fn id_in(uri: &Uri, name: &str, collections: &[&str]) -> Result<String> {
     let id = Id::try_from(percent_decode(segment_in(uri, collections))?.into_owned());
-    id.map(|id| id.0).map_err(|fault| Code::InvalidParameter.because(format!("{name} in the path: {fault}")))
+    id.map(|id| id.0)
+        .map_err(|fault| Code::InvalidParameter.because(format!("{name} in the path: {fault}")))
 }
 
 /// A user whom the caller may act for.
@@ -56,7 +62,9 @@ impl<S: Sync> FromRequestParts<S> for UserPath {
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<UserPath> {
         let user = id_in(&parts.uri, "user", &["users"])?;
-        Caller::from_request_parts(parts, state).await?.may_act_for(&user)?;
+        Caller::from_request_parts(parts, state)
+            .await?
+            .may_act_for(&user)?;
         Ok(UserPath { user })
     }
 }
@@ -73,13 +81,22 @@ impl<S: Sync> FromRequestParts<S> for ItemPath {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<ItemPath> {
-        Ok(ItemPath { item: id_in(&parts.uri, "item", &["items", "ratings"])? })
+        Ok(ItemPath {
+            item: id_in(&parts.uri, "item", &["items", "ratings", "events"])?,
+        })
     }
 }
 
 /// The number of a job or model. What is not a number names none, so it gets the code for `missing`.
 pub fn number_in_path(uri: &Uri, collection: &str, missing: Code) -> Result<u64> {
     let text = percent_decode(segment_in(uri, &[collection]))?;
-    let number = text.parse::<i64>().ok().and_then(|number| u64::try_from(number).ok());
-    number.ok_or_else(|| missing.because(format!("{text:?} is not a number that GET /v1/{collection} lists")))
+    let number = text
+        .parse::<i64>()
+        .ok()
+        .and_then(|number| u64::try_from(number).ok());
+    number.ok_or_else(|| {
+        missing.because(format!(
+            "{text:?} is not a number that GET /v1/{collection} lists"
+        ))
+    })
 }

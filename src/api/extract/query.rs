@@ -20,7 +20,11 @@ pub const MIN_SEQ: &str = "min_seq";
 type Pair<'a> = (Cow<'a, str>, Cow<'a, str>);
 
 fn raw_pairs(uri: &Uri) -> impl Iterator<Item = (&str, &str)> {
-    let pairs = uri.query().unwrap_or_default().split('&').filter(|pair| !pair.is_empty());
+    let pairs = uri
+        .query()
+        .unwrap_or_default()
+        .split('&')
+        .filter(|pair| !pair.is_empty());
     pairs.map(|pair| pair.split_once('=').unwrap_or((pair, "")))
 }
 
@@ -49,13 +53,22 @@ pub fn check_query(uri: &Uri, known: &[String]) -> Result<Option<u64>> {
     for (name, _) in raw_pairs(uri) {
         let name = decode(name)?;
         if !known.iter().any(|known| *known == name) {
-            let known = if known.is_empty() { "none".into() } else { known.join(", ") };
-            let detail = format!("the query parameter {name:?} is unknown; this route takes {known}");
+            let known = if known.is_empty() {
+                "none".into()
+            } else {
+                known.join(", ")
+            };
+            let detail =
+                format!("the query parameter {name:?} is unknown; this route takes {known}");
             return Err(Code::InvalidParameter.because(detail));
         }
         has_min_seq |= name == MIN_SEQ;
     }
-    if has_min_seq { parse::<Freshness>(uri).map(|query| Some(query.min_seq.0)) } else { Ok(None) }
+    if has_min_seq {
+        parse::<Freshness>(uri).map(|query| Some(query.min_seq.0))
+    } else {
+        Ok(None)
+    }
 }
 
 /// The parameters that `T` names. [`check_query`] has refused unknown ones already.
@@ -76,12 +89,14 @@ fn parse<T: DeserializeOwned>(uri: &Uri) -> Result<T> {
         MapDeserializer::<_, Error>::new(groups.map(|group| (&*group[0].0, Values(group))))
     };
     // Tracking the place of an error allocates, so it is done in a second pass.
-    T::deserialize(fields()).or_else(|_| serde_path_to_error::deserialize(fields())).map_err(|error| {
-        Code::InvalidParameter.because(match error.path().iter().next() {
-            Some(name) => format!("the query parameter {name}: {}", error.inner()),
-            None => format!("the query has a {}; add it", error.inner()),
+    T::deserialize(fields())
+        .or_else(|_| serde_path_to_error::deserialize(fields()))
+        .map_err(|error| {
+            Code::InvalidParameter.because(match error.path().iter().next() {
+                Some(name) => format!("the query parameter {name}: {}", error.inner()),
+                None => format!("the query has a {}; add it", error.inner()),
+            })
         })
-    })
 }
 
 /// Every occurrence of one parameter.
@@ -133,6 +148,11 @@ impl<'de> Deserializer<'de> for Values<'de> {
         }
     }
 
+    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        let text = self.single()?;
+        visitor.visit_f64(text.parse().map_err(|_| expected("a number", text))?)
+    }
+
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         visitor.visit_some(self)
     }
@@ -155,7 +175,7 @@ impl<'de> Deserializer<'de> for Values<'de> {
     }
 
     forward_to_deserialize_any! {
-        i8 i16 i32 i64 u8 u16 u32 f32 f64 char str string bytes byte_buf unit unit_struct newtype_struct
+        i8 i16 i32 i64 u8 u16 u32 f32 char str string bytes byte_buf unit unit_struct newtype_struct
         tuple tuple_struct map struct identifier
     }
 }

@@ -24,8 +24,9 @@ impl ArrayLimit {
     pub fn check(self, name: impl Display, entries: usize) -> Result<()> {
         let ArrayLimit(most, setting) = self;
         if entries > most {
-            let detail =
-                format!("{name} is over the limit of {most} entries ({setting}); send fewer at once");
+            let detail = format!(
+                "{name} is over the limit of {most} entries ({setting}); send fewer at once"
+            );
             return Err(Code::OverLimit.because(detail));
         }
         Ok(())
@@ -42,7 +43,8 @@ struct Level<'a> {
 /// Leaves it to the parser to find what else is wrong.
 pub(super) fn check_shape(text: &[u8], limit: ArrayLimit) -> Result<()> {
     let (mut levels, mut depth) = ([Level::default(); MOST_DEPTH + 1], 0);
-    let (mut rest, mut last_string) = (text, &b"the body"[..]);
+    let mut rest = text;
+    let mut last_string = &b"the body"[..];
     while let Some((&byte, after)) = rest.split_first() {
         rest = after;
         match byte {
@@ -55,7 +57,10 @@ pub(super) fn check_shape(text: &[u8], limit: ArrayLimit) -> Result<()> {
             }
             b'[' | b'{' => {
                 depth += 1;
-                levels[depth] = Level { array: (byte == b'[').then_some(last_string), commas: 0 };
+                levels[depth] = Level {
+                    array: (byte == b'[').then_some(last_string),
+                    commas: 0,
+                };
             }
             b']' | b'}' => depth = depth.saturating_sub(1),
             b',' => {
@@ -89,13 +94,22 @@ mod tests {
     use super::*;
 
     fn fault(text: &str) -> Option<String> {
-        check_shape(text.as_bytes(), ArrayLimit(2, "two")).err().map(|problem| problem.detail)
+        check_shape(text.as_bytes(), ArrayLimit(2, "two"))
+            .err()
+            .map(|problem| problem.detail)
     }
 
     #[test]
     fn only_an_arrays_own_commas_count() {
-        assert_eq!(fault(r#"{"a": ["x,y,\",z", {"b":1,"c":2,"d":3}], "e": [1,2], "f": "\\"}"#), None);
-        assert!(fault(r#"{"a": "\\", "pairs": [1,2,3]}"#).unwrap().starts_with("pairs is over"));
+        assert_eq!(
+            fault(r#"{"a": ["x,y,\",z", {"b":1,"c":2,"d":3}], "e": [1,2], "f": "\\"}"#),
+            None
+        );
+        assert!(
+            fault(r#"{"a": "\\", "pairs": [1,2,3]}"#)
+                .unwrap()
+                .starts_with("pairs is over")
+        );
         assert!(fault("[{},{},{}]").unwrap().starts_with("the body is over"));
     }
 

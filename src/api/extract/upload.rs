@@ -27,7 +27,10 @@ impl Read for Upload {
             if !chunk.is_empty() {
                 return chunk.reader().read(into);
             }
-            self.current = self.chunks.blocking_recv().ok_or(io::ErrorKind::ConnectionAborted)?;
+            self.current = self
+                .chunks
+                .blocking_recv()
+                .ok_or(io::ErrorKind::ConnectionAborted)?;
         }
         Ok(0)
     }
@@ -39,14 +42,21 @@ pub async fn read_upload<T: Send + 'static>(
     request: Request,
     read: impl FnOnce(Upload) -> Result<T> + Send + 'static,
 ) -> Result<T> {
-    let content_type = request.headers().get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
-    if content_type.is_some_and(|value| value.starts_with("multipart/") && value.contains("boundary=")) {
-        return Err(Code::InvalidFile
-            .because("the body is a form; send the file's bytes alone, as with curl --data-binary @FILE"));
+    let content_type = request
+        .headers()
+        .get(CONTENT_TYPE)
+        .and_then(|value| value.to_str().ok());
+    if content_type
+        .is_some_and(|value| value.starts_with("multipart/") && value.contains("boundary="))
+    {
+        return Err(Code::InvalidFile.because(
+            "the body is a form; send the file's bytes alone, as with curl --data-binary @FILE",
+        ));
     }
     let most = api.limits().import_bytes;
     if declared_length(request.body()).is_some_and(|length| length > most) {
-        let detail = format!("the file is over the limit of {most} bytes (limits.import_bytes); split it");
+        let detail =
+            format!("the file is over the limit of {most} bytes (limits.import_bytes); split it");
         return Err(Code::TooLarge.because(detail));
     }
     let (sender, chunks) = mpsc::channel(CHUNKS_AHEAD);

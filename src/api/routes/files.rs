@@ -17,7 +17,8 @@ use crate::api::extract::{Query, Upload, query_pairs, read_upload};
 use crate::api::problem::{Code, Problem, Result};
 use crate::api::{Api, State, reply};
 use crate::formats::{
-    self, ExportFormat, Format, Imported, LineError, OptionSpec, READ_OPTIONS, ReadError, ReadOptions,
+    self, ExportFormat, Format, Imported, LineError, OptionSpec, READ_OPTIONS, ReadError,
+    ReadOptions, Stored,
 };
 use crate::store::Import;
 
@@ -41,12 +42,23 @@ impl IntoParams for FileOptions {
 fn describe(option: &OptionSpec) -> Parameter {
     let text = ObjectBuilder::new().schema_type(Type::String);
     let (schema, description) = if option.value.contains('|') {
-        (text.enum_values(Some(option.value.split('|'))), format!("{}.", option.help))
+        (
+            text.enum_values(Some(option.value.split('|'))),
+            format!("{}.", option.help),
+        )
     } else {
-        (text.min_length(Some(1)), format!("`{}`. {}.", option.value, option.help))
+        (
+            text.min_length(Some(1)),
+            format!("`{}`. {}.", option.value, option.help),
+        )
     };
-    let parameter = ParameterBuilder::new().name(option.name).parameter_in(ParameterIn::Query);
-    parameter.description(Some(description)).schema(Some(schema)).build()
+    let parameter = ParameterBuilder::new()
+        .name(option.name)
+        .parameter_in(ParameterIn::Query);
+    parameter
+        .description(Some(description))
+        .schema(Some(schema))
+        .build()
 }
 
 impl<S: Sync> FromRequestParts<S> for FileOptions {
@@ -60,7 +72,10 @@ impl<S: Sync> FromRequestParts<S> for FileOptions {
             let outcome = match (values.next(), values.next()) {
                 (None, _) => Ok(()),
                 (Some((name, value)), None) => options.set(name, value),
-                _ => Err(format!("the query parameter {} is repeated; give it once", option.name)),
+                _ => Err(format!(
+                    "the query parameter {} is repeated; give it once",
+                    option.name
+                )),
             };
             outcome.map_err(|fault| Code::InvalidParameter.because(fault))?;
         }
@@ -77,10 +92,10 @@ pub struct File(());
 pub struct ImportReport {
     /// Valid rows, counting any that a newer one supersedes.
     #[schema(example = 100_836)]
-    accepted: usize,
-    /// Faulty rows that `on_error=skip` left out.
+    accepted: u64,
+    /// The other rows: faulty ones under `on_error=skip`, and those that hold nothing to store, as `format.notes` says.
     skipped: u64,
-    /// The first of those.
+    /// The first of the faulty rows.
     errors: Vec<LineError>,
     format: Format,
     /// Whether nothing was stored, as asked.
@@ -91,8 +106,8 @@ pub struct ImportReport {
 
 /// Import ratings
 ///
-/// The format is detected from the bytes: CSV and its kin, JSON or JSON Lines, gzipped or not. Either the
-/// whole file is stored or none of it. Without a header, the columns are user, item, rating and time.
+/// The format is detected from the bytes: CSV and its kin, JSON, xlsx or Parquet, in gzip, in a zip or not.
+/// Either the whole file is stored or none of it. Without a header, the columns are user, item, rating and time.
 #[utoipa::path(
     post, path = "/v1/ratings/import", tag = "Ratings", params(DryRun, FileOptions),
     request_body(
@@ -107,12 +122,21 @@ pub async fn import_ratings(
     options: FileOptions,
     file: Request,
 ) -> Result<Response> {
-    import(&api, mode.0, options, file, formats::read_ratings, Import::Ratings).await
+    import(
+        &api,
+        mode.0,
+        options,
+        file,
+        formats::read_ratings,
+        Import::Ratings,
+    )
+    .await
 }
 
 /// Import a catalogue
 ///
-/// Each row replaces an item's entry. MovieLens's `movies.csv` and `movies.dat` work as they are.
+/// Each row replaces an item's entry, or with `merge=true` adds to it. MovieLens's `movies.csv`, the product
+/// exports of Shopify and WooCommerce, and a Google Merchant feed work as they are.
 #[utoipa::path(
     post, path = "/v1/items/import", tag = "Items", params(DryRun, FileOptions),
     request_body(
@@ -127,30 +151,54 @@ pub async fn import_items(
     options: FileOptions,
     file: Request,
 ) -> Result<Response> {
-    import(&api, mode.0, options, file, formats::read_items, Import::Items).await
+    import(
+        &api,
+        mode.0,
+        options,
+        file,
+        formats::read_items,
+        Import::Items,
+    )
+    .await
 }
 
-async fn import<T: Send + 'static>(
+/// Reads an upload with `read`, stores what `wrap` makes of it, and answers with an [`ImportReport`].
+pub async fn import<T: Send + 'static>(
     api: &Api,
     DryRun { dry_run }: DryRun,
     FileOptions(options): FileOptions,
     request: Request,
-    read: fn(Upload, &ReadOptions) -> Result<Imported<T>, ReadError>,
+    read: impl FnOnce(Upload, &ReadOptions) -> Result<Imported<T>, ReadError> + Send + 'static,
     wrap: fn(T) -> Import,
 ) -> Result<Response> {
     // Fails while the service loads, which is better learnt before a long upload than after it.
-    api.service.snapshot()?;
+    let at_start = api.service.snapshot()?;
     let turn = api.capacity.admit_import()?;
-    let options = api.service.settings().read_options(options);
-    let (imported, _turn) = read_upload(api, request, move |file| Ok((read(file, &options)?, turn))).await?;
-    let Imported { data, skipped, errors, format } = imported;
-    let rows = wrap(data);
-    let accepted = match &rows {
-        Import::Ratings(batch) => batch.rows.len(),
-        Import::Items(items) => items.len(),
+    let mut options = api.service.settings().read_options(options);
+    let service = api.service.clone();
+    options.stored = Stored::new(move || {
+        let snapshot = service.snapshot().unwrap_or_else(|_| at_start.clone());
+        snapshot.dataset.clone()
+    });
+    let (imported, _turn) =
+        read_upload(api, request, move |file| Ok((read(file, &options)?, turn))).await?;
+    let seq = if dry_run {
+        // Freeing millions of titles and tags takes a while.
+        tokio::task::spawn_blocking(move || drop(imported.data));
+        api.service.snapshot()?.seq
+    } else {
+        let seq = api.service.import(wrap(imported.data)).await?;
+        imported.claim.end_as_stored();
+        seq
     };
-    let seq = if dry_run { api.service.snapshot()?.seq } else { api.service.import(rows).await? };
-    Ok(reply::json(&ImportReport { accepted, skipped, errors, format, dry_run, seq }))
+    Ok(reply::json(&ImportReport {
+        accepted: imported.accepted,
+        skipped: imported.skipped,
+        errors: imported.errors,
+        format: imported.format,
+        dry_run,
+        seq,
+    }))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -159,7 +207,7 @@ pub struct ExportQuery {
     /// CSV with a header, or a JSON object on each line.
     #[serde(default)]
     #[param(inline)]
-    format: ExportFormat,
+    pub format: ExportFormat,
 }
 
 /// Export all ratings
@@ -177,14 +225,23 @@ pub async fn export_ratings(
     Query(ExportQuery { format }): Query<ExportQuery>,
 ) -> Result<Response> {
     let chunks = formats::export_ratings(api.service.snapshot()?.dataset.clone(), format);
+    Ok(download("ratings", format, chunks))
+}
+
+/// Streams a file whose pieces take a while to make.
+pub fn download(
+    name: &str,
+    format: ExportFormat,
+    chunks: impl Iterator<Item = Vec<u8>> + Send + 'static,
+) -> Response {
     // A thread is borrowed for one chunk at a time, so a slow reader holds none.
     let body = stream::try_unfold(chunks, async |mut chunks| {
         let next = blocking(move || Ok(chunks.next().map(|chunk| (chunk, chunks)))).await;
         next.map_err(|problem| io::Error::other(problem.detail))
     });
-    Ok(reply::download(
-        &format!("ratings.{}", format.extension()),
+    reply::download(
+        &format!("{name}.{}", format.extension()),
         format.content_type(),
         Body::from_stream(body),
-    ))
+    )
 }

@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
+use std::num::NonZeroU64;
+use std::sync::Arc;
 
 use axum::response::Response;
 use serde::{Deserialize, Serialize};
@@ -13,41 +15,49 @@ use crate::api::capacity::Effort;
 use crate::api::extract::{ArrayLimit, ItemPath, JsonBody, Page, Query, page_size};
 use crate::api::problem::{Code, Problem, Result};
 use crate::api::reply::{self, Written, encode};
+use crate::data::{Dataset, Details, Item};
 use crate::formats::check_details;
-use crate::ratings::{Dataset, Details, Item};
 use crate::store::Write;
 
 pub fn no_such_item(item: &str) -> Problem {
-    Code::NoSuchItem
-        .because(format!("the item {item:?} is neither rated nor catalogued; GET /v1/items?q= searches"))
+    Code::NoSuchItem.because(format!(
+        "the item {item:?} has no rating, event or catalogue entry; GET /v1/items?q= searches"
+    ))
 }
 
 #[derive(Serialize, ToSchema)]
 #[schema(as = Item, example = json!({
-    "item": "dune", "title": "Dune", "tags": ["science fiction"], "available": true, "ratings": 12, "mean": 4.25,
+    "item": "dune", "title": "Dune", "tags": ["science fiction"], "available": true, "ratings": 12, "events": 340,
+ "mean": 4.25,
 }))]
 pub struct ItemReply<'a> {
     item: &'a str,
     #[schema(required)]
     title: Option<&'a str>,
-    tags: &'a [String],
+    #[schema(value_type = Vec<String>)]
+    tags: &'a [Arc<str>],
     /// Whether lists may show it.
     available: bool,
     /// How many ratings it has.
     ratings: u64,
+    /// How many events it has, if any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<u64>, nullable = false)]
+    events: Option<NonZeroU64>,
     /// Their mean, if there are any.
     #[schema(required)]
     mean: Option<f64>,
 }
 
-impl<'a> From<&'a Item> for ItemReply<'a> {
-    fn from(item: &'a Item) -> ItemReply<'a> {
+impl<'a> From<Item<'a>> for ItemReply<'a> {
+    fn from(item: Item<'a>) -> ItemReply<'a> {
         ItemReply {
-            item: &item.id,
+            item: item.id(),
             title: item.title(),
             tags: item.tags(),
             available: item.is_available(),
-            ratings: item.count(),
+            ratings: item.stored_ratings(),
+            events: NonZeroU64::new(item.events()),
             mean: item.mean(),
         }
     }
@@ -58,13 +68,14 @@ impl<'a> From<&'a Item> for ItemReply<'a> {
     get, path = "/v1/items/{item}", tag = "Items", params(ItemPath),
     responses(
         (status = OK, description = "The item.", body = ItemReply),
-        (status = NOT_FOUND, description = "It is neither rated nor catalogued."),
+        (status = NOT_FOUND, description = "It has no rating, event or catalogue entry."),
     ),
 )]
 pub async fn get_item(api: State, ItemPath { item }: ItemPath) -> Result<Response> {
     let dataset = &api.service.snapshot()?.dataset;
-    let found =
-        dataset.item_key(&item).and_then(|key| dataset.item(key)).ok_or_else(|| no_such_item(&item))?;
+    let found = dataset
+        .item_by_id(&item)
+        .ok_or_else(|| no_such_item(&item))?;
     Ok(reply::json(&ItemReply::from(found)))
 }
 
@@ -103,9 +114,12 @@ pub struct Items<'a> {
 )]
 pub async fn search_items(api: State, Query(search): Query<Search>) -> Result<Response> {
     let n = page_size(search.n, 20, api.limits())?;
-    let (snapshot, scale) = (api.service.snapshot()?, api.scale());
+    let snapshot = api.service.snapshot()?;
+
     let answer = move || {
-        let matches = snapshot.recommender(scale).search(&search.q, &search.tag, n, search.offset);
+        let matches = snapshot
+            .recommender()
+            .search(&search.q, &search.tag, n, search.offset);
         Ok(encode(&Items {
             items: matches.items.into_iter().map(ItemReply::from).collect(),
             total: matches.total,
@@ -139,17 +153,31 @@ pub struct Tag<'a> {
 pub async fn list_tags(api: State, Query(page): Query<Page>) -> Result<Response> {
     let n = page.size(api.limits())?;
     let snapshot = api.service.snapshot()?;
-    api.capacity.reply(Effort::Heavy, move || Ok(encode(&most_used(&snapshot.dataset, page.offset, n)))).await
+    api.capacity
+        .reply(Effort::Heavy, move || {
+            Ok(encode(&most_used(&snapshot.dataset, page.offset, n)))
+        })
+        .await
 }
 
 fn most_used(dataset: &Dataset, offset: usize, n: usize) -> Tags<'_> {
     let mut counts = HashMap::<&str, usize>::new();
-    for tag in dataset.items().filter(|(_, item)| item.is_available()).flat_map(|(_, item)| item.tags()) {
+    for tag in dataset
+        .items()
+        .filter(|item| item.is_available())
+        .flat_map(|item| item.tags())
+    {
         *counts.entry(tag).or_default() += 1;
     }
-    let mut tags: Vec<Tag> = counts.into_iter().map(|(tag, items)| Tag { tag, items }).collect();
+    let mut tags: Vec<Tag> = counts
+        .into_iter()
+        .map(|(tag, items)| Tag { tag, items })
+        .collect();
     tags.sort_unstable_by_key(|tag| (Reverse(tag.items), tag.tag));
-    Tags { total: tags.len(), tags: tags.into_iter().skip(offset).take(n).collect() }
+    Tags {
+        total: tags.len(),
+        tags: tags.into_iter().skip(offset).take(n).collect(),
+    }
 }
 
 /// What the catalogue says about an item.
@@ -168,7 +196,10 @@ pub struct ItemDetails {
 }
 
 fn tags_schema() -> ArrayBuilder {
-    let tag = ObjectBuilder::new().schema_type(Type::String).min_length(Some(1)).max_length(Some(256));
+    let tag = ObjectBuilder::new()
+        .schema_type(Type::String)
+        .min_length(Some(1))
+        .max_length(Some(256));
     ArrayBuilder::new()
         .schema_type(SchemaType::from_iter([Type::Array, Type::Null]))
         .items(tag.pattern(Some(r"^[^\x00]+$")))
@@ -178,28 +209,43 @@ fn tags_schema() -> ArrayBuilder {
 
 /// Catalogue an item
 ///
-/// Replaces its whole entry: a field that is left out returns to its default. Ratings stay.
+/// Replaces its whole entry: a field that is left out returns to its default. Ratings and events stay.
 #[utoipa::path(
     put, path = "/v1/items/{item}", tag = "Items", params(ItemPath), request_body = ItemDetails,
     responses((status = OK, description = "Stored.", body = Written)),
 )]
 pub async fn put_item(api: State, ItemPath { item }: ItemPath, body: JsonBody) -> Result<Written> {
-    let (ItemDetails { title, tags, available }, _room) =
-        body.object(&api, ArrayLimit::tags(api.limits())).await?;
-    let mut details = Details { title, tags: tags.unwrap_or_default(), available: available.unwrap_or(true) };
-    check_details(&details, &api.limits().details()).map_err(|fault| Code::InvalidField.because(fault))?;
+    let (
+        ItemDetails {
+            title,
+            tags,
+            available,
+        },
+        _room,
+    ) = body.object(&api, ArrayLimit::tags(api.limits())).await?;
+    let mut details = Details {
+        title,
+        tags: tags.unwrap_or_default(),
+        available: available.unwrap_or(true),
+    };
+    check_details(&details, &api.limits().details())
+        .map_err(|fault| Code::InvalidField.because(fault))?;
     let mut seen = HashSet::new();
     details.tags.retain(|tag| seen.insert(tag.clone()));
-    Ok(Written { seq: api.service.write(Write::Describe { item, details }).await? })
+    Ok(Written {
+        seq: api.service.write(Write::Describe { item, details }).await?,
+    })
 }
 
 /// Delete an item
 ///
-/// Its ratings go with it. To hide it and keep them, put it with `"available": false`.
+/// Its ratings and events go with it. To hide it and keep them, put it with `"available": false`.
 #[utoipa::path(
     delete, path = "/v1/items/{item}", tag = "Items", params(ItemPath),
     responses((status = OK, description = "It is gone, or was never there.", body = Written)),
 )]
 pub async fn delete_item(api: State, ItemPath { item }: ItemPath) -> Result<Written> {
-    Ok(Written { seq: api.service.write(Write::DeleteItem(item)).await? })
+    Ok(Written {
+        seq: api.service.write(Write::DeleteItem(item)).await?,
+    })
 }

@@ -1,5 +1,6 @@
 //! Every route, with who may call it. A file for each resource holds its wire types and handlers.
 
+mod events;
 mod files;
 mod items;
 mod jobs;
@@ -9,6 +10,7 @@ mod operations;
 mod pages;
 mod predictions;
 mod ratings;
+mod rows;
 mod users;
 
 use std::sync::Arc;
@@ -18,7 +20,7 @@ use utoipa_axum::routes;
 
 use super::Api;
 use super::access::Access::{Admin, Public, Read, ReadOrUser, Write, WriteOrUser};
-use super::endpoint::Table;
+use super::table::Table;
 
 pub fn router(api: Arc<Api>) -> Router {
     let mut table = Table::new(api);
@@ -26,6 +28,9 @@ pub fn router(api: Arc<Api>) -> Router {
     table.add(ReadOrUser, routes!(lists::recommend_for_user));
     table.add(ReadOrUser, routes!(lists::recommend));
     table.add(ReadOrUser, routes!(lists::similar_items));
+    table.add(ReadOrUser, routes!(lists::popular_items));
+    table.add(Read, routes!(lists::similar_users));
+    table.add(Admin, routes!(lists::bulk::export_lists));
     table.add(ReadOrUser, routes!(predictions::predict));
     table.add(ReadOrUser, routes!(predictions::predict_many));
 
@@ -33,6 +38,13 @@ pub fn router(api: Arc<Api>) -> Router {
     table.add(ReadOrUser, routes!(users::list_ratings));
     table.add(WriteOrUser, routes!(users::delete_rating));
     table.add(Admin, routes!(users::erase_user));
+
+    table.add(WriteOrUser, routes!(events::record));
+    table.add(ReadOrUser, routes!(events::list_events));
+    table.add(WriteOrUser, routes!(events::delete_events));
+    table.add(Write, routes!(events::merge));
+    table.add(Admin, routes!(events::import_events));
+    table.add(Admin, routes!(events::export_events));
 
     table.add(ReadOrUser, routes!(items::get_item));
     table.add(ReadOrUser, routes!(items::search_items));

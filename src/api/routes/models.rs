@@ -10,8 +10,8 @@ use super::files::File;
 use crate::api::extract::number_in_path;
 use crate::api::problem::{Code, Problem, Result};
 use crate::api::{State, reply};
+use crate::data::Timestamp;
 use crate::model::Summary;
-use crate::ratings::Timestamp;
 use crate::service::ModelInfo;
 
 #[derive(Serialize, ToSchema)]
@@ -41,8 +41,26 @@ pub struct Model {
 }
 
 impl From<ModelInfo> for Model {
-    fn from(ModelInfo { version, active, damaged, job, size, created_at, summary }: ModelInfo) -> Model {
-        Model { version, active, damaged, job, bytes: size, created_at, summary }
+    fn from(
+        ModelInfo {
+            version,
+            active,
+            damaged,
+            job,
+            size,
+            created_at,
+            summary,
+        }: ModelInfo,
+    ) -> Model {
+        Model {
+            version,
+            active,
+            damaged,
+            job,
+            bytes: size,
+            created_at,
+            summary,
+        }
     }
 }
 
@@ -52,7 +70,15 @@ impl From<ModelInfo> for Model {
     responses((status = OK, description = "The models, with their quality.", body = Models)),
 )]
 pub async fn list_models(api: State) -> Result<Response> {
-    Ok(reply::json(&Models { models: api.service.models().await?.into_iter().map(Model::from).collect() }))
+    Ok(reply::json(&Models {
+        models: api
+            .service
+            .models()
+            .await?
+            .into_iter()
+            .map(Model::from)
+            .collect(),
+    }))
 }
 
 #[derive(IntoParams)]
@@ -67,7 +93,9 @@ impl<S: Sync> FromRequestParts<S> for ModelPath {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<ModelPath> {
-        Ok(ModelPath { version: number_in_path(&parts.uri, "models", Code::NoSuchModel)? })
+        Ok(ModelPath {
+            version: number_in_path(&parts.uri, "models", Code::NoSuchModel)?,
+        })
     }
 }
 
@@ -107,5 +135,9 @@ pub async fn activate_model(api: State, ModelPath { version }: ModelPath) -> Res
 )]
 pub async fn export_model(api: State, ModelPath { version }: ModelPath) -> Result<Response> {
     let file = api.service.export_model(version).await?;
-    Ok(reply::download(&format!("model-{version}.safetensors"), "application/octet-stream", file))
+    Ok(reply::download(
+        &format!("model-{version}.safetensors"),
+        "application/octet-stream",
+        file,
+    ))
 }

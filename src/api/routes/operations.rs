@@ -1,5 +1,7 @@
 //! Status, metrics and probes.
 
+use std::collections::BTreeMap;
+
 use axum::response::Response;
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -8,16 +10,21 @@ use crate::api::access::Caller;
 use crate::api::metrics::render;
 use crate::api::problem::{Code, Result};
 use crate::api::{State, reply};
+use crate::data::Scale;
 use crate::model::Summary;
-use crate::ratings::Scale;
+use crate::service::HitRates;
 
 #[derive(Serialize, ToSchema)]
 pub struct Status<'a> {
-    /// Users with a rating.
+    /// Users with a rating or an event.
     users: usize,
-    /// Items that are rated or catalogued.
+    /// Items with a rating, an event or a catalogue entry.
     items: usize,
     ratings: u64,
+    events: u64,
+    /// How many events each type has.
+    event_types: BTreeMap<&'a str, u64>,
+    live: &'a HitRates,
     /// The last write that this replica shows.
     seq: u64,
     /// The served version. Null before the first model.
@@ -33,7 +40,7 @@ pub struct Status<'a> {
     running_job: Option<u64>,
     /// Whether a rollback has suspended automatic training.
     held: bool,
-    /// Whether the database answers. Reads go on without it.
+    /// Whether the database answers and takes writes. Reads go on without it.
     database_up: bool,
     /// What an operator should look into. Empty when all is well.
     warnings: Vec<String>,
@@ -69,11 +76,20 @@ impl ScaleEnds {
 )]
 pub async fn status(api: State, caller: Caller) -> Result<Response> {
     let status = api.service.status()?;
-    let (snapshot, dataset) = (&status.snapshot, &status.snapshot.dataset);
+    let snapshot = &status.snapshot;
+    let dataset = &status.snapshot.dataset;
     Ok(reply::json(&Status {
         users: dataset.user_count(),
         items: dataset.item_count(),
-        ratings: dataset.rating_count(),
+        ratings: dataset.stored_ratings(),
+        events: dataset.event_count(),
+        event_types: dataset
+            .types()
+            .iter()
+            .filter(|kind| kind.events > 0)
+            .map(|kind| (&*kind.name, kind.events))
+            .collect(),
+        live: &status.live,
         seq: snapshot.seq,
         model: snapshot.version(),
         quality: snapshot.model.as_ref().map(|served| &served.model.summary),
@@ -103,8 +119,11 @@ pub async fn status(api: State, caller: Caller) -> Result<Response> {
     )),
 )]
 pub async fn metrics(api: State) -> Response {
-    let page = render(&api.traffic, api.is_ready(), api.service.status().ok().as_ref());
-    reply::typed("application/openmetrics-text; version=1.0.0; charset=utf-8", page)
+    let page = render(&api.traffic, api.is_ready(), &api.service);
+    reply::typed(
+        "application/openmetrics-text; version=1.0.0; charset=utf-8",
+        page,
+    )
 }
 
 #[derive(Serialize, ToSchema)]
@@ -128,10 +147,15 @@ pub async fn livez() -> Response {
     get, path = "/readyz", tag = "Operations",
     responses(
         (status = OK, description = "It should.", body = Healthy),
-        (status = SERVICE_UNAVAILABLE, description = "It is loading its data, or shutting down."),
+        (status = SERVICE_UNAVAILABLE, description = "It is loading its data, shutting down, or has met a change that it cannot read."),
     ),
 )]
 pub async fn readyz(api: State) -> Result<Response> {
+    if let Some(obstacle) = api.service.obstacle() {
+        return Err(Code::Outdated.because(format!(
+            "this replica has stopped following the others: {obstacle}"
+        )));
+    }
     match (api.is_ready(), api.has_started()) {
         (true, _) => Ok(livez().await),
         (false, true) => {

@@ -10,8 +10,8 @@ use axum::response::IntoResponse;
 use axum::routing::get;
 use bytes::Bytes;
 
-use crate::api::endpoint::Table;
 use crate::api::reply;
+use crate::api::table::Table;
 use crate::console;
 
 const HTML: &str = "text/html; charset=utf-8";
@@ -39,39 +39,77 @@ const DOCS_START: &str = r##"SwaggerUIBundle({ url: "/openapi.json", dom_id: "#r
 /// Call it last: the document holds the routes that were added before.
 pub fn add(table: &mut Table) {
     let document = table.document().to_json();
-    add_file(table, "/openapi.json", reply::JSON, DOCS_POLICY, document.into());
+    add_file(
+        table,
+        "/openapi.json",
+        reply::JSON,
+        DOCS_POLICY,
+        document.into(),
+    );
     for path in ["/docs", "/docs/"] {
         add_file(table, path, HTML, DOCS_POLICY, DOCS_PAGE.into());
     }
-    add_file(table, "/docs/start.js", SCRIPT, DOCS_POLICY, DOCS_START.into());
-    for (name, content_type) in
-        [("swagger-ui-bundle.js", SCRIPT), ("swagger-ui.css", "text/css; charset=utf-8")]
-    {
-        add_file(table, &format!("/docs/{name}"), content_type, DOCS_POLICY, swagger_file(name));
+    add_file(
+        table,
+        "/docs/start.js",
+        SCRIPT,
+        DOCS_POLICY,
+        DOCS_START.into(),
+    );
+    for (name, content_type) in [
+        ("swagger-ui-bundle.js", SCRIPT),
+        ("swagger-ui.css", "text/css; charset=utf-8"),
+    ] {
+        add_file(
+            table,
+            &format!("/docs/{name}"),
+            content_type,
+            DOCS_POLICY,
+            swagger_file(name),
+        );
     }
     for asset in console::ASSETS {
-        add_file(table, asset.path, asset.content_type, console::CONTENT_SECURITY_POLICY, asset.bytes.into());
+        add_file(
+            table,
+            asset.path,
+            asset.content_type,
+            console::CONTENT_SECURITY_POLICY,
+            asset.bytes.into(),
+        );
     }
 }
 
 fn swagger_file(name: &str) -> Bytes {
-    let file = utoipa_swagger_ui::serve(name, Arc::default()).ok().flatten();
+    let file = utoipa_swagger_ui::serve(name, Arc::default())
+        .ok()
+        .flatten();
     Bytes::from_owner(file.expect("Swagger UI is compiled in").bytes)
 }
 
-fn add_file(table: &mut Table, path: &str, content_type: &'static str, policy: &'static str, bytes: Bytes) {
+fn add_file(
+    table: &mut Table,
+    path: &str,
+    content_type: &'static str,
+    policy: &'static str,
+    bytes: Bytes,
+) {
     let tag = format!("\"{:x}-{:x}\"", bytes.len(), crc32fast::hash(&bytes));
     let serve = async move |request: HeaderMap| {
         let headers = [
             (CONTENT_SECURITY_POLICY, policy),
             (X_FRAME_OPTIONS, "DENY"),
             (REFERRER_POLICY, "no-referrer"),
-            (HeaderName::from_static("cross-origin-opener-policy"), "same-origin"),
+            (
+                HeaderName::from_static("cross-origin-opener-policy"),
+                "same-origin",
+            ),
             // The browser keeps the file but asks each time, so an upgrade shows at once.
             (CACHE_CONTROL, "no-cache"),
             (ETAG, &tag),
         ];
-        let known = request.get(IF_NONE_MATCH).and_then(|tags| tags.to_str().ok());
+        let known = request
+            .get(IF_NONE_MATCH)
+            .and_then(|tags| tags.to_str().ok());
         if known.is_some_and(|tags| tags.contains(&tag)) {
             return (StatusCode::NOT_MODIFIED, headers).into_response();
         }

@@ -9,10 +9,27 @@ use crate::api::access::Caller;
 use crate::api::capacity::Effort;
 use crate::api::extract::{ArrayLimit, Id, JsonBody, JsonId, MinSeq, Object, Query};
 use crate::api::problem::Result;
-use crate::api::reply::{self, encode};
+use crate::api::reply::encode;
 use crate::recommend;
+use crate::service::Snapshot;
 
 const LIGHT_PAIRS: usize = 32;
+/// Multiplications in solving for users: about 1,200 ratings at 20 factors.
+const LIGHT_SOLVING: usize = 500_000;
+
+/// A user whose ratings have changed since the model is solved on the spot.
+fn effort<'a>(snapshot: &Snapshot, users: impl ExactSizeIterator<Item = &'a str>) -> Effort {
+    if users.len() > LIGHT_PAIRS {
+        return Effort::Heavy;
+    }
+    let recommender = snapshot.recommender();
+    Effort::heavy_if(
+        users
+            .map(|user| recommender.solving_cost(user))
+            .sum::<usize>()
+            > LIGHT_SOLVING,
+    )
+}
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -53,8 +70,21 @@ impl<'a> Prediction<'a> {
         answer: recommend::Prediction,
         model: Option<u64>,
     ) -> Prediction<'a> {
-        let recommend::Prediction { rating, stddev, known_user, known_item } = answer;
-        Prediction { user, item, rating, stddev, known_user, known_item, model }
+        let recommend::Prediction {
+            rating,
+            stddev,
+            known_user,
+            known_item,
+        } = answer;
+        Prediction {
+            user,
+            item,
+            rating,
+            stddev,
+            known_user,
+            known_item,
+            model,
+        }
     }
 }
 
@@ -65,12 +95,25 @@ impl<'a> Prediction<'a> {
     get, path = "/v1/predictions", tag = "Recommendations", params(PairQuery),
     responses((status = OK, description = "The prediction.", body = Prediction)),
 )]
-pub async fn predict(api: State, caller: Caller, Query(pair): Query<PairQuery>) -> Result<Response> {
-    let (user, item) = (&*pair.user.0, &*pair.item.0);
-    caller.may_act_for(user)?;
+pub async fn predict(
+    api: State,
+    caller: Caller,
+    Query(pair): Query<PairQuery>,
+) -> Result<Response> {
+    caller.may_act_for(&pair.user.0)?;
     let snapshot = api.service.snapshot()?;
-    let answer = snapshot.recommender(api.scale()).predict(user, item);
-    Ok(reply::json(&Prediction::new((user, item), answer, snapshot.version())))
+    let effort = effort(&snapshot, [&*pair.user.0].into_iter());
+    let answer = move || {
+        let user = &*pair.user.0;
+        let item = &*pair.item.0;
+        let answer = snapshot.recommender().predict(user, item);
+        Ok(encode(&Prediction::new(
+            (user, item),
+            answer,
+            snapshot.version(),
+        )))
+    };
+    api.capacity.reply(effort, answer).await
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -106,18 +149,29 @@ pub struct Predictions<'a> {
     responses((status = OK, description = "The predictions.", body = Predictions)),
 )]
 pub async fn predict_many(api: State, caller: Caller, body: JsonBody) -> Result<Response> {
-    let (Pairs { pairs, min_seq }, room) = body.object(&api, ArrayLimit::batch(api.limits())).await?;
-    pairs.iter().try_for_each(|Object(pair)| caller.may_act_for(&pair.user.0))?;
-    let (snapshot, scale) = (api.service.wait_for(min_seq.unwrap_or_default().0).await?, api.scale());
-    let effort = Effort::heavy_if(pairs.len() > LIGHT_PAIRS);
+    let (Pairs { pairs, min_seq }, room) =
+        body.object(&api, ArrayLimit::batch(api.limits())).await?;
+    pairs
+        .iter()
+        .try_for_each(|Object(pair)| caller.may_act_for(&pair.user.0))?;
+    let snapshot = api.service.wait_for(min_seq.unwrap_or_default().0).await?;
+    let effort = effort(&snapshot, pairs.iter().map(|Object(pair)| &*pair.user.0));
     let answer = move || {
-        let (_room, model) = (room, snapshot.version());
-        let pairs: Vec<(&str, &str)> =
-            pairs.iter().map(|Object(pair)| (&*pair.user.0, &*pair.item.0)).collect();
-        let answers = snapshot.recommender(scale).predict_many(&pairs);
-        let predictions =
-            pairs.into_iter().zip(answers).map(|(pair, answer)| Prediction::new(pair, answer, model));
-        Ok(encode(&Predictions { predictions: predictions.collect(), model }))
+        let _room = room;
+        let model = snapshot.version();
+        let pairs: Vec<(&str, &str)> = pairs
+            .iter()
+            .map(|Object(pair)| (&*pair.user.0, &*pair.item.0))
+            .collect();
+        let answers = snapshot.recommender().predict_many(&pairs);
+        let predictions = pairs
+            .into_iter()
+            .zip(answers)
+            .map(|(pair, answer)| Prediction::new(pair, answer, model));
+        Ok(encode(&Predictions {
+            predictions: predictions.collect(),
+            model,
+        }))
     };
     api.capacity.reply(effort, answer).await
 }

@@ -11,7 +11,7 @@ use crate::api::capacity::Effort;
 use crate::api::extract::{ItemPath, Page, Query, UserPath};
 use crate::api::problem::Result;
 use crate::api::reply::{Written, encode};
-use crate::ratings::{Dataset, History, Timestamp};
+use crate::data::{Dataset, History, Timestamp};
 use crate::store::Write;
 
 const LIGHT_RATINGS: usize = 1000;
@@ -47,28 +47,52 @@ pub struct StoredRating<'a> {
     get, path = "/v1/users/{user}/ratings", tag = "Ratings", params(UserPath, Page),
     responses((status = OK, description = "A page of ratings.", body = UserRatings)),
 )]
-pub async fn list_ratings(api: State, path: UserPath, Query(page): Query<Page>) -> Result<Response> {
+pub async fn list_ratings(
+    api: State,
+    path: UserPath,
+    Query(page): Query<Page>,
+) -> Result<Response> {
     let n = page.size(api.limits())?;
     let snapshot = api.service.snapshot()?;
-    let user = snapshot.dataset.user_key(&path.user).and_then(|key| snapshot.dataset.user(key));
-    let history = user.map(|user| user.history.clone()).unwrap_or_default();
-    let effort = Effort::heavy_if(history.len() > LIGHT_RATINGS);
-    api.capacity.reply(effort, move || Ok(encode(&newest(&snapshot.dataset, &history, page.offset, n)))).await
+    let effort = Effort::heavy_if(
+        snapshot
+            .dataset
+            .history_of(&path.user)
+            .stored_rating_count()
+            > LIGHT_RATINGS,
+    );
+    api.capacity
+        .reply(effort, move || {
+            Ok(encode(&newest(
+                &snapshot.dataset,
+                snapshot.dataset.history_of(&path.user),
+                page.offset,
+                n,
+            )))
+        })
+        .await
 }
 
-fn newest<'a>(dataset: &'a Dataset, history: &History, offset: usize, n: usize) -> UserRatings<'a> {
-    let mut ratings = history.ratings().to_vec();
+fn newest<'a>(dataset: &'a Dataset, history: History, offset: usize, n: usize) -> UserRatings<'a> {
+    let mut ratings = history.stored_ratings();
     ratings.sort_by_key(|rating| Reverse(rating.time));
-    let page = ratings.into_iter().skip(offset).take(n).filter_map(|rating| {
-        let item = dataset.item(rating.item)?;
-        Some(StoredRating {
-            item: &item.id,
-            rating: rating.value,
-            timestamp: rating.time,
-            title: item.title(),
-        })
-    });
-    UserRatings { ratings: page.collect(), total: history.len() }
+    let page = ratings
+        .into_iter()
+        .skip(offset)
+        .take(n)
+        .filter_map(|rating| {
+            let item = dataset.item(rating.item)?;
+            Some(StoredRating {
+                item: item.id(),
+                rating: rating.value,
+                timestamp: rating.time,
+                title: item.title(),
+            })
+        });
+    UserRatings {
+        ratings: page.collect(),
+        total: history.stored_rating_count(),
+    }
 }
 
 /// Delete a rating
@@ -81,16 +105,20 @@ pub async fn delete_rating(
     UserPath { user }: UserPath,
     ItemPath { item }: ItemPath,
 ) -> Result<Written> {
-    Ok(Written { seq: api.service.write(Write::Unrate { user, item }).await? })
+    Ok(Written {
+        seq: api.service.write(Write::Unrate { user, item }).await?,
+    })
 }
 
 /// Erase a user
 ///
-/// Their ratings, id and factors leave every answer and export, also those of earlier models.
+/// Their ratings, events, id and factors leave every answer and export, also those of earlier models.
 #[utoipa::path(
     delete, path = "/v1/users/{user}", tag = "Ratings", params(UserPath),
     responses((status = OK, description = "They are gone, or were never there.", body = Written)),
 )]
 pub async fn erase_user(api: State, UserPath { user }: UserPath) -> Result<Written> {
-    Ok(Written { seq: api.service.write(Write::EraseUser(user)).await? })
+    Ok(Written {
+        seq: api.service.write(Write::EraseUser(user)).await?,
+    })
 }

@@ -7,7 +7,7 @@ use axum::Router;
 use axum::body::HttpBody;
 use axum::extract::Request;
 use axum::http::header::{CACHE_CONTROL, CONNECTION, ORIGIN, X_CONTENT_TYPE_OPTIONS};
-use axum::http::{HeaderName, HeaderValue, Method};
+use axum::http::{HeaderValue, Method};
 use axum::response::{IntoResponse, Response};
 use serde_json::json;
 use tower::{Layer, ServiceExt};
@@ -17,10 +17,9 @@ use tracing::Level;
 use crate::api::access::{Access, cors, refuse_foreign};
 use crate::api::endpoint::Endpoint;
 use crate::api::problem::{Code, Problem};
+use crate::api::reply::REQUEST_ID;
 use crate::api::{Api, routes};
 use crate::config::LoggedRequests;
-
-pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 pub struct Front {
     pub api: Arc<Api>,
@@ -32,35 +31,47 @@ impl Front {
     pub fn new(api: Arc<Api>) -> Front {
         let router = routes::router(api.clone());
         let for_browsers = cors(&api.service.settings().http.cors_origins).layer(router.clone());
-        Front { api, router, for_browsers }
+        Front {
+            api,
+            router,
+            for_browsers,
+        }
     }
 
     pub async fn answer(&self, request: Request) -> Response {
         let started = Instant::now();
-        let (id, method) = (request_id(&request), request.method().clone());
+        let id = request_id(&request);
+        let method = request.method().clone();
         let has_body = !request.body().is_end_stream();
         let mut response = self.route(request).await;
 
         let elapsed = started.elapsed();
         let endpoint = response.extensions().get::<&'static Endpoint>().copied();
-        self.api.traffic.record(endpoint, response.status(), elapsed);
+        self.api
+            .traffic
+            .record(endpoint, response.status(), elapsed);
         if self.is_worth_logging(endpoint, &response) {
             log(&id, &method, endpoint, &response, elapsed);
         }
-        let ends_connection = has_body && may_have_left_the_body(&response);
+        // A client that keeps its connection would stay with a replica that its balancer has dropped.
+        let is_leaving = self.api.has_started() && !self.api.is_ready();
+        let ends_connection = is_leaving || (has_body && may_have_left_the_body(&response));
         let headers = response.headers_mut();
         if ends_connection {
             headers.insert(CONNECTION, HeaderValue::from_static("close"));
         }
         headers.insert(REQUEST_ID, id);
         headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
-        headers.entry(CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
+        headers
+            .entry(CACHE_CONTROL)
+            .or_insert(HeaderValue::from_static("no-store"));
         response
     }
 
     async fn route(&self, request: Request) -> Response {
         if self.api.credentials.is_open()
-            && let Err(problem) = refuse_foreign(&request, &self.api.service.settings().http.cors_origins)
+            && let Err(problem) =
+                refuse_foreign(&request, &self.api.service.settings().http.cors_origins)
         {
             return problem.into_response();
         }
@@ -77,9 +88,17 @@ impl Front {
         match response.extensions().get::<Problem>() {
             _ if level == LoggedRequests::All => true,
             // Refusals under load must stay cheap, and a probe's refusal is no news. Metrics count both.
-            Some(Problem { code: Code::Overloaded | Code::RateLimited, .. }) => false,
-            Some(problem) => !(problem.code.passes() && endpoint.is_some_and(|e| e.access == Access::Public)),
-            None => level == LoggedRequests::Writes && endpoint.is_some_and(|endpoint| !endpoint.is_read()),
+            Some(Problem {
+                code: Code::Overloaded | Code::RateLimited,
+                ..
+            }) => false,
+            Some(problem) => {
+                !(problem.code.passes() && endpoint.is_some_and(|e| e.access == Access::Public))
+            }
+            None => {
+                level == LoggedRequests::Writes
+                    && endpoint.is_some_and(|endpoint| !endpoint.is_read())
+            }
         }
     }
 }
@@ -94,7 +113,9 @@ fn may_have_left_the_body(response: &Response) -> bool {
 fn request_id(request: &Request) -> HeaderValue {
     let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b"-_.:=/+".contains(byte);
     match request.headers().get(REQUEST_ID) {
-        Some(id) if (1..=128).contains(&id.len()) && id.as_bytes().iter().all(is_plain) => id.clone(),
+        Some(id) if (1..=128).contains(&id.len()) && id.as_bytes().iter().all(is_plain) => {
+            id.clone()
+        }
         _ => {
             let random = rand::random::<u64>();
             let digits: [u8; 16] =

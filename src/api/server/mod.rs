@@ -21,14 +21,11 @@ use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 use tokio::time::{Instant, timeout_at};
 
-pub use front::REQUEST_ID;
-
 use super::Api;
+use super::capacity::OverflowConnection;
 use front::Front;
 use socket::Socket;
 
-/// Longer than proxies keep an idle connection, so that they close first and never send into a closed one.
-const IDLE_TIMEOUT: Duration = Duration::from_secs(120);
 /// Connections beyond `http.max_connections`. Each gets one answer: a probe's, or 503.
 const OVERFLOW_CONNECTIONS: usize = 128;
 const OVERFLOW_HEADER_TIMEOUT: Duration = Duration::from_secs(1);
@@ -36,12 +33,12 @@ const OVERFLOW_HEADER_TIMEOUT: Duration = Duration::from_secs(1);
 const RESERVED_FILES: usize = 64;
 const MOST_HEADER_BYTES: usize = 96 * 1024;
 
-/// Marks the request of a connection beyond `http.max_connections`.
-#[derive(Debug, Clone, Copy)]
-pub struct OverflowConnection;
-
 pub fn listen(address: SocketAddr) -> io::Result<TcpListener> {
-    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    let socket = if address.is_ipv4() {
+        TcpSocket::new_v4()
+    } else {
+        TcpSocket::new_v6()
+    }?;
     socket.set_reuseaddr(true)?;
     socket.bind(address)?;
     socket.listen(4096)
@@ -50,20 +47,26 @@ pub fn listen(address: SocketAddr) -> io::Result<TcpListener> {
 /// Serves until `stop`, then gives the requests in progress `http.drain_seconds` to finish.
 pub async fn serve(listener: TcpListener, api: Arc<Api>, stop: impl Future<Output = ()>) {
     let http = &api.service.settings().http;
-    let door = Door {
+    let door = Acceptor {
         listener,
         front: Arc::new(Front::new(api.clone())),
         regular: Arc::new(Semaphore::new(affordable_connections(http.max_connections))),
         overflow: Arc::new(Semaphore::new(OVERFLOW_CONNECTIONS)),
     };
-    let (early, late) = (Group::default(), Group::default());
+    let early = Group::default();
+    let late = Group::default();
     door.accept_until(stop, &early).await;
 
     // While the requests in progress finish, the door stays open, so that `/readyz` can say why.
     let deadline = Instant::now() + http.drain;
-    let in_time = door.accept_until(timeout_at(deadline, early.close()), &late).await;
+    let in_time = door
+        .accept_until(timeout_at(deadline, early.close()), &late)
+        .await;
     drop(door);
-    if in_time.and(timeout_at(deadline, late.close()).await).is_err() {
+    if in_time
+        .and(timeout_at(deadline, late.close()).await)
+        .is_err()
+    {
         tracing::warn!("cutting off the requests that did not finish within http.drain_seconds");
     }
 }
@@ -71,10 +74,24 @@ pub async fn serve(listener: TcpListener, api: Arc<Api>, stop: impl Future<Outpu
 /// Raises the limit on open files as far as is allowed, and fits the connections into it.
 fn affordable_connections(wanted: usize) -> usize {
     let limit = getrlimit(Resource::Nofile);
-    let raised = setrlimit(Resource::Nofile, Rlimit { current: limit.maximum, ..limit });
-    let files = if raised.is_ok() { limit.maximum } else { limit.current };
-    let files = files.and_then(|files| usize::try_from(files).ok()).unwrap_or(usize::MAX);
-    let affordable = files.saturating_sub(OVERFLOW_CONNECTIONS + RESERVED_FILES).max(1);
+    let raised = setrlimit(
+        Resource::Nofile,
+        Rlimit {
+            current: limit.maximum,
+            ..limit
+        },
+    );
+    let files = if raised.is_ok() {
+        limit.maximum
+    } else {
+        limit.current
+    };
+    let files = files
+        .and_then(|files| usize::try_from(files).ok())
+        .unwrap_or(usize::MAX);
+    let affordable = files
+        .saturating_sub(OVERFLOW_CONNECTIONS + RESERVED_FILES)
+        .max(1);
     if affordable < wanted {
         tracing::warn!(
             "the limit on open files leaves room for {affordable} connections; raise it with ulimit -n"
@@ -95,7 +112,7 @@ impl Group {
     }
 }
 
-struct Door {
+struct Acceptor {
     listener: TcpListener,
     front: Arc<Front>,
     regular: Arc<Semaphore>,
@@ -108,7 +125,7 @@ struct Connection {
     _place: OwnedSemaphorePermit,
 }
 
-impl Door {
+impl Acceptor {
     async fn accept_until<T>(&self, end: impl Future<Output = T>, group: &Group) -> T {
         let mut end = pin!(end);
         loop {
@@ -129,7 +146,11 @@ impl Door {
                         Ok(place) = self.regular.clone().acquire_owned() => (place, false),
                         Ok(place) = self.overflow.clone().acquire_owned() => (place, true),
                     };
-                    return Connection { stream, is_overflow, _place: place };
+                    return Connection {
+                        stream,
+                        is_overflow,
+                        _place: place,
+                    };
                 }
                 Err(error) => {
                     tracing::warn!(%error, "cannot accept a connection");
@@ -142,9 +163,17 @@ impl Door {
 
 impl Connection {
     async fn serve(self, front: Arc<Front>, mut group: watch::Receiver<()>) {
-        let Connection { stream, is_overflow, _place } = self;
+        let Connection {
+            stream,
+            is_overflow,
+            _place,
+        } = self;
         let http = &front.api.service.settings().http;
-        let header_timeout = if is_overflow { OVERFLOW_HEADER_TIMEOUT } else { http.header_timeout };
+        let header_timeout = if is_overflow {
+            OVERFLOW_HEADER_TIMEOUT
+        } else {
+            http.header_timeout
+        };
         let mut socket = Socket::new(stream, header_timeout, http.stall_timeout);
         let phase = socket.phase();
         let answer = service_fn(|request: Request<Incoming>| {
@@ -152,7 +181,8 @@ impl Connection {
             if is_overflow {
                 request.extensions_mut().insert(OverflowConnection);
             }
-            let (front, serving) = (&front, phase.serve());
+            let front = &front;
+            let serving = phase.serve();
             async move {
                 let _serving = serving;
                 Ok::<_, Infallible>(front.answer(request).await)
@@ -160,7 +190,7 @@ impl Connection {
         });
         let mut connection = http1::Builder::new()
             .timer(TokioTimer::new())
-            .header_read_timeout(IDLE_TIMEOUT)
+            .header_read_timeout(http.idle_timeout)
             .max_header_size(MOST_HEADER_BYTES)
             .keep_alive(!is_overflow)
             .serve_connection(TokioIo::new(&mut socket), answer);

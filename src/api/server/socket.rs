@@ -38,14 +38,19 @@ impl Drop for Serving<'_> {
 }
 
 /// Starts only once the socket has to wait, so a brisk client costs no timer.
-struct Patience {
+struct StallTimer {
     limit: Duration,
     timer: Option<Pin<Box<Sleep>>>,
 }
 
-impl Patience {
+impl StallTimer {
     fn poll_run_out<T>(&mut self, context: &mut Context<'_>) -> Poll<io::Result<T>> {
-        ready!(self.timer.get_or_insert_with(|| Box::pin(sleep(self.limit))).as_mut().poll(context));
+        ready!(
+            self.timer
+                .get_or_insert_with(|| Box::pin(sleep(self.limit)))
+                .as_mut()
+                .poll(context)
+        );
         Poll::Ready(Err(io::ErrorKind::TimedOut.into()))
     }
 }
@@ -53,8 +58,8 @@ impl Patience {
 pub struct Socket {
     stream: TcpStream,
     phase: Phase,
-    for_headers: Patience,
-    for_reader: Patience,
+    for_headers: StallTimer,
+    for_reader: StallTimer,
 }
 
 impl Socket {
@@ -64,8 +69,14 @@ impl Socket {
         Socket {
             stream,
             phase: Phase(Arc::new(AtomicU8::new(READING_HEADERS))),
-            for_headers: Patience { limit: header_timeout, timer: None },
-            for_reader: Patience { limit: stall_timeout, timer: None },
+            for_headers: StallTimer {
+                limit: header_timeout,
+                timer: None,
+            },
+            for_reader: StallTimer {
+                limit: stall_timeout,
+                timer: None,
+            },
         }
     }
 

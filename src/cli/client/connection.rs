@@ -22,11 +22,18 @@ pub struct Connection {
 impl Connection {
     pub fn open(target: &Target) -> Result<Connection> {
         let url = target.url()?;
-        #[expect(deprecated, reason = "ring lacks post-quantum key exchange, but is simple to build")]
-        rustls::crypto::ring::default_provider().install_default().ok();
+        #[expect(
+            deprecated,
+            reason = "ring lacks post-quantum key exchange, but is simple to build"
+        )]
+        rustls::crypto::ring::default_provider()
+            .install_default()
+            .ok();
         let mut builder = Client::builder()
             .user_agent(concat!("swarmrec/", env!("CARGO_PKG_VERSION")))
-            .default_headers(HeaderMap::from_iter(target.authorization()?.map(|key| (AUTHORIZATION, key))))
+            .default_headers(HeaderMap::from_iter(
+                target.authorization()?.map(|key| (AUTHORIZATION, key)),
+            ))
             .connect_timeout(target.timeout)
             // A redirect would turn a POST into a GET.
             .redirect(reqwest::redirect::Policy::none());
@@ -37,14 +44,22 @@ impl Connection {
         if is_loopback(&url) {
             builder = builder.no_proxy();
         }
-        let client =
-            builder.build().context("cannot set up TLS; install CA certificates, or set SSL_CERT_FILE")?;
-        Ok(Connection { client, url, timeout: target.timeout })
+        let client = builder
+            .build()
+            .context("cannot set up TLS; install CA certificates, or set SSL_CERT_FILE")?;
+        Ok(Connection {
+            client,
+            url,
+            timeout: target.timeout,
+        })
     }
 
     /// `path` must be percent-encoded.
     pub fn request(&self, method: Method, path: &str) -> RequestBuilder {
-        self.client.request(method, format!("{}{path}", self.url.as_str().trim_end_matches('/')))
+        self.client.request(
+            method,
+            format!("{}{path}", self.url.as_str().trim_end_matches('/')),
+        )
     }
 
     pub async fn get(&self, path: &str) -> Result<Value> {
@@ -54,7 +69,11 @@ impl Connection {
     /// Asks again for a while if the service is down, restarting or busy.
     pub async fn get_patiently(&self, path: &str, patience: Duration) -> Result<Value> {
         let started = Instant::now();
-        let may_pass = |error: &Error| error.downcast_ref::<Refusal>().is_none_or(Refusal::may_pass);
+        let may_pass = |error: &Error| {
+            error
+                .downcast_ref::<Refusal>()
+                .is_none_or(Refusal::may_pass)
+        };
         loop {
             match self.get(path).await {
                 Err(error) if may_pass(&error) && started.elapsed() < patience => {}
@@ -80,24 +99,34 @@ impl Connection {
         if status.is_success() {
             return Ok(response);
         }
-        Err(Refusal::new(status, &self.in_time(response.bytes()).await.unwrap_or_default()).into())
+        Err(Refusal::new(
+            status,
+            &self.in_time(response.bytes()).await.unwrap_or_default(),
+        )
+        .into())
     }
 
     pub async fn in_time<T>(&self, step: impl Future<Output = reqwest::Result<T>>) -> Result<T> {
-        let outcome = tokio::time::timeout(self.timeout, step).await.map_err(|_| self.silence())?;
+        let outcome = tokio::time::timeout(self.timeout, step)
+            .await
+            .map_err(|_| self.silence())?;
         outcome.map_err(|error| self.explain(error))
     }
 
     pub fn silence(&self) -> Error {
-        let (url, seconds) = (&self.url, self.timeout.as_secs_f64());
-        anyhow!("{url} timed out after {seconds} s of silence; see the service's log, or raise --timeout")
+        let url = &self.url;
+        let seconds = self.timeout.as_secs_f64();
+        anyhow!(
+            "{url} timed out after {seconds} s of silence; see the service's log, or raise --timeout"
+        )
     }
 
     pub fn explain(&self, error: reqwest::Error) -> Error {
         if error.is_timeout() {
             return self.silence();
         }
-        let (url, is_connect) = (&self.url, error.is_connect());
+        let url = &self.url;
+        let is_connect = error.is_connect();
         let cause = printable(&Error::from(error).root_cause().to_string());
         match is_connect {
             true if cause.contains("certificate") => {
@@ -109,7 +138,9 @@ impl Connection {
                 "cannot connect to {url}: {cause}. Start the service with `swarmrec serve`, \
                  or give its address with --url"
             ),
-            false => anyhow!("the connection to {url} broke: {cause}. See the service's log, and try again"),
+            false => anyhow!(
+                "the connection to {url} broke: {cause}. See the service's log, and try again"
+            ),
         }
     }
 }

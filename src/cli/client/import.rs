@@ -18,18 +18,21 @@ use tokio_util::io::ReaderStream;
 use super::Output;
 use super::connection::Connection;
 use super::refusal::{BadLine, list_lines};
-use super::status::labelled;
+use super::status::{labelled, type_counts};
 use super::target::Target;
 use crate::cli::read_flags::{ReadFlags, as_flags};
 use crate::cli::terminal::{Align, grouped, progress_bar, table};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// CSV, JSON or an SQL dump, gzipped or not; - for standard input
+    /// CSV, JSON, xlsx, Parquet or an SQL dump, also in gzip or a zip; - for standard input
     file: PathBuf,
     /// The file is a catalogue of titles and tags
     #[arg(long)]
     items: bool,
+    /// The file is a log of events, such as views or the lines of orders
+    #[arg(long, conflicts_with = "items")]
+    events: bool,
     /// Check the file and show how it is read, but store nothing
     #[arg(long)]
     dry_run: bool,
@@ -44,11 +47,26 @@ pub struct Arguments {
 impl Arguments {
     pub async fn run(self) -> Result<()> {
         let connection = Connection::open(&self.target)?;
-        let (source, length) =
-            open(&self.file).await.with_context(|| format!("cannot open {}", self.file.display()))?;
-        let path = if self.items { "/v1/items/import" } else { "/v1/ratings/import" };
-        let request = connection.request(Method::POST, path).query(self.read.query());
-        let reply = upload(&connection, request.query(&[("dry_run", self.dry_run)]), source, length).await;
+        let (source, length) = open(&self.file)
+            .await
+            .with_context(|| format!("cannot open {}", self.file.display()))?;
+        let path = if self.items {
+            "/v1/items/import"
+        } else if self.events {
+            "/v1/events/import"
+        } else {
+            "/v1/ratings/import"
+        };
+        let request = connection
+            .request(Method::POST, path)
+            .query(self.read.query());
+        let reply = upload(
+            &connection,
+            request.query(&[("dry_run", self.dry_run)]),
+            source,
+            length,
+        )
+        .await;
         self.output.show(reply, describe).map(drop)
     }
 }
@@ -72,14 +90,21 @@ async fn upload(
     length: Option<u64>,
 ) -> Result<Value> {
     let bar = match length {
-        Some(_) => progress_bar(length, "[{bar:30}] {bytes} of {total_bytes} {elapsed:>3}  {msg}"),
+        Some(_) => progress_bar(
+            length,
+            "[{bar:30}] {bytes} of {total_bytes} {elapsed:>3}  {msg}",
+        ),
         None => progress_bar(None, "{spinner} {bytes} {elapsed:>3}  {msg}"),
     };
     let progress = bar.downgrade();
     let frames = ReaderStream::with_capacity(source, 256 << 10).map(move |chunk| {
         if let (Ok(chunk), Some(bar)) = (&chunk, progress.upgrade()) {
             bar.inc(chunk.len() as u64);
-            bar.set_message(if Some(bar.position()) == length { "storing" } else { "sending" });
+            bar.set_message(if Some(bar.position()) == length {
+                "storing"
+            } else {
+                "sending"
+            });
         }
         chunk.map(Frame::data)
     });
@@ -87,7 +112,9 @@ async fn upload(
         response = request.body(Body::wrap(StreamBody::new(frames))).send() => response,
         error = watch(connection, &bar) => return Err(error.context("the file may or may not have been stored")),
     };
-    connection.read(response.map_err(|error| connection.explain(error))?).await
+    connection
+        .read(response.map_err(|error| connection.explain(error))?)
+        .await
 }
 
 /// Ends once the upload stands still and the service seems dead. Storing a large file is silent work, so a
@@ -119,39 +146,109 @@ struct Report {
 struct Format {
     kind: String,
     gzip: bool,
+    #[serde(default)]
+    zip: bool,
     encoding: String,
     delimiter: Option<String>,
     columns: BTreeMap<String, String>,
     decimal: Option<String>,
     dates: Option<String>,
+    #[serde(default)]
+    types: BTreeMap<String, u64>,
+    values: Option<Spread>,
     notes: Vec<String>,
     preview: Vec<BTreeMap<String, String>>,
 }
 
-const FIELDS: [&str; 7] = ["user", "item", "rating", "timestamp", "title", "tags", "available"];
+#[derive(Deserialize)]
+struct Spread {
+    min: f64,
+    max: f64,
+    commonest: Vec<ValueCount>,
+}
 
-fn describe(Report { accepted, skipped, errors, format, dry_run }: &Report) -> String {
+#[derive(Deserialize)]
+struct ValueCount {
+    value: f64,
+    count: u64,
+}
+
+const FIELDS: [&str; 8] = [
+    "user",
+    "item",
+    "rating",
+    "type",
+    "timestamp",
+    "title",
+    "tags",
+    "available",
+];
+
+fn describe(
+    Report {
+        accepted,
+        skipped,
+        errors,
+        format,
+        dry_run,
+    }: &Report,
+) -> String {
     let mut traits = vec![format.kind.clone(), format.encoding.clone()];
     traits.extend(format.gzip.then(|| "gzip".into()));
-    for (name, value) in
-        [("delimiter", &format.delimiter), ("decimal", &format.decimal), ("dates", &format.dates)]
-    {
+    traits.extend(format.zip.then(|| "zip".into()));
+    for (name, value) in [
+        ("delimiter", &format.delimiter),
+        ("decimal", &format.decimal),
+        ("dates", &format.dates),
+    ] {
         traits.extend(value.as_ref().map(|value| format!("{name} {value}")));
     }
     let column = |field: &&str| Some(format!("{field} = {}", format.columns.get(*field)?));
     let columns: Vec<String> = FIELDS.iter().filter_map(column).collect();
-    let mut rows = vec![("Format", traits.join(", ")), ("Columns", columns.join(", "))];
+    let mut rows = vec![
+        ("Format", traits.join(", ")),
+        ("Columns", columns.join(", ")),
+    ];
+    if let Some(Spread {
+        min,
+        max,
+        commonest,
+    }) = &format.values
+    {
+        let count = |common: &ValueCount| format!("{} ({})", common.value, grouped(common.count));
+        let counts: Vec<String> = commonest.iter().map(count).collect();
+        rows.push((
+            "Values",
+            format!("{min} to {max}, most often {}", counts.join(", ")),
+        ));
+    }
+    if !format.types.is_empty() {
+        rows.push(("Types", type_counts(&format.types)));
+    }
     rows.extend(format.notes.iter().map(|note| ("Note", as_flags(note))));
     rows.push((
         "Accepted",
-        grouped(*accepted) + if *dry_run { " (a dry run: nothing was stored)" } else { "" },
+        grouped(*accepted)
+            + if *dry_run {
+                " (a dry run: nothing was stored)"
+            } else {
+                ""
+            },
     ));
     rows.extend((*skipped > 0).then(|| ("Skipped", grouped(*skipped))));
     let report = format!("{}{}", labelled(rows).trim_end(), list_lines(errors));
     if !dry_run || format.preview.is_empty() {
         return report;
     }
-    let preview =
-        format.preview.iter().map(|row| FIELDS.map(|field| row.get(field).cloned().unwrap_or_default()));
-    format!("{}\n{report}", table([Align::Left; 7], [FIELDS.map(String::from)].into_iter().chain(preview)))
+    let preview = format
+        .preview
+        .iter()
+        .map(|row| FIELDS.map(|field| row.get(field).cloned().unwrap_or_default()));
+    format!(
+        "{}\n{report}",
+        table(
+            [Align::Left; 8],
+            [FIELDS.map(String::from)].into_iter().chain(preview)
+        )
+    )
 }

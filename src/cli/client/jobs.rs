@@ -8,21 +8,22 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::connection::Connection;
-use super::status::{labelled, quality};
+use super::quality::quality;
+use super::status::labelled;
 use super::target::Target;
-use super::{Output, figure, understand};
+use super::{Output, understand};
 use crate::cli::terminal::{Align, printable, progress_bar, table};
 use crate::model::Summary;
-use crate::training::{Algorithm, StageReport};
+use crate::training::{Algorithm, FactorCount, StageReport};
 
 #[derive(clap::Args, Serialize)]
 pub struct Train {
     /// Instead of the service's training.algorithm
     #[arg(long, value_name = "NAME", value_parser = Algorithm::ALL.map(Algorithm::name))]
     algorithm: Option<String>,
-    /// Instead of the service's training.factors
+    /// Instead of the service's training.factors: a number, or auto
     #[arg(long, value_name = "N")]
-    factors: Option<usize>,
+    factors: Option<FactorCount>,
     #[command(flatten)]
     #[serde(skip)]
     start: Start,
@@ -84,19 +85,30 @@ impl Job {
 impl Start {
     async fn run(&self, path: &str, query: &impl Serialize) -> Result<()> {
         let connection = Connection::open(&self.target)?;
-        let request = connection.request(Method::POST, path).query(query).query(&[("force", self.force)]);
+        let request = connection
+            .request(Method::POST, path)
+            .query(query)
+            .query(&[("force", self.force)]);
         let reply = match connection.call(request).await {
             Ok(job) if !self.no_wait => follow(&connection, job).await,
             reply => reply,
         };
         let job = self.output.show(reply, describe)?;
-        let detail = job.detail.as_deref().map_or(String::new(), |detail| format!(": {}", printable(detail)));
+        let detail = job
+            .detail
+            .as_deref()
+            .map_or(String::new(), |detail| format!(": {}", printable(detail)));
         match job.state.as_str() {
             "rejected" => {
-                bail!("the new model was rejected{detail}\nTo publish it all the same, add --force.")
+                bail!(
+                    "the new model was rejected{detail}\nTo publish it all the same, add --force."
+                )
             }
             "failed" => bail!("job {} failed{detail}", job.id),
-            "canceled" => bail!("job {} was canceled; run the command again to start another", job.id),
+            "canceled" => bail!(
+                "job {} was canceled; run the command again to start another",
+                job.id
+            ),
             _ => Ok(()),
         }
     }
@@ -105,7 +117,10 @@ impl Start {
 /// Polls until the job has ended. It outlives a restart of the service, and so does this.
 async fn follow(connection: &Connection, mut reply: Value) -> Result<Value> {
     const STEPS: u64 = 1000;
-    let bar = progress_bar(Some(STEPS), "[{bar:30}] {percent:>3}% {elapsed:>3}  {wide_msg}");
+    let bar = progress_bar(
+        Some(STEPS),
+        "[{bar:30}] {percent:>3}% {elapsed:>3}  {wide_msg}",
+    );
     let mut pause = Duration::from_millis(20);
     loop {
         let job: Job = understand(&reply)?;
@@ -114,21 +129,34 @@ async fn follow(connection: &Connection, mut reply: Value) -> Result<Value> {
         }
         bar.set_position((job.progress * STEPS as f64) as u64);
         bar.set_message(printable(&match job.stages.last() {
-            Some(StageReport { name, validation_rmse: Some(rmse), .. }) => format!("{name}, RMSE {rmse:.4}"),
+            Some(StageReport {
+                name,
+                validation_rmse: Some(rmse),
+                ..
+            }) => format!("{name}, RMSE {rmse:.4}"),
             Some(stage) => stage.name.clone(),
             None => format!("job {} is {}", job.id, job.state),
         }));
         tokio::time::sleep(pause).await;
         pause = (2 * pause).min(Duration::from_millis(250));
-        let next = connection.get_patiently(&format!("/v1/jobs/{}", job.id), connection.timeout).await;
-        reply = next.with_context(|| format!("lost sight of job {}, which may still run", job.id))?;
+        let next = connection
+            .get_patiently(&format!("/v1/jobs/{}", job.id), connection.timeout)
+            .await;
+        reply =
+            next.with_context(|| format!("lost sight of job {}, which may still run", job.id))?;
     }
 }
 
 fn describe(job: &Job) -> String {
     let heading = ["Stage", "Seconds", "Validation RMSE"].map(String::from);
     let row = |stage: &StageReport| {
-        [stage.name.clone(), format!("{:.2}", stage.seconds), figure(stage.validation_rmse)]
+        [
+            stage.name.clone(),
+            format!("{:.2}", stage.seconds),
+            stage
+                .validation_rmse
+                .map_or(String::new(), |rmse| format!("{rmse:.4}")),
+        ]
     };
     let stages = table(
         [Align::Left, Align::Right, Align::Right],
@@ -137,5 +165,9 @@ fn describe(job: &Job) -> String {
     let outcome = [("Job", format!("{}, {}", job.id, job.state))].into_iter();
     let outcome = outcome.chain(job.model.map(|version| ("Model", version.to_string())));
     let outcome = labelled(outcome.chain(job.quality.iter().flat_map(quality)));
-    if job.stages.is_empty() { outcome } else { format!("{stages}\n{outcome}") }
+    if job.stages.is_empty() {
+        outcome
+    } else {
+        format!("{stages}\n{outcome}")
+    }
 }

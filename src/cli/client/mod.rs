@@ -1,9 +1,11 @@
 //! The commands that call a running service.
 
 mod connection;
+mod download;
 mod export;
 mod import;
 mod jobs;
+mod quality;
 mod recommend;
 mod refusal;
 mod status;
@@ -18,9 +20,9 @@ use refusal::Refusal;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Send a file of ratings, or a catalogue, to a running service
+    /// Send a file of ratings or events, or a catalogue, to a running service
     Import(Box<import::Arguments>),
-    /// Fetch all ratings from a running service
+    /// Fetch all ratings, or all events, from a running service
     Export(export::Arguments),
     /// Train a model from scratch, and wait for it
     Train(jobs::Train),
@@ -28,8 +30,8 @@ pub enum Command {
     Refine(jobs::Refine),
     /// Show a service's counts and the quality of its model
     Status(status::Arguments),
-    /// List the best items for a user
-    Recommend(recommend::Arguments),
+    /// List the best items for a user, or for every user
+    Recommend(Box<recommend::Arguments>),
     /// Exit with 0 if the service is ready, and with 1 if not
     Healthcheck(status::Healthcheck),
 }
@@ -37,7 +39,9 @@ pub enum Command {
 impl Command {
     /// The calls are asynchronous because a blocking client loses a refusal that arrives in mid-upload.
     pub fn run(self) -> Result<()> {
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()?;
         let outcome = runtime.block_on(async {
             match self {
                 Command::Import(import) => import.run().await,
@@ -64,10 +68,22 @@ struct Output {
 
 impl Output {
     /// Prints a reply as it came or as `describe` puts it, and returns it. With `--json`, a refusal is printed too.
-    fn show<T: DeserializeOwned>(&self, reply: Result<Value>, describe: fn(&T) -> String) -> Result<T> {
+    fn show<T: DeserializeOwned>(
+        &self,
+        reply: Result<Value>,
+        describe: fn(&T) -> String,
+    ) -> Result<T> {
         if self.json {
-            let problem = reply.as_ref().err().and_then(|error| error.downcast_ref::<Refusal>()?.json());
-            reply.as_ref().ok().or(problem).map(print_json).transpose()?;
+            let problem = reply
+                .as_ref()
+                .err()
+                .and_then(|error| error.downcast_ref::<Refusal>()?.json());
+            reply
+                .as_ref()
+                .ok()
+                .or(problem)
+                .map(print_json)
+                .transpose()?;
         }
         let reply = understand(&reply?)?;
         if !self.json {
@@ -81,9 +97,4 @@ const NOT_SWARMREC: &str = "the answer is not one that swarmrec gives; check --u
 
 fn understand<T: DeserializeOwned>(reply: &Value) -> Result<T> {
     T::deserialize(reply).ok().context(NOT_SWARMREC)
-}
-
-/// A measured figure, or a dash if there were too few ratings for it.
-fn figure(value: Option<f64>) -> String {
-    value.map_or("-".into(), |value| format!("{value:.4}"))
 }

@@ -18,8 +18,15 @@ pub struct BadLine {
 /// The first few bad lines of a file, each on a new line.
 pub fn list_lines(lines: &[BadLine]) -> String {
     const SHOWN: usize = 10;
-    let describe = |bad: &BadLine| format!("\n  line {}: {}", bad.line, printable(&as_flags(&bad.message)));
-    let more = (lines.len() > SHOWN).then(|| format!("\n  --json lists {} more", lines.len() - SHOWN));
+    let describe = |bad: &BadLine| {
+        format!(
+            "\n  line {}: {}",
+            bad.line,
+            printable(&as_flags(&bad.message))
+        )
+    };
+    let more =
+        (lines.len() > SHOWN).then(|| format!("\n  --json lists {} more", lines.len() - SHOWN));
     lines.iter().take(SHOWN).map(describe).chain(more).collect()
 }
 
@@ -39,7 +46,10 @@ pub struct Refusal {
 
 impl Refusal {
     pub fn new(status: StatusCode, body: &[u8]) -> Refusal {
-        Refusal { status, body: serde_json::from_slice(body).ok() }
+        Refusal {
+            status,
+            body: serde_json::from_slice(body).ok(),
+        }
     }
 
     pub fn may_pass(&self) -> bool {
@@ -54,13 +64,21 @@ impl Refusal {
 impl fmt::Display for Refusal {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let status = self.status;
-        let Some(Ok(Problem { detail, code, errors })) = self.json().map(Problem::deserialize) else {
+        let Some(Ok(Problem {
+            detail,
+            code,
+            errors,
+        })) = self.json().map(Problem::deserialize)
+        else {
             let advice = match status.as_u16() {
                 413 => "raise the proxy's limit on the size of a request",
                 502..=504 => "the service behind the proxy is down or slow, so try again",
                 _ => "check --url",
             };
-            return write!(out, "something other than swarmrec answered {status}; {advice}");
+            return write!(
+                out,
+                "something other than swarmrec answered {status}; {advice}"
+            );
         };
         out.write_str(&printable(&as_flags(&detail)))?;
         if errors.len() > 1 {
@@ -70,7 +88,9 @@ impl fmt::Display for Refusal {
             401 | 403 if code != "foreign_origin" => {
                 out.write_str("\nGive the key with --key, or in SWARMREC_KEY.")
             }
-            404 if code == "no_such_route" => out.write_str("\nCheck --url: it should end before /v1."),
+            404 if code == "no_such_route" => {
+                out.write_str("\nCheck --url: it should end before /v1.")
+            }
             _ => Ok(()),
         }
     }

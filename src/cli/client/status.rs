@@ -1,13 +1,15 @@
 //! `swarmrec status` and `swarmrec healthcheck`.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use anyhow::Result;
 use serde::Deserialize;
 
+use super::Output;
 use super::connection::Connection;
+use super::quality::quality;
 use super::target::Target;
-use super::{Output, figure};
 use crate::cli::terminal::{Align, grouped, printable, table};
 use crate::model::Summary;
 
@@ -21,7 +23,12 @@ pub struct Arguments {
 
 impl Arguments {
     pub async fn run(self) -> Result<()> {
-        self.output.show(Connection::open(&self.target)?.get("/v1/status").await, describe).map(drop)
+        self.output
+            .show(
+                Connection::open(&self.target)?.get("/v1/status").await,
+                describe,
+            )
+            .map(drop)
     }
 }
 
@@ -30,6 +37,12 @@ struct Status {
     users: u64,
     items: u64,
     ratings: u64,
+    /// The first release has neither events nor a live hit rate.
+    #[serde(default)]
+    events: u64,
+    #[serde(default)]
+    event_types: BTreeMap<String, u64>,
+    live: Option<Live>,
     seq: u64,
     model: Option<u64>,
     quality: Option<Summary>,
@@ -40,45 +53,81 @@ struct Status {
     version: String,
 }
 
+#[derive(Deserialize)]
+struct Live {
+    picks: u64,
+    hit_rate: Option<f64>,
+    popular_hit_rate: Option<f64>,
+}
+
+impl Live {
+    fn describe(&self) -> Option<String> {
+        Some(format!(
+            "{:.1}% of picks were in the user's top ten (popularity {:.1}%; sample of {})",
+            100.0 * self.hit_rate?,
+            100.0 * self.popular_hit_rate?,
+            grouped(self.picks)
+        ))
+    }
+}
+
 fn describe(status: &Status) -> String {
+    let events = match status.events {
+        0 => "0".into(),
+        all => format!("{} ({})", grouped(all), type_counts(&status.event_types)),
+    };
     let mut rows = vec![
         ("Version", status.version.clone()),
         ("Ratings", grouped(status.ratings)),
+        ("Events", events),
         ("Users", grouped(status.users)),
         ("Items", grouped(status.items)),
         ("Last write", format!("seq {}", status.seq)),
     ];
     match status.model.zip(status.quality.as_ref()) {
         Some((version, model)) => {
-            let held = if status.held { ", held since a rollback" } else { "" };
-            rows.push(("Model", format!("{version} ({}, {} factors{held})", model.algorithm, model.factors)));
+            let held = if status.held {
+                ", held since a rollback"
+            } else {
+                ""
+            };
+            let kind = match model.factors {
+                0 => "lists only, trained without ratings".into(),
+                factors => format!("{}, {factors} factors", model.algorithm),
+            };
+            rows.push(("Model", format!("{version} ({kind}{held})")));
             rows.extend(quality(model));
         }
         None => rows.push(("Model", "none yet".into())),
     }
+    let live = status.live.as_ref().and_then(Live::describe);
+    rows.extend(live.map(|live| ("Live hits", live)));
     rows.push(match (status.running_job, status.trainer) {
         (Some(job), _) => ("Trainer", format!("this replica, running job {job}")),
         (None, true) => ("Trainer", "this replica, idle".into()),
         (None, false) => ("Trainer", "not this replica".into()),
     });
-    rows.extend(status.warnings.iter().map(|warning| ("Warning", warning.clone())));
+    rows.extend(
+        status
+            .warnings
+            .iter()
+            .map(|warning| ("Warning", warning.clone())),
+    );
     labelled(rows)
 }
 
 pub fn labelled(rows: impl IntoIterator<Item = (&'static str, String)>) -> String {
-    table([Align::Left; 2], rows.into_iter().map(|(label, value)| [label.into(), value]))
+    table(
+        [Align::Left; 2],
+        rows.into_iter().map(|(label, value)| [label.into(), value]),
+    )
 }
 
-/// Each figure that the model has, beside its baselines.
-pub fn quality(model: &Summary) -> impl Iterator<Item = (&'static str, String)> {
-    let (biases, mean) = (figure(model.biases_rmse), figure(model.global_mean_rmse));
-    let error = |rmse| ("RMSE", format!("{rmse:.4} (lower is better; biases {biases}, global mean {mean})"));
-    let popularity = figure(model.popularity_ndcg_at_10);
-    let fallback =
-        if model.personal_lists { "" } else { ": no clear lead yet, so lists are the popular one" };
-    let ranking =
-        |ndcg| ("NDCG@10", format!("{ndcg:.4} (higher is better; popularity {popularity}){fallback}"));
-    [model.validation_rmse.map(error), model.ndcg_at_10.map(ranking)].into_iter().flatten()
+/// Such as `purchase 37, view 2,410`.
+pub fn type_counts(types: &BTreeMap<String, u64>) -> String {
+    let count = |(name, count): (&String, &u64)| format!("{name} {}", grouped(*count));
+    let counts: Vec<String> = types.iter().map(count).collect();
+    counts.join(", ")
 }
 
 #[derive(clap::Args)]
@@ -101,7 +150,11 @@ struct Health {
 impl Healthcheck {
     pub async fn run(self) -> Result<()> {
         let connection = Connection::open(&self.target)?;
-        let reply = connection.get_patiently("/readyz", Duration::from_secs(self.wait.into())).await;
-        self.output.show(reply, |health: &Health| printable(&health.status)).map(drop)
+        let reply = connection
+            .get_patiently("/readyz", Duration::from_secs(self.wait.into()))
+            .await;
+        self.output
+            .show(reply, |health: &Health| printable(&health.status))
+            .map(drop)
     }
 }

@@ -27,31 +27,55 @@ pub struct Target {
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|seconds| (0.001..=1e6).contains(seconds));
-    seconds.map(Duration::from_secs_f64).ok_or("give a number of seconds from 0.001 to 1000000")
+    let seconds = text
+        .parse()
+        .ok()
+        .filter(|seconds| (0.001..=1e6).contains(seconds));
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or("give a number of seconds from 0.001 to 1000000")
 }
 
 fn given(value: &Option<String>) -> Option<&str> {
-    value.as_deref().map(str::trim).filter(|value| !value.is_empty())
+    value
+        .as_deref()
+        .map(str::trim)
+        .filter(|value| !value.is_empty())
 }
 
 impl Target {
     pub fn url(&self) -> Result<Url> {
         let text = given(&self.url).map_or_else(own_address, |url| Ok(url.into()))?;
-        let text = if text.contains("://") { text } else { format!("http://{text}") };
-        let url = Url::parse(&text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+        let text = if text.contains("://") {
+            text
+        } else {
+            format!("http://{text}")
+        };
+        let url = Url::parse(&text)
+            .ok()
+            .filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.context("--url must be an address such as http://127.0.0.1:8080")?;
-        ensure!(url.username().is_empty() && url.password().is_none(), "--url takes no password; use --key");
-        ensure!(url.query().is_none() && url.fragment().is_none(), "--url must end before any ? or #");
+        ensure!(
+            url.username().is_empty() && url.password().is_none(),
+            "--url takes no password; use --key"
+        );
+        ensure!(
+            url.query().is_none() && url.fragment().is_none(),
+            "--url must end before any ? or #"
+        );
         Ok(url)
     }
 
     /// Beside a service, as in its container, its own admin key serves. That key is never sent elsewhere.
     pub fn authorization(&self) -> Result<Option<HeaderValue>> {
-        let own = env::var("SWARMREC_AUTH__ADMIN_KEY").ok().filter(|_| given(&self.url).is_none());
-        let Some(key) = given(&self.key).or(given(&own)) else { return Ok(None) };
-        let mut header =
-            HeaderValue::from_str(&format!("Bearer {key}")).context("--key has a control character")?;
+        let own = env::var("SWARMREC_AUTH__ADMIN_KEY")
+            .ok()
+            .filter(|_| given(&self.url).is_none());
+        let Some(key) = given(&self.key).or(given(&own)) else {
+            return Ok(None);
+        };
+        let mut header = HeaderValue::from_str(&format!("Bearer {key}"))
+            .context("--key has a control character")?;
         header.set_sensitive(true);
         Ok(Some(header))
     }

@@ -13,8 +13,13 @@ pub struct Genre {
 
 impl Genre {
     pub fn title(&self, opening: usize, ending: usize) -> String {
-        let word = |words: &'static str, at: usize| words.split(", ").nth(at % WORDS).unwrap_or_default();
-        format!("{} {}", word(self.openings, opening), word(self.endings, ending))
+        let word =
+            |words: &'static str, at: usize| words.split(", ").nth(at % WORDS).unwrap_or_default();
+        format!(
+            "{} {}",
+            word(self.openings, opening),
+            word(self.endings, ending)
+        )
     }
 }
 

@@ -1,38 +1,71 @@
 //! An invented film catalogue, and invented viewers whose tastes a person can recognise.
 
 mod genres;
+mod visits;
 
+use anyhow::Result;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
+use tokio::task::spawn_blocking;
 
-use crate::ratings::{Batch, Details, Timestamp};
+use crate::data::{Batch, Details, EventBatch, Second, Timestamp};
+use crate::store::{self, Import};
 use genres::{GENRES, WORDS};
 
 const SEED: u64 = 2024;
 const FILMS_PER_GENRE: usize = 3 * WORDS;
-const VIEWERS: usize = 900;
-/// Ratings are spread over the year 2024, in seconds.
-const RATED: std::ops::Range<i64> = 1_704_067_200..1_735_689_600;
+const VIEWERS: usize = 600;
+const DAY: Second = 86_400;
+const RATED_DAYS: Second = 365;
 const FIRST_MODERN_YEAR: u32 = 1995;
 
 type Random = Xoshiro256PlusPlus;
 
-/// The demo's ratings, of 1 to 5 stars, and its catalogue. Always the same.
-pub fn generate() -> (Batch, Vec<(String, Details)>) {
+/// Writes the demo into an empty database before the service starts, so that the first training sees all of it.
+pub async fn fill(url: &str) -> Result<()> {
+    let demo = spawn_blocking(|| generate(Timestamp::now().second())).await?;
+    let store = store::open(url).await?;
+    let types = demo.events.types.iter().map(String::from).collect();
+    store.admit_types(types).await?;
+    store.import(Import::Items(demo.items), None).await?;
+    store.import(Import::Ratings(demo.ratings), None).await?;
+    store.import(Import::Events(demo.events), None).await?;
+    Ok(())
+}
+
+struct Demo {
+    items: Vec<(String, Details)>,
+    /// Of 1 to 5 stars.
+    ratings: Batch,
+    events: EventBatch,
+}
+
+/// Always the same, but for its times, which lead up to `end`.
+fn generate(end: Second) -> Demo {
     let mut random = Random::seed_from_u64(SEED);
-    let films: Vec<Film> =
-        (0..GENRES.len() * FILMS_PER_GENRE).map(|number| Film::new(number, &mut random)).collect();
-    let mut batch = Batch::default();
+    let films: Vec<Film> = (0..GENRES.len() * FILMS_PER_GENRE)
+        .map(|number| Film::new(number, &mut random))
+        .collect();
+    let mut viewers = Vec::new();
+    let mut ratings = Batch::default();
     for number in 0..VIEWERS {
-        let viewer = Viewer::new(number % GENRES.len(), &mut random);
+        let viewer = Viewer::new(number, &mut random);
         for film in &films {
             if random.random_bool(viewer.chance_of_watching(film)) {
-                let time = Timestamp::from_micros(random.random_range(RATED) * 1_000_000);
-                batch.push(&(number + 1).to_string(), &film.id, viewer.stars(film, &mut random), time);
+                let time = Timestamp::from_second(end - random.random_range(0..RATED_DAYS * DAY));
+                ratings.push(&viewer.id, &film.id, viewer.stars(film, &mut random), time);
             }
         }
+        viewers.push(viewer);
     }
-    (batch, films.into_iter().map(|film| (film.id, film.details)).collect())
+    Demo {
+        ratings,
+        events: visits::generate(&films, &viewers, end, &mut random),
+        items: films
+            .into_iter()
+            .map(|film| (film.id, film.details))
+            .collect(),
+    }
 }
 
 /// Bell-shaped, from -1.5 to 1.5.
@@ -41,6 +74,8 @@ fn noise(random: &mut Random) -> f64 {
 }
 
 struct Film {
+    /// Its place in the catalogue.
+    number: usize,
     id: String,
     details: Details,
     genre: usize,
@@ -52,17 +87,27 @@ struct Film {
 
 impl Film {
     fn new(number: usize, random: &mut Random) -> Film {
-        let (genre, within) = (number % GENRES.len(), number / GENRES.len());
+        let genre = number % GENRES.len();
+        let within = number / GENRES.len();
         // Each opening meets three different endings.
         let title = GENRES[genre].title(within, within + 3 * (within / WORDS));
         let year = random.random_range(1965..2025);
         let is_classic = year < FIRST_MODERN_YEAR;
-        let tags =
-            [GENRES[genre].tag, if is_classic { "Classic" } else { "Modern" }].map(String::from).into();
+        let tags = [
+            GENRES[genre].tag,
+            if is_classic { "Classic" } else { "Modern" },
+        ]
+        .map(String::from)
+        .into();
         let quality = 0.7 * noise(random);
         Film {
+            number,
             id: (number + 1).to_string(),
-            details: Details { title: Some(format!("{title} ({year})")), tags, available: true },
+            details: Details {
+                title: Some(format!("{title} ({year})")),
+                tags,
+                available: true,
+            },
             genre,
             is_classic,
             quality,
@@ -72,6 +117,7 @@ impl Film {
 }
 
 struct Viewer {
+    id: String,
     /// For each genre, the stars that it adds.
     liking: [f64; GENRES.len()],
     /// The stars that a classic adds, and a modern film loses.
@@ -81,19 +127,29 @@ struct Viewer {
 }
 
 impl Viewer {
-    fn new(favourite: usize, random: &mut Random) -> Viewer {
+    fn new(number: usize, random: &mut Random) -> Viewer {
+        let favourite = number % GENRES.len();
         let mut any_genre = || random.random_range(0..GENRES.len());
-        let (disliked, mut second) = (any_genre(), any_genre());
+        let disliked = any_genre();
+        let mut second = any_genre();
         if random.random_bool(0.4) {
-            second =
-                GENRES.iter().position(|genre| genre.tag == GENRES[favourite].neighbour).unwrap_or(second);
+            second = GENRES
+                .iter()
+                .position(|genre| genre.tag == GENRES[favourite].neighbour)
+                .unwrap_or(second);
         }
         let mut liking = [-0.3; GENRES.len()];
         liking[disliked] = -1.5;
         liking[second] = 0.9;
         liking[favourite] = 1.5;
         let appetite = random.random_range(0.6..1.4);
-        Viewer { liking, nostalgia: 0.5 * noise(random), generosity: 0.5 * noise(random), appetite }
+        Viewer {
+            id: (number + 1).to_string(),
+            liking,
+            nostalgia: 0.5 * noise(random),
+            generosity: 0.5 * noise(random),
+            appetite,
+        }
     }
 
     /// People mostly watch what they expect to like.
@@ -103,9 +159,17 @@ impl Viewer {
     }
 
     fn stars(&self, film: &Film, random: &mut Random) -> f64 {
-        let era = if film.is_classic { self.nostalgia } else { -self.nostalgia };
-        let stars =
-            3.0 + self.generosity + self.liking[film.genre] + film.quality + era + 0.9 * noise(random);
+        let era = if film.is_classic {
+            self.nostalgia
+        } else {
+            -self.nostalgia
+        };
+        let stars = 3.0
+            + self.generosity
+            + self.liking[film.genre]
+            + film.quality
+            + era
+            + 0.9 * noise(random);
         stars.round().clamp(1.0, 5.0)
     }
 }
@@ -116,21 +180,40 @@ mod tests {
 
     use super::*;
 
+    const END: Second = 1_735_689_600;
+
     #[test]
     fn titles_are_whole_and_distinct() {
-        let (_, films) = generate();
-        let titles = films.iter().filter_map(|(_, details)| details.title.as_ref()?.rsplit_once(" ("));
+        let films = generate(END).items;
+        let titles = films
+            .iter()
+            .filter_map(|(_, details)| details.title.as_ref()?.rsplit_once(" ("));
         let titles: BTreeSet<&str> = titles.map(|(title, _year)| title).collect();
         assert_eq!(titles.len(), 300);
-        assert!(titles.iter().all(|title| title.trim() == *title && !title.contains("  ")), "{titles:?}");
+        assert!(
+            titles
+                .iter()
+                .all(|title| title.trim() == *title && !title.contains("  ")),
+            "{titles:?}"
+        );
     }
 
     #[test]
     fn every_film_is_rated_in_whole_stars_the_same_way_each_time() {
-        let (batch, films) = generate();
-        assert_eq!(batch.items.len(), films.len());
+        let demo = generate(END);
+        let batch = demo.ratings;
+        assert_eq!(batch.items.len(), demo.items.len());
         let stars: BTreeSet<String> = batch.rows.iter().map(|row| row.value.to_string()).collect();
         assert_eq!(Vec::from_iter(stars), ["1", "2", "3", "4", "5"]);
-        assert_eq!(batch.rows, generate().0.rows);
+        assert_eq!(batch.rows, generate(END).ratings.rows);
+    }
+
+    #[test]
+    fn events_are_in_order_of_time_and_the_same_each_time() {
+        let rows = generate(END).events.rows;
+        assert!(rows.is_sorted_by(|a, b| { a.time } < { b.time }));
+        let newest = { rows.last().unwrap().time }.second();
+        assert!((END - 3600..=END).contains(&newest));
+        assert_eq!(rows, generate(END).events.rows);
     }
 }

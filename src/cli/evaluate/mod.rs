@@ -1,34 +1,40 @@
 //! `swarmrec evaluate`: the service's own training, scored on a file.
 
+mod files;
 mod report;
+mod watcher;
 
-use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::builder::RangedU64ValueParser;
-use indicatif::ProgressBar;
-use parking_lot::Mutex;
 
+use self::files::Files;
 use self::report::{Baseline, Outcome, Report};
-use super::read_flags::{ReadFlags, as_flags};
-use super::terminal::{print, print_json, progress_bar};
+use self::watcher::Watcher;
+use super::read_flags::ReadFlags;
+use super::terminal::{print, print_json};
 use crate::config::Settings;
-use crate::formats::{ReadOptions, read_ratings};
-use crate::model::{MAX_FACTORS, Model};
-use crate::ratings::{Batch, Timestamp};
-use crate::training::evaluation::{Experiment, Trial};
-use crate::training::{Algorithm, Fitness, Observer, Options, Pool, Progress, ndcg_at_10};
+use crate::data::Dataset;
+use crate::training::{
+    Algorithm, FactorCount, Fitness, ListScore, Options, Pool, Replay, Start, score_lists, train,
+};
 
 /// One in this many of the ratings outside the test fifth is a tenth of the whole file.
 const HOLD_OUT_AFTER_SPLIT: u64 = 8;
-const BAR_STEPS: u64 = 1000;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A ratings file. Without --test it is split 70/10/20 into training, validation and test ratings
+    /// Ratings, or with --events a log. Without --test, ratings are split 70/10/20 for training, validation and
+    /// testing, and lists are scored by replaying the newest part if the file has times
     file: PathBuf,
+    /// FILE holds events, such as views and purchases
+    #[arg(long, conflicts_with_all = ["test", "algorithm", "fitness", "paper", "factors", "no_ranking"])]
+    events: bool,
+    /// A catalogue, so that titles and tags count too
+    #[arg(long, value_name = "FILE")]
+    items: Option<PathBuf>,
 
     /// Score on this file, after training on all of FILE exactly as the service would
     #[arg(long, value_name = "FILE")]
@@ -46,9 +52,9 @@ pub struct Arguments {
     #[arg(long)]
     paper: bool,
 
-    /// Numbers learned for each user and item, from 1 to 256 [default: 20]
-    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_FACTORS as u64))]
-    factors: Option<usize>,
+    /// Numbers learned for each user and item, from 1 to 256, or auto [default: auto, or 20 with --paper]
+    #[arg(long, value_name = "N")]
+    factors: Option<FactorCount>,
 
     /// Threads for training; they never change the result [default: the CPUs that the process may use]
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=1024))]
@@ -85,12 +91,20 @@ fn parse_algorithms(text: &str) -> Result<Algorithms, String> {
     if text == "all" {
         return Ok(Algorithms(Algorithm::ALL.into()));
     }
-    text.split(',').map(|name| name.trim().parse()).collect::<Result<_, _>>().map(Algorithms)
+    text.split(',')
+        .map(|name| name.trim().parse())
+        .collect::<Result<_, _>>()
+        .map(Algorithms)
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds > 0.0 && *seconds <= 1e9);
-    seconds.map(Duration::from_secs_f64).ok_or("give a number of seconds above 0, such as 2.5")
+    let seconds = text
+        .parse::<f64>()
+        .ok()
+        .filter(|seconds| *seconds > 0.0 && *seconds <= 1e9);
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or("give a number of seconds above 0, such as 2.5")
 }
 
 impl Arguments {
@@ -99,9 +113,17 @@ impl Arguments {
         let options = self.options(&settings);
         let threads = self.threads.unwrap_or(settings.training.threads);
         let pool = Pool::foreground(threads).context("cannot start threads")?;
+        let files = Files {
+            settings: &settings,
+            options: settings.read_options(self.read.options()),
+            catalogue: self.items.as_deref(),
+        };
         let report = pool.run(|| {
-            let experiment = self.load(&settings.read_options(self.read.options()), options.seed)?;
-            self.evaluate(&experiment, &options)
+            if self.events {
+                evaluate_events(files.events(&self.file)?, &options)
+            } else {
+                self.evaluate_ratings(&files, &options)
+            }
         })?;
         if self.json {
             print_json(&serde_json::to_value(&report)?)?
@@ -112,109 +134,153 @@ impl Arguments {
     }
 
     fn options(&self, settings: &Settings) -> Options {
-        let configured = settings.training.options(settings.ratings);
+        let configured = settings.training.options();
         Options {
-            fitness: self.fitness.unwrap_or(if self.paper { Fitness::Paper } else { configured.fitness }),
+            fitness: self.fitness.unwrap_or(if self.paper {
+                Fitness::Paper
+            } else {
+                configured.fitness
+            }),
             factors: self.factors.unwrap_or(configured.factors),
             seed: self.seed.unwrap_or(configured.seed),
             time_limit: self.time_limit.or(configured.time_limit),
             paper: self.paper,
             ranking: !self.no_ranking,
-            hold_out: if self.test.is_some() { configured.hold_out } else { HOLD_OUT_AFTER_SPLIT },
+            hold_out: if self.test.is_some() {
+                configured.hold_out
+            } else {
+                HOLD_OUT_AFTER_SPLIT
+            },
             ..configured
         }
     }
 
-    fn load(&self, options: &ReadOptions, seed: u64) -> Result<Experiment> {
-        let bar = progress_bar(None, "{spinner} reading {elapsed}");
-        let experiment = match &self.test {
-            None => Experiment::split(read(&self.file, options)?, seed),
-            Some(test) => {
-                let (train, test) = rayon::join(|| read(&self.file, options), || read(test, options));
-                Experiment::new(train?, test?)
-            }
-        };
-        drop(bar);
-        ensure!(
-            experiment.train.rating_count() > 0 && !experiment.test.is_empty(),
-            "{} has too few ratings to set some aside for testing; give more, or a file for --test",
-            self.file.display()
-        );
-        Ok(experiment)
-    }
+    fn evaluate_ratings(&self, files: &Files, options: &Options) -> Result<Report> {
+        let (experiment, replay) = files.ratings(&self.file, self.test.as_deref(), options)?;
 
-    fn evaluate(&self, experiment: &Experiment, options: &Options) -> Result<Report> {
-        let algorithms = self.algorithm.clone().map_or(vec![options.algorithm], |chosen| chosen.0);
-        let ndcg = |model: Option<&Model>| {
-            options.ranking.then(|| ndcg_at_10(&experiment.train, model, options.scale, &experiment.test))?
-        };
-        let popularity_ndcg_at_10 = ndcg(None);
-        let (mut results, mut baselines) = (Vec::new(), Vec::new());
-        for algorithm in algorithms {
-            let watcher = Watcher::new(algorithm);
-            let Trial { model, score, global_mean, biases } = (experiment
-                .run(&Options { algorithm, ..options.clone() }, &watcher))
-            .with_context(|| format!("cannot train {algorithm}"))?;
-            // The same for every algorithm.
-            baselines = vec![
-                Baseline { name: "global_mean", score: global_mean },
-                Baseline { name: "biases", score: biases },
-            ];
-            let Progress { stages, history, .. } = watcher.latest.into_inner();
-            results.push(Outcome {
-                algorithm,
-                score,
-                ndcg_at_10: ndcg(Some(&model)),
-                train_seconds: model.summary.train_seconds,
-                stages,
-                history,
-            });
-        }
-        Ok(Report {
-            results,
-            baselines,
-            popularity_ndcg_at_10,
+        // A replay trains on the past, so the model of the random split then needs no lists.
+        let has_lists = options.ranking && replay.is_none();
+        let mut report = Report {
+            popularity_ndcg_at_10: has_lists
+                .then(|| score_lists(&experiment.train, None, &experiment.test))
+                .flatten()
+                .map(|score| score.ndcg_at_10),
             users: experiment.train.user_count(),
             items: experiment.train.item_count(),
-            train_ratings: experiment.train.rating_count(),
+            train_ratings: experiment.train.stored_ratings(),
             test_ratings: experiment.test_count(),
-        })
-    }
-}
-
-fn read(path: &Path, options: &ReadOptions) -> Result<Batch> {
-    let file = File::open(path).with_context(|| format!("cannot open {}", path.display()))?;
-    let imported = read_ratings(file, options)
-        .map_err(|error| anyhow!("cannot read {}: {}", path.display(), as_flags(&error.message)))?;
-    if imported.skipped > 0 {
-        eprintln!("warning: skipped {} bad rows of {}", imported.skipped, path.display());
-    }
-    let mut batch = imported.data;
-    ensure!(!batch.rows.is_empty(), "{} has no ratings", path.display());
-    batch.cap_times(Timestamp::now());
-    Ok(batch)
-}
-
-/// Shows a training's progress, and keeps the last of it for the report.
-struct Watcher {
-    bar: ProgressBar,
-    latest: Mutex<Progress>,
-}
-
-impl Watcher {
-    fn new(algorithm: Algorithm) -> Watcher {
-        let bar = progress_bar(Some(BAR_STEPS), "{prefix:6} [{bar:30}] {elapsed:>4}  {msg}");
-        Watcher { bar: bar.with_prefix(algorithm.name()), latest: Mutex::default() }
-    }
-}
-
-impl Observer for Watcher {
-    fn report(&self, progress: &Progress) {
-        self.bar.set_position((progress.fraction * BAR_STEPS as f64) as u64);
-        if let Some(stage) = progress.stages.last() {
-            let rmse = stage.validation_rmse.map(|rmse| format!(", validation RMSE {rmse:.4}"));
-            self.bar.set_message(stage.name.clone() + &rmse.unwrap_or_default());
+            ..Report::default()
+        };
+        for algorithm in self
+            .algorithm
+            .clone()
+            .map_or(vec![options.algorithm], |chosen| chosen.0)
+        {
+            let options = Options {
+                algorithm,
+                ..options.clone()
+            };
+            let failure = || format!("cannot train {algorithm}");
+            let watcher = Watcher::new(algorithm);
+            let trial = experiment
+                .run(
+                    &Options {
+                        ranking: has_lists,
+                        ..options.clone()
+                    },
+                    &watcher,
+                )
+                .with_context(failure)?;
+            let progress = watcher.into_progress();
+            let lists = match &replay {
+                Some(replay) => Some(
+                    run_replay(replay, &options, &mut report)
+                        .with_context(failure)?
+                        .0,
+                ),
+                None => has_lists
+                    .then(|| score_lists(&experiment.train, Some(&trial.model), &experiment.test))
+                    .flatten(),
+            };
+            // The same for every algorithm.
+            report.baselines = vec![
+                Baseline {
+                    name: "global_mean",
+                    score: trial.global_mean,
+                },
+                Baseline {
+                    name: "biases",
+                    score: trial.biases,
+                },
+            ];
+            report.results.push(Outcome {
+                algorithm,
+                rmse: Some(trial.score.rmse),
+                mae: Some(trial.score.mae),
+                ndcg_at_10: lists.map(|lists| lists.ndcg_at_10),
+                coverage: lists.map(|lists| lists.coverage),
+                train_seconds: trial.model.summary.train_seconds,
+                stages: progress.stages,
+                history: progress.history,
+            });
         }
-        self.latest.lock().clone_from(progress);
+        Ok(report)
     }
+}
+
+fn evaluate_events(dataset: Dataset, options: &Options) -> Result<Report> {
+    let mut report = Report {
+        users: dataset.user_count(),
+        items: dataset.item_count(),
+        events: dataset.event_count(),
+        ..Report::default()
+    };
+    let options = Options {
+        hold_out: Options::default().hold_out,
+        ..options.clone()
+    };
+    let (ndcg_at_10, coverage, train_seconds) = if let Some(replay) = Replay::of(&dataset) {
+        let (lists, seconds) = run_replay(&replay, &options, &mut report)?;
+        (Some(lists.ndcg_at_10), Some(lists.coverage), seconds)
+    } else {
+        let summary = train(
+            &dataset,
+            Start::Afresh(None),
+            &options,
+            &Watcher::new(options.algorithm),
+        )?
+        .trained
+        .model
+        .summary;
+        ensure!(
+            summary.ndcg_at_10.is_some(),
+            "there are too few events to set some aside for testing; give more"
+        );
+        report.popularity_ndcg_at_10 = summary.popularity_ndcg_at_10;
+        (summary.ndcg_at_10, None, summary.train_seconds)
+    };
+    report.results.push(Outcome {
+        algorithm: options.algorithm,
+        rmse: None,
+        mae: None,
+        ndcg_at_10,
+        coverage,
+        train_seconds,
+        stages: Vec::new(),
+        history: Vec::new(),
+    });
+    Ok(report)
+}
+
+/// Writes the baselines into the report, and returns our own score and the seconds of training.
+fn run_replay(replay: &Replay, options: &Options, report: &mut Report) -> Result<(ListScore, f64)> {
+    let as_served = Options {
+        hold_out: Options::default().hold_out,
+        ..options.clone()
+    };
+    let (model, score) = replay.run(&as_served, &Watcher::new(options.algorithm))?;
+    report.replayed_lists = Some(score.questions);
+    report.popularity_ndcg_at_10 = Some(score.popular);
+    report.trending_ndcg_at_10 = Some(score.trending);
+    Ok((score.own, model.summary.train_seconds))
 }

@@ -1,4 +1,4 @@
-// The console's frame: its header, its two pages and the way between them.
+// The console's frame: its header, its pages and the way between them.
 
 import { hasKey } from "./core/api.js";
 import { h } from "./core/dom.js";
@@ -7,29 +7,40 @@ import { forgetKey, keyForm } from "./core/key-form.js";
 import { mount, redrawAndFocus } from "./core/screen.js";
 import { isLockedOut, onStatus, status, watchStatus } from "./core/status.js";
 import { button, icon, notice } from "./core/widgets.js";
+import { itemPage } from "./inspect/item.js";
+import { inspectPage } from "./inspect/page.js";
+import { userPage } from "./inspect/user.js";
 import { operatePage } from "./operate/page.js";
 import { tryPage } from "./try/page.js";
 
 /**
  * @typedef {object} Page
- * @property {string} hash
- * @property {string} label
- * @property {string} heading
+ * @property {string} hash If it ends in a slash, an id follows it.
+ * @property {string} label The link in the header that it belongs to.
+ * @property {() => string} heading
  * @property {(status: Api.Status, when: { entering: boolean }) => void} refresh Loads what the
  *   page shows. Called on entering it, and with each fresh status while it is open.
  * @property {(status: Api.Status) => import("./core/dom.js").Child[]} view
  */
 
-const PAGES = [tryPage, operatePage];
-const currentPage = () => PAGES.find(({ hash }) => hash === location.hash) ?? tryPage;
+const LINKED_PAGES = [tryPage, inspectPage, operatePage];
+const PAGES_OF_ONE = [userPage, itemPage];
+
+function currentPage() {
+  const hasId = (/** @type {Page} */ { hash }) =>
+    location.hash.startsWith(hash) && location.hash !== hash;
+  return (
+    LINKED_PAGES.find(({ hash }) => hash === location.hash) ?? PAGES_OF_ONE.find(hasId) ?? tryPage
+  );
+}
 
 function masthead() {
   /** @param {Page} page */
-  const link = (page) =>
+  const link = ({ hash, label }) =>
     h(
       "a",
-      { href: page.hash, "aria-current": page === currentPage() ? "page" : undefined },
-      page.label,
+      { href: hash, "aria-current": label === currentPage().label ? "page" : undefined },
+      label,
     );
   return h(
     "header.masthead",
@@ -41,7 +52,7 @@ function masthead() {
       "swarmrec",
       status.value?.demo && h("span.badge", {}, "demo"),
     ),
-    h("nav", { "aria-label": "Pages" }, PAGES.map(link), h("a", { href: "docs" }, "API")),
+    h("nav", { "aria-label": "Pages" }, LINKED_PAGES.map(link), h("a", { href: "docs" }, "API")),
     hasKey() && button("Forget key", forgetKey, { look: "link" }),
   );
 }
@@ -50,7 +61,7 @@ function content() {
   if (isLockedOut()) return [gate()];
   const page = currentPage();
   return [
-    h("h1", { id: "heading", tabindex: -1 }, page.heading),
+    h("h1", { id: "heading", tabindex: -1 }, page.heading()),
     status.error && notice("warn", `${sentence(status.error.message)} The console keeps trying.`),
     h("div.page", { key: page.hash }, status.value ? page.view(status.value) : []),
   ];
@@ -68,16 +79,19 @@ function gate() {
 }
 
 function nameTab() {
-  document.title = `${currentPage().label} · swarmrec`;
+  const page = currentPage();
+  document.title = `${PAGES_OF_ONE.includes(page) ? page.heading() : page.label} · swarmrec`;
 }
 
 addEventListener("hashchange", () => {
-  nameTab();
+  scrollTo(0, 0);
   if (status.value) currentPage().refresh(status.value, { entering: true });
   redrawAndFocus("heading");
 });
 onStatus((current) => currentPage().refresh(current, { entering: false }));
 
-nameTab();
-mount(() => [masthead(), h("main", {}, content())]);
+mount(() => {
+  nameTab();
+  return [masthead(), h("main", {}, content())];
+});
 watchStatus();

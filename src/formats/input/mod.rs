@@ -2,7 +2,9 @@
 
 mod bytes;
 mod encoding;
+mod foreign;
 mod text;
 
+pub use bytes::Bytes;
 pub use encoding::{UNDECODABLE, undecodable};
 pub use text::Text;

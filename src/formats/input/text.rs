@@ -1,11 +1,10 @@
 //! A window that moves over the file's text, which is UTF-8 with `\n` for every line end.
 
-use std::io::Read;
-
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
 
-use super::bytes::{Bytes, refuse_foreign};
+use super::bytes::Bytes;
 use super::encoding::{self, UNDECODABLE};
+use super::foreign::refuse_foreign;
 use crate::formats::{Format, ReadError, ReadOptions};
 
 const CHUNK_BYTES: usize = 128 << 10;
@@ -28,14 +27,15 @@ pub struct Text<'a> {
 }
 
 impl<'a> Text<'a> {
-    pub fn open(reader: impl Read + 'a, options: &ReadOptions) -> Result<Text<'a>, ReadError> {
-        let mut bytes = Bytes::open(reader, options.limits.file_bytes)?;
+    pub fn open(mut bytes: Bytes<'a>, options: &ReadOptions) -> Result<Text<'a>, ReadError> {
         let mut raw = Vec::new();
         let ended = bytes.append(&mut raw, CHUNK_BYTES)?;
         refuse_foreign(&raw)?;
         let encoding = encoding::evident(&raw).or(options.encoding);
         if encoding.is_none() && raw.iter().take(1024).filter(|&&byte| byte < b'\t').count() > 8 {
-            return Err(ReadError::invalid("the file is not text; export the data as CSV or JSON"));
+            return Err(ReadError::invalid(
+                "the file is not text; export the data as CSV or JSON",
+            ));
         }
         let mut text = Text {
             bytes,
@@ -80,14 +80,21 @@ impl<'a> Text<'a> {
     }
 
     pub fn pass(&mut self, bytes: usize) {
-        let lines = self.rest().as_bytes()[..bytes].iter().filter(|&&byte| byte == b'\n').count();
+        let lines = self.rest().as_bytes()[..bytes]
+            .iter()
+            .filter(|&&byte| byte == b'\n')
+            .count();
         self.pass_lines(bytes, lines as u64);
     }
 
     /// Refuses a row of this size if it is past the limit.
     #[inline]
     pub fn check_length(&self, bytes: usize) -> Result<(), ReadError> {
-        if bytes <= self.line_bytes { Ok(()) } else { Err(self.too_long()) }
+        if bytes <= self.line_bytes {
+            Ok(())
+        } else {
+            Err(self.too_long())
+        }
     }
 
     #[cold]
@@ -108,7 +115,8 @@ impl<'a> Text<'a> {
 
     /// The start of what is left: some hundred rows, and at least one whole line unless that is too long.
     pub fn sample(&mut self) -> Result<&str, ReadError> {
-        let lacks_line = |text: &Text| text.rest().len() <= text.line_bytes && !text.rest().contains('\n');
+        let lacks_line =
+            |text: &Text| text.rest().len() <= text.line_bytes && !text.rest().contains('\n');
         while (self.rest().len() < CHUNK_BYTES / 2 || lacks_line(self)) && self.fill()? {}
         Ok(self.rest())
     }
@@ -138,8 +146,11 @@ impl<'a> Text<'a> {
     }
 
     pub fn describe(&self, format: &mut Format) {
-        format.gzip = self.bytes.is_gzip();
-        format.encoding = self.decoder.as_ref().map_or(UTF_8, Decoder::encoding).name();
+        format.encoding = self
+            .decoder
+            .as_ref()
+            .map_or(UTF_8, Decoder::encoding)
+            .name();
         if self.is_guessed {
             format.notes.push(format!(
                 "The file is not UTF-8, and was read as {}. If accents look wrong, give the option encoding.",
@@ -168,7 +179,9 @@ impl<'a> Text<'a> {
         self.decoded.clear();
         match &mut self.decoder {
             Some(decoder) => decode_marking(decoder, &self.raw, self.ended, &mut self.decoded),
-            None => self.decoded.push_str(&UTF_8.decode_without_bom_handling(&self.raw).0),
+            None => self
+                .decoded
+                .push_str(&UTF_8.decode_without_bom_handling(&self.raw).0),
         }
         self.raw.clear();
         self.unify_line_ends();
@@ -192,7 +205,8 @@ fn decode_marking(decoder: &mut Decoder, mut raw: &[u8], is_last: bool, text: &m
     // Decoding into a `String` touches all its spare room on each call, which many bad bytes would multiply.
     let mut piece = "\0".repeat(4096);
     loop {
-        let (result, read, written) = decoder.decode_to_str_without_replacement(raw, &mut piece, is_last);
+        let (result, read, written) =
+            decoder.decode_to_str_without_replacement(raw, &mut piece, is_last);
         text.push_str(&piece[..written]);
         raw = &raw[read..];
         match result {

@@ -1,18 +1,25 @@
 //! JSON and JSON Lines.
 
 mod frame;
+mod nested;
+mod python;
 mod record;
+mod records;
 mod scan;
 
-use record::Records;
+pub use records::Records;
 use scan::Extent;
 
 use super::ReadError;
+use super::columns::{EVENTS, Field, ITEMS, Kind};
 use super::input::Text;
 use super::intake::Intake;
 
 /// The keys under which an object may wrap its array of records.
-const WRAPPERS: &str = "ratings reviews interactions items movies products books data rows records results";
+const WRAPPERS: &str =
+    "ratings reviews interactions items movies products books data rows records results";
+/// In other kinds of file these are a record's own lists.
+const EVENT_WRAPPERS: &str = "events feedback orders";
 
 #[derive(PartialEq)]
 enum Shape {
@@ -30,9 +37,10 @@ pub fn recognises(sample: &str) -> bool {
     let mut start = sample.bytes().filter(|byte| !byte.is_ascii_whitespace());
     match (start.next(), start.next()) {
         (Some(b'{'), next) => matches!(next, None | Some(b'"' | b'}' | b'\'')),
-        (Some(b'['), Some(b'0'..=b'9')) => {
-            sample.lines().next().is_some_and(|line| line.trim_end().ends_with(']'))
-        }
+        (Some(b'['), Some(b'0'..=b'9')) => sample
+            .lines()
+            .next()
+            .is_some_and(|line| line.trim_end().ends_with(']')),
         (Some(b'['), next) => matches!(next, None | Some(b'{' | b'[' | b']' | b'"')),
         _ => false,
     }
@@ -40,8 +48,12 @@ pub fn recognises(sample: &str) -> bool {
 
 pub fn read(text: &mut Text, intake: &mut Intake) -> Result<(), ReadError> {
     scan::peek(text)?;
-    let shape = shape(text.sample()?);
-    intake.format.kind = if shape == Shape::Lines { "jsonl" } else { "json" };
+    let shape = shape(text.sample()?, intake.schema.kind);
+    intake.format.kind = if shape == Shape::Lines {
+        "jsonl"
+    } else {
+        "json"
+    };
     let mut records = Records::default();
     while scan::peek(text)?.is_some() {
         if text.rest().trim_end() == "```" {
@@ -58,26 +70,48 @@ pub fn read(text: &mut Text, intake: &mut Intake) -> Result<(), ReadError> {
     records.flush(intake)
 }
 
-fn shape(sample: &str) -> Shape {
+fn shape(sample: &str, kind: Kind) -> Shape {
     let is_one_line = match scan::extent(sample) {
         Extent::Bytes(length) => {
             let after = sample[length..].trim_start_matches([' ', '\t']);
             !sample[..length].contains('\n') && (after.is_empty() || after.starts_with('\n'))
         }
         // A first line that is cut short, before sound ones.
-        _ => sample.lines().nth(1).is_some_and(|second| second.starts_with("{\"")),
+        _ => sample
+            .lines()
+            .nth(1)
+            .is_some_and(|second| second.starts_with("{\"") || second.starts_with("{'")),
     };
-    let records = if is_one_line { Shape::Lines } else { Shape::Sequence };
+    let records = if is_one_line {
+        Shape::Lines
+    } else {
+        Shape::Sequence
+    };
     if let Some(elements) = sample.strip_prefix('[') {
-        return if elements.trim_start().starts_with(['{', '[', ']']) { Shape::Array } else { records };
+        return if elements.trim_start().starts_with(['{', '[', ']']) {
+            Shape::Array
+        } else {
+            records
+        };
     }
     let top: Vec<(&str, &str)> = members(sample).collect();
-    let is_numbered = |value| members(value).next().is_some_and(|(label, _)| label.parse::<u64>().is_ok());
+    let is_numbered = |value| {
+        members(value)
+            .next()
+            .is_some_and(|(label, _)| label.parse::<u64>().is_ok())
+    };
     match top.first() {
-        _ if top.iter().any(|(key, value)| is_wrapper(key, value)) => Shape::Wrapped,
+        _ if is_record(&top, kind) => records,
+        _ if top.iter().any(|(key, value)| is_wrapper(key, value, kind)) => Shape::Wrapped,
         // The data may come after an index that is longer than the sample.
         Some(("columns", _)) => Shape::Wrapped,
-        Some(_) if top.iter().all(|(_, value)| is_numbered(value) || value.starts_with('[')) => Shape::Frame,
+        Some(_)
+            if top
+                .iter()
+                .all(|(_, value)| is_numbered(value) || value.starts_with('[')) =>
+        {
+            Shape::Frame
+        }
         _ => records,
     }
 }
@@ -96,13 +130,40 @@ fn members(sample: &str) -> impl Iterator<Item = (&str, &str)> {
     })
 }
 
-fn is_wrapper(key: &str, value: &str) -> bool {
-    let holds_records =
-        value.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['{', '[', ']']));
-    holds_records && WRAPPERS.split(' ').any(|wrapper| wrapper.eq_ignore_ascii_case(key))
+/// Whether these members are a record's own, even if one is a list of the kind that wraps records.
+fn is_record(members: &[(&str, &str)], kind: Kind) -> bool {
+    let plain = || {
+        members
+            .iter()
+            .filter(|(_, value)| !value.starts_with(['[', '{']))
+    };
+    let has = |field: &Field| plain().any(|(key, _)| field.is_called(key));
+    let is_event = plain().any(|(key, _)| *key == "event_name");
+    match kind {
+        Kind::Ratings => is_event,
+        Kind::Events => is_event || has(&EVENTS.fields[0]),
+        Kind::Items => {
+            let lists_items = members
+                .iter()
+                .any(|(key, _)| ["items", "products"].contains(key));
+            has(&ITEMS.fields[0]) && has(&ITEMS.fields[1]) && !lists_items
+        }
+    }
 }
 
-fn next_record(text: &mut Text, records: &mut Records, intake: &mut Intake) -> Result<(), ReadError> {
+fn is_wrapper(key: &str, value: &str, kind: Kind) -> bool {
+    let holds_records = value
+        .strip_prefix('[')
+        .is_some_and(|rest| rest.trim_start().starts_with(['{', '[', ']']));
+    let is_among = |keys: &str| keys.split(' ').any(|known| known.eq_ignore_ascii_case(key));
+    holds_records && (is_among(WRAPPERS) || (kind == Kind::Events && is_among(EVENT_WRAPPERS)))
+}
+
+fn next_record(
+    text: &mut Text,
+    records: &mut Records,
+    intake: &mut Intake,
+) -> Result<(), ReadError> {
     let length = scan::value(text)?;
     records.push(&text.rest()[..length], text.line(), intake)?;
     text.pass(length);
@@ -111,7 +172,9 @@ fn next_record(text: &mut Text, records: &mut Records, intake: &mut Intake) -> R
 
 fn next_line(text: &mut Text, records: &mut Records, intake: &mut Intake) -> Result<(), ReadError> {
     let length = text.next_line()?.unwrap_or(0);
-    let json = text.rest()[..length].trim_start_matches('\u{feff}').trim_ascii_start();
+    let json = text.rest()[..length]
+        .trim_start_matches('\u{feff}')
+        .trim_ascii_start();
     if scan::is_too_deep(json) {
         return Err(scan::too_deep(text.line()));
     }
@@ -124,17 +187,20 @@ fn next_line(text: &mut Text, records: &mut Records, intake: &mut Intake) -> Res
 fn unwrap(text: &mut Text, records: &mut Records, intake: &mut Intake) -> Result<(), ReadError> {
     let mut wrapper: Option<String> = None;
     scan::each(text, |text, key| {
-        if is_wrapper(key, text.sample()?) {
+        if is_wrapper(key, text.sample()?, intake.schema.kind) {
             if let Some(other) = wrapper.replace(key.into()) {
-                let message =
-                    format!("the JSON has records under both {other:?} and {key:?}; send one list alone");
+                let message = format!(
+                    "the JSON has records under both {other:?} and {key:?}; send one list alone"
+                );
                 return Err(ReadError::invalid(message).at(text.line()));
             }
             return scan::each(text, |text, _| next_record(text, records, intake));
         }
         if key == "index" && text.rest().starts_with('[') {
             // It is as long as the data, and so may be past the limit for one value.
-            return scan::each(text, |text, _| scan::value(text).map(|length| text.pass(length)));
+            return scan::each(text, |text, _| {
+                scan::value(text).map(|length| text.pass(length))
+            });
         }
         let length = scan::value(text)?;
         if key == "columns" {

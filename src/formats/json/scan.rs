@@ -15,12 +15,17 @@ pub enum Extent {
 /// The length of the value at the start of `json`. Whether it is valid is for a parser to say.
 pub fn extent(json: &str) -> Extent {
     let bytes = json.as_bytes();
-    let (mut at, mut depth) = (0, 0);
+    let mut at = 0;
+    let mut depth = 0;
     while let Some(&byte) = bytes.get(at) {
         at += 1;
         match byte {
-            b'"' => loop {
-                match bytes.get(at..).and_then(|rest| memchr::memchr2(b'"', b'\\', rest)) {
+            // Python's strings may be in single quotes.
+            b'"' | b'\'' => loop {
+                match bytes
+                    .get(at..)
+                    .and_then(|rest| memchr::memchr2(byte, b'\\', rest))
+                {
                     Some(found) if bytes[at + found] == b'\\' => at += found + 2,
                     Some(found) => break at += found + 1,
                     None => return Extent::Incomplete,
@@ -28,7 +33,9 @@ pub fn extent(json: &str) -> Extent {
             },
             b'[' | b'{' if depth == MOST_DEPTH => return Extent::TooDeep,
             b'[' | b'{' => depth += 1,
-            b']' | b'}' | b',' | b' ' | b'\t' | b'\n' if depth == 0 => return Extent::Bytes(at - 1),
+            b']' | b'}' | b',' | b' ' | b'\t' | b'\n' if depth == 0 => {
+                return Extent::Bytes(at - 1);
+            }
             b']' | b'}' => depth -= 1,
             _ => continue,
         }
@@ -41,12 +48,18 @@ pub fn extent(json: &str) -> Extent {
 
 pub fn is_too_deep(json: &str) -> bool {
     // Counting brackets is much quicker than matching them.
-    let brackets = json.bytes().filter(|byte| matches!(byte, b'[' | b'{')).count();
+    let brackets = json
+        .bytes()
+        .filter(|byte| matches!(byte, b'[' | b'{'))
+        .count();
     brackets > MOST_DEPTH && matches!(extent(json), Extent::TooDeep)
 }
 
 pub fn too_deep(line: u64) -> ReadError {
-    ReadError::too_large(format!("the JSON is nested deeper than the limit of {MOST_DEPTH} levels")).at(line)
+    ReadError::too_large(format!(
+        "the JSON is nested deeper than the limit of {MOST_DEPTH} levels"
+    ))
+    .at(line)
 }
 
 /// Passes white space, and returns the character after it.
@@ -67,7 +80,11 @@ pub fn eat(text: &mut Text, wanted: char) -> Result<bool, ReadError> {
 }
 
 pub fn expect(text: &mut Text, wanted: char) -> Result<(), ReadError> {
-    if eat(text, wanted)? { Ok(()) } else { Err(unexpected(text, &format!("\"{wanted}\""))) }
+    if eat(text, wanted)? {
+        Ok(())
+    } else {
+        Err(unexpected(text, &format!("\"{wanted}\"")))
+    }
 }
 
 pub fn unexpected(text: &Text, wanted: &str) -> ReadError {
@@ -100,13 +117,18 @@ pub fn each(
     text: &mut Text,
     mut visit: impl FnMut(&mut Text, &str) -> Result<(), ReadError>,
 ) -> Result<(), ReadError> {
-    let close = if eat(text, '{')? { '}' } else { expect(text, '[').map(|()| ']')? };
+    let close = if eat(text, '{')? {
+        '}'
+    } else {
+        expect(text, '[').map(|()| ']')?
+    };
     // A comma before the closing bracket is let through: it changes no meaning.
     while !eat(text, close)? {
         let mut key = String::new();
         if close == '}' {
             let length = value(text)?;
-            key = serde_json::from_str(&text.rest()[..length]).map_err(|_| unexpected(text, "a key"))?;
+            key = serde_json::from_str(&text.rest()[..length])
+                .map_err(|_| unexpected(text, "a key"))?;
             text.pass(length);
             expect(text, ':')?;
         }

@@ -27,7 +27,12 @@ impl<'a, 'b> Lexer<'a, 'b> {
     /// Starts as if a statement had just ended.
     pub fn new(text: &'a mut Text<'b>) -> Lexer<'a, 'b> {
         let has_backslashes = text.rest().contains("\n/*!");
-        Lexer { text, has_backslashes, token: Token::Mark(';'), value: String::new() }
+        Lexer {
+            text,
+            has_backslashes,
+            token: Token::Mark(';'),
+            value: String::new(),
+        }
     }
 
     pub fn is_word(&self, word: &str) -> bool {
@@ -74,7 +79,9 @@ impl<'a, 'b> Lexer<'a, 'b> {
 fn cut(sql: &str, has_backslashes: bool, value: &mut String) -> Option<(Option<Token>, usize)> {
     let is_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '.' | '-' | '+');
     let span = |test: &dyn Fn(char) -> bool| sql.find(|c| !test(c)).unwrap_or(sql.len());
-    let Some(first) = sql.chars().next() else { return Some((Some(Token::End), 0)) };
+    let Some(first) = sql.chars().next() else {
+        return Some((Some(Token::End), 0));
+    };
     let dollar_tag = || {
         let end = 1 + sql[1..].find(|c: char| !c.is_alphabetic() && c != '_')?;
         sql[end..].starts_with('$').then(|| &sql[..=end])
@@ -84,7 +91,10 @@ fn cut(sql: &str, has_backslashes: bool, value: &mut String) -> Option<(Option<T
         // A backslash starts a command for psql.
         _ if sql.starts_with("--") || first == '\\' => (None, span(&|c| c != '\n')),
         _ if sql.starts_with("/*") => (None, sql[2..].find("*/")? + 4),
-        '\'' => (Some(Token::String), unquote(sql, first, has_backslashes, value)?),
+        '\'' => (
+            Some(Token::String),
+            unquote(sql, first, has_backslashes, value)?,
+        ),
         '"' | '`' => (Some(Token::Name), unquote(sql, first, false, value)?),
         // The body of a PostgreSQL function.
         '$' if let Some(tag) = dollar_tag() => (None, sql[tag.len()..].find(tag)? + 2 * tag.len()),

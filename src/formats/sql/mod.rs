@@ -7,28 +7,39 @@ use lexer::{Lexer, Token, escaped};
 use tables::Tables;
 
 use super::ReadError;
+use super::columns::Columns;
 use super::input::Text;
-use super::intake::{Cell, Intake, Row, Style};
-use super::schema::Columns;
+use super::intake::Intake;
+use super::row::{Cell, Row, Style};
 
 /// No database allows more.
 const MOST_COLUMNS: usize = 4096;
 
 pub fn recognises(sample: &str) -> bool {
-    const OPENINGS: &str =
-        "SET ,PRAGMA ,BEGIN,START TRANSACTION,CREATE ,DROP TABLE ,LOCK TABLES ,USE ,COPY ,INSERT INTO ";
-    let mut lines = sample.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with("--"));
+    const OPENINGS: &str = "SET ,PRAGMA ,BEGIN,START TRANSACTION,CREATE ,DROP TABLE ,LOCK TABLES ,USE ,COPY ,INSERT INTO ";
+    let mut lines = sample
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with("--"));
     lines.next().is_some_and(|line| {
         let is_statement = OPENINGS.split(',').any(|opening| line.starts_with(opening));
-        let goes_on =
-            line.ends_with([';', '(']) || line.contains("VALUES") || line.starts_with("CREATE TABLE ");
-        (is_statement && goes_on) || ["/*!", "/*M!", "\\restrict "].iter().any(|mark| line.starts_with(mark))
+        let goes_on = line.ends_with([';', '('])
+            || line.contains("VALUES")
+            || line.starts_with("CREATE TABLE ");
+        (is_statement && goes_on)
+            || ["/*!", "/*M!", "\\restrict "]
+                .iter()
+                .any(|mark| line.starts_with(mark))
     })
 }
 
 pub fn read(text: &mut Text, intake: &mut Intake) -> Result<(), ReadError> {
     intake.format.kind = "sql";
-    let mut dump = Dump { sql: Lexer::new(text), intake, tables: Tables::default() };
+    let mut dump = Dump {
+        sql: Lexer::new(text),
+        intake,
+        tables: Tables::default(),
+    };
     while dump.sql.advance()? != Token::End {
         if dump.sql.is_word("COPY") {
             dump.copy()?;
@@ -65,8 +76,12 @@ impl Dump<'_, '_, '_> {
 
     /// Reads up to a table's list of columns or its data. Returns whether the words before said `TABLE`, and its name.
     fn table(&mut self) -> Result<(bool, String), ReadError> {
-        let (mut is_table, mut name) = (false, String::new());
-        while matches!(self.sql.advance_within()?, Token::Word | Token::Name | Token::String) {
+        let mut is_table = false;
+        let mut name = String::new();
+        while matches!(
+            self.sql.advance_within()?,
+            Token::Word | Token::Name | Token::String
+        ) {
             if self.sql.is_word("VALUES") || self.sql.is_word("FROM") {
                 break;
             }
@@ -87,13 +102,16 @@ impl Dump<'_, '_, '_> {
 
     /// Calls `visit` with each token of a list in brackets, and the position of its entry. Moves past the list.
     fn list(&mut self, mut visit: impl FnMut(usize, &Lexer)) -> Result<(), ReadError> {
-        let (mut at, mut depth, mut bytes) = (0, 0, 0);
+        let mut at = 0;
+        let mut depth = 0;
+        let mut bytes = 0;
         loop {
             match self.sql.advance_within()? {
                 Token::Mark(')') if depth == 0 => return self.sql.advance_within().map(drop),
                 Token::Mark(',') if depth == 0 => at += 1,
                 token => {
-                    depth += i64::from(token == Token::Mark('(')) - i64::from(token == Token::Mark(')'));
+                    depth +=
+                        i64::from(token == Token::Mark('(')) - i64::from(token == Token::Mark(')'));
                     bytes += 1 + self.sql.value.len();
                     self.sql.text.check_length(bytes)?;
                     if at < MOST_COLUMNS {
@@ -108,9 +126,10 @@ impl Dump<'_, '_, '_> {
         if let (true, table) = self.table()? {
             let mut names = self.names()?;
             names.retain(|name| {
-                !["PRIMARY", "UNIQUE", "KEY", "FOREIGN", "CONSTRAINT", "CHECK"].contains(&name.as_str())
+                !["PRIMARY", "UNIQUE", "KEY", "FOREIGN", "CONSTRAINT", "CHECK"]
+                    .contains(&name.as_str())
             });
-            self.tables.declare(table, names);
+            self.tables.declare(table, names, self.intake)?;
         }
         Ok(())
     }
@@ -126,7 +145,8 @@ impl Dump<'_, '_, '_> {
             if self.sql.advance_within()? != Token::Mark('(') {
                 break;
             }
-            let (line, mut values) = (self.sql.text.line(), Values::default());
+            let line = self.sql.text.line();
+            let mut values = Values::default();
             self.list(|at, sql| values.add(at, sql))?;
             self.deliver((&table, &names), &values, line, &mut wanted)?;
         }
@@ -137,14 +157,21 @@ impl Dump<'_, '_, '_> {
     fn copy(&mut self) -> Result<(), ReadError> {
         let (_, table) = self.table()?;
         let names = self.names()?;
-        if !self.sql.is_word("FROM") || self.sql.advance_within().map(|_| !self.sql.is_word("stdin"))? {
+        if !self.sql.is_word("FROM")
+            || self
+                .sql
+                .advance_within()
+                .map(|_| !self.sql.is_word("stdin"))?
+        {
             return Ok(());
         }
         self.end_statement()?;
         let mut wanted = None;
         while let Some(length) = self.sql.text.next_line()? {
-            let (line, row) = (self.sql.text.line(), self.sql.text.rest()[..length].trim_end_matches('\n'));
-            let (is_last, values) = (row == "\\.", (!row.is_empty()).then(|| Values::from_copy(row)));
+            let line = self.sql.text.line();
+            let row = self.sql.text.rest()[..length].trim_end_matches('\n');
+            let is_last = row == "\\.";
+            let values = (!row.is_empty()).then(|| Values::from_copy(row));
             self.sql.text.pass_lines(length, 1);
             match values {
                 _ if is_last => return Ok(()),
@@ -165,21 +192,41 @@ impl Dump<'_, '_, '_> {
     ) -> Result<(), ReadError> {
         let count = values.texts.len();
         if wanted.is_none() {
-            let columns = self.tables.columns(table, names, &values.texts, self.intake);
+            let columns = self
+                .tables
+                .columns(table, names, &values.texts, self.intake);
             *wanted = Some((
                 columns.map_err(|error| error.at(line))?,
                 if names.is_empty() { count } else { names.len() },
             ));
         }
-        match *wanted {
-            Some((Some(columns), width)) if count == width => {
-                let cell = |at: usize| Some(Cell { text: values.texts.get(at)?, style: values.styles[at] });
-                let cells = columns.map(|column| column.and_then(cell).unwrap_or_default());
-                self.intake.push(&Row { line, cells, open_ended: false })
+        match wanted {
+            Some((Some(columns), width)) if count == *width => {
+                let cell = |at: usize| {
+                    Some(Cell {
+                        text: values.texts.get(at)?,
+                        style: values.styles[at],
+                    })
+                };
+                let cells = columns
+                    .fields
+                    .map(|column| column.and_then(cell).unwrap_or_default());
+                let sides = columns
+                    .sides
+                    .iter()
+                    .map(|&(_, at)| cell(at).unwrap_or_default());
+                self.intake.push(&Row {
+                    line,
+                    columns,
+                    cells,
+                    sides: &sides.collect::<Vec<_>>(),
+                    open_ended: false,
+                })
             }
-            Some((Some(_), width)) => {
-                self.intake.reject(line, format!("the row has {count} values where the table has {width}"))
-            }
+            Some((Some(_), width)) => self.intake.reject(
+                line,
+                format!("the row has {count} values where the table has {width}"),
+            ),
             _ => Ok(()),
         }
     }
@@ -191,17 +238,34 @@ impl Values {
         for cell in row.split('\t').take(MOST_COLUMNS) {
             let is_null = cell == "\\N";
             let mut chars = cell.chars();
-            let next =
-                || chars.next().and_then(|c| if c == '\\' { chars.next().map(escaped) } else { Some(c) });
-            values.texts.push(if is_null { "NULL".into() } else { std::iter::from_fn(next).collect() });
-            values.styles.push(if is_null { Style::Bare } else { Style::Quoted });
+            let next = || {
+                chars.next().and_then(|c| {
+                    if c == '\\' {
+                        chars.next().map(escaped)
+                    } else {
+                        Some(c)
+                    }
+                })
+            };
+            values.texts.push(if is_null {
+                "NULL".into()
+            } else {
+                std::iter::from_fn(next).collect()
+            });
+            values
+                .styles
+                .push(if is_null { Style::Bare } else { Style::Quoted });
         }
         values
     }
 
     /// Adds a token to value `at`. Anything more than one literal is an expression, which cannot be read.
     fn add(&mut self, at: usize, sql: &Lexer) {
-        let style = if sql.token == Token::Word { Style::Bare } else { Style::Quoted };
+        let style = if sql.token == Token::Word {
+            Style::Bare
+        } else {
+            Style::Quoted
+        };
         if at >= self.texts.len() {
             self.texts.resize(at, String::new());
             self.styles.resize(at, Style::Bare);
@@ -210,7 +274,8 @@ impl Values {
         } else if sql.token == Token::String
             && matches!(self.texts[at].as_str(), "N" | "_binary" | "_utf8mb4")
         {
-            (self.texts[at], self.styles[at]) = (sql.value.clone(), style);
+            self.texts[at] = sql.value.clone();
+            self.styles[at] = style;
         } else {
             if let Token::Mark(mark) = sql.token {
                 self.texts[at].push(mark);

@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 
 use crate::formats::ReadError;
+use crate::formats::columns::{Columns, Heading, ask_for_columns, choose};
 use crate::formats::error::{Excerpt, listed};
 use crate::formats::intake::Intake;
-use crate::formats::schema::Columns;
+use crate::formats::memory::Cost;
 
 /// Bounds the memory that a file of nothing but declarations can take.
 const MOST_TABLES: usize = 10_000;
@@ -22,10 +23,22 @@ pub struct Tables {
 }
 
 impl Tables {
-    pub fn declare(&mut self, table: String, names: Vec<String>) {
+    pub fn declare(
+        &mut self,
+        table: String,
+        names: Vec<String>,
+        intake: &Intake,
+    ) -> Result<(), ReadError> {
         if self.declared.len() < MOST_TABLES {
+            let bytes = names
+                .iter()
+                .chain([&table])
+                .map(|name| 32 + name.len())
+                .sum();
+            intake.claim.add(Cost::of_buffer(bytes))?;
             self.declared.insert(table, names);
         }
+        Ok(())
     }
 
     /// The columns to read from a statement's rows, if it fills the wanted table. `names` are those that the
@@ -37,42 +50,61 @@ impl Tables {
         first: &[String],
         intake: &mut Intake,
     ) -> Result<Option<Columns>, ReadError> {
-        let names =
-            if names.is_empty() { self.declared.get(table).map_or(names, Vec::as_slice) } else { names };
-        if let Some((.., columns)) =
-            self.chosen.as_ref().filter(|chosen| chosen.0 == table && chosen.1 == names)
+        let names = if names.is_empty() {
+            self.declared.get(table).map_or(names, Vec::as_slice)
+        } else {
+            names
+        };
+        if let Some((.., columns)) = self
+            .chosen
+            .as_ref()
+            .filter(|chosen| chosen.0 == table && chosen.1 == names)
         {
-            return Ok(Some(*columns));
+            return Ok(Some(columns.clone()));
         }
         if self.passed.iter().any(|passed| passed == table) {
             return Ok(None);
         }
-        let (schema, options) = (intake.schema, intake.options);
+        let schema = intake.schema;
+        let options = intake.options;
         let found = match options.columns.as_deref() {
-            None if names.is_empty() => {
-                Err(schema.ask_for_columns("the dump does not name its columns", first))
-            }
-            chosen => schema.columns(if names.is_empty() { first } else { names }, chosen),
+            None if names.is_empty() => Err(ask_for_columns(
+                schema,
+                "the dump does not name its columns",
+                first,
+            )),
+            _ if names.is_empty() => choose(schema, &Heading::new(first, []), options),
+            _ => choose(schema, &Heading::new(names, []), options),
         };
-        let is_wanted = options.table.as_ref().map(|wanted| wanted.eq_ignore_ascii_case(table));
+        let is_wanted = intake
+            .table
+            .map(|wanted| wanted.eq_ignore_ascii_case(table));
         match (&self.chosen, found) {
             (_, Err(error)) if is_wanted == Some(true) => Err(error),
             (Some((chosen, ..)), Err(error)) if chosen == table => Err(error),
             (Some((chosen, ..)), Ok(_)) if chosen != table && is_wanted.is_none() => {
-                let cause =
-                    format!("both {} and {} could be the table to read", Excerpt(chosen), Excerpt(table));
+                let cause = format!(
+                    "both {} and {} could be the table to read",
+                    Excerpt(chosen),
+                    Excerpt(table)
+                );
                 Err(ask_for_table(&cause, &[chosen.clone(), table.into()]))
             }
             (_, Ok(columns)) if is_wanted != Some(false) => {
                 if self.chosen.is_none() {
                     intake.report_columns(&columns, names);
-                    intake.format.notes.push(format!("Read the table {}.", Excerpt(table)));
+                    intake
+                        .format
+                        .notes
+                        .push(format!("Read the table {}.", Excerpt(table)));
                 }
-                self.chosen = Some((table.into(), names.into(), columns));
+                self.chosen = Some((table.into(), names.into(), columns.clone()));
                 Ok(Some(columns))
             }
             (_, found) => {
-                self.passed.extend((self.passed.len() < MOST_TABLES).then(|| table.into()));
+                intake.claim.add(Cost::of_buffer(table.len()))?;
+                self.passed
+                    .extend((self.passed.len() < MOST_TABLES).then(|| table.into()));
                 self.misfit = found.err().filter(|_| is_wanted.is_none());
                 Ok(None)
             }
@@ -83,17 +115,22 @@ impl Tables {
     pub fn finish(self) -> Result<(), ReadError> {
         match (self.chosen, self.passed.as_slice(), self.misfit) {
             (Some(_), ..) => Ok(()),
-            (_, [], _) => {
-                Err(ReadError::invalid("the SQL has no rows; dump the table's data, not only its schema"))
-            }
+            (_, [], _) => Err(ReadError::invalid(
+                "the SQL has no rows; dump the table's data, not only its schema",
+            )),
             (_, [_], Some(misfit)) => Err(misfit),
-            (_, tables, _) => {
-                Err(ask_for_table(&format!("none of the tables {} fits", listed(tables)), tables))
-            }
+            (_, tables, _) => Err(ask_for_table(
+                &format!("none of the tables {} fits", listed(tables)),
+                tables,
+            )),
         }
     }
 }
 
 fn ask_for_table(cause: &str, tables: &[String]) -> ReadError {
-    ReadError::ambiguous(format!("{cause}; name one with table=NAME"), "table", tables)
+    ReadError::ambiguous(
+        format!("{cause}; name one with table=NAME"),
+        "table",
+        tables,
+    )
 }

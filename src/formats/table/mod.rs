@@ -3,38 +3,69 @@
 mod layout;
 mod sample;
 mod split;
+mod stray;
 mod top;
+mod unnamed;
 
 use layout::Layout;
 use sample::{Sample, is_decoration};
 use split::{Cells, Split, Splitter};
 
 use super::ReadError;
+use super::columns::Kind;
 use super::error::Excerpt;
-use super::export::{CSV_HEADER, unguard};
+use super::export::{CSV_HEADER, EVENTS_HEADER, unguard};
 use super::input::Text;
-use super::intake::{Cell, Intake, Row, Style};
+use super::intake::Intake;
 use super::options::{Delimiter, Ids};
+use super::row::{Cell, Row, Style};
 
-pub fn read(text: &mut Text, intake: &mut Intake) -> Result<(), ReadError> {
+pub fn read(
+    text: &mut Text,
+    given: Option<Delimiter>,
+    intake: &mut Intake,
+) -> Result<(), ReadError> {
     let declared = declared_delimiter(text)?;
-    let is_export = text.rest().starts_with(CSV_HEADER) && intake.options.ids != Some(Ids::Exact);
-    let (delimiter, layout) = survey(text, intake.options.delimiter.or(declared), intake)?;
+    let is_ours = text.rest().starts_with(CSV_HEADER) || text.rest().starts_with(EVENTS_HEADER);
+    let is_export = is_ours && intake.options.ids != Some(Ids::Exact);
+    let (delimiter, layout) = survey(text, given.or(declared), intake)?;
     let mut splitter = Splitter::new(delimiter);
     while !text.rest().is_empty() || !text.ended() {
-        let (bytes, lines) = match splitter.split(text.rest(), text.ended()) {
+        let mut split = splitter.split(text.rest(), text.ended());
+        let is_plain = matches!(split, Split::Row { lines: 1, .. })
+            && splitter.cells(text.rest()).len() == layout.width;
+        if !is_plain {
+            match quotes(text, split, delimiter, &layout) {
+                Quotes::Enclose => {}
+                Quotes::AreText => split = splitter.split_unquoted(text.rest()),
+                Quotes::Undecided => {
+                    text.more()?;
+                    continue;
+                }
+            }
+        }
+        let (bytes, lines) = match split {
             Split::Row { bytes, lines } => {
-                let (source, cells) = (&text.rest()[..bytes], splitter.cells(text.rest()));
+                let source = &text.rest()[..bytes];
+                let cells = splitter.cells(text.rest());
                 text.check_length(bytes - usize::from(source.ends_with('\n')))?;
-                deliver(cells, source, text.line(), &layout, is_export, intake)?;
+                if !is_plain && has_open_id(cells, &layout, intake.schema.kind) {
+                    intake.reject(
+                        text.line(),
+                        "a quote opens here in an id; close it, or write it as \"\"".into(),
+                    )?;
+                } else {
+                    deliver(cells, source, text.line(), &layout, is_export, intake)?;
+                }
                 (bytes, lines)
             }
             Split::StrayQuote { bytes, lines } => {
                 let last = text.line() + lines - 1;
-                let message =
-                    format!("a quote opens here and runs on to line {last}; close it, or write it as \"\"");
+                let message = format!(
+                    "a quote opens here and runs on to line {last}; close it, or write it as \"\""
+                );
                 intake.reject(text.line(), message)?;
-                (bytes, lines)
+                up_to_next_row(&text.rest()[..bytes], delimiter, &layout)
             }
             Split::Incomplete if text.more()? => continue,
             Split::Incomplete => return Err(unclosed_quote(text)),
@@ -42,6 +73,66 @@ pub fn read(text: &mut Text, intake: &mut Intake) -> Result<(), ReadError> {
         text.pass_lines(bytes, lines);
     }
     Ok(())
+}
+
+/// What the quotes in the next line do.
+enum Quotes {
+    Enclose,
+    AreText,
+    /// The line after it must be read first.
+    Undecided,
+}
+
+#[cold]
+fn quotes(text: &Text, split: Split, delimiter: Delimiter, layout: &Layout) -> Quotes {
+    let mut lines = text.rest().split_inclusive('\n');
+    let Some(first) = lines.next().filter(|line| line.ends_with('\n')) else {
+        return Quotes::Enclose;
+    };
+    if !stray::is_whole_row(first, delimiter, layout) {
+        return Quotes::Enclose;
+    }
+    let is_one_line = matches!(split, Split::Row { lines: 1, .. });
+    let second = lines
+        .next()
+        .filter(|line| line.ends_with('\n') || text.ended());
+    let are_text = match second.filter(|_| !is_one_line) {
+        Some(second) => stray::are_two_rows(first, second, delimiter, layout),
+        None if is_one_line => delimiter == Delimiter::TAB,
+        // In the last cell of the last line, an open quote is more likely a cut.
+        None if text.ended() => {
+            let last_cell = first.rsplit(delimiter.text).next().unwrap_or(first);
+            delimiter == Delimiter::TAB || !last_cell.contains('"')
+        }
+        None => return Quotes::Undecided,
+    };
+    if are_text {
+        Quotes::AreText
+    } else {
+        Quotes::Enclose
+    }
+}
+
+fn has_open_id(cells: Cells, layout: &Layout, kind: Kind) -> bool {
+    let ids = &layout.columns.fields[..if kind == Kind::Items { 1 } else { 2 }];
+    let is_open = |cell: Cell| cell.style == Style::Bare && cell.text.starts_with('"');
+    ids.iter()
+        .flatten()
+        .any(|&column| is_open(cells.get(column)))
+}
+
+/// The bytes and lines of a row with a stray quote, without the rows that the quote ran over.
+fn up_to_next_row(swallowed: &str, delimiter: Delimiter, layout: &Layout) -> (usize, u64) {
+    let mut bytes = 0;
+    let mut lines = 0;
+    for line in swallowed.split_inclusive('\n') {
+        if lines > 0 && stray::is_whole_row(line, delimiter, layout) {
+            break;
+        }
+        bytes += line.len();
+        lines += 1;
+    }
+    (bytes, lines)
 }
 
 fn unclosed_quote(text: &Text) -> ReadError {
@@ -52,7 +143,9 @@ fn unclosed_quote(text: &Text) -> ReadError {
 fn declared_delimiter(text: &mut Text) -> Result<Option<Delimiter>, ReadError> {
     let length = text.next_line()?.unwrap_or(0);
     let line = text.rest()[..length].trim_matches(['\n', '"']);
-    let declared = line.strip_prefix("sep=").and_then(|rest| Delimiter::named(rest.get(..1)?));
+    let declared = line
+        .strip_prefix("sep=")
+        .and_then(|rest| Delimiter::named(rest.get(..1)?));
     if declared.is_some() {
         text.pass(length);
     }
@@ -67,27 +160,43 @@ fn survey(
 ) -> Result<(Delimiter, Layout), ReadError> {
     text.sample()?;
     let sample = loop {
-        let sample = Sample::take(text.rest(), text.ended(), given, intake.schema, intake.options);
-        // One long row may fill the window.
-        if sample.rows.len() > 1 || !text.more()? {
+        let sample = Sample::take(
+            text.rest(),
+            text.ended(),
+            given,
+            intake.schema,
+            intake.options,
+        );
+        // One long row may fill the window, and a stray quote all that follows.
+        let has_lines = sample.header.is_some() && text.rest().lines().nth(1000).is_some();
+        if sample.rows.len() > 1 || has_lines || !text.more()? {
             break sample;
         }
     };
     if sample.rows.is_empty() {
         let no_rows = ReadError::invalid("the file has no rows; check the export that made it");
-        return Err(if text.rest().contains('"') { unclosed_quote(text) } else { no_rows });
+        return Err(if text.rest().contains('"') {
+            unclosed_quote(text)
+        } else {
+            no_rows
+        });
     }
-    let layout =
-        Layout::find(&sample, intake.schema, intake.options).map_err(|error| error.at(text.line()))?;
+    let layout = Layout::find(&sample, intake.schema, intake.options)
+        .map_err(|error| error.at(text.line()))?;
     intake.format.kind = "csv";
     intake.format.delimiter = Some(sample.delimiter.name);
     intake.report_columns(&layout.columns, &layout.names);
     if layout.titles > 0 {
         let first = Excerpt(text.rest()[sample.rows[0].start..sample.rows[0].end].trim());
-        intake.format.notes.push(format!("Lines above the table were not read, starting with {first}."));
+        intake.format.notes.push(format!(
+            "Lines above the table were not read, starting with {first}."
+        ));
     }
-    if layout.names.is_empty() && layout.width > layout.columns.iter().flatten().count() {
-        intake.format.notes.push(format!("The rows have {} cells, and not all were read.", layout.width));
+    if layout.names.is_empty() && layout.width > layout.columns.fields.iter().flatten().count() {
+        intake.format.notes.push(format!(
+            "The rows have {} cells, and not all were read.",
+            layout.width
+        ));
     }
     text.pass(layout.start);
     Ok((sample.delimiter, layout))
@@ -102,24 +211,47 @@ fn deliver(
     is_export: bool,
     intake: &mut Intake,
 ) -> Result<(), ReadError> {
-    let cell = |field: usize| layout.columns[field].map_or(Cell::default(), |column| cells.get(column));
-    let mut row =
-        Row { line, cells: [cell(0), cell(1), cell(2), cell(3)], open_ended: !source.ends_with('\n') };
+    let cell = |field: usize| {
+        layout.columns.fields[field].map_or(Cell::default(), |column| cells.get(column))
+    };
+    let sides = layout.columns.sides.iter().map(|&(_, at)| cells.get(at));
+    let sides: Vec<Cell> = sides.collect();
+    let mut row = Row {
+        line,
+        columns: &layout.columns,
+        sides: &sides,
+        cells: [cell(0), cell(1), cell(2), cell(3)],
+        open_ended: !source.ends_with('\n'),
+    };
     // Nearly every row of a large file passes this test, and is spared all the others.
-    let is_plain =
-        cells.len() == layout.width && row.cells[0].text.as_bytes().first().is_some_and(u8::is_ascii_digit);
+    let is_plain = cells.len() == layout.width
+        && row.cells[0]
+            .text
+            .as_bytes()
+            .first()
+            .is_some_and(u8::is_ascii_digit);
     if !is_plain {
         if is_filler(cells, source, layout) {
             return Ok(());
         }
-        if let Err(message) = fit_width(cells, layout, intake.schema.is_ratings(), &mut row) {
+        if let Err(message) = fit_width(cells, layout, intake.schema.kind != Kind::Items, &mut row)
+        {
             return intake.reject(line, message);
         }
     }
-    if is_export && row.cells[..2].iter().any(|cell| cell.style == Style::Quoted) {
-        let ids = [0, 1].map(|at| unguard(row.cells[at].text));
+    if is_export
+        && row.cells[..3]
+            .iter()
+            .any(|cell| cell.style == Style::Quoted)
+    {
+        let ids = [0, 1, 2].map(|at| unguard(row.cells[at].text));
         let mut row = row;
-        for (cell, id) in row.cells.iter_mut().zip(&ids).filter(|(cell, _)| cell.style == Style::Quoted) {
+        for (cell, id) in row
+            .cells
+            .iter_mut()
+            .zip(&ids)
+            .filter(|(cell, _)| cell.style == Style::Quoted)
+        {
             cell.text = id;
         }
         return intake.push(&row);
@@ -142,9 +274,13 @@ fn fit_width<'a>(
     is_strict: bool,
     row: &mut Row<'a>,
 ) -> Result<(), String> {
-    let (count, width) = (cells.len(), layout.width);
-    let complaint =
-        |fix: &str| Err(format!("the table has {width} columns, but this row has {count}; {fix}"));
+    let count = cells.len();
+    let width = layout.width;
+    let complaint = |fix: &str| {
+        Err(format!(
+            "the table has {width} columns, but this row has {count}; {fix}"
+        ))
+    };
     if count < width {
         let lacks_named =
             layout.names.is_empty() || layout.names[count..].iter().any(|name| !name.is_empty());
@@ -160,10 +296,12 @@ fn fit_width<'a>(
         return Ok(());
     }
     let Some(greedy) = layout.greedy else {
-        return complaint("put quotes around a cell that holds the delimiter, such as a decimal comma");
+        return complaint(
+            "put quotes around a cell that holds the delimiter, such as a decimal comma",
+        );
     };
     let surplus = count - width;
-    for (cell, column) in row.cells.iter_mut().zip(layout.columns) {
+    for (cell, column) in row.cells.iter_mut().zip(layout.columns.fields) {
         match column {
             Some(column) if column > greedy => *cell = cells.get(column + surplus),
             Some(column) if column == greedy => {

@@ -2,9 +2,9 @@
 
 use super::split::{Split, Splitter};
 use crate::formats::ReadOptions;
-use crate::formats::intake::Style;
+use crate::formats::columns::{Kind, Schema, is_header, is_partial_header};
 use crate::formats::options::Delimiter;
-use crate::formats::schema::Schema;
+use crate::formats::row::Style;
 use crate::formats::values::is_number;
 
 const SAMPLE_ROWS: usize = 200;
@@ -28,7 +28,10 @@ impl SampleRow {
 
     /// The number of cells, without empty ones at the end.
     pub fn width(&self) -> usize {
-        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+        self.cells
+            .iter()
+            .rposition(|cell| !cell.is_empty())
+            .map_or(0, |last| last + 1)
     }
 
     pub fn filled(&self) -> usize {
@@ -38,7 +41,11 @@ impl SampleRow {
 
 /// Whether most of the cells that a column has meet the test.
 pub fn mostly(rows: &[SampleRow], column: usize, test: impl Fn(&str) -> bool) -> bool {
-    let cells = || rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
+    let cells = || {
+        rows.iter()
+            .map(|row| row.cell(column))
+            .filter(|cell| !cell.is_empty())
+    };
     2 * cells().filter(|cell| test(cell)).count() > cells().count()
 }
 
@@ -53,8 +60,9 @@ pub struct Sample {
 /// Whether a row holds no data: it is empty, a rule drawn by a database client, psql's count, or a code fence.
 pub fn is_decoration(row: &str) -> bool {
     let row = row.trim();
-    let count =
-        row.strip_prefix('(').and_then(|row| row.strip_suffix(" rows)").or(row.strip_suffix(" row)")));
+    let count = row
+        .strip_prefix('(')
+        .and_then(|row| row.strip_suffix(" rows)").or(row.strip_suffix(" row)")));
     let is_rule = row.contains("---") && row.bytes().all(|byte| b"-+|:,; \t".contains(&byte));
     is_rule || row == "```" || count.is_some_and(is_number)
 }
@@ -70,12 +78,13 @@ impl Sample {
     ) -> Sample {
         let split = |delimiter| Sample::split(text, ended, delimiter, schema, options);
         // Titles are full of spaces, so those never separate a catalogue's cells unless the user says so.
-        let others =
-            Delimiter::ALL.into_iter().filter(|&other| schema.is_ratings() || other != Delimiter::SPACE);
+        let others = Delimiter::ALL
+            .into_iter()
+            .filter(|&other| schema.kind != Kind::Items || other != Delimiter::SPACE);
         let mut best = split(given.unwrap_or(Delimiter::COMMA));
         for sample in others.rev().filter(|_| given.is_none()).map(split) {
-            let fit = sample.fit(schema);
-            if fit > Fit::EvenRows(0) && fit >= best.fit(schema) {
+            let fit = sample.fit(schema, options);
+            if fit > Fit::EvenRows(0) && fit >= best.fit(schema, options) {
                 best = sample;
             }
         }
@@ -90,7 +99,8 @@ impl Sample {
         options: &ReadOptions,
     ) -> Sample {
         let mut splitter = Splitter::new(delimiter);
-        let (mut rows, mut end) = (Vec::new(), 0);
+        let mut rows = Vec::new();
+        let mut end = 0;
         while rows.len() < SAMPLE_ROWS && end < text.len() {
             let start = end;
             match splitter.split(&text[start..], ended) {
@@ -100,42 +110,80 @@ impl Sample {
                     end += bytes;
                     let cells = splitter.cells(&text[start..]);
                     let starts_quoted = cells.get(0).style == Style::Quoted;
-                    let cells = cells.trimmed().take(MOST_COLUMNS).map(String::from).collect();
-                    let row = SampleRow { start, end, cells, starts_quoted };
+                    let cells = cells
+                        .trimmed()
+                        .take(MOST_COLUMNS)
+                        .map(String::from)
+                        .collect();
+                    let row = SampleRow {
+                        start,
+                        end,
+                        cells,
+                        starts_quoted,
+                    };
                     if row.width() > 0 && !is_decoration(&text[start..end]) {
                         rows.push(row);
                     }
                 }
             }
         }
-        let is_header = |row: &SampleRow| schema.is_header(&row.cells, options.columns.as_deref());
-        let header =
-            rows.iter().take(HEADER_ROWS).position(is_header).filter(|_| options.header != Some(false));
-        Sample { delimiter, rows, header }
+
+        let top = || rows.iter().take(HEADER_ROWS);
+        let mut header = top().position(|row| is_header(schema, &row.cells, options));
+        // Split at its spaces, a title such as "Movie ratings" would pass for such a header.
+        if header.is_none() && schema.kind == Kind::Ratings && delimiter != Delimiter::SPACE {
+            header = top().position(|row| row.width() > 1 && is_partial_header(&row.cells));
+        }
+        let header = header.filter(|_| options.header != Some(false));
+        Sample {
+            delimiter,
+            rows,
+            header,
+        }
     }
 
     /// The most common number of cells.
     pub fn usual_width(&self) -> usize {
-        let count = |width| self.rows.iter().filter(|row| row.cells.len() == width).count();
-        self.rows.iter().map(|row| row.cells.len()).max_by_key(|&width| (count(width), width)).unwrap_or(0)
+        let count = |width| {
+            self.rows
+                .iter()
+                .filter(|row| row.cells.len() == width)
+                .count()
+        };
+        self.rows
+            .iter()
+            .map(|row| row.cells.len())
+            .max_by_key(|&width| (count(width), width))
+            .unwrap_or(0)
     }
 
-    fn fit(&self, schema: &Schema) -> Fit {
-        let least = schema.required.max(2);
-        if self.header.is_some_and(|header| self.rows[header].cells.len() >= least) {
+    fn fit(&self, schema: &Schema, options: &ReadOptions) -> Fit {
+        let least = (schema.required - usize::from(options.user.is_some())).max(2);
+        if self
+            .header
+            .is_some_and(|header| self.rows[header].cells.len() >= least)
+        {
             return Fit::Header;
         }
-        let has_rating =
-            |row: &&SampleRow| row.cells.len() >= least && row.cells.iter().any(|cell| is_number(cell));
+        let has_rating = |row: &&SampleRow| {
+            row.cells.len() >= least && row.cells.iter().any(|cell| is_number(cell))
+        };
         let rated = self.rows.iter().filter(has_rating).count();
-        if schema.is_ratings() && rated > 0 && 2 * rated >= self.rows.len() {
+        if schema.kind == Kind::Ratings && rated > 0 && 2 * rated >= self.rows.len() {
             return Fit::Ratings;
         }
         let width = self.usual_width();
         // A title in movies.dat may hold the delimiter, so its rows need not be of one width.
-        let is_even = |cells| cells >= least && (cells == width || self.delimiter == Delimiter::COLONS);
-        let has_id = |row: &SampleRow| row.starts_quoted || !row.cell(0).contains([',', ';', '|', '\t']);
-        Fit::EvenRows(self.rows.iter().filter(|row| is_even(row.cells.len()) && has_id(row)).count())
+        let is_even =
+            |cells| cells >= least && (cells == width || self.delimiter == Delimiter::COLONS);
+        let has_id =
+            |row: &SampleRow| row.starts_quoted || !row.cell(0).contains([',', ';', '|', '\t']);
+        Fit::EvenRows(
+            self.rows
+                .iter()
+                .filter(|row| is_even(row.cells.len()) && has_id(row))
+                .count(),
+        )
     }
 }
 

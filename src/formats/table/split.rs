@@ -5,8 +5,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::formats::intake::{Cell, Style};
 use crate::formats::options::Delimiter;
+use crate::formats::row::{Cell, Style};
 
 #[derive(Debug, Clone, Copy)]
 struct Span {
@@ -40,7 +40,10 @@ impl<'a> Cells<'a> {
 
     #[inline]
     pub fn get(&self, at: usize) -> Cell<'a> {
-        let cell = |span: &Span| Cell { text: &self.text[span.start..span.end], style: span.style };
+        let cell = |span: &Span| Cell {
+            text: &self.text[span.start..span.end],
+            style: span.style,
+        };
         self.spans.get(at).map(cell).unwrap_or_default()
     }
 
@@ -63,13 +66,24 @@ pub struct Splitter {
 
 impl Splitter {
     pub fn new(delimiter: Delimiter) -> Splitter {
-        Splitter { delimiter, spans: Vec::new(), unquoted: String::new() }
+        Splitter {
+            delimiter,
+            spans: Vec::new(),
+            unquoted: String::new(),
+        }
     }
 
     /// `text` must be what [`Splitter::split`] was given.
     #[inline]
     pub fn cells<'a>(&'a self, text: &'a str) -> Cells<'a> {
-        Cells { text: if self.unquoted.is_empty() { text } else { &self.unquoted }, spans: &self.spans }
+        Cells {
+            text: if self.unquoted.is_empty() {
+                text
+            } else {
+                &self.unquoted
+            },
+            spans: &self.spans,
+        }
     }
 
     /// Splits the row at the start of `text`. `ended` says that the file has nothing after `text`.
@@ -85,10 +99,17 @@ impl Splitter {
         let mut start = 0;
         for (at, byte) in text.bytes().enumerate() {
             if byte == delimiter || byte == b'\n' {
-                self.spans.push(Span { start, end: at, style: Style::Bare });
+                self.spans.push(Span {
+                    start,
+                    end: at,
+                    style: Style::Bare,
+                });
                 start = at + 1;
                 if byte == b'\n' {
-                    return Split::Row { bytes: start, lines: 1 };
+                    return Split::Row {
+                        bytes: start,
+                        lines: 1,
+                    };
                 }
             } else if byte == b'"' {
                 break;
@@ -99,24 +120,72 @@ impl Splitter {
 
     /// Files with `::` know no quoting.
     fn split_on_colons(&mut self, text: &str, ended: bool) -> Split {
-        let Some(line) = first_line(text, ended) else { return Split::Incomplete };
+        let Some(line) = first_line(text, ended) else {
+            return Split::Incomplete;
+        };
         let bytes = line.trim_end_matches('\n').as_bytes();
-        let (mut start, mut at) = (0, 0);
+        let mut start = 0;
+        let mut at = 0;
         while at < bytes.len() {
             // In `a:::b` the odd colon belongs to `a`: titles end in one, and tags do not start with one.
             if matches!(bytes[at..], [b':', b':', b':', b':', ..] | [b':', b':'] | [b':', b':', ..=b'9' | b';'.., ..])
             {
-                self.spans.push(Span { start, end: at, style: Style::Bare });
-                (start, at) = (at + 2, at + 1);
+                self.spans.push(Span {
+                    start,
+                    end: at,
+                    style: Style::Bare,
+                });
+                start = at + 2;
+                at += 1;
             }
             at += 1;
         }
-        self.spans.push(Span { start, end: bytes.len(), style: Style::Bare });
-        Split::Row { bytes: line.len(), lines: 1 }
+        self.spans.push(Span {
+            start,
+            end: bytes.len(),
+            style: Style::Bare,
+        });
+        Split::Row {
+            bytes: line.len(),
+            lines: 1,
+        }
+    }
+
+    /// Splits the first line, which has its line end, as if no cell were in quotes.
+    pub fn split_unquoted(&mut self, text: &str) -> Split {
+        self.spans.clear();
+        self.unquoted.clear();
+        let line = text.split('\n').next().unwrap_or(text);
+        let mut start = 0;
+        for cell in line.split(self.delimiter.text) {
+            let end = start + cell.len();
+            // Other cells of the row may have sound quotes.
+            let is_enclosed = cell.len() > 1 && cell.starts_with('"') && cell.ends_with('"');
+            self.spans.push(if is_enclosed {
+                Span {
+                    start: start + 1,
+                    end: end - 1,
+                    style: Style::Quoted,
+                }
+            } else {
+                Span {
+                    start,
+                    end,
+                    style: Style::Bare,
+                }
+            });
+            start = end + self.delimiter.text.len();
+        }
+        Split::Row {
+            bytes: line.len() + 1,
+            lines: 1,
+        }
     }
 
     fn split_with_care(&mut self, text: &str, ended: bool) -> Split {
-        let Some(line) = first_line(text, ended) else { return Split::Incomplete };
+        let Some(line) = first_line(text, ended) else {
+            return Split::Incomplete;
+        };
         // MySQL and Book-Crossing write \" for a quote. That reading is used only where the standard one fails.
         if line.contains("\\\"") {
             for escapes in [Escapes::Doubled, Escapes::Backslash] {
@@ -132,47 +201,85 @@ impl Splitter {
         self.spans.clear();
         self.unquoted.clear();
         let delimiter = self.delimiter.text.as_bytes()[0];
-        let ends_cell = |byte: u8| byte == delimiter || byte == b'\n' || (delimiter == b' ' && byte == b'\t');
-        let padding =
-            |rest: &str| rest.bytes().take_while(|&b| b == b' ' || (b == b'\t' && delimiter != b)).count();
-        let lines = |end: usize| 1 + text[..end].bytes().filter(|&byte| byte == b'\n').count() as u64;
+        let ends_cell =
+            |byte: u8| byte == delimiter || byte == b'\n' || (delimiter == b' ' && byte == b'\t');
+        let padding = |rest: &str| {
+            rest.bytes()
+                .take_while(|&b| b == b' ' || (b == b'\t' && delimiter != b))
+                .count()
+        };
+        let lines =
+            |end: usize| 1 + text[..end].bytes().filter(|&byte| byte == b'\n').count() as u64;
         let mut at = 0;
         loop {
-            let (start, opening) = (self.unquoted.len(), at + padding(&text[at..]));
+            let start = self.unquoted.len();
+            let opening = at + padding(&text[at..]);
             let mut style = Style::Bare;
             if text[opening..].starts_with('"') {
-                let Some(length) = copy_quoted(&text[opening + 1..], escapes, &mut self.unquoted) else {
+                let Some(length) = copy_quoted(&text[opening + 1..], escapes, &mut self.unquoted)
+                else {
                     return Split::Incomplete;
                 };
                 let closed = opening + 1 + length;
-                let next = if delimiter == b' ' { closed } else { closed + padding(&text[closed..]) };
-                if text.as_bytes().get(next).is_none_or(|&byte| ends_cell(byte)) {
-                    (at, style) = (next, Style::Quoted);
-                } else if escapes != Escapes::DoubledOrNone || text[opening..closed].contains('\n') {
+                let next = if delimiter == b' ' {
+                    closed
+                } else {
+                    closed + padding(&text[closed..])
+                };
+                if text
+                    .as_bytes()
+                    .get(next)
+                    .is_none_or(|&byte| ends_cell(byte))
+                {
+                    at = next;
+                    style = Style::Quoted;
+                } else if escapes != Escapes::DoubledOrNone || text[opening..closed].contains('\n')
+                {
                     return match text[closed..].find('\n') {
                         None if !ended => Split::Incomplete,
                         end => {
                             let bytes = end.map_or(text.len(), |end| closed + end + 1);
-                            Split::StrayQuote { bytes, lines: lines(closed) }
+                            Split::StrayQuote {
+                                bytes,
+                                lines: lines(closed),
+                            }
                         }
                     };
                 }
             }
             if style == Style::Bare {
                 let from = if delimiter == b' ' { opening } else { at };
-                at = from + text[from..].bytes().take_while(|&byte| !ends_cell(byte)).count();
+                at = from
+                    + text[from..]
+                        .bytes()
+                        .take_while(|&byte| !ends_cell(byte))
+                        .count();
                 if escapes == Escapes::Doubled && text[from..at].contains('"') {
                     return Split::Incomplete;
                 }
                 self.unquoted.truncate(start);
                 self.unquoted.push_str(&text[from..at]);
             }
-            self.spans.push(Span { start, end: self.unquoted.len(), style });
+            self.spans.push(Span {
+                start,
+                end: self.unquoted.len(),
+                style,
+            });
             self.unquoted.push(delimiter.into());
             match text.as_bytes().get(at) {
-                Some(b'\n') => return Split::Row { bytes: at + 1, lines: lines(at) },
+                Some(b'\n') => {
+                    return Split::Row {
+                        bytes: at + 1,
+                        lines: lines(at),
+                    };
+                }
                 Some(_) => at += 1,
-                None if ended => return Split::Row { bytes: at, lines: lines(at) },
+                None if ended => {
+                    return Split::Row {
+                        bytes: at,
+                        lines: lines(at),
+                    };
+                }
                 None => return Split::Incomplete,
             }
         }
@@ -181,7 +288,9 @@ impl Splitter {
 
 /// With its line end, unless the file ends without one.
 fn first_line(text: &str, ended: bool) -> Option<&str> {
-    memchr::memchr(b'\n', text.as_bytes()).map(|end| &text[..=end]).or(ended.then_some(text))
+    memchr::memchr(b'\n', text.as_bytes())
+        .map(|end| &text[..=end])
+        .or(ended.then_some(text))
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -194,8 +303,13 @@ enum Escapes {
 
 /// Copies a cell from after its opening quote. Returns its length with the closing quote, if it has one.
 fn copy_quoted(text: &str, escapes: Escapes, cell: &mut String) -> Option<usize> {
-    let escape = if escapes == Escapes::Backslash { b'\\' } else { b'"' };
-    let (bytes, mut at) = (text.as_bytes(), 0);
+    let escape = if escapes == Escapes::Backslash {
+        b'\\'
+    } else {
+        b'"'
+    };
+    let bytes = text.as_bytes();
+    let mut at = 0;
     loop {
         let found = at + memchr::memchr2(b'"', escape, &bytes[at..])?;
         cell.push_str(&text[at..found]);

@@ -1,9 +1,9 @@
 //! Tells a table's header from its titles and from its data.
 
 use super::sample::{Sample, SampleRow, mostly};
+use crate::formats::columns::{Kind, Schema, is_event_word, is_name};
 use crate::formats::error::Excerpt;
-use crate::formats::schema::{Schema, is_name};
-use crate::formats::values::is_number;
+use crate::formats::values::{is_date, is_number};
 use crate::formats::{ReadError, ReadOptions};
 
 /// The row of the sample at which the table starts.
@@ -15,52 +15,149 @@ pub enum Top {
 impl Top {
     pub fn find(sample: &Sample, schema: &Schema, options: &ReadOptions) -> Result<Top, ReadError> {
         let rows = &sample.rows;
-        let chosen = options.columns.as_deref().unwrap_or_default();
-        // The column in which data, unlike a header, is likely to have numbers.
-        let field = if schema.is_ratings() { 2 } else { 0 };
-        let telling = chosen
-            .get(field)
-            .and_then(|choice| choice.parse::<usize>().ok()?.checked_sub(1))
-            .unwrap_or(field);
-        let is_data = |row: &SampleRow| !is_comment(row) && is_number(row.cell(telling));
+        let telling = telling_column(schema.kind, options);
+        let is_data = |row: &SampleRow| match schema.kind {
+            _ if is_comment(row) => false,
+            Kind::Events => is_event(row),
+            Kind::Ratings | Kind::Items => is_number(row.cell(telling)),
+        };
+        let is_catalogue = schema.kind == Kind::Items;
 
-        let above_data = rows.iter().position(is_data).and_then(|data| data.checked_sub(1));
-        let unknown =
-            above_data.filter(|&at| schema.is_ratings() && options.header.is_none() && is_words(&rows[at]));
+        let above_data = rows
+            .iter()
+            .position(is_data)
+            .and_then(|data| data.checked_sub(1));
+        let unknown = above_data
+            .filter(|&at| !is_catalogue && options.header.is_none() && is_words(&rows[at]));
         if let Some(at) = sample.header.or(unknown) {
             // Rows as full as this one are no titles, but data that must not be passed over.
-            let is_full = |row: &SampleRow| !is_comment(row) && row.filled() >= rows[at].filled().max(2);
-            let may_be_data = |row| is_data(row) || sample.header.is_none() || !schema.is_ratings();
-            if !rows[..at].iter().any(|row| is_full(row) && may_be_data(row)) {
+            let is_full =
+                |row: &SampleRow| !is_comment(row) && row.filled() >= rows[at].filled().max(2);
+            let may_be_data = |row| is_data(row) || sample.header.is_none() || is_catalogue;
+            if !rows[..at]
+                .iter()
+                .any(|row| is_full(row) && may_be_data(row))
+            {
                 return Ok(Top::Header(at));
             }
         }
 
         let at = after_titles(sample);
-        let (first, others) = (&rows[at], &rows[at + 1..]);
-        let names = |field: usize| schema.fields[field].rank(first.cell(field)).is_some();
-        let has_digit = |cell: &str| cell.contains(|c: char| c.is_ascii_digit());
+        let first = &rows[at];
+        let others = &rows[at + 1..];
+        let names = |field: usize| schema.fields[field].is_called(first.cell(field));
         let is_header = match options.header {
             Some(given) => given,
-            None if chosen.iter().any(|choice| is_name(choice)) => true,
-            None if is_counting(first) => return Err(ask(first, "column numbers, as pandas writes them")),
+            None if options
+                .columns
+                .iter()
+                .flatten()
+                .any(|choice| is_name(choice)) =>
+            {
+                true
+            }
+            None if is_counting(first) => {
+                return Err(ask(first, "column numbers, as pandas writes them"));
+            }
             None if names(0) && (names(1) || mostly(others, 0, is_number)) => true,
             None if is_data(first) => false,
-            None if schema.is_ratings() => is_words(first),
-            None if mostly(others, telling, is_number) => !has_digit(first.cell(telling)),
-            None if first.cells.iter().any(|cell| has_digit(cell) || cell.contains('|')) => false,
-            None if first.cells.iter().any(|cell| schema.knows(cell)) => true,
-            None => return Err(ask(first, "the names of columns")),
+            None => {
+                let verdict = match schema.kind {
+                    Kind::Ratings => Some(is_words(first)),
+                    Kind::Events | Kind::Items => {
+                        is_header_of_words(first, others, telling, schema)
+                    }
+                };
+                verdict.ok_or_else(|| ask(first, "the names of columns"))?
+            }
         };
-        Ok(if is_header { Top::Header(at) } else { Top::Data(at) })
+        Ok(if is_header {
+            Top::Header(at)
+        } else {
+            Top::Data(at)
+        })
     }
+}
+
+/// The column in which data, unlike a header, is likely to have numbers.
+fn telling_column(kind: Kind, options: &ReadOptions) -> usize {
+    let chosen = options.columns.as_deref().unwrap_or_default();
+    let lacks_user = options.user.is_some() && chosen.first().is_none_or(|first| first != "-");
+    let field = match kind {
+        Kind::Ratings => 2 - usize::from(lacks_user),
+        Kind::Events | Kind::Items => 0,
+    };
+    let position = chosen
+        .get(field)
+        .and_then(|choice| choice.parse::<usize>().ok());
+    position.and_then(|at| at.checked_sub(1)).unwrap_or(field)
+}
+
+fn is_event(row: &SampleRow) -> bool {
+    let is_value = |cell: &String| is_number(cell) || is_date(cell) || is_event_word(cell);
+    row.cells.iter().any(is_value)
+}
+
+fn has_digit(cell: &str) -> bool {
+    cell.contains(|c: char| c.is_ascii_digit())
+}
+
+/// Whether a first row whose id is no number is a header. Only a likeness to the other rows makes it data.
+fn is_header_of_words(
+    first: &SampleRow,
+    others: &[SampleRow],
+    id_column: usize,
+    schema: &Schema,
+) -> Option<bool> {
+    let id = first.cell(id_column);
+    if !has_digit(id) && mostly(others, id_column, is_number) {
+        return Some(true);
+    }
+    let is_like = |other: &SampleRow| {
+        let other = other.cell(id_column);
+        has_digit(other) && (other.len() == id.len() || shape(other) == shape(id))
+    };
+    let is_id = has_digit(id) && (others.is_empty() || others.iter().any(is_like));
+    // A list of tags, or a title such as "Heat (1995)".
+    let is_value = |cell: &String| {
+        cell.contains('|') || is_number(cell) || (cell.ends_with(')') && has_digit(cell))
+    };
+    if (is_id && !is_numbered_names(first)) || first.cells.iter().any(is_value) {
+        return Some(false);
+    }
+    first
+        .cells
+        .iter()
+        .any(|cell| schema.knows(cell))
+        .then_some(true)
+}
+
+/// The kinds of character in a text, in their order: `AB-123` has the shape `A-0`.
+fn shape(text: &str) -> Vec<char> {
+    let kind = |c: char| match c {
+        _ if c.is_numeric() => '0',
+        _ if c.is_uppercase() => 'A',
+        _ if c.is_alphabetic() => 'a',
+        _ => c,
+    };
+    let mut kinds: Vec<char> = text.chars().map(kind).collect();
+    kinds.dedup();
+    kinds
+}
+
+/// `V1,V2,V3`, or `_c0,_c1`.
+fn is_numbered_names(row: &SampleRow) -> bool {
+    let stem = |at: usize| row.cell(at).trim_end_matches(|c: char| c.is_ascii_digit());
+    stem(0) == stem(1) && row.cell(0) != row.cell(1)
 }
 
 /// With no header to go by, only comments and lone texts count as titles.
 fn after_titles(sample: &Sample) -> usize {
-    let (rows, width) = (&sample.rows, sample.usual_width());
-    let is_title =
-        |row: &SampleRow| is_comment(row) || (width > 1 && row.filled() == 1 && !is_number(row.cell(0)));
+    let rows = &sample.rows;
+    let width = sample.usual_width();
+    let is_title = |row: &SampleRow| {
+        is_comment(row) || (width > 1 && row.filled() == 1 && !is_number(row.cell(0)))
+    };
     let at = rows.iter().position(|row| !is_title(row)).unwrap_or(0);
     // The line after the comments of a Matrix Market file gives its size.
     at + usize::from(rows[0].cell(0).starts_with("%%MatrixMarket") && at + 1 < rows.len())
@@ -68,11 +165,16 @@ fn after_titles(sample: &Sample) -> usize {
 
 /// `#7,a,5` is data.
 fn is_comment(row: &SampleRow) -> bool {
-    let text = row.cell(0).strip_prefix(['#', '%']).filter(|_| !row.starts_quoted);
-    text.is_some_and(|text| row.filled() == 1 || text.is_empty() || text.starts_with([' ', '%', '#']))
+    let text = row
+        .cell(0)
+        .strip_prefix(['#', '%'])
+        .filter(|_| !row.starts_quoted);
+    text.is_some_and(|text| {
+        row.filled() == 1 || text.is_empty() || text.starts_with([' ', '%', '#'])
+    })
 }
 
-/// Whether the row could name the columns of ratings. One with a number is data, if perhaps bad data.
+/// Whether the row could name the columns of ratings or events. One with a number is data, if perhaps bad data.
 fn is_words(row: &SampleRow) -> bool {
     row.width() > 2 && !is_comment(row) && !row.cells.iter().any(|cell| is_number(cell))
 }

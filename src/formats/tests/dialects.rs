@@ -80,7 +80,11 @@ fn book_crossing_and_netflix() {
     let blocks = "1:\n88,3,2005-09-06\n99,5,2005-05-13\n2:\n88,4,2004-01-02\n";
     assert_eq!(
         rows(blocks, ""),
-        ["88|1|3|2005-09-06T00:00:00Z", "99|1|5|2005-05-13T00:00:00Z", "88|2|4|2004-01-02T00:00:00Z"]
+        [
+            "88|1|3|2005-09-06T00:00:00Z",
+            "99|1|5|2005-05-13T00:00:00Z",
+            "88|2|4|2004-01-02T00:00:00Z"
+        ]
     );
 }
 
@@ -88,15 +92,21 @@ fn book_crossing_and_netflix() {
 fn unknown_columns_must_be_chosen() {
     let file = "s,d,studage,dept,y\n1,10,2,2,4.5\n2,20,2,6,3\n";
     asks_for("columns", file);
-    assert_eq!(refusal(file, &options("")).question.unwrap().choices, ["s", "d", "studage", "dept", "y"]);
+    assert_eq!(
+        refusal(file, &options("")).question.unwrap().choices,
+        ["s", "d", "studage", "dept", "y"]
+    );
     for columns in ["columns=s,d,y", "columns=1,2,5", "columns=S, 2 ,Y"] {
         assert_eq!(rows(file, columns), UNTIMED);
         assert_eq!(rows(format!("Lectures, 2024\n{file}"), columns), UNTIMED);
     }
     assert_eq!(rows("x,4.5,10,1\ny,3,20,2\n", "columns=4,3,2"), UNTIMED);
-    for (columns, words) in
-        [("s,d,z", "no column \"z\""), ("1,2,6", "no column \"6\""), ("s,s,y", "twice"), ("s,d", "rating")]
-    {
+    for (columns, words) in [
+        ("s,d,z", "no column \"z\""),
+        ("1,2,6", "no column \"6\""),
+        ("s,s,y", "twice"),
+        ("s,d", "rating"),
+    ] {
         let error = refusal(file, &options(&format!("columns={columns}")));
         assert!(error.message.contains(words), "{error}");
     }
@@ -125,19 +135,42 @@ fn doubtful_layouts_are_not_guessed() {
 #[test]
 fn bad_rows_are_reported_with_their_lines() {
     is_bad("user,item,rating\n1,10,4,5\n", 2, "this row has 4");
-    is_bad("user,item,rating,time\n1,4.5,1706702400\n", 2, "this row has 3");
-    is_bad("user,item,rating\n1,10,4\nTotal,,4\n", 3, "item id is empty");
+    is_bad(
+        "user,item,rating,time\n1,4.5,1706702400\n",
+        2,
+        "this row has 3",
+    );
+    is_bad(
+        "user,item,rating\n1,10,4\nTotal,,4\n",
+        3,
+        "item id is empty",
+    );
     is_bad("1,10,five\n2,20,3\n", 1, "\"five\" is not a number");
     is_bad("1,10\n2,20,3\n3,30,3\n", 1, "this row has 2");
-    is_bad("user,item,rating,text\r\n1,10,4,\"a\r\nb\"\r\n\r\n2,20,NaN,c\r\n", 5, "rating is missing");
-    is_bad("user,item,rating\n1,\"10,4\n2,\"20,3\n", 2, "runs on to line 3");
+    is_bad(
+        "user,item,rating,text\r\n1,10,4,\"a\r\nb\"\r\n\r\n2,20,NaN,c\r\n",
+        5,
+        "rating is missing",
+    );
+    is_bad(
+        "user,item,rating\n1,\"10,4\n2,\"20,3\n",
+        2,
+        "a quote opens here",
+    );
     is_bad("user,item,rating\n1,10,1e10\n", 2, "1e9");
 }
 
 #[test]
 fn a_cut_off_file_is_noticed() {
     let start = "user,item,rating,timestamp\n1,10,4.5,1706702400\n";
-    for end in ["2", "2,20", "2,20,3", "2,20,3,1706", "2,20,3,170677620", "2,\"2"] {
+    for end in [
+        "2",
+        "2,20",
+        "2,20,3",
+        "2,20,3,1706",
+        "2,20,3,170677620",
+        "2,\"2",
+    ] {
         is_bad(format!("{start}{end}"), 3, "cut off");
     }
     assert_eq!(rows(format!("{start}2,20,3,1706776200"), ""), TIMED);
@@ -145,19 +178,37 @@ fn a_cut_off_file_is_noticed() {
 
 #[test]
 fn skipping_keeps_the_good_rows_and_nothing_of_the_bad() {
-    let imported = read("user,item,rating\n1,10,4.5\n7,70,x\n8,,1\n2,20,3\n", "on_error=skip");
+    let imported = read(
+        "user,item,rating\n1,10,4.5\n7,70,x\n8,,1\n2,20,3\n",
+        "on_error=skip",
+    );
     assert_eq!(lines(&imported.data), UNTIMED);
-    assert_eq!((imported.skipped, imported.errors[0].line, imported.errors[1].line), (2, 3, 4));
-    assert_eq!((imported.data.users.len(), imported.data.items.len()), (2, 2));
+    assert_eq!(
+        (
+            imported.skipped,
+            imported.errors[0].line,
+            imported.errors[1].line
+        ),
+        (2, 3, 4)
+    );
+    assert_eq!(
+        (imported.data.users.len(), imported.data.items.len()),
+        (2, 2)
+    );
 }
 
 #[test]
 fn the_reply_says_how_the_file_was_read() {
-    let format = read(gzip("Title\nuserId;movieId;stars;note;date\n1;10;4,5;x;31.01.2024\n"), "").format;
+    let format = read(
+        gzip("Title\nuserId;movieId;stars;note;date\n1;10;4,5;x;31.01.2024\n"),
+        "",
+    )
+    .format;
     let expected = serde_json::json!({
         "kind": "csv", "gzip": true, "encoding": "UTF-8", "delimiter": "semicolon", "header": true,
         "columns": {"user": "userId", "item": "movieId", "rating": "stars", "timestamp": "date"},
         "decimal": "comma", "dates": "day_first",
+        "values": {"min": 4.5, "max": 4.5, "commonest": [{"value": 4.5, "count": 1}]},
         "notes": ["Columns not read: \"note\".", "Lines above the table were not read, starting with \"Title\"."],
         "preview": [{"user": "1", "item": "10", "rating": "4.5", "timestamp": "2024-01-31T00:00:00Z"}],
     });

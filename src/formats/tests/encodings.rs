@@ -8,7 +8,8 @@ fn file(user: &str) -> String {
 
 #[test]
 fn unicode_in_any_form() {
-    let (text, marked) = (file("Zoë😀"), format!("\u{feff}{}", file("Zoë😀")));
+    let text = file("Zoë😀");
+    let marked = format!("\u{feff}{}", file("Zoë😀"));
     for bytes in [
         marked.clone().into(),
         utf16(&marked, u16::to_le_bytes),
@@ -43,7 +44,11 @@ fn too_little_text_leaves_the_code_page_open() {
     let bytes = WINDOWS_1251.encode(&file("Иван")).0.into_owned();
     asks_for("encoding", &bytes);
     assert_eq!(rows(bytes, "encoding=windows-1251"), ["Иван|10|4"]);
-    for (encoding, user) in [(WINDOWS_1250, "Łukasz"), (WINDOWS_1250, "Paweł"), (WINDOWS_1254, "Yılmaz")] {
+    for (encoding, user) in [
+        (WINDOWS_1250, "Łukasz"),
+        (WINDOWS_1250, "Paweł"),
+        (WINDOWS_1254, "Yılmaz"),
+    ] {
         asks_for("encoding", encoding.encode(&file(user)).0);
     }
 }
@@ -57,7 +62,10 @@ fn the_first_accent_may_come_late() {
 #[test]
 fn a_stray_byte_spoils_only_a_cell_that_is_read() {
     let with = |row: &[u8]| ["user,item,rating,note\nZoë,Amélie,4,\n".as_bytes(), row].concat();
-    assert_eq!(rows(with(b"2,20,3,caf\xE9\n"), ""), ["Zoë|Amélie|4", "2|20|3"]);
+    assert_eq!(
+        rows(with(b"2,20,3,caf\xE9\n"), ""),
+        ["Zoë|Amélie|4", "2|20|3"]
+    );
     is_bad(with(b"Chlo\xE9,20,3,\n"), 3, "encoding=");
 }
 

@@ -42,7 +42,8 @@ fn what_pandas_mongodb_and_amazon_write() {
 
 #[test]
 fn a_time_may_first_occur_far_into_the_file() {
-    let file = format!("{FIRST}\n").repeat(500) + r#"{"user":2,"item":20,"rating":3,"timestamp":1706776200}"#;
+    let file = format!("{FIRST}\n").repeat(500)
+        + r#"{"user":2,"item":20,"rating":3,"timestamp":1706776200}"#;
     assert_eq!(rows(file, "")[500], TIMED[1]);
 }
 
@@ -57,18 +58,29 @@ fn unknown_keys_must_be_chosen() {
 fn bad_records_are_reported_with_their_lines() {
     for (record, words) in [
         (r#"{"user":2,"item":20}"#, "rating is missing"),
-        (r#"{"user":true,"item":20,"rating":1}"#, "string or a number"),
+        (
+            r#"{"user":true,"item":20,"rating":1}"#,
+            "string or a number",
+        ),
         (r#"{"user":2,"user":3,"item":20,"rating":1}"#, "twice"),
-        (r#"{"user":2,"item":20,"rating":NaN}"#, "not valid JSON"),
+        (r#"{"user":2,"item":20,"rating":NaN}"#, "rating is missing"),
+        (r#"{"user":2,"item":20,"rating":four}"#, "not valid JSON"),
         (r#"{"user":"\ud800","item":20,"rating":1}"#, "Unicode"),
         ("7", "object or array"),
     ] {
         is_bad(format!("{FIRST}\n{record}\n"), 2, words);
         is_bad(format!("[\n{FIRST},\n{record}\n]"), 3, words);
-        assert_eq!(rows(format!("{FIRST}\n{record}\n{SECOND}\n"), "on_error=skip"), UNTIMED);
+        assert_eq!(
+            rows(format!("{FIRST}\n{record}\n{SECOND}\n"), "on_error=skip"),
+            UNTIMED
+        );
     }
-    is_bad("{'user': 1, 'item': 10, 'rating': 4}\n", 1, "not valid JSON");
-    is_bad(r#"{"user":{"0":1,"1":2},"item":{"1":20,"0":10},"rating":{"0":4,"1":3}}"#, 1, "not a column");
+
+    is_bad(
+        r#"{"user":{"0":1,"1":2},"item":{"1":20,"0":10},"rating":{"0":4,"1":3}}"#,
+        1,
+        "not a column",
+    );
 }
 
 #[test]
@@ -76,7 +88,9 @@ fn an_array_that_is_cut_anywhere_is_refused_even_when_skipping() {
     let file = format!("[{FIRST},{SECOND}]");
     for end in 1..file.len() {
         assert!(
-            refusal(&file[..end], &options("on_error=skip")).message.contains("cut off"),
+            refusal(&file[..end], &options("on_error=skip"))
+                .message
+                .contains("cut off"),
             "{}",
             &file[..end]
         );

@@ -3,20 +3,27 @@
 mod catalogues;
 mod dialects;
 mod encodings;
+mod events;
 mod ids;
 mod json;
 mod limits;
+mod packed;
 mod properties;
+mod reviews;
+mod shops;
 mod sql;
 mod values;
 
 use std::io::Write;
 
-use super::{Imported, ReadError, ReadErrorKind, ReadOptions, read_ratings};
-use crate::ratings::{Batch, BatchRow, Timestamp};
+use super::{Format, Imported, ReadError, ReadErrorKind, ReadOptions, read_items, read_ratings};
+use crate::data::{Batch, BatchRow, EventBatch, Timestamp};
 
 /// What most of the files hold, with times and without.
-const TIMED: [&str; 2] = ["1|10|4.5|2024-01-31T12:00:00Z", "2|20|3|2024-02-01T08:30:00Z"];
+const TIMED: [&str; 2] = [
+    "1|10|4.5|2024-01-31T12:00:00Z",
+    "2|20|3|2024-02-01T08:30:00Z",
+];
 const UNTIMED: [&str; 2] = ["1|10|4.5", "2|20|3"];
 
 /// Options from a query such as `on_error=skip&header=false`.
@@ -32,16 +39,44 @@ fn options(query: &str) -> ReadOptions {
 fn read(file: impl AsRef<[u8]>, query: &str) -> Imported<Batch> {
     match read_ratings(file.as_ref(), &options(query)) {
         Ok(imported) => imported,
-        Err(error) => panic!("{error}\nin {:.300}", String::from_utf8_lossy(file.as_ref())),
+        Err(error) => panic!(
+            "{error}\nin {:.300}",
+            String::from_utf8_lossy(file.as_ref())
+        ),
+    }
+}
+
+fn time_suffix(time: Timestamp) -> String {
+    if time == Timestamp::UNSET {
+        String::new()
+    } else {
+        format!("|{time}")
     }
 }
 
 fn lines(batch: &Batch) -> Vec<String> {
-    let line = |&BatchRow { user, item, value, time }| {
-        let time = if time == Timestamp::UNSET { String::new() } else { format!("|{time}") };
-        format!("{}|{}|{value}{time}", batch.users.get(user), batch.items.get(item))
+    let line = |row: &BatchRow| {
+        let user = batch.users.get(row.user);
+        let item = batch.items.get(row.item);
+        format!("{user}|{item}|{}{}", row.value, time_suffix(row.time))
     };
     batch.rows.iter().map(line).collect()
+}
+
+fn event_lines(batch: &EventBatch) -> Vec<String> {
+    let mut lines = Vec::new();
+    for row in &batch.rows {
+        let user = batch.users.get(row.user);
+        let item = batch.items.get(row.item);
+        let kind = batch.types.get(row.kind);
+        lines.push(format!("{user}|{item}|{kind}{}", time_suffix(row.time)));
+    }
+    lines
+}
+
+/// Whether one of the reply's notes has these words.
+fn says(format: &Format, words: &str) -> bool {
+    format.notes.iter().any(|note| note.contains(words))
 }
 
 #[track_caller]
@@ -60,7 +95,11 @@ fn all_give(expected: &[&str], files: &[&str]) {
 fn refusal(file: impl AsRef<[u8]>, options: &ReadOptions) -> ReadError {
     match read_ratings(file.as_ref(), options) {
         Ok(imported) => {
-            panic!("read {:?} from {:.300}", lines(&imported.data), String::from_utf8_lossy(file.as_ref()))
+            panic!(
+                "read {:?} from {:.300}",
+                lines(&imported.data),
+                String::from_utf8_lossy(file.as_ref())
+            )
         }
         Err(error) => error,
     }
@@ -75,14 +114,21 @@ fn is_bad(file: impl AsRef<[u8]>, line: u64, words: &str) {
         (ReadErrorKind::Invalid, Some(line)),
         "{error}"
     );
-    assert!(error.errors[0].message.contains(words), "{words:?} is not in: {error}");
+    assert!(
+        error.errors[0].message.contains(words),
+        "{words:?} is not in: {error}"
+    );
 }
 
 /// Expects the file to be refused as ambiguous, with the name of this option.
 #[track_caller]
 fn asks_for(option: &str, file: impl AsRef<[u8]>) {
     let error = refusal(file, &options(""));
-    assert_eq!(error.question.as_ref().map(|question| question.option), Some(option), "{error}");
+    assert_eq!(
+        error.question.as_ref().map(|question| question.option),
+        Some(option),
+        "{error}"
+    );
     assert!(error.message.contains(&format!(" {option}=")), "{error}");
 }
 
@@ -94,4 +140,25 @@ fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
 
 fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(bytes).collect()
+}
+
+#[track_caller]
+fn items(file: impl AsRef<[u8]>, query: &str) -> Vec<String> {
+    let items = read_items(file.as_ref(), &options(query))
+        .unwrap_or_else(|error| {
+            panic!(
+                "{error}\nin {:.300}",
+                String::from_utf8_lossy(file.as_ref())
+            )
+        })
+        .data;
+    let line = |(id, details): (String, crate::data::Details)| {
+        let hidden = if details.available { "" } else { " hidden" };
+        format!(
+            "{id} <{}> {}{hidden}",
+            details.title.unwrap_or("none".into()),
+            details.tags.join("+")
+        )
+    };
+    items.into_iter().map(line).collect()
 }

@@ -4,13 +4,13 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::*;
+use crate::data::{Dataset, check_id};
 use crate::formats::{ExportFormat, export_ratings};
-use crate::ratings::{Dataset, check_id};
 
 const AWKWARD: &[&str] = &[
-    "=", "+", "-", "@", "'", "\"", "\\", ",", ";", "::", "|", " ", "#", "%", "0", "1", "7", ".0", "E+11",
-    "e+05", "NULL", "NA", "user", "item", "é", "日", "😀", "\u{feff}", "\u{fffd}", "\u{a0}", "---", "(", "{",
-    "[",
+    "=", "+", "-", "@", "'", "\"", "\\", ",", ";", "::", "|", " ", "#", "%", "0", "1", "7", ".0",
+    "E+11", "e+05", "NULL", "NA", "user", "item", "é", "日", "😀", "\u{feff}", "\u{fffd}",
+    "\u{a0}", "---", "(", "{", "[",
 ];
 
 fn any_id() -> impl Strategy<Value = String> {
@@ -33,19 +33,28 @@ fn batch<Id: Strategy<Value = String>>(
 }
 
 fn export(batch: Batch, format: ExportFormat) -> Vec<u8> {
-    export_ratings(Dataset::from_batch(batch), format).flatten().collect()
+    export_ratings(Dataset::from_ratings(Default::default(), batch), format)
+        .flatten()
+        .collect()
 }
 
 fn state(batch: Batch) -> Vec<String> {
-    let dataset = Dataset::from_batch(batch);
-    let ratings = dataset
-        .users()
-        .flat_map(|(_, user)| user.history.ratings().iter().map(move |&rating| (user, rating)));
-    let mut state: Vec<String> = ratings
-        .map(|(user, r)| {
-            format!("{:?}", (&user.id, &dataset.item(r.item).unwrap().id, r.value.to_bits(), r.time))
-        })
-        .collect();
+    let dataset = Dataset::from_ratings(Default::default(), batch);
+    let mut state = Vec::new();
+    for (user, history) in dataset.users() {
+        for rating in history.stored_ratings() {
+            let item = dataset.item(rating.item).unwrap().id();
+            state.push(format!(
+                "{:?}",
+                (
+                    dataset.user_id(user),
+                    item,
+                    rating.value.to_bits(),
+                    rating.time
+                )
+            ));
+        }
+    }
     state.sort();
     state
 }
@@ -87,15 +96,30 @@ proptest! {
 #[test]
 fn rows_may_straddle_the_window() {
     for (start, row, end) in [
-        ("user,item,rating,note\r\n", "\"Zoë\"\"\",10,4.5,\"a\r\nb\"\r\n", ""),
+        (
+            "user,item,rating,note\r\n",
+            "\"Zoë\"\"\",10,4.5,\"a\r\nb\"\r\n",
+            "",
+        ),
         ("", "Zoë\"::10::4.5\r\n", ""),
         ("[", r#"{"user":"Zoë\"","item":10,"rating":4.5},"#, "]"),
-        ("INSERT INTO r (user, item, rating) VALUES", "('Zoë\"',10,4.5)/**/,", ";"),
+        (
+            "INSERT INTO r (user, item, rating) VALUES",
+            "('Zoë\"',10,4.5)/**/,",
+            ";",
+        ),
     ] {
         let count = (140 << 10) / row.len();
         for shift in 0..row.len() {
-            let batch = read(format!("{}{start}{}{end}", "\n".repeat(shift), row.repeat(count)), "").data;
-            assert_eq!((batch.rows.len(), batch.users.len(), batch.items.len()), (count, 1, 1));
+            let batch = read(
+                format!("{}{start}{}{end}", "\n".repeat(shift), row.repeat(count)),
+                "",
+            )
+            .data;
+            assert_eq!(
+                (batch.rows.len(), batch.users.len(), batch.items.len()),
+                (count, 1, 1)
+            );
             assert!(batch.users.get(0) == "Zoë\"" && batch.rows.iter().all(|row| row.value == 4.5));
         }
     }
@@ -104,10 +128,19 @@ fn rows_may_straddle_the_window() {
 #[test]
 fn a_long_export_comes_in_pieces() {
     let mut batch = Batch::default();
-    (0..6000)
-        .for_each(|n| batch.push(&format!("u{}", n / 4000), &n.to_string(), 4.0, Timestamp::from_micros(n)));
-    let pieces: Vec<Vec<u8>> =
-        export_ratings(Dataset::from_batch(batch.clone()), ExportFormat::Csv).collect();
+    (0..6000).for_each(|n| {
+        batch.push(
+            &format!("u{}", n / 4000),
+            &n.to_string(),
+            4.0,
+            Timestamp::from_micros(n),
+        )
+    });
+    let pieces: Vec<Vec<u8>> = export_ratings(
+        Dataset::from_ratings(Default::default(), batch.clone()),
+        ExportFormat::Csv,
+    )
+    .collect();
     assert!(pieces.len() > 2 && pieces.iter().all(|piece| piece.len() < 70_000));
     assert_eq!(rows(pieces.concat(), ""), lines(&batch));
 }

@@ -31,7 +31,11 @@ fn the_table_and_its_columns_are_not_guessed() {
     asks_for("table", &two);
     assert_eq!(rows(&two, "table=r"), TIMED);
     assert_eq!(rows(&two, "table=old"), ["a|b|-1"]);
-    assert!(refusal(&two, &options("table=new")).message.contains("\"r\", \"old\""));
+    assert!(
+        refusal(&two, &options("table=new"))
+            .message
+            .contains("\"r\", \"old\"")
+    );
     let unnamed = "INSERT INTO r VALUES (7,1,10,4.5),(8,2,20,3);\n";
     asks_for("columns", unnamed);
     assert_eq!(rows(unnamed, "columns=2,3,4"), UNTIMED);

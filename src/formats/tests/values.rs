@@ -2,19 +2,37 @@ use super::*;
 use crate::formats::json_timestamp;
 
 fn dated(cells: &[&str]) -> String {
-    cells.iter().fold("user,item,rating,date\n".into(), |file, cell| format!("{file}1,10,4,\"{cell}\"\n"))
+    cells
+        .iter()
+        .fold("user,item,rating,date\n".into(), |file, cell| {
+            format!("{file}1,10,4,\"{cell}\"\n")
+        })
 }
 
 fn times(cells: &[&str], query: &str) -> Vec<String> {
-    read(dated(cells), query).data.rows.iter().map(|row| row.time.to_string()).collect()
+    read(dated(cells), query)
+        .data
+        .rows
+        .iter()
+        .map(|row| row.time.to_string())
+        .collect()
 }
 
 fn rated(cells: &[&str]) -> String {
-    cells.iter().fold("user;item;rating\n".into(), |file, cell| format!("{file}1;10;{cell}\n"))
+    cells
+        .iter()
+        .fold("user;item;rating\n".into(), |file, cell| {
+            format!("{file}1;10;{cell}\n")
+        })
 }
 
 fn values(cells: &[&str], query: &str) -> Vec<f64> {
-    read(rated(cells), query).data.rows.iter().map(|row| row.value).collect()
+    read(rated(cells), query)
+        .data
+        .rows
+        .iter()
+        .map(|row| row.value)
+        .collect()
 }
 
 #[test]
@@ -52,20 +70,36 @@ fn spellings_of_one_instant() {
     ] {
         assert_eq!(times(&[cell], ""), ["2024-01-31T15:04:05Z"], "{cell}");
     }
-    for cell in ["2024-01-31", "20240131", "45322", "01 31, 2024", "31 Jan 2024", "1/31/2024 12:00 AM"] {
+    for cell in [
+        "2024-01-31",
+        "20240131",
+        "45322",
+        "01 31, 2024",
+        "31 Jan 2024",
+        "1/31/2024 12:00 AM",
+    ] {
         assert_eq!(times(&[cell], ""), ["2024-01-31T00:00:00Z"], "{cell}");
     }
 }
 
 #[test]
 fn what_is_no_time() {
-    for cell in
-        ["yesterday", "2024-02-30", "13/13/2024", "2024-01-31 25:00", "12:30", "2024-01-31 10:00 IST", "inf"]
-    {
+    for cell in [
+        "yesterday",
+        "2024-02-30",
+        "13/13/2024",
+        "2024-01-31 25:00",
+        "12:30",
+        "2024-01-31 10:00 IST",
+        "inf",
+    ] {
         is_bad(dated(&[cell]), 2, "not a time");
     }
     is_bad(dated(&["1.70671E+12"]), 2, "rounded");
-    assert_eq!(rows(dated(&["", "NULL", "NaT", "0000-00-00 00:00:00"]), ""), ["1|10|4"; 4]);
+    assert_eq!(
+        rows(dated(&["", "NULL", "NaT", "0000-00-00 00:00:00"]), ""),
+        ["1|10|4"; 4]
+    );
 }
 
 #[test]
@@ -79,15 +113,25 @@ fn any_row_settles_the_order_of_day_and_month() {
     asks_for("dates", dated(&["13/04/2024", "04/13/2024"]));
     assert_eq!(day(&["03/04/2024"], "dates=day_first"), "2024-04-03");
     assert_eq!(day(&["03/04/2024"], "dates=month_first"), "2024-03-04");
-    assert!(refusal(dated(&["13/04/2024"]), &options("dates=month_first")).message.contains("does not fit"));
+    assert!(
+        refusal(dated(&["13/04/2024"]), &options("dates=month_first"))
+            .message
+            .contains("does not fit")
+    );
 }
 
 #[test]
 fn numbers_are_unix_time_unless_all_are_day_counts() {
-    assert_eq!(times(&["100", "45322"], ""), ["1970-01-01T00:01:40Z", "1970-01-01T12:35:22Z"]);
+    assert_eq!(
+        times(&["100", "45322"], ""),
+        ["1970-01-01T00:01:40Z", "1970-01-01T12:35:22Z"]
+    );
     assert_eq!(times(&["45322"], "dates=unix"), ["1970-01-01T12:35:22Z"]);
     assert_eq!(times(&["25570,5"], "dates=excel"), ["1970-01-02T12:00:00Z"]);
-    assert_eq!(times(&["45322", "2024-02-01"], ""), ["2024-01-31T00:00:00Z", "2024-02-01T00:00:00Z"]);
+    assert_eq!(
+        times(&["45322", "2024-02-01"], ""),
+        ["2024-01-31T00:00:00Z", "2024-02-01T00:00:00Z"]
+    );
 }
 
 #[test]
@@ -97,7 +141,10 @@ fn timestamps_in_requests_are_rfc_3339_or_unix_time() {
     assert_eq!(parse_json("1.5"), Ok(Timestamp::from_micros(1_500_000)));
     assert_eq!(parse_json("null"), Ok(Timestamp::UNSET));
     for (text, time) in [
-        ("2024-01-31T15:04:05.1234567+01:00", "2024-01-31T14:04:05.123456Z"),
+        (
+            "2024-01-31T15:04:05.1234567+01:00",
+            "2024-01-31T14:04:05.123456Z",
+        ),
         ("2024-01-31 15:04", "2024-01-31T15:04:00Z"),
         ("2016-12-31T23:59:60Z", "2016-12-31T23:59:59Z"),
         ("1706713445.000001", "2024-01-31T15:04:05.000001Z"),
@@ -115,14 +162,19 @@ fn timestamps_in_requests_are_rfc_3339_or_unix_time() {
 #[test]
 fn spellings_of_numbers() {
     assert_eq!(
-        values(&["0", "-0", "+2", "−1,5", ".5", "4.", "4.5E+00", "1e-3"], ""),
+        values(
+            &["0", "-0", "+2", "−1,5", ".5", "4.", "4.5E+00", "1e-3"],
+            ""
+        ),
         [0.0, 0.0, 2.0, -1.5, 0.5, 4.0, 4.5, 0.001]
     );
     assert_eq!(
         values(&["1.234,5", "1 234,5", "1,234.5", "1,234,567"], ""),
         [1234.5, 1234.5, 1234.5, 1_234_567.0]
     );
-    for cell in ["4/5", "4 stars", "1,2,3", "1 2", "inf", "--1", ".", ",", "0x10"] {
+    for cell in [
+        "4/5", "4 stars", "1,2,3", "1 2", "inf", "--1", ".", ",", "0x10",
+    ] {
         is_bad(rated(&[cell]), 2, "not a number");
     }
 }
@@ -132,7 +184,12 @@ fn a_mark_before_three_digits_needs_evidence() {
     assert_eq!(values(&["1,234", "4,5"], ""), [1.234, 4.5]);
     assert_eq!(values(&["1.234", "4.5"], ""), [1.234, 4.5]);
     assert_eq!(rows("1,10,1.234\n", ""), ["1|10|1.234"]);
-    for cells in [&["1,234"][..], &["1.234"], &["1.234", "4,5"], &["1,234", "4.5"]] {
+    for cells in [
+        &["1,234"][..],
+        &["1.234"],
+        &["1.234", "4,5"],
+        &["1,234", "4.5"],
+    ] {
         asks_for("decimal", rated(cells));
     }
     assert_eq!(values(&["1.234", "4,5"], "decimal=comma"), [1234.0, 4.5]);

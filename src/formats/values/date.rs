@@ -2,9 +2,9 @@
 
 use jiff::civil;
 
-use super::is_digits;
+use super::spelling::is_digits;
 use super::unix::{SECOND, billionths};
-use crate::ratings::Timestamp;
+use crate::data::Timestamp;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Reading {
@@ -31,7 +31,15 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
-const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+const WEEKDAYS: [&str; 7] = [
+    "monday",
+    "tuesday",
+    "wednesday",
+    "thursday",
+    "friday",
+    "saturday",
+    "sunday",
+];
 /// Hours east of Greenwich. Names that stand for several zones, such as CST and IST, are left out.
 const ZONES: [(&str, i64); 14] = [
     ("", 0),
@@ -51,7 +59,14 @@ const ZONES: [(&str, i64); 14] = [
 ];
 
 pub fn parse(text: &str) -> Option<Reading> {
-    plain_utc(text.as_bytes()).map(Reading::YearFirst).or_else(|| parse_any(text))
+    plain_utc(text.as_bytes())
+        .map(Reading::YearFirst)
+        .or_else(|| parse_any(text))
+}
+
+/// Whether the text is written as a date, and not as a number.
+pub fn is_date(text: &str) -> bool {
+    !is_digits(text) && parse(text).is_some()
 }
 
 /// A short cut for the commonest spellings, `2024-01-31T12:00:00Z` and `2024-01-31 12:00:00`.
@@ -63,29 +78,53 @@ fn plain_utc(text: &[u8]) -> Option<Timestamp> {
         }
         _ => None,
     };
-    if !matches!([text[4], text[7], text[10], text[13], text[16]], [b'-', b'-', b'T' | b' ', b':', b':']) {
+    if !matches!(
+        [text[4], text[7], text[10], text[13], text[16]],
+        [b'-', b'-', b'T' | b' ', b':', b':']
+    ) {
         return None;
     }
     let year = i16::from(pair(0, 99)?) * 100 + i16::from(pair(2, 99)?);
-    let seconds = i64::from(pair(11, 23)?) * 3600 + i64::from(pair(14, 59)?) * 60 + i64::from(pair(17, 59)?);
-    instant(year, pair(5, 12)?.into(), pair(8, 31)?.into(), seconds * SECOND)
+    let seconds =
+        i64::from(pair(11, 23)?) * 3600 + i64::from(pair(14, 59)?) * 60 + i64::from(pair(17, 59)?);
+    instant(
+        year,
+        pair(5, 12)?.into(),
+        pair(8, 31)?.into(),
+        seconds * SECOND,
+    )
 }
 
 fn parse_any(text: &str) -> Option<Reading> {
     // JavaScript and Java add the zone's name after its offset.
     let text = text.split(['(', '[']).next()?;
     let Some(colon) = text.find(':') else {
-        return compact(text).map(Reading::YearFirst).or_else(|| Date::parse(text)?.at(0));
+        return compact(text)
+            .map(Reading::YearFirst)
+            .or_else(|| Date::parse(text)?.at(0))
+            .or_else(|| date_and_hour(text));
     };
-    let hour_digits = text[..colon].bytes().rev().take(2).take_while(u8::is_ascii_digit).count();
+    let hour_digits = text[..colon]
+        .bytes()
+        .rev()
+        .take(2)
+        .take_while(u8::is_ascii_digit)
+        .count();
     let (date, rest) = text.split_at(colon - hour_digits);
-    let (clock, rest) =
-        rest.split_at(rest.bytes().take_while(|byte| matches!(byte, b'0'..=b':' | b'.' | b',')).count());
-    let (mut date, mut micros) = (Date::parse(date)?, time_of_day(clock)?);
+    let (clock, rest) = rest.split_at(
+        rest.bytes()
+            .take_while(|byte| matches!(byte, b'0'..=b':' | b'.' | b','))
+            .count(),
+    );
+    let mut date = Date::parse(date)?;
+    let mut micros = time_of_day(clock)?;
     let mut offset = None;
     for word in rest.split_whitespace() {
         const HALF_DAY: i64 = 12 * 3600 * SECOND;
-        match ["am", "pm"].iter().position(|half| word.eq_ignore_ascii_case(half)) {
+        match ["am", "pm"]
+            .iter()
+            .position(|half| word.eq_ignore_ascii_case(half))
+        {
             Some(_) if micros >= HALF_DAY + 3600 * SECOND => return None,
             Some(half) => micros = micros % HALF_DAY + half as i64 * HALF_DAY,
             None if is_digits(word) => date.push(word)?,
@@ -98,28 +137,53 @@ fn parse_any(text: &str) -> Option<Reading> {
     date.at(micros - offset.unwrap_or(0))
 }
 
+/// `2014-12-06 02`, as logs that are rounded to the hour have it.
+fn date_and_hour(text: &str) -> Option<Reading> {
+    let (date, hour) = text.split_once(' ').filter(|(_, hour)| hour.len() == 2)?;
+    Date::parse(date)?.at(time_of_day(&format!("{hour}:00"))?)
+}
+
 /// `20240131`, `20240131120000` or `20240131T120000Z`.
 pub fn compact(text: &str) -> Option<Timestamp> {
-    let (date, clock) = text.split_at_checked(8).filter(|(date, _)| is_digits(date))?;
+    let (date, clock) = text
+        .split_at_checked(8)
+        .filter(|(date, _)| is_digits(date))?;
     let clock = clock.trim_start_matches('T').trim_end_matches('Z');
     let micros = match clock.len() {
         0 => 0,
-        6 if is_digits(clock) => time_of_day(&format!("{}:{}:{}", &clock[..2], &clock[2..4], &clock[4..]))?,
+        6 if is_digits(clock) => {
+            time_of_day(&format!("{}:{}:{}", &clock[..2], &clock[2..4], &clock[4..]))?
+        }
         _ => return None,
     };
-    let year = date[..4].parse().ok().filter(|year| (1900..2100).contains(year))?;
-    instant(year, date[4..6].parse().ok()?, date[6..].parse().ok()?, micros)
+    let year = date[..4]
+        .parse()
+        .ok()
+        .filter(|year| (1900..2100).contains(year))?;
+    instant(
+        year,
+        date[4..6].parse().ok()?,
+        date[6..].parse().ok()?,
+        micros,
+    )
 }
 
 /// Microseconds since midnight.
 fn time_of_day(clock: &str) -> Option<i64> {
     let (clock, fraction) = clock.split_once(['.', ',']).unwrap_or((clock, "0"));
     let mut parts = clock.split(':');
-    let (hour, minute, second) = (parts.next()?, parts.next()?, parts.next().unwrap_or("00"));
+    let hour = parts.next()?;
+    let minute = parts.next()?;
+    let second = parts.next().unwrap_or("00");
     if parts.next().is_some() || minute.len() != 2 || second.len() != 2 || !is_digits(fraction) {
         return None;
     }
-    let up_to = |digits: &str, most: i64| digits.parse().ok().filter(|value| (0..=most).contains(value));
+    let up_to = |digits: &str, most: i64| {
+        digits
+            .parse()
+            .ok()
+            .filter(|value| (0..=most).contains(value))
+    };
     // A leap second counts as the one before it.
     let seconds = up_to(hour, 23)? * 3600 + up_to(minute, 59)? * 60 + up_to(second, 60)?.min(59);
     Some(seconds * SECOND + billionths(fraction) / 1000)
@@ -128,15 +192,20 @@ fn time_of_day(clock: &str) -> Option<i64> {
 /// Microseconds east of Greenwich, from `Z`, `+01`, `-0800`, `+05:30`, `GMT+0100` or `CET`.
 fn zone_offset(zone: &str) -> Option<i64> {
     let (name, offset) = zone.split_at(zone.find(['+', '-']).unwrap_or(zone.len()));
-    let named = ZONES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))?.1;
-    let Some(digits) = offset.get(1..) else { return Some(named * 3600 * SECOND) };
+    let named = ZONES
+        .iter()
+        .find(|(known, _)| known.eq_ignore_ascii_case(name))?
+        .1;
+    let Some(digits) = offset.get(1..) else {
+        return Some(named * 3600 * SECOND);
+    };
     let (hours, minutes) = match digits.split_once(':') {
         Some(parts) => parts,
         None if digits.len() == 4 => digits.split_at_checked(2)?,
         None => (digits, "00"),
     };
-    let (hours, minutes) =
-        (hours.parse::<u8>().ok()?, minutes.parse::<u8>().ok().filter(|_| minutes.len() == 2)?);
+    let hours = hours.parse::<u8>().ok()?;
+    let minutes = minutes.parse::<u8>().ok().filter(|_| minutes.len() == 2)?;
     let sign = if offset.starts_with('-') { -1 } else { 1 };
     (named == 0 && hours < 24 && minutes < 60)
         .then(|| sign * (i64::from(hours) * 60 + i64::from(minutes)) * 60 * SECOND)
@@ -156,10 +225,20 @@ impl Date {
         let mut date = Date::default();
         loop {
             text = text.trim_start_matches([' ', '-', '/', '.', ',', '年', '月', '日']);
-            let Some(first) = text.bytes().next() else { return Some(date) };
-            let is_alike = if first.is_ascii_digit() { u8::is_ascii_digit } else { u8::is_ascii_alphabetic };
+            let Some(first) = text.bytes().next() else {
+                return Some(date);
+            };
+            let is_alike = if first.is_ascii_digit() {
+                u8::is_ascii_digit
+            } else {
+                u8::is_ascii_alphabetic
+            };
             let (word, rest) = text.split_at(text.bytes().take_while(is_alike).count());
-            if first.is_ascii_digit() { date.push(word) } else { date.push_word(word) }?;
+            if first.is_ascii_digit() {
+                date.push(word)
+            } else {
+                date.push_word(word)
+            }?;
             text = rest;
         }
     }
@@ -172,13 +251,23 @@ impl Date {
 
     fn push_word(&mut self, word: &str) -> Option<()> {
         let starts = |name: &&str| {
-            word.len() >= 3 && name.get(..word.len()).is_some_and(|s| s.eq_ignore_ascii_case(word))
+            word.len() >= 3
+                && name
+                    .get(..word.len())
+                    .is_some_and(|s| s.eq_ignore_ascii_case(word))
         };
-        if ["t", "at", "of", "st", "nd", "rd", "th"].iter().any(|filler| filler.eq_ignore_ascii_case(word)) {
+        if ["t", "at", "of", "st", "nd", "rd", "th"]
+            .iter()
+            .any(|filler| filler.eq_ignore_ascii_case(word))
+        {
             return Some(());
         }
         match MONTHS.iter().position(starts) {
-            Some(month) => self.named_month.replace(month as i16 + 1).is_none().then_some(()),
+            Some(month) => self
+                .named_month
+                .replace(month as i16 + 1)
+                .is_none()
+                .then_some(()),
             None => WEEKDAYS.iter().any(starts).then_some(()),
         }
     }
@@ -200,7 +289,10 @@ impl Date {
             (None, &[(first, 1..=2), (second, 1..=2), year]) => {
                 let day_first = instant(full(year)?, second, first, micros);
                 let month_first = instant(full(year)?, first, second, micros);
-                day_first.or(month_first).map(|_| Reading::YearLast { day_first, month_first })
+                day_first.or(month_first).map(|_| Reading::YearLast {
+                    day_first,
+                    month_first,
+                })
             }
             _ => None,
         }

@@ -1,6 +1,6 @@
 //! Numbers with a decimal point or a decimal comma.
 
-use super::is_digits;
+use super::spelling::is_digits;
 use crate::formats::ReadError;
 use crate::formats::options::Decimal;
 
@@ -26,14 +26,20 @@ pub struct Numbers {
 
 impl Numbers {
     pub fn new(given: Option<Decimal>) -> Numbers {
-        Numbers { given, point: Evidence::default(), comma: Evidence::default() }
+        Numbers {
+            given,
+            point: Evidence::default(),
+            comma: Evidence::default(),
+        }
     }
 
     #[inline]
     pub fn parse(&mut self, text: &str, line: u64) -> Option<f64> {
         match *text.as_bytes() {
             [ones @ b'0'..=b'9'] => Some(f64::from(ones - b'0')),
-            [ones @ b'0'..=b'9', b'.', tenths @ b'0'..=b'9'] if self.given != Some(Decimal::Comma) => {
+            [ones @ b'0'..=b'9', b'.', tenths @ b'0'..=b'9']
+                if self.given != Some(Decimal::Comma) =>
+            {
                 self.point.is_decimal = true;
                 Some(f64::from((ones - b'0') * 10 + (tenths - b'0')) / 10.0)
             }
@@ -53,7 +59,9 @@ impl Numbers {
             Decimal::Point => ('.', &mut self.point),
             Decimal::Comma => (',', &mut self.comma),
         };
-        let (whole, fraction) = unsigned.split_once(mark).map_or((unsigned, None), |(w, f)| (w, Some(f)));
+        let (whole, fraction) = unsigned
+            .split_once(mark)
+            .map_or((unsigned, None), |(w, f)| (w, Some(f)));
         let is_group_mark =
             |c: char| c != mark && matches!(c, '.' | ',' | ' ' | '\'' | '\u{A0}' | '\u{202F}');
         let is_grouped = whole.contains(is_group_mark);
@@ -61,7 +69,11 @@ impl Numbers {
             return None;
         }
         let number: f64 = if is_grouped || mark == ',' {
-            fast_float2::parse(format!("{}.{}", whole.replace(is_group_mark, ""), fraction.unwrap_or("")))
+            fast_float2::parse(format!(
+                "{}.{}",
+                whole.replace(is_group_mark, ""),
+                fraction.unwrap_or("")
+            ))
         } else {
             fast_float2::parse(unsigned)
         }
@@ -78,10 +90,19 @@ impl Numbers {
 
     /// The column's decimal mark, if it has shown one. Semicolons between cells hint at decimal commas.
     pub fn finish(self, has_semicolons: bool) -> Result<Option<Decimal>, ReadError> {
-        let Numbers { given, point, comma } = self;
-        let open_point =
-            point.doubt.as_ref().filter(|_| comma.is_decimal || (has_semicolons && !point.is_decimal));
-        let open_comma = comma.doubt.as_ref().filter(|_| point.is_decimal || !comma.is_decimal);
+        let Numbers {
+            given,
+            point,
+            comma,
+        } = self;
+        let open_point = point
+            .doubt
+            .as_ref()
+            .filter(|_| comma.is_decimal || (has_semicolons && !point.is_decimal));
+        let open_comma = comma
+            .doubt
+            .as_ref()
+            .filter(|_| point.is_decimal || !comma.is_decimal);
         if let (None, Some((line, text))) = (given, open_comma.or(open_point)) {
             let message = format!(
                 "the mark in the rating {text} could start its decimals or group thousands; \
@@ -90,7 +111,9 @@ impl Numbers {
             return Err(ReadError::ambiguous(message, "decimal", &["point", "comma"]).at(*line));
         }
         let has_point = point.is_decimal || point.doubt.is_some();
-        Ok(given.or(comma.is_decimal.then_some(Decimal::Comma)).or(has_point.then_some(Decimal::Point)))
+        Ok(given
+            .or(comma.is_decimal.then_some(Decimal::Comma))
+            .or(has_point.then_some(Decimal::Point)))
     }
 }
 
@@ -98,11 +121,16 @@ impl Numbers {
 fn likely_mark(text: &str) -> Decimal {
     let last = text.bytes().rfind(|byte| matches!(byte, b'.' | b','));
     let is_repeated = text.bytes().filter(|&byte| Some(byte) == last).count() > 1;
-    if (last == Some(b',')) != is_repeated { Decimal::Comma } else { Decimal::Point }
+    if (last == Some(b',')) != is_repeated {
+        Decimal::Comma
+    } else {
+        Decimal::Point
+    }
 }
 
 fn is_thousands<'a>(mut groups: impl Iterator<Item = &'a str>) -> bool {
-    let starts_well =
-        groups.next().is_some_and(|first| is_digits(first) && first.len() <= 3 && !first.starts_with('0'));
+    let starts_well = groups
+        .next()
+        .is_some_and(|first| is_digits(first) && first.len() <= 3 && !first.starts_with('0'));
     starts_well && groups.all(|group| is_digits(group) && group.len() == 3)
 }

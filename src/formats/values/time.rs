@@ -3,13 +3,14 @@
 use serde_json::value::RawValue;
 
 use super::date::{self, Reading};
+use super::spelling::{is_missing, is_rounded};
 use super::unix::{Count, SECOND, from_serial};
-use super::{is_missing, is_rounded};
+use crate::data::{BatchRow, EventRow, Timestamp};
+use crate::formats::columns::Side;
 use crate::formats::error::Excerpt;
-use crate::formats::intake::Row;
 use crate::formats::options::Dates;
+use crate::formats::row::Row;
 use crate::formats::{Format, ReadError};
-use crate::ratings::{BatchRow, Timestamp};
 
 /// RFC 3339 (UTC where the zone is missing), or Unix time in seconds or, above 1e11, milliseconds.
 fn parse_timestamp(text: &str) -> Result<Timestamp, String> {
@@ -36,6 +37,32 @@ fn not_a_time(text: &str) -> String {
     )
 }
 
+/// A row whose time may have to be corrected when its file ends.
+pub trait Timed {
+    fn time(&self) -> Timestamp;
+    fn set_time(&mut self, time: Timestamp);
+}
+
+impl Timed for BatchRow {
+    fn time(&self) -> Timestamp {
+        self.time
+    }
+
+    fn set_time(&mut self, time: Timestamp) {
+        self.time = time;
+    }
+}
+
+impl Timed for EventRow {
+    fn time(&self) -> Timestamp {
+        self.time
+    }
+
+    fn set_time(&mut self, time: Timestamp) {
+        self.time = time;
+    }
+}
+
 /// The time column of a file.
 #[derive(Default)]
 pub struct Times {
@@ -56,7 +83,10 @@ pub struct Times {
 
 impl Times {
     pub fn new(given: Option<Dates>) -> Times {
-        Times { given, ..Times::default() }
+        Times {
+            given,
+            ..Times::default()
+        }
     }
 
     /// The time of the row, which on success must become row `index` of the batch.
@@ -64,14 +94,22 @@ impl Times {
     pub fn parse(&mut self, row: &Row, index: usize) -> Result<Timestamp, String> {
         let text = row.cells[3].trimmed();
         if row.open_ended && self.is_cut_short(text, index) {
-            return Err(format!("the file ends in the timestamp {}, and seems to be cut off", Excerpt(text)));
+            return Err(format!(
+                "the file ends in the timestamp {}, and seems to be cut off",
+                Excerpt(text)
+            ));
         }
         if text.is_empty() {
             return Ok(Timestamp::UNSET);
         }
         match Count::parse(text) {
             Some(count) => self.number(text, count),
-            None => self.date(text, row.line, index),
+            None => match row.side_text(Side::Clock) {
+                clock if is_missing(clock) || text.contains(':') || is_missing(text) => {
+                    self.date(text, row.line, index)
+                }
+                clock => self.date(&format!("{text} {clock}"), row.line, index),
+            },
         }
     }
 
@@ -80,16 +118,28 @@ impl Times {
         let Some((least @ 500_000_000.., _)) = self.range.filter(|_| self.numbers == index) else {
             return false;
         };
-        let digits = text.parse::<i64>().ok().filter(|_| !text.starts_with(['0', '-']));
+        let digits = text
+            .parse::<i64>()
+            .ok()
+            .filter(|_| !text.starts_with(['0', '-']));
         digits.is_some_and(|number| number < least / 3) || (text.is_empty() && index >= 10)
     }
 
     #[inline]
     fn number(&mut self, text: &str, count: Count) -> Result<Timestamp, String> {
-        if text.as_bytes().get(1).is_some_and(|byte| !byte.is_ascii_digit()) && is_rounded(text) {
-            return Err(format!("a spreadsheet has rounded the timestamp {text}; export the column as text"));
+        if text
+            .as_bytes()
+            .get(1)
+            .is_some_and(|byte| !byte.is_ascii_digit())
+            && is_rounded(text)
+        {
+            return Err(format!(
+                "a spreadsheet has rounded the timestamp {text}; export the column as text"
+            ));
         }
-        if let Some(time) = (text.len() == 14 && self.given.is_none()).then(|| date::compact(text)).flatten()
+        if let Some(time) = (text.len() == 14 && self.given.is_none())
+            .then(|| date::compact(text))
+            .flatten()
         {
             self.spelling = Some("year_first");
             return Ok(time);
@@ -108,10 +158,15 @@ impl Times {
         let (spelling, time) = match date::parse(text) {
             Some(Reading::YearFirst(time)) => ("year_first", time),
             Some(Reading::MonthName(time)) => ("month_name", time),
-            Some(Reading::YearLast { day_first, month_first }) => {
+            Some(Reading::YearLast {
+                day_first,
+                month_first,
+            }) => {
                 return self.year_last(text, line, index, (day_first, month_first));
             }
-            None if is_missing(text) || text.starts_with("0000-00-00") => return Ok(Timestamp::UNSET),
+            None if is_missing(text) || text.starts_with("0000-00-00") => {
+                return Ok(Timestamp::UNSET);
+            }
             None => return Err(not_a_time(text)),
         };
         self.spelling = Some(spelling);
@@ -126,15 +181,22 @@ impl Times {
         readings: (Option<Timestamp>, Option<Timestamp>),
     ) -> Result<Timestamp, String> {
         let (witness, time) = match (self.given, readings) {
-            (Some(order @ Dates::DayFirst), (time, _)) | (Some(order @ Dates::MonthFirst), (_, time)) => {
+            (Some(order @ Dates::DayFirst), (time, _))
+            | (Some(order @ Dates::MonthFirst), (_, time)) => {
                 self.spelling = Some(order.name());
                 return time.ok_or_else(|| {
-                    format!("the date {} does not fit dates={}", Excerpt(text), order.name())
+                    format!(
+                        "the date {} does not fit dates={}",
+                        Excerpt(text),
+                        order.name()
+                    )
                 });
             }
             (_, (Some(time), None)) => (&mut self.day_first, time),
             (_, (None, Some(time))) => (&mut self.month_first, time),
-            (_, (Some(time), Some(other))) if time == other || self.day_first.is_some() => return Ok(time),
+            (_, (Some(time), Some(other))) if time == other || self.day_first.is_some() => {
+                return Ok(time);
+            }
             (_, (_, Some(time))) if self.month_first.is_some() => return Ok(time),
             (_, (Some(time), Some(other))) => {
                 self.undecided.push((index, other));
@@ -147,16 +209,19 @@ impl Times {
     }
 
     /// Corrects the rows that were read before the column showed its spelling.
-    pub fn finish(self, rows: &mut [BatchRow], format: &mut Format) -> Result<(), ReadError> {
+    pub fn finish<R: Timed>(self, rows: &mut [R], format: &mut Format) -> Result<(), ReadError> {
         let order = self.order()?;
         if order == Some(Dates::MonthFirst) {
-            self.undecided.iter().for_each(|&(index, time)| rows[index].time = time);
+            for &(index, time) in &self.undecided {
+                rows[index].set_time(time);
+            }
         }
         let numbers = self.range.map(|range| match self.given {
             Some(given @ (Dates::Unix | Dates::Excel)) => given.name(),
             _ => reread_numbers(range, rows, &mut format.notes),
         });
         format.dates = order.map(Dates::name).or(self.spelling).or(numbers);
+        note_future(rows, &mut format.notes);
         Ok(())
     }
 
@@ -167,9 +232,12 @@ impl Times {
         };
         match (&self.day_first, &self.month_first, &self.doubt) {
             (Some((line, one)), Some((other_line, other)), _) => {
-                let (one, other) = (Excerpt(one), Excerpt(other));
+                let one = Excerpt(one);
+                let other = Excerpt(other);
                 ask(
-                    format!("the date {one} has the day first, but {other} on line {other_line} the month"),
+                    format!(
+                        "the date {one} has the day first, but {other} on line {other_line} the month"
+                    ),
                     *line,
                 )
             }
@@ -180,7 +248,10 @@ impl Times {
                 Ok(Some(Dates::DayFirst))
             }
             (.., Some((line, text))) => ask(
-                format!("nothing in the file tells whether {} has the day or the month first", Excerpt(text)),
+                format!(
+                    "nothing in the file tells whether {} has the day or the month first",
+                    Excerpt(text)
+                ),
                 *line,
             ),
             _ => Ok(None),
@@ -189,28 +260,48 @@ impl Times {
 }
 
 /// As Unix time, a column of day counts or of `YYYYMMDD` would lie wholly in 1970. Returns the column's spelling.
-fn reread_numbers(
+fn reread_numbers<R: Timed>(
     (least, greatest): (i64, i64),
-    rows: &mut [BatchRow],
+    rows: &mut [R],
     notes: &mut Vec<String>,
 ) -> &'static str {
     const SERIAL_OF_1990: i64 = 32_874;
     type Reread = fn(Timestamp) -> Option<Timestamp>;
-    let (spelling, what, reread): (_, _, Reread) = if least < SERIAL_OF_1990 || greatest > 20_991_231 {
-        return Dates::Unix.name();
-    } else if from_serial(greatest as f64 - 366.0) <= Timestamp::now() {
-        let reread: Reread = |time| Some(from_serial(time.micros() as f64 / SECOND as f64));
-        (Dates::Excel.name(), "a spreadsheet's day numbers", reread)
-    } else {
-        ("year_first", "YYYYMMDD", |time| date::compact(&(time.micros() / SECOND).to_string()))
-    };
-    let was_number = |row: &BatchRow| (least..=greatest).contains(&(row.time.micros() / SECOND));
-    if rows.iter().any(|row| was_number(row) && reread(row.time).is_none()) {
+    let (spelling, what, reread): (_, _, Reread) =
+        if least < SERIAL_OF_1990 || greatest > 20_991_231 {
+            return Dates::Unix.name();
+        } else if from_serial(greatest as f64 - 366.0) <= Timestamp::now() {
+            let reread: Reread = |time| Some(from_serial(time.micros() as f64 / SECOND as f64));
+            (Dates::Excel.name(), "a spreadsheet's day numbers", reread)
+        } else {
+            ("year_first", "YYYYMMDD", |time| {
+                date::compact(&(time.micros() / SECOND).to_string())
+            })
+        };
+    let was_number = |row: &R| (least..=greatest).contains(&(row.time().micros() / SECOND));
+    if rows
+        .iter()
+        .any(|row| was_number(row) && reread(row.time()).is_none())
+    {
         return Dates::Unix.name();
     }
     for row in rows.iter_mut().filter(|row| was_number(row)) {
-        row.time = reread(row.time).unwrap_or(row.time);
+        row.set_time(reread(row.time()).unwrap_or(row.time()));
     }
-    notes.push(format!("Times were read as {what}; dates=unix reads them as seconds since 1970."));
+    notes.push(format!(
+        "Times were read as {what}; dates=unix reads them as seconds since 1970."
+    ));
     spelling
+}
+
+fn note_future<R: Timed>(rows: &[R], notes: &mut Vec<String>) {
+    let now = Timestamp::now();
+    let times = rows.iter().map(R::time);
+    let mut future = times.filter(|&time| time > now && time != Timestamp::UNSET);
+    if let Some(first) = future.next() {
+        notes.push(format!(
+            "Times in the future, such as {first}, which are stored as now: {}.",
+            1 + future.count()
+        ));
+    }
 }

@@ -1,25 +1,25 @@
-//! The blocking part of a job: ratings in, a checked model out.
+//! The blocking part of a job: data in, a checked model out.
 
 use parking_lot::Mutex;
 use tokio_util::sync::CancellationToken;
 
+use super::baseline::Baseline;
 use super::lineage::{Lineage, Recipe};
 use super::sketch::Sketch;
 use crate::config::Training;
-use crate::model::{Model, Summary};
-use crate::ratings::{Dataset, Scale};
-use crate::service::snapshot::Served;
+use crate::data::Timestamp;
+use crate::model::{Summary, Trained};
 use crate::service::{JobKind, JobRequest, Snapshot};
-use crate::training::{self, Observer, Pool, Progress};
+use crate::training::{self, Comparison, Observer, Outcome, Pool, Progress, Setback, Start};
 
 /// Carries progress out of the training threads, and cancellation in.
 #[derive(Default)]
-pub struct Monitor {
+pub struct JobObserver {
     pub cancel: CancellationToken,
     pub progress: Mutex<Progress>,
 }
 
-impl Observer for Monitor {
+impl Observer for JobObserver {
     fn canceled(&self) -> bool {
         self.cancel.is_cancelled()
     }
@@ -30,55 +30,117 @@ impl Observer for Monitor {
 }
 
 pub enum Verdict {
-    Publish { bytes: Vec<u8>, lineage: Box<Lineage> },
-    Reject { reason: String },
+    Publish {
+        bytes: Vec<u8>,
+        lineage: Box<Lineage>,
+    },
+    Reject {
+        reason: String,
+    },
 }
 
 pub fn attempt(
     request: &JobRequest,
     snapshot: &Snapshot,
+    served: Option<Trained>,
     settings: &Training,
-    scale: Scale,
-    monitor: &Monitor,
+    monitor: &JobObserver,
 ) -> anyhow::Result<(Summary, Verdict)> {
-    let (dataset, served) = (&snapshot.dataset, snapshot.model.as_deref());
-    let parent = served
-        .filter(|_| request.kind == JobKind::Refine)
-        .and_then(|served| Some((&served.model, served.lineage.as_ref()?)));
-    let (configured, sketch) = (Recipe::of(settings), Sketch::of(dataset));
-    let lineage = match parent {
-        Some((_, lineage)) => Lineage { refreshed_on: sketch, ..lineage.clone() },
+    let dataset = &snapshot.dataset;
+    let served_lineage = snapshot
+        .model
+        .as_ref()
+        .and_then(|served| served.lineage.as_ref());
+    let parent = served_lineage.filter(|_| request.kind == JobKind::Refine && served.is_some());
+    let configured = Recipe::of(settings);
+    let sketch = Sketch::of(dataset);
+    let present = Baseline::new(dataset, sketch.clone(), Timestamp::now());
+    let mut lineage = match parent {
+        Some(lineage) => Lineage {
+            refreshed_on: sketch,
+            ..lineage.clone()
+        },
         None => {
             let algorithm = request.algorithm.unwrap_or(configured.algorithm);
             let factors = request.factors.unwrap_or(configured.factors);
-            let recipe = Recipe { algorithm, factors, ..configured };
-            Lineage { recipe, configured, trained_on: sketch.clone(), refreshed_on: sketch }
+            let recipe = Recipe {
+                algorithm,
+                factors,
+                ..configured
+            };
+            Lineage {
+                recipe,
+                configured,
+                trained_on: sketch.clone(),
+                refreshed_on: sketch,
+                baseline: None,
+            }
         }
     };
-    let Recipe { algorithm, fitness, factors } = lineage.recipe;
-    let options = training::Options { algorithm, fitness, factors, ..settings.options(scale) };
+    let Recipe {
+        algorithm,
+        fitness,
+        factors,
+    } = lineage.recipe;
+    let options = training::Options {
+        algorithm,
+        fitness,
+        factors,
+        ..settings.options()
+    };
 
+    let is_close = (lineage.baseline.as_ref()).is_some_and(|then| present.is_close_to(then));
+    let start = match served {
+        Some(served) if parent.is_some() => Start::From(served, request.epochs),
+        served => Start::Afresh(served),
+    };
     Pool::new(settings.threads)?.run(|| {
-        let model = match parent {
-            Some((model, _)) => training::refine(dataset, model, request.epochs, &options, monitor)?,
-            None => training::train(dataset, &options, monitor)?,
-        };
-        let verdict =
-            match served.filter(|_| !request.force).and_then(|served| objection(served, &model, dataset)) {
-                Some(reason) => Verdict::Reject { reason },
-                None => Verdict::Publish { bytes: model.to_bytes(), lineage: Box::new(lineage) },
-            };
-        Ok((model.summary, verdict))
+        if let Start::From(served, None) = &start
+            && is_close
+            && training::can_touch_up(dataset, served, &options)
+        {
+            return Ok(publish(
+                training::touch_up(dataset, served, &options, monitor)?,
+                lineage,
+            ));
+        }
+        let Outcome {
+            trained,
+            comparison,
+            setback,
+        } = training::train(dataset, start, &options, monitor)?;
+        if let Some(version) = snapshot.version()
+            && !request.force
+            && let Some(fault) = comparison.and_then(objection).or(setback.map(describe))
+        {
+            let reason = format!(
+                "clearly worse than the served model {version}: {fault}; \
+                 ask with force=true to publish it all the same"
+            );
+            return Ok((trained.model.summary, Verdict::Reject { reason }));
+        }
+        lineage.baseline = Some(present);
+        Ok(publish(trained, lineage))
     })
 }
 
-fn objection(served: &Served, candidate: &Model, dataset: &Dataset) -> Option<String> {
-    let comparison = training::compare(&served.model, candidate, dataset);
+fn publish(trained: Trained, lineage: Lineage) -> (Summary, Verdict) {
+    let verdict = Verdict::Publish {
+        bytes: trained.to_bytes(),
+        lineage: Box::new(lineage),
+    };
+    (trained.model.summary, verdict)
+}
+
+fn objection(comparison: Comparison) -> Option<String> {
     comparison.clearly_worse.then(|| {
         format!(
-            "clearly worse than the served model {}: RMSE {:.4} against {:.4} on the \
-             same held-out ratings; ask with force=true to publish it all the same",
-            served.version, comparison.candidate_rmse, comparison.served_rmse
+            "RMSE {:.4} against {:.4} on the same held-out ratings",
+            comparison.candidate_rmse, comparison.served_rmse
         )
     })
+}
+
+fn describe(Setback { served, candidate }: Setback) -> String {
+    format!("NDCG@10 {candidate:.4} against {served:.4} for the same held-out picks")
 }

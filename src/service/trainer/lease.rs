@@ -22,11 +22,19 @@ pub struct LeaseKeeper {
 impl LeaseKeeper {
     pub fn new(store: Arc<dyn Store>, duration: Duration) -> LeaseKeeper {
         let holder = format!("{:016x}", rand::random::<u64>());
-        LeaseKeeper { store, holder, duration, held: Mutex::new(None) }
+        LeaseKeeper {
+            store,
+            holder,
+            duration,
+            held: Mutex::new(None),
+        }
     }
 
     pub fn current(&self) -> Option<Lease> {
-        self.held.lock().filter(|(_, until)| Instant::now() < *until).map(|(lease, _)| lease)
+        self.held
+            .lock()
+            .filter(|(_, until)| Instant::now() < *until)
+            .map(|(lease, _)| lease)
     }
 
     pub async fn keep(&self) {
@@ -34,8 +42,12 @@ impl LeaseKeeper {
         loop {
             // Several renewals in a row may fail before the lease is lost.
             let pause = self.duration / 5;
-            tokio::time::sleep(if self.current().is_some() { pause } else { pause.min(LONGEST_BID_PAUSE) })
-                .await;
+            tokio::time::sleep(if self.current().is_some() {
+                pause
+            } else {
+                pause.min(LONGEST_BID_PAUSE)
+            })
+            .await;
             outage.note(&self.renew().await);
         }
     }
@@ -45,7 +57,9 @@ impl LeaseKeeper {
         let lease = self.store.take_lease(&self.holder, self.duration).await?;
         let before = std::mem::replace(&mut *self.held.lock(), lease.map(|lease| (lease, until)));
         match (before, lease) {
-            (None, Some(_)) if self.store.is_shared() => tracing::info!("this replica is now the trainer"),
+            (None, Some(_)) if self.store.is_shared() => {
+                tracing::info!("this replica is now the trainer")
+            }
             (Some(_), None) => tracing::warn!("another replica has taken over training"),
             _ => {}
         }
@@ -53,7 +67,9 @@ impl LeaseKeeper {
     }
 
     pub async fn release(&self) {
-        let Some((lease, _)) = self.held.lock().take() else { return };
+        let Some((lease, _)) = self.held.lock().take() else {
+            return;
+        };
         if let Err(error) = self.store.release_lease(lease).await {
             tracing::warn!(%error, "could not hand back the training lease; it will run out");
         }

@@ -2,21 +2,62 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::baseline::Baseline;
 use super::sketch::Sketch;
 use crate::config::Training;
-use crate::training::{Algorithm, Fitness};
+use crate::training::{Algorithm, FactorCount, Fitness};
 
 /// The choices that a refinement cannot change.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(from = "StoredRecipe", into = "StoredRecipe")]
 pub struct Recipe {
     pub algorithm: Algorithm,
     pub fitness: Fitness,
-    pub factors: usize,
+    pub factors: FactorCount,
 }
 
 impl Recipe {
     pub fn of(settings: &Training) -> Recipe {
-        Recipe { algorithm: settings.algorithm, fitness: settings.fitness, factors: settings.factors }
+        Recipe {
+            algorithm: settings.algorithm,
+            fitness: settings.fitness,
+            factors: settings.factors,
+        }
+    }
+}
+
+/// Replicas of format 1 can read only a number of factors.
+#[derive(Serialize, Deserialize)]
+struct StoredRecipe {
+    algorithm: Algorithm,
+    fitness: Fitness,
+    factors: usize,
+    #[serde(default)]
+    auto_factors: bool,
+}
+
+impl From<Recipe> for StoredRecipe {
+    fn from(recipe: Recipe) -> StoredRecipe {
+        StoredRecipe {
+            algorithm: recipe.algorithm,
+            fitness: recipe.fitness,
+            factors: recipe.factors.fixed().unwrap_or(FactorCount::PAPER),
+            auto_factors: recipe.factors == FactorCount::Auto,
+        }
+    }
+}
+
+impl From<StoredRecipe> for Recipe {
+    fn from(stored: StoredRecipe) -> Recipe {
+        Recipe {
+            algorithm: stored.algorithm,
+            fitness: stored.fitness,
+            factors: if stored.auto_factors {
+                FactorCount::Auto
+            } else {
+                FactorCount::Fixed(stored.factors)
+            },
+        }
     }
 }
 
@@ -29,4 +70,7 @@ pub struct Lineage {
     pub(super) trained_on: Sketch,
     /// The ratings of this model's own job.
     pub(super) refreshed_on: Sketch,
+    /// Of the last job that learned from all the data. Format 1 has none.
+    #[serde(default)]
+    pub(super) baseline: Option<Baseline>,
 }

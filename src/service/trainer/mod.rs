@@ -1,6 +1,7 @@
 //! The trainer task: while this replica holds the lease, it runs the queued jobs and queues automatic ones.
 
 mod attempt;
+mod baseline;
 mod lease;
 mod lineage;
 mod run;
@@ -22,7 +23,7 @@ use super::jobs::Jobs;
 use super::models::Models;
 use super::tasks::{Outage, spawn_vital};
 use crate::config::{Settings, Training};
-use crate::ratings::Scale;
+
 use crate::store::{JobId, JobState, Lease, Requester, Store};
 
 #[derive(Clone)]
@@ -35,7 +36,7 @@ pub struct Activity {
 
 pub struct Trainer {
     settings: Training,
-    scale: Scale,
+
     store: Arc<dyn Store>,
     models: Arc<Models>,
     jobs: Arc<Jobs>,
@@ -51,11 +52,20 @@ impl Trainer {
         models: Arc<Models>,
         jobs: Arc<Jobs>,
     ) -> Arc<Trainer> {
-        let ends = [JobState::Published, JobState::Rejected, JobState::Failed, JobState::Canceled];
-        let activity = Activity { running_job: None, jobs_ended: ends.map(|end| (end, 0)), fatal_job: None };
+        let ends = [
+            JobState::Published,
+            JobState::Rejected,
+            JobState::Failed,
+            JobState::Canceled,
+        ];
+        let activity = Activity {
+            running_job: None,
+            jobs_ended: ends.map(|end| (end, 0)),
+            fatal_job: None,
+        };
         Arc::new(Trainer {
             settings: settings.training.clone(),
-            scale: settings.ratings,
+
             lease: LeaseKeeper::new(store.clone(), settings.training.lease),
             store,
             models,
@@ -74,7 +84,9 @@ impl Trainer {
         let trainer = self.clone();
         spawn_vital("trainer", async move {
             // Dropping the work stops its training; releasing the lease puts its job back in the queue.
-            draining.run_until_cancelled(async { tokio::join!(trainer.lease.keep(), trainer.work()) }).await;
+            draining
+                .run_until_cancelled(async { tokio::join!(trainer.lease.keep(), trainer.work()) })
+                .await;
             trainer.lease.release().await;
             trainer.stopped.cancel();
         });
@@ -114,10 +126,16 @@ impl Trainer {
             return ended.map(drop);
         }
         if self.settings.auto {
-            let order = schedule.next(self.models.settled().await?, &*self.store).await?;
+            let order = schedule
+                .next(self.models.settled().await?, &*self.store)
+                .await?;
             self.activity.lock().fatal_job = schedule.fatal_job();
             if let Some(order) = order
-                && self.store.enqueue_job(json!(order), Requester::Schedule).await?.is_some()
+                && self
+                    .store
+                    .enqueue_job(json!(order), Requester::Schedule)
+                    .await?
+                    .is_some()
             {
                 self.jobs.announce_change();
             }
@@ -127,7 +145,8 @@ impl Trainer {
 
     fn note_start(&self, id: JobId) {
         let mut activity = self.activity.lock();
-        (activity.running_job, activity.fatal_job) = (Some(id), None);
+        activity.running_job = Some(id);
+        activity.fatal_job = None;
     }
 
     fn note_end(&self, ended: Option<JobState>) {

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::Trainer;
-use super::attempt::{Monitor, Verdict, attempt};
+use super::attempt::{JobObserver, Verdict, attempt};
 use crate::model::Summary;
 use crate::service::jobs::{Order, Report};
 use crate::service::models::Label;
@@ -19,17 +19,33 @@ use crate::store::{self, JobEnd, JobId, JobState, Lease, NewModel, StoreError};
 /// How the job ended. An error means that the lease was lost, and with it the job.
 pub async fn run(trainer: &Trainer, lease: Lease, job: store::Job) -> Result<JobState> {
     let began = Instant::now();
-    let run = Run { trainer, lease, id: job.id, monitor: Arc::default() };
+    let run = Run {
+        trainer,
+        lease,
+        id: job.id,
+        monitor: Arc::default(),
+    };
     let _stop_training_when_dropped = run.monitor.cancel.clone().drop_guard();
     let state = match Order::deserialize(&job.request) {
-        Ok(Order { request, prompted_by }) => {
-            let (kind, automatic) = (request.kind, prompted_by.is_some());
-            tracing::info!(job = job.id, ?kind, automatic, attempt = job.attempts, "a job started");
+        Ok(Order {
+            request,
+            prompted_by,
+        }) => {
+            let kind = request.kind;
+            let automatic = prompted_by.is_some();
+            tracing::info!(
+                job = job.id,
+                ?kind,
+                automatic,
+                attempt = job.attempts,
+                "a job started"
+            );
             run.execute(request).await?
         }
         Err(error) => {
-            let detail =
-                format!("this version of swarmrec cannot run the job ({error}); upgrade the trainer");
+            let detail = format!(
+                "this version of swarmrec cannot run the job ({error}); upgrade the trainer"
+            );
             run.end(JobState::Failed, detail, None).await?
         }
     };
@@ -46,19 +62,25 @@ struct Run<'a> {
     trainer: &'a Trainer,
     lease: Lease,
     id: JobId,
-    monitor: Arc<Monitor>,
+    monitor: Arc<JobObserver>,
 }
 
 impl Run<'_> {
     async fn execute(&self, request: JobRequest) -> Result<JobState> {
-        let Trainer { settings, scale, models, .. } = self.trainer;
+        let Trainer {
+            settings, models, ..
+        } = self.trainer;
         // Taken after the claim, so it has every write that was acknowledged before the job was asked for.
-        let snapshot = match sit_out_outage(|| models.latest_for_training()).await {
-            Ok(snapshot) => snapshot,
+        let (snapshot, served) = match sit_out_outage(|| models.latest_for_training()).await {
+            Ok(latest) => latest,
             Err(error) => return self.end(JobState::Failed, error.to_string(), None).await,
         };
-        let (settings, scale, monitor) = (settings.clone(), *scale, self.monitor.clone());
-        let mut training = pin!(blocking(move || attempt(&request, &snapshot, &settings, scale, &monitor)));
+        let settings = settings.clone();
+
+        let monitor = self.monitor.clone();
+        let mut training = pin!(blocking(move || attempt(
+            &request, &snapshot, served, &settings, &monitor
+        )));
         let trained = tokio::select! {
             trained = &mut training => trained,
             stop = self.report_until_stopped() => {
@@ -70,7 +92,14 @@ impl Run<'_> {
         };
         match trained {
             Ok(Ok((summary, Verdict::Publish { bytes, lineage }))) => {
-                self.publish(bytes, Label { summary: Some(summary), lineage: Some(*lineage) }).await
+                self.publish(
+                    bytes,
+                    Label {
+                        summary: Some(summary),
+                        lineage: Some(*lineage),
+                    },
+                )
+                .await
             }
             Ok(Ok((summary, Verdict::Reject { reason }))) => {
                 self.end(JobState::Rejected, reason, Some(summary)).await
@@ -85,7 +114,12 @@ impl Run<'_> {
         let mut watch = self.trainer.jobs.watch();
         loop {
             watch.next_look().await;
-            match self.trainer.store.report_progress(self.lease, self.id, self.report(None)).await {
+            match self
+                .trainer
+                .store
+                .report_progress(self.lease, self.id, self.report(None))
+                .await
+            {
                 Ok(false) => return Ok(()),
                 Err(StoreError::LeaseLost) => return Err(StoreError::LeaseLost),
                 Ok(true) | Err(_) => {}
@@ -94,7 +128,8 @@ impl Run<'_> {
     }
 
     async fn publish(&self, bytes: Vec<u8>, label: Label) -> Result<JobState> {
-        let (bytes, progress) = (bytes::Bytes::from(bytes), self.report(label.summary.clone()));
+        let bytes = bytes::Bytes::from(bytes);
+        let progress = self.report(label.summary.clone());
         let model = || NewModel {
             bytes: bytes.clone(),
             summary: json!(label),
@@ -110,23 +145,47 @@ impl Run<'_> {
             Ok(None) => Ok(JobState::Canceled),
             Err(error @ StoreError::LeaseLost) => Err(error.into()),
             Err(error) => {
-                self.end(JobState::Failed, format!("the model could not be stored: {error}"), label.summary)
-                    .await
+                self.end(
+                    JobState::Failed,
+                    format!("the model could not be stored: {error}"),
+                    label.summary,
+                )
+                .await
             }
         }
     }
 
-    async fn end(&self, state: JobState, detail: String, summary: Option<Summary>) -> Result<JobState> {
-        tracing::warn!(job = self.id, state = state.as_str(), detail, "a job gave no new model");
+    async fn end(
+        &self,
+        state: JobState,
+        detail: String,
+        summary: Option<Summary>,
+    ) -> Result<JobState> {
+        tracing::warn!(
+            job = self.id,
+            state = state.as_str(),
+            detail,
+            "a job gave no new model"
+        );
         let progress = self.report(summary);
-        let end = || JobEnd { state, detail: detail.clone(), progress: progress.clone() };
+        let end = || JobEnd {
+            state,
+            detail: detail.clone(),
+            progress: progress.clone(),
+        };
         // A job left running would be trained all over again, so this outlasts even a full disk.
         let is_passing = |error: &StoreError| *error != StoreError::LeaseLost;
-        persist(is_passing, || self.trainer.store.end_job(self.lease, self.id, end())).await?;
+        persist(is_passing, || {
+            self.trainer.store.end_job(self.lease, self.id, end())
+        })
+        .await?;
         Ok(state)
     }
 
     fn report(&self, summary: Option<Summary>) -> serde_json::Value {
-        json!(Report { progress: self.monitor.progress.lock().clone(), summary })
+        json!(Report {
+            progress: self.monitor.progress.lock().clone(),
+            summary
+        })
     }
 }

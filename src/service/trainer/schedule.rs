@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::lineage::{Lineage, Recipe};
 use super::sketch::Sketch;
 use crate::config::Training;
-use crate::ratings::Timestamp;
+use crate::data::Timestamp;
 use crate::service::jobs::Order;
 use crate::service::tasks::blocking;
 use crate::service::{JobKind, JobRequest, Result, Snapshot};
@@ -31,7 +31,13 @@ pub struct Schedule {
 
 impl Schedule {
     pub fn new(settings: Training) -> Schedule {
-        Schedule { settings, sketch: None, next_look: Instant::now(), due_since: None, fatal_job: None }
+        Schedule {
+            settings,
+            sketch: None,
+            next_look: Instant::now(),
+            due_since: None,
+            fatal_job: None,
+        }
     }
 
     pub fn fatal_job(&self) -> Option<JobId> {
@@ -40,17 +46,28 @@ impl Schedule {
 
     /// Forgets what was due or in the way, as when a job has run.
     pub fn start_over(&mut self) {
-        (self.due_since, self.fatal_job) = (None, None);
+        self.due_since = None;
+        self.fatal_job = None;
     }
 
     /// The job to queue now, if any. Call it a few times a second while the queue is empty.
-    pub async fn next(&mut self, snapshot: Arc<Snapshot>, store: &dyn Store) -> Result<Option<Order>> {
-        if snapshot.held || snapshot.dataset.rating_count() == 0 || Instant::now() < self.next_look {
+    pub async fn next(
+        &mut self,
+        snapshot: Arc<Snapshot>,
+        store: &dyn Store,
+    ) -> Result<Option<Order>> {
+        if snapshot.held || !snapshot.dataset.has_actions() || Instant::now() < self.next_look {
             return Ok(None);
         }
-        let is_quiet = self.sketch.as_ref().is_some_and(|(seq, _)| *seq == snapshot.seq);
+        let is_quiet = self
+            .sketch
+            .as_ref()
+            .is_some_and(|(seq, _)| *seq == snapshot.seq);
         let sketch = self.sketch_of(&snapshot).await?;
-        let served = snapshot.model.as_ref().map(|served| (served.lineage.as_ref(), age(served.created_at)));
+        let served = snapshot
+            .model
+            .as_ref()
+            .map(|served| (served.lineage.as_ref(), age(served.created_at)));
         let Some(mut request) = wanted(&self.settings, served, &sketch) else {
             self.start_over();
             return Ok(None);
@@ -59,7 +76,10 @@ impl Schedule {
             return Ok(None);
         }
         let jobs = store.jobs().await?;
-        self.fatal_job = jobs.first().filter(|job| job.was_given_up()).map(|job| job.id);
+        self.fatal_job = jobs
+            .first()
+            .filter(|job| job.was_given_up())
+            .map(|job| job.id);
         let past: Vec<Past> = jobs.iter().map(|job| Past::of(job, &sketch)).collect();
         let kinds = match (served, request.kind) {
             (None, _) => &[JobKind::Train][..],
@@ -75,14 +95,18 @@ impl Schedule {
             }
         }
         self.due_since = None;
-        Ok(Some(Order { request, prompted_by: Some(sketch.digest) }))
+        Ok(Some(Order {
+            request,
+            prompted_by: Some(sketch.digest),
+        }))
     }
 
     async fn sketch_of(&mut self, snapshot: &Snapshot) -> Result<Sketch> {
         if let Some((_, sketch)) = self.sketch.as_ref().filter(|(seq, _)| *seq == snapshot.seq) {
             return Ok(sketch.clone());
         }
-        let (dataset, began) = (snapshot.dataset.clone(), Instant::now());
+        let dataset = snapshot.dataset.clone();
+        let began = Instant::now();
         let sketch = blocking(move || Sketch::of(&dataset)).await?;
         // The first model is promised within seconds, so nothing delays it.
         if snapshot.model.is_some() {
@@ -102,8 +126,12 @@ fn wanted(
     served: Option<(Option<&Lineage>, Duration)>,
     now: &Sketch,
 ) -> Option<JobRequest> {
-    let Some((Some(lineage), age)) = served else { return Some(JobRequest::default()) };
-    let changed = now.share_changed_since(&lineage.refreshed_on);
+    let Some((Some(lineage), age)) = served else {
+        return Some(JobRequest::default());
+    };
+    let changed = now
+        .share_changed_since(&lineage.refreshed_on)
+        .max(now.words_changed_since(&lineage.refreshed_on));
     if changed == 0.0 || (changed < settings.refresh_share && age < settings.refresh) {
         return None;
     }
@@ -112,7 +140,11 @@ fn wanted(
     }
     let has_moved_far = now.share_changed_since(&lineage.trained_on) >= settings.retrain_share;
     Some(JobRequest {
-        kind: if has_moved_far { JobKind::Train } else { JobKind::Refine },
+        kind: if has_moved_far {
+            JobKind::Train
+        } else {
+            JobKind::Refine
+        },
         // What an operator once asked for stays until the settings or another request change it.
         algorithm: Some(lineage.recipe.algorithm),
         factors: Some(lineage.recipe.factors),
@@ -145,9 +177,13 @@ impl Past {
 /// Which of `kinds`, in order of preference, may run after the jobs of the `past`, newest first; or how long
 /// to wait. This is what keeps a rejection or a failure from repeating in a loop.
 fn allowed(settings: &Training, kinds: &[JobKind], past: &[Past]) -> Result<JobKind, Duration> {
-    let fruitless = past.iter().take_while(|job| job.state != JobState::Published);
+    let fruitless = past
+        .iter()
+        .take_while(|job| job.state != JobState::Published);
     let setbacks: Vec<&Past> = fruitless.filter(|job| job.is_automatic).collect();
-    let doubled = settings.pause.saturating_mul(2u32.saturating_pow(setbacks.len() as u32));
+    let doubled = settings
+        .pause
+        .saturating_mul(2u32.saturating_pow(setbacks.len() as u32));
     let pause = doubled.min(settings.refresh.max(settings.pause));
     if let Some(last) = past.first().filter(|last| last.age < pause) {
         return Err(pause - last.age);
@@ -157,10 +193,14 @@ fn allowed(settings: &Training, kinds: &[JobKind], past: &[Past]) -> Result<JobK
         let rules_out = |job: &Past| {
             job.state == JobState::Canceled || (job.state == JobState::Rejected && job.kind == kind)
         };
-        setbacks.iter().any(|job| job.had_these_ratings && rules_out(job))
+        setbacks
+            .iter()
+            .any(|job| job.had_these_ratings && rules_out(job))
     };
     let came_to_nothing_last = |kind: &JobKind| {
-        setbacks.first().is_some_and(|job| job.kind == *kind && job.state != JobState::Canceled)
+        setbacks
+            .first()
+            .is_some_and(|job| job.kind == *kind && job.state != JobState::Canceled)
     };
     kinds
         .iter()
@@ -178,25 +218,41 @@ mod tests {
     use super::super::sketch::tests::sketch;
     use super::*;
     use crate::config::Settings;
+    use crate::training::FactorCount;
 
     #[test]
     fn the_change_decides_between_nothing_a_refinement_and_a_training() {
         let mut settings = Settings::defaults().training;
         let configured = Recipe::of(&settings);
-        let recipe = Recipe { factors: 7, ..configured };
-        let lineage =
-            Lineage { recipe, configured, trained_on: sketch(1000, 0), refreshed_on: sketch(1200, 0) };
+        let recipe = Recipe {
+            factors: FactorCount::Fixed(7),
+            ..configured
+        };
+        let lineage = Lineage {
+            recipe,
+            configured,
+            trained_on: sketch(1000, 0),
+            refreshed_on: sketch(1200, 0),
+            baseline: None,
+        };
         let ask = |settings: &Training, now: Sketch, seconds| {
-            let request = wanted(settings, Some((Some(&lineage), Duration::from_secs(seconds))), &now)?;
-            Some((request.kind, request.factors))
+            let request = wanted(
+                settings,
+                Some((Some(&lineage), Duration::from_secs(seconds))),
+                &now,
+            )?;
+            Some((request.kind, request.factors.and_then(FactorCount::fixed)))
         };
         assert_eq!(ask(&settings, sketch(1200, 0), 9999), None);
         assert_eq!(ask(&settings, sketch(1201, 0), 1), None);
-        assert_eq!(ask(&settings, sketch(1201, 0), 9999), Some((Refine, Some(7))));
+        assert_eq!(
+            ask(&settings, sketch(1201, 0), 9999),
+            Some((Refine, Some(7)))
+        );
         assert_eq!(ask(&settings, sketch(1300, 0), 1), Some((Refine, Some(7))));
         assert_eq!(ask(&settings, sketch(1600, 0), 1), Some((Train, Some(7))));
         assert_eq!(ask(&settings, sketch(1200, 900), 1), Some((Train, Some(7))));
-        settings.factors = 30;
+        settings.factors = FactorCount::Fixed(30);
         assert_eq!(ask(&settings, sketch(1200, 0), 9999), None);
         assert_eq!(ask(&settings, sketch(1300, 0), 1), Some((Train, None)));
     }
@@ -213,16 +269,29 @@ mod tests {
                 had_these_ratings,
                 age,
             });
-            allowed(&settings, &[Refine, Train], &past.collect::<Vec<Past>>()).map_err(|wait| wait.as_secs())
+            allowed(&settings, &[Refine, Train], &past.collect::<Vec<Past>>())
+                .map_err(|wait| wait.as_secs())
         };
         assert_eq!(after(&[], false, 0), Ok(Refine));
-        assert_eq!(after(&[(Refine, Published), (Refine, Failed)], false, 1), Err(1));
+        assert_eq!(
+            after(&[(Refine, Published), (Refine, Failed)], false, 1),
+            Err(1)
+        );
         assert_eq!(after(&[(Refine, Failed); 3], true, 1), Err(15));
         assert_eq!(after(&[(Refine, Failed); 100], true, 0), Err(600));
-        assert_eq!(after(&[(Train, Failed), (Refine, Failed)], true, 600), Ok(Refine));
+        assert_eq!(
+            after(&[(Train, Failed), (Refine, Failed)], true, 600),
+            Ok(Refine)
+        );
         assert_eq!(after(&[(Refine, Rejected)], false, 600), Ok(Train));
-        assert_eq!(after(&[(Train, Rejected), (Refine, Rejected)], true, 9999), Err(u64::MAX));
-        assert_eq!(after(&[(Train, Rejected), (Refine, Rejected)], false, 9999), Ok(Refine));
+        assert_eq!(
+            after(&[(Train, Rejected), (Refine, Rejected)], true, 9999),
+            Err(u64::MAX)
+        );
+        assert_eq!(
+            after(&[(Train, Rejected), (Refine, Rejected)], false, 9999),
+            Ok(Refine)
+        );
         assert_eq!(after(&[(Refine, Canceled)], true, 9999), Err(u64::MAX));
         assert_eq!(after(&[(Refine, Canceled)], false, 9999), Ok(Refine));
     }

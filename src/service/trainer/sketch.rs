@@ -1,45 +1,106 @@
-//! Tells how far the ratings have moved since a model was trained, without keeping the old ones.
+//! Tells how far the data has moved since a model was trained, without keeping the old data.
 //!
 //! Counting writes would not do: the count is gone after a restart, and importing the same file again
 //! changes nothing.
 
 use serde::{Deserialize, Serialize};
 
-use crate::ratings::{Dataset, mix};
+use crate::data::{Dataset, mix};
 
 const BUCKETS: usize = 256;
 
-/// A count sketch (Charikar, Chen and Farach-Colton): each rating adds 1 or -1 to a bucket, both by its hash.
-/// The squared distance between two sketches estimates how many ratings only one of them has.
+/// A count sketch (Charikar, Chen and Farach-Colton): each rating or event adds 1 or -1 to a bucket, both by its hash.
+/// The squared distance between two sketches estimates how many only one of them has.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Sketch {
+    /// Counts events too. Stored lineages have it under this name.
     pub ratings: u64,
-    /// Equal only for equal ratings.
+    /// Equal only for equal ratings and events.
     pub digest: u64,
     buckets: Vec<i32>,
+    /// The same of the items' titles and tags. Format 1 has none, so none of its models is refreshed for them.
+    #[serde(default)]
+    words: Option<Box<Sketch>>,
 }
 
 impl Sketch {
     pub fn of(dataset: &Dataset) -> Sketch {
-        let (mut digest, mut buckets) = (0u64, [0i32; BUCKETS]);
-        for (key, user) in dataset.users() {
-            for rating in user.history.ratings() {
-                let hash = mix(mix(u64::from(key) << 32 | u64::from(rating.item)) ^ rating.value.to_bits());
-                digest = digest.wrapping_add(hash);
-                buckets[hash as usize % BUCKETS] += (hash as i64 >> 63) as i32 | 1;
+        let pair = |user: u32, item: u32| mix(u64::from(user) << 32 | u64::from(item));
+        let mut sketch = Sketch::empty();
+        for (user, history) in dataset.users() {
+            for ratings in history.rating_lists() {
+                ratings.iter().for_each(|rating| {
+                    sketch.add(pair(user, rating.item) ^ rating.value.to_bits())
+                });
             }
+            history.events.iter().for_each(|event| {
+                sketch.add(
+                    mix(pair(user, event.item) ^ u64::from(event.kind))
+                        ^ event.time.micros() as u64,
+                )
+            });
         }
-        Sketch { ratings: dataset.rating_count(), digest, buckets: buckets.to_vec() }
+        let mut words = Sketch::empty();
+        for (item, entry) in dataset
+            .catalogue()
+            .iter()
+            .filter(|(_, entry)| !entry.terms.is_empty())
+        {
+            words.add(
+                entry
+                    .terms
+                    .iter()
+                    .fold(item.into(), |hash, &term| mix(hash) ^ u64::from(term)),
+            );
+        }
+        Sketch {
+            words: Some(Box::new(words)),
+            ..sketch
+        }
     }
 
-    /// The ratings added, changed or deleted since `earlier`, as a share of those it had. 0 only if there are
+    fn empty() -> Sketch {
+        Sketch {
+            ratings: 0,
+            digest: 0,
+            buckets: vec![0; BUCKETS],
+            words: None,
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, row: u64) {
+        let hash = mix(row);
+        self.ratings += 1;
+        self.digest = self.digest.wrapping_add(hash);
+        self.buckets[hash as usize % BUCKETS] += (hash as i64 >> 63) as i32 | 1;
+    }
+
+    /// As [`Sketch::share_changed_since`], for the catalogue's titles and tags. Lists follow a few changes by themselves.
+    pub fn words_changed_since(&self, earlier: &Sketch) -> f64 {
+        const FEWEST_ITEMS: f64 = 10.0;
+        let (Some(now), Some(then)) = (&self.words, &earlier.words) else {
+            return 0.0;
+        };
+        let share = now.share_changed_since(then);
+        if share * then.ratings.max(1) as f64 >= FEWEST_ITEMS {
+            share
+        } else {
+            0.0
+        }
+    }
+
+    /// The ratings and events added, changed or deleted since `earlier`, as a share of those it had. 0 only if there are
     /// none, and otherwise within about a tenth of the truth.
     pub fn share_changed_since(&self, earlier: &Sketch) -> f64 {
         if self.digest == earlier.digest {
             return 0.0;
         }
-        let gaps =
-            self.buckets.iter().zip(&earlier.buckets).map(|(&now, &then)| f64::from(now) - f64::from(then));
+        let gaps = self
+            .buckets
+            .iter()
+            .zip(&earlier.buckets)
+            .map(|(&now, &then)| f64::from(now) - f64::from(then));
         let added_plus_removed: f64 = gaps.map(|gap| gap * gap).sum();
         let growth = self.ratings.abs_diff(earlier.ratings) as f64;
         // A changed rating is one removed and one added, so the larger of the two counts it once.
@@ -51,16 +112,21 @@ impl Sketch {
 #[cfg(test)]
 pub mod tests {
     use super::*;
-    use crate::ratings::{Batch, Timestamp};
+    use crate::data::{Batch, Timestamp};
 
     /// Of `ratings` ratings, the first `changed` differ from the usual value.
     pub fn sketch(ratings: u32, changed: u32) -> Sketch {
         let mut batch = Batch::default();
         for n in 0..ratings {
             let value = if n < changed { 1.0 } else { 4.0 };
-            batch.push(&(n / 50).to_string(), &(n % 50).to_string(), value, Timestamp::UNSET);
+            batch.push(
+                &(n / 50).to_string(),
+                &(n % 50).to_string(),
+                value,
+                Timestamp::UNSET,
+            );
         }
-        Sketch::of(&Dataset::from_batch(batch))
+        Sketch::of(&Dataset::from_ratings(Default::default(), batch))
     }
 
     #[test]
@@ -76,7 +142,10 @@ pub mod tests {
             (6000, 1000, 0.4),
         ] {
             let measured = sketch(ratings, changed).share_changed_since(&earlier);
-            assert!((measured / share - 1.0).abs() < 0.25, "{ratings}, {changed}: {measured}");
+            assert!(
+                (measured / share - 1.0).abs() < 0.25,
+                "{ratings}, {changed}: {measured}"
+            );
         }
     }
 }

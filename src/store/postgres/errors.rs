@@ -2,10 +2,10 @@
 
 use std::error::Error as _;
 use std::io;
+use std::time::Duration;
 
-use deadpool_postgres::PoolError;
 use tokio_postgres::Error;
-use tokio_postgres::error::DbError;
+use tokio_postgres::error::{DbError, Severity};
 
 use crate::store::StoreError;
 
@@ -13,9 +13,19 @@ pub fn failed(cause: impl ToString) -> StoreError {
     StoreError::Failed(cause.to_string())
 }
 
+pub fn unavailable(cause: impl ToString) -> StoreError {
+    StoreError::Unavailable(cause.to_string())
+}
+
+pub fn silent(limit: Duration) -> StoreError {
+    unavailable(format!("no answer within {} s", limit.as_secs()))
+}
+
 /// The error with its cause, which it does not display itself.
-pub fn describe(error: &Error) -> String {
-    error.source().map_or_else(|| error.to_string(), |cause| format!("{error}: {cause}"))
+fn describe(error: &Error) -> String {
+    error
+        .source()
+        .map_or_else(|| error.to_string(), |cause| format!("{error}: {cause}"))
 }
 
 impl From<Error> for StoreError {
@@ -30,18 +40,19 @@ impl From<Error> for StoreError {
     }
 }
 
-/// The errors of connecting.
-impl From<PoolError> for StoreError {
-    fn from(error: PoolError) -> StoreError {
-        let PoolError::Backend(error) = error else { return StoreError::Unavailable(error.to_string()) };
-        let tls_error = io_cause(&error).and_then(|cause| cause.get_ref()?.downcast_ref::<rustls::Error>());
-        if tls_error.is_some() {
-            return StoreError::Misconfigured(format!("{}; check sslmode and sslrootcert", describe(&error)));
-        }
-        match error.into() {
-            StoreError::Failed(cause) => StoreError::Misconfigured(cause),
-            other => other,
-        }
+/// An error in starting a session: whatever does not pass by itself is a fault of the settings.
+pub fn from_login(error: Error) -> StoreError {
+    let tls_error = io_cause(&error).and_then(|cause| cause.get_ref()?.downcast_ref());
+    if let Some(tls_error) = tls_error {
+        let cause = match tls_error {
+            rustls::Error::Other(cause) => cause.to_string(),
+            _ => describe(&error),
+        };
+        return StoreError::Misconfigured(format!("{cause}; check sslmode and sslrootcert"));
+    }
+    match error.into() {
+        StoreError::Failed(cause) => StoreError::Misconfigured(cause),
+        other => other,
     }
 }
 
@@ -51,13 +62,21 @@ fn io_cause(error: &Error) -> Option<&io::Error> {
 
 /// Only the message is passed on: the detail may quote a row.
 fn from_server(refusal: &DbError) -> StoreError {
-    let (code, message) = (refusal.code().code(), refusal.message().to_owned());
+    let code = refusal.code().code();
+    let message = refusal.message().to_owned();
+    // The server is going down, whatever the cause, and only its recovery decides whether a commit stands.
+    if refusal.parsed_severity() == Some(Severity::Panic) {
+        return StoreError::Unavailable(message);
+    }
     match (code.get(..2).unwrap_or_default(), code) {
         (_, "53100") => StoreError::DiskFull(message),
+        (_, "XX000") if tells_of_full_disk(&message) => StoreError::DiskFull(message),
         (_, "42P07") => StoreError::Foreign(format!("the PostgreSQL database, where {message},")),
         (_, "XX001" | "XX002") => StoreError::Damaged(message),
         // PgBouncer has one code for everything.
-        (_, "08P01") if message.contains("authentication failed") || message.starts_with("no such") => {
+        (_, "08P01")
+            if message.contains("authentication failed") || message.starts_with("no such") =>
+        {
             StoreError::Misconfigured(message)
         }
         // Wrong credentials; no such database or schema; no privilege.
@@ -68,4 +87,11 @@ fn from_server(refusal: &DbError) -> StoreError {
         }
         _ => StoreError::Failed(message),
     }
+}
+
+/// These have no code of their own: a quota, a limit on file size, and a login that cannot write the server's cache.
+fn tells_of_full_disk(message: &str) -> bool {
+    message.ends_with("quota exceeded")
+        || message.ends_with("File too large")
+        || message.starts_with("could not write init file")
 }

@@ -13,10 +13,14 @@ pub async fn query(
     sql: &str,
     params: &[Value<'_>],
 ) -> Result<Vec<Row>, tokio_postgres::Error> {
-    let typed: Vec<(&(dyn ToSql + Sync), Type)> =
-        params.iter().map(|value| (value as _, sql_type(value))).collect();
+    let typed: Vec<(&(dyn ToSql + Sync), Type)> = params
+        .iter()
+        .map(|value| (value as _, sql_type(value)))
+        .collect();
     let rows = client.query_typed(sql, &typed).await?;
-    rows.iter().map(|row| (0..row.len()).map(|column| row.try_get(column)).collect()).collect()
+    rows.iter()
+        .map(|row| (0..row.len()).map(|column| row.try_get(column)).collect())
+        .collect()
 }
 
 fn sql_type(value: &Value) -> Type {

@@ -10,7 +10,10 @@ use rusqlite::{Connection, ErrorCode, OpenFlags};
 use crate::store::database::pending_migrations;
 use crate::store::{Result, StoreError};
 
-const MIGRATIONS: &[&str] = &[include_str!("../../../migrations/sqlite/0001_initial.sql")];
+const MIGRATIONS: &[&str] = &[
+    include_str!("../../../migrations/sqlite/0001_initial.sql"),
+    include_str!("../../../migrations/sqlite/0002_events.sql"),
+];
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"swrm");
 /// How long to wait for another program, such as a backup, that has the database locked.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(3);
@@ -20,7 +23,9 @@ const LOCK_PATIENCE: Duration = Duration::from_secs(1);
 /// The file's real path, the connection that writes, and the lock that keeps a second service out.
 pub fn open_writer(given: &str) -> Result<(PathBuf, Connection, File)> {
     if matches!(given, "" | ":memory:") {
-        return Err(StoreError::Misconfigured("SQLite needs a file, as in sqlite://swarmrec.db".into()));
+        return Err(StoreError::Misconfigured(
+            "SQLite needs a file, as in sqlite://swarmrec.db".into(),
+        ));
     }
     let path = create(Path::new(given)).map_err(|error| cannot_use(Path::new(given), error))?;
     let lock = lock(&path)?;
@@ -35,7 +40,9 @@ pub fn open_writer(given: &str) -> Result<(PathBuf, Connection, File)> {
     )?;
     if !pending.is_empty() {
         let tx = connection.transaction()?;
-        pending.iter().try_for_each(|migration| tx.execute_batch(migration))?;
+        pending
+            .iter()
+            .try_for_each(|migration| tx.execute_batch(migration))?;
         tx.pragma_update(None, "application_id", APPLICATION_ID)?;
         tx.pragma_update(None, "user_version", MIGRATIONS.len() as i64)?;
         tx.commit()?;
@@ -51,7 +58,9 @@ pub fn open_reader(path: &Path) -> Result<Connection> {
 pub fn empty_log(writer: &Connection) -> rusqlite::Result<bool> {
     // Writes wait while this does.
     writer.busy_timeout(Duration::from_millis(20))?;
-    let blocked = writer.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get::<_, bool>(0));
+    let blocked = writer.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| {
+        row.get::<_, bool>(0)
+    });
     writer.busy_timeout(BUSY_TIMEOUT)?;
     Ok(!blocked?)
 }
@@ -60,7 +69,9 @@ fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
     let connection = Connection::open_with_flags(path, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)
         .map_err(|error| cannot_use(path, error))?;
     // SQLite falls back to reading when it may not write.
-    if flags.contains(OpenFlags::SQLITE_OPEN_READ_WRITE) && connection.is_readonly(rusqlite::MAIN_DB)? {
+    if flags.contains(OpenFlags::SQLITE_OPEN_READ_WRITE)
+        && connection.is_readonly(rusqlite::MAIN_DB)?
+    {
         return Err(cannot_use(path, "it is read-only"));
     }
     connection.busy_timeout(BUSY_TIMEOUT)?;
@@ -73,15 +84,22 @@ fn create(path: &Path) -> std::io::Result<PathBuf> {
     if !path.exists() {
         File::options().append(true).create(true).open(path)?;
     }
-    if path.is_dir() { Err(std::io::ErrorKind::IsADirectory.into()) } else { path.canonicalize() }
+    if path.is_dir() {
+        Err(std::io::ErrorKind::IsADirectory.into())
+    } else {
+        path.canonicalize()
+    }
 }
 
 /// Locks a file of its own, since on some systems a lock on the database would clash with SQLite's.
 fn lock(path: &Path) -> Result<File> {
     let mut name = path.as_os_str().to_owned();
     name.push("-lock");
-    let file =
-        File::options().append(true).create(true).open(name).map_err(|error| cannot_use(path, error))?;
+    let file = File::options()
+        .append(true)
+        .create(true)
+        .open(name)
+        .map_err(|error| cannot_use(path, error))?;
     let deadline = Instant::now() + LOCK_PATIENCE;
     loop {
         match file.try_lock() {
@@ -89,7 +107,9 @@ fn lock(path: &Path) -> Result<File> {
             Err(TryLockError::WouldBlock) if Instant::now() < deadline => {
                 std::thread::sleep(LOCK_PATIENCE / 20)
             }
-            Err(TryLockError::WouldBlock) => return Err(StoreError::InUse(path.display().to_string())),
+            Err(TryLockError::WouldBlock) => {
+                return Err(StoreError::InUse(path.display().to_string()));
+            }
             Err(TryLockError::Error(error)) => return Err(cannot_use(path, error)),
         }
     }
@@ -101,7 +121,9 @@ fn schema_version(connection: &Connection, path: &Path) -> Result<i64> {
     match connection.query_row(sql, [], |row| <(i32, i64, i64)>::try_from(row)) {
         Ok((APPLICATION_ID, version, _)) => Ok(version),
         Ok((0, 0, 0)) => Ok(0),
-        Err(error) if error.sqlite_error_code() != Some(ErrorCode::NotADatabase) => Err(error.into()),
+        Err(error) if error.sqlite_error_code() != Some(ErrorCode::NotADatabase) => {
+            Err(error.into())
+        }
         _ => Err(StoreError::Foreign(path.display().to_string())),
     }
 }

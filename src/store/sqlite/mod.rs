@@ -13,7 +13,7 @@ use rusqlite::{Connection, ErrorCode, ToSql, ffi};
 use super::database::{Access, Database, Transaction};
 use super::value::{Row, Value, params};
 use super::{Result, StoreError};
-use crate::ratings::Timestamp;
+use crate::data::Timestamp;
 
 /// Statements with more parameters are built for one use, and would only push others out of the cache.
 const MAX_CACHED_PARAMS: usize = 16;
@@ -31,8 +31,15 @@ impl Sqlite {
     pub fn open(path: &str) -> Result<Sqlite> {
         let (path, writer, lock) = file::open_writer(path)?;
         // Whoever held the lease or was staging a blob is gone. On a full disk both just expire.
-        writer.execute_batch("UPDATE lease SET expires_at = 0; UPDATE loose_blobs SET expires_at = 0").ok();
-        Ok(Sqlite { path, idle_readers: Mutex::default(), writer: FairMutex::new(writer), _lock: lock })
+        writer
+            .execute_batch("UPDATE lease SET expires_at = 0; UPDATE loose_blobs SET expires_at = 0")
+            .ok();
+        Ok(Sqlite {
+            path,
+            idle_readers: Mutex::default(),
+            writer: FairMutex::new(writer),
+            _lock: lock,
+        })
     }
 }
 
@@ -49,7 +56,10 @@ impl Database for Sqlite {
             let reader = idle.map_or_else(|| file::open_reader(&self.path), Ok)?;
             (Borrowed::Reader(Some(reader), &self.idle_readers), "BEGIN")
         };
-        let mut tx = SqliteTransaction { connection, now: Timestamp::now().micros() };
+        let mut tx = SqliteTransaction {
+            connection,
+            now: Timestamp::now().micros(),
+        };
         tx.run(begin, &[])?;
         Ok(Box::new(tx))
     }
@@ -103,10 +113,16 @@ impl Transaction for SqliteTransaction<'_> {
     fn run(&mut self, sql: &str, params: &[Value]) -> Result<Vec<Row>> {
         if params.len() <= MAX_CACHED_PARAMS {
             // To SQLite `$2` is a name, and `?2` the second parameter.
-            return fetch(&mut *self.connection.prepare_cached(&sql.replace('$', "?"))?, params);
+            return fetch(
+                &mut *self.connection.prepare_cached(&sql.replace('$', "?"))?,
+                params,
+            );
         }
         // A long list uses each parameter once and in order, and numbered ones take quadratic time to parse.
-        let parts: Vec<&str> = sql.split('$').map(|part| part.trim_start_matches(char::is_numeric)).collect();
+        let parts: Vec<&str> = sql
+            .split('$')
+            .map(|part| part.trim_start_matches(char::is_numeric))
+            .collect();
         fetch(&mut self.connection.prepare(&parts.join("?"))?, params)
     }
 
@@ -124,7 +140,11 @@ fn fetch(statement: &mut rusqlite::Statement, params: &[Value]) -> Result<Vec<Ro
     let mut rows = statement.query(rusqlite::params_from_iter(params))?;
     let mut fetched = Vec::new();
     while let Some(row) = rows.next()? {
-        fetched.push((0..columns).map(|column| read(row.get_ref(column)?)).collect::<Result<Row>>()?);
+        fetched.push(
+            (0..columns)
+                .map(|column| read(row.get_ref(column)?))
+                .collect::<Result<Row>>()?,
+        );
     }
     Ok(fetched)
 }
@@ -135,7 +155,9 @@ fn read(value: ValueRef) -> Result<Value<'static>> {
         ValueRef::Integer(number) => Value::Integer(number),
         ValueRef::Blob(bytes) => Value::Bytes(bytes.to_vec().into()),
         other => {
-            let text = other.as_str().map_err(|error| StoreError::Damaged(error.to_string()))?;
+            let text = other
+                .as_str()
+                .map_err(|error| StoreError::Damaged(error.to_string()))?;
             Value::Text(text.to_owned().into())
         }
     })
@@ -156,7 +178,11 @@ impl ToSql for Value<'_> {
 impl From<rusqlite::Error> for StoreError {
     fn from(error: rusqlite::Error) -> StoreError {
         let message = error.to_string();
-        let Some(&ffi::Error { code, extended_code }) = error.sqlite_error() else {
+        let Some(&ffi::Error {
+            code,
+            extended_code,
+        }) = error.sqlite_error()
+        else {
             return StoreError::Failed(message);
         };
         match (code, extended_code.get()) {
@@ -164,10 +190,13 @@ impl From<rusqlite::Error> for StoreError {
             (ErrorCode::DiskFull, _) | (_, ffi::SQLITE_IOERR_WRITE | ffi::SQLITE_IOERR_SHMSIZE) => {
                 StoreError::DiskFull(message)
             }
-            (ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked | ErrorCode::SystemIoFailure, _) => {
-                StoreError::Unavailable(message)
+            (
+                ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked | ErrorCode::SystemIoFailure,
+                _,
+            ) => StoreError::Unavailable(message),
+            (ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase, _) => {
+                StoreError::Damaged(message)
             }
-            (ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase, _) => StoreError::Damaged(message),
             _ => StoreError::Failed(message),
         }
     }

@@ -5,9 +5,9 @@ use std::time::Duration;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::fixture::{Contents, Fixture, batch, rate, titled};
-use crate::ratings::Timestamp;
-use crate::store::{Mirror, Write};
+use super::fixture::{Contents, Fixture, batch, rate, record, titled};
+use crate::data::Timestamp;
+use crate::store::{Mirror, Unused, Write};
 
 super::contract!(
     followers_and_loads_agree_with_a_plain_map,
@@ -22,13 +22,32 @@ super::contract!(
     future_times_become_the_databases_now_so_the_later_write_wins,
 );
 
-fn random_write(random: &mut Xoshiro256PlusPlus) -> Write {
-    let (user, item) = (format!("u{}", random.random_range(0..5)), format!("i{}", random.random_range(0..5)));
-    match random.random_range(0..16) {
+fn random_write(random: &mut Xoshiro256PlusPlus, recent: &Mirror) -> Write {
+    let user = format!("u{}", random.random_range(0..5));
+    let item = format!("i{}", random.random_range(0..5));
+    let kind = ["view", "buy"][random.random_range(0..2)];
+    let time = random.random_range(0..900);
+    match random.random_range(0..30) {
+        16 => Write::Merge {
+            from: user,
+            into: format!("u{}", time % 6),
+            recent: Box::new(recent.clone()),
+        },
+        17 | 18 => Write::Unrecord {
+            user,
+            item,
+            kind: (time % 2 == 0).then(|| kind.into()),
+        },
+        // Enough to fill several of the table's parts, and to overlap earlier ones.
+        19 => record(&user, &item, kind, time..time + 700),
+        20.. => record(&user, &item, kind, time..time + 2),
         0 => Write::EraseUser(user),
         1 => Write::DeleteItem(item),
         2 | 3 => Write::Unrate { user, item },
-        4 => Write::Describe { item, details: titled(&random.random::<u32>().to_string()) },
+        4 => Write::Describe {
+            item,
+            details: titled(&random.random::<u32>().to_string()),
+        },
         // Few distinct times, so that ties and stale ratings are common.
         _ => rate(&user, &item, random.random(), random.random_range(0..3)),
     }
@@ -40,27 +59,81 @@ async fn followers_and_loads_agree_with_a_plain_map(store: Fixture) {
     // They catch up after every commit, now and then, and hardly ever.
     let mut followers = [1, 4, 40].map(|period| (period, Mirror::default()));
     for round in 0..240 {
-        let writes: Vec<Write> = (0..random.random_range(1..6)).map(|_| random_write(&mut random)).collect();
+        let writes: Vec<Write> = (0..random.random_range(1..6))
+            .map(|_| random_write(&mut random, &followers[round % 3].1))
+            .collect();
         writes.iter().for_each(|write| expected.apply(write));
-        let seq = store.write(writes).await.unwrap();
-        for (_, mirror) in followers.iter_mut().filter(|(period, _)| round % period == 0) {
-            *mirror = store.catch_up(mirror.clone()).await.unwrap();
-            assert_eq!((mirror.seq, &Contents::of(&mirror.dataset)), (seq, &expected), "round {round}");
+        let mut seq = store.write(writes).await.unwrap();
+        if random.random_ratio(1, 20) {
+            let before = random.random_range(0..1200);
+            seq = store.expire(Timestamp::from_micros(before)).await.unwrap();
+            expected.events.retain(|event| event.3 >= before);
         }
-        if random.random_ratio(1, 10) {
+        for (_, mirror) in followers
+            .iter_mut()
+            .filter(|(period, _)| round % period == 0)
+        {
+            *mirror = store.catch_up(mirror.clone()).await.unwrap();
+            assert_eq!(
+                (mirror.seq, &Contents::of(&mirror.dataset)),
+                (seq, &expected),
+                "round {round}"
+            );
+        }
+        if random.random_ratio(1, 6) {
             store.tidy(Duration::ZERO).await.unwrap();
         }
-        assert_eq!(Contents::of(&store.load().await.dataset), expected, "round {round}");
+        if random.random_ratio(1, 5) {
+            // Whatever looks unused from an older mirror, which later writes may have used again.
+            let mirror = followers[1].1.clone();
+            let dataset = &mirror.dataset;
+            let unused = Unused {
+                users: dataset.emptied_users().collect(),
+                items: dataset.emptied_items().collect(),
+                types: dataset
+                    .types()
+                    .iter()
+                    .filter(|kind| kind.events == 0)
+                    .map(|kind| kind.key)
+                    .collect(),
+            };
+            store.reclaim(mirror, unused).await.unwrap();
+        }
+        assert_eq!(
+            Contents::of(&store.load().await.dataset),
+            expected,
+            "round {round}"
+        );
     }
 }
 
 async fn any_text_and_any_number_come_back_after_a_restart(store: Fixture) {
     let longest = "é".repeat(128);
-    let ids =
-        ["007", "7", "Zoë", "zoë", "a ", "a", "'); DROP TABLE users; --", "$1 ?2 {}", "\\N", "😀", &longest];
-    let values = [0.0, -1e9, 0.1 + 0.2, f64::MIN_POSITIVE].into_iter().cycle();
-    let mut writes: Vec<Write> = ids.iter().zip(values).map(|(id, value)| rate(id, id, value, -1)).collect();
-    writes.push(Write::Describe { item: "007".into(), details: titled("nul \0 and \"quotes\"\n") });
+    let ids = [
+        "007",
+        "7",
+        "Zoë",
+        "zoë",
+        "a ",
+        "a",
+        "'); DROP TABLE users; --",
+        "$1 ?2 {}",
+        "\\N",
+        "😀",
+        &longest,
+    ];
+    let values = [0.0, -1e9, 0.1 + 0.2, f64::MIN_POSITIVE]
+        .into_iter()
+        .cycle();
+    let mut writes: Vec<Write> = ids
+        .iter()
+        .zip(values)
+        .map(|(id, value)| rate(id, id, value, -1))
+        .collect();
+    writes.push(Write::Describe {
+        item: "007".into(),
+        details: titled("nul \0 and \"quotes\"\n"),
+    });
     writes.push(Write::EraseUser("no such\0user".into()));
     let mut expected = Contents::default();
     writes.iter().for_each(|write| expected.apply(write));
@@ -72,24 +145,56 @@ async fn any_text_and_any_number_come_back_after_a_restart(store: Fixture) {
 }
 
 async fn keys_are_dense_and_never_reused(store: Fixture) {
-    store.put(Write::Rate(batch(&[("b", "y", 1.0, 0), ("a", "x", 1.0, 0), ("b", "x", 1.0, 0)]))).await;
-    store.put(Write::Unrate { user: "stranger".into(), item: "unknown".into() }).await;
-    store.write(vec![Write::EraseUser("a".into()), Write::DeleteItem("x".into())]).await.unwrap();
+    store
+        .put(Write::Rate(batch(&[
+            ("b", "y", 1.0, 0),
+            ("a", "x", 1.0, 0),
+            ("b", "x", 1.0, 0),
+        ])))
+        .await;
+    store
+        .put(Write::Unrate {
+            user: "stranger".into(),
+            item: "unknown".into(),
+        })
+        .await;
+    store
+        .write(vec![
+            Write::EraseUser("a".into()),
+            Write::DeleteItem("x".into()),
+        ])
+        .await
+        .unwrap();
     store.tidy_fully().await;
     let store = store.reopen().await;
     store.put(rate("a", "x", 1.0, 0)).await;
 
     let dataset = store.load().await.dataset;
-    assert_eq!((dataset.user_key("b"), dataset.user_key("a")), (Some(0), Some(2)));
-    assert_eq!((dataset.item_key("y"), dataset.item_key("x")), (Some(0), Some(2)));
+    assert_eq!(
+        (dataset.user_key("b"), dataset.user_key("a")),
+        (Some(0), Some(2))
+    );
+    assert_eq!(
+        (dataset.item_key("y"), dataset.item_key("x")),
+        (Some(0), Some(2))
+    );
 }
 
 async fn a_write_whose_last_statement_fails_stores_nothing(store: Fixture) {
     store.execute("CREATE UNIQUE INDEX only_one ON changes (length(bytes))");
     store.put(rate("ann", "x", 1.0, 0)).await;
-    let refusal = store.write(vec![rate("bob", "y", 1.0, 0)]).await.unwrap_err();
+    let refusal = store
+        .write(vec![rate("bob", "y", 1.0, 0)])
+        .await
+        .unwrap_err();
     assert!(refusal.to_string().contains("only_one"), "{refusal}");
-    assert_eq!((store.load().await.seq, store.number("SELECT count(*) FROM users")), (1, 1));
+    assert_eq!(
+        (
+            store.load().await.seq,
+            store.number("SELECT count(*) FROM users")
+        ),
+        (1, 1)
+    );
 }
 
 async fn a_follower_misses_none_of_many_concurrent_writes(store: Fixture) {
@@ -97,7 +202,10 @@ async fn a_follower_misses_none_of_many_concurrent_writes(store: Fixture) {
         let store = store.clone();
         tokio::spawn(async move {
             for item in 0..25 {
-                store.write(vec![rate(&writer.to_string(), &item.to_string(), 3.0, 0)]).await.unwrap();
+                store
+                    .write(vec![rate(&writer.to_string(), &item.to_string(), 3.0, 0)])
+                    .await
+                    .unwrap();
                 if writer == 0 {
                     store.tidy(Duration::ZERO).await.unwrap();
                 }
@@ -110,7 +218,10 @@ async fn a_follower_misses_none_of_many_concurrent_writes(store: Fixture) {
         mirror = store.catch_up(mirror).await.unwrap();
         assert_eq!(mirror.dataset.rating_count(), mirror.seq);
     }
-    assert_eq!(store.catch_up(mirror).await.unwrap().dataset.rating_count(), 100);
+    assert_eq!(
+        store.catch_up(mirror).await.unwrap().dataset.rating_count(),
+        100
+    );
 }
 
 async fn recent_changes_stay_in_the_feed_and_old_ones_leave(store: Fixture) {
@@ -123,7 +234,10 @@ async fn recent_changes_stay_in_the_feed_and_old_ones_leave(store: Fixture) {
     store.tidy_fully().await;
     assert_eq!(store.number("SELECT count(*) FROM changes"), 0);
     assert_eq!(store.load().await.seq, seq);
-    assert_eq!(store.catch_up(away).await.unwrap().dataset.rating_count(), 2);
+    assert_eq!(
+        store.catch_up(away).await.unwrap().dataset.rating_count(),
+        2
+    );
 }
 
 async fn a_mirror_with_writes_that_the_database_lost_reloads(store: Fixture) {
@@ -136,7 +250,10 @@ async fn a_mirror_with_writes_that_the_database_lost_reloads(store: Fixture) {
     // Even once other writes have taken its position, and gone past it.
     for item in ["x", "y", "z"] {
         let followed = store.catch_up(ahead.clone()).await.unwrap();
-        assert_eq!(Contents::of(&followed.dataset), Contents::of(&store.load().await.dataset));
+        assert_eq!(
+            Contents::of(&followed.dataset),
+            Contents::of(&store.load().await.dataset)
+        );
         store.put(rate("bob", item, 2.0, 0)).await;
     }
 }
@@ -151,32 +268,55 @@ async fn a_mirror_reloads_when_the_write_that_replaced_its_own_is_folded(store: 
     store.tidy_fully().await;
 
     let followed = store.catch_up(ahead).await.unwrap();
-    assert_eq!(Contents::of(&followed.dataset).ratings[&("ann".into(), "x".into())], (3.0, 2));
+    assert_eq!(
+        Contents::of(&followed.dataset).ratings[&("ann".into(), "x".into())],
+        (3.0, 2)
+    );
 }
 
 async fn deleted_users_and_items_leave_the_tables(store: Fixture) {
     let users: Vec<String> = (0..1200).map(|user| user.to_string()).collect();
-    let rows: Vec<_> =
-        users.iter().flat_map(|user| ["kept", "gone"].map(|item| (&**user, item, 1.0, 0))).collect();
+    let rows: Vec<_> = users
+        .iter()
+        .flat_map(|user| ["kept", "gone"].map(|item| (&**user, item, 1.0, 0)))
+        .collect();
     store.put(Write::Rate(batch(&rows))).await;
-    store.put(Write::Describe { item: "gone".into(), details: titled("Gone") }).await;
+    store
+        .put(Write::Describe {
+            item: "gone".into(),
+            details: titled("Gone"),
+        })
+        .await;
     store.tidy_fully().await;
     store.put(rate("7", "kept", 2.0, 1)).await;
 
-    store.write(vec![Write::EraseUser("7".into()), Write::DeleteItem("gone".into())]).await.unwrap();
+    store
+        .write(vec![
+            Write::EraseUser("7".into()),
+            Write::DeleteItem("gone".into()),
+        ])
+        .await
+        .unwrap();
     assert_eq!(store.number("SELECT count(*) FROM users WHERE id = '7'"), 0);
     assert_eq!(store.number("SELECT count(*) FROM histories"), 1199);
     assert_eq!(store.number("SELECT count(*) FROM catalogue"), 0);
 
     store.tidy_fully().await;
     assert_eq!(store.number("SELECT count(*) FROM histories"), 1199);
-    assert_eq!(store.number("SELECT count(*) FROM histories WHERE length(ratings) <> 20"), 0);
+    assert_eq!(
+        store.number("SELECT count(*) FROM histories WHERE length(ratings) <> 20"),
+        0
+    );
 }
 
 async fn future_times_become_the_databases_now_so_the_later_write_wins(store: Fixture) {
     let in_an_hour = Timestamp::now().micros() + 3_600_000_000;
     store.put(rate("ada", "lamp", 5.0, in_an_hour + 1)).await;
     store.put(rate("ada", "lamp", 1.0, in_an_hour)).await;
-    let (value, time) = Contents::of(&store.load().await.dataset).ratings[&("ada".into(), "lamp".into())];
-    assert!(value == 1.0 && time <= Timestamp::now().micros(), "{value} at {time}");
+    let (value, time) =
+        Contents::of(&store.load().await.dataset).ratings[&("ada".into(), "lamp".into())];
+    assert!(
+        value == 1.0 && time <= Timestamp::now().micros(),
+        "{value} at {time}"
+    );
 }

@@ -1,6 +1,6 @@
 //! A store on an empty database, and ways to look into it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Deref;
 use std::sync::{Arc, Weak};
 use std::time::Duration;
@@ -9,7 +9,8 @@ use parking_lot::Mutex;
 use tempfile::TempDir;
 
 use super::postgres::Postgres;
-use crate::ratings::{Batch, Dataset, Details, Timestamp};
+use crate::data::EventBatch;
+use crate::data::{Batch, Dataset, Details, Timestamp};
 use crate::store::database::{Access, Database};
 use crate::store::{Mirror, Store, Write, sql_store};
 
@@ -24,7 +25,9 @@ pub struct Fixture {
 pub fn server() -> Arc<Postgres> {
     static SERVER: Mutex<Weak<Postgres>> = Mutex::new(Weak::new());
     let mut shared = SERVER.lock();
-    let server = shared.upgrade().unwrap_or_else(|| Arc::new(Postgres::start()));
+    let server = shared
+        .upgrade()
+        .unwrap_or_else(|| Arc::new(Postgres::start()));
     *shared = Arc::downgrade(&server);
     server
 }
@@ -32,7 +35,11 @@ pub fn server() -> Arc<Postgres> {
 impl Fixture {
     pub async fn sqlite() -> Fixture {
         let folder = TempDir::new().unwrap();
-        Fixture::open(format!("sqlite://{}/store.db", folder.path().display()), Arc::new(folder)).await
+        Fixture::open(
+            format!("sqlite://{}/store.db", folder.path().display()),
+            Arc::new(folder),
+        )
+        .await
     }
 
     pub async fn postgres() -> Fixture {
@@ -41,12 +48,22 @@ impl Fixture {
     }
 
     async fn open(url: String, home: Arc<dyn Send + Sync>) -> Fixture {
-        let database = on_thread(|| sql_store::connect(&url)).unwrap();
-        Fixture { store: sql_store::over(database.clone()), database, url, _home: home }
+        let database = on_thread(|| crate::store::connect::connect(&url)).unwrap();
+        Fixture {
+            store: sql_store::over(database.clone()),
+            database,
+            url,
+            _home: home,
+        }
     }
 
     pub async fn reopen(self) -> Fixture {
-        let Fixture { store, database, url, _home: home } = self;
+        let Fixture {
+            store,
+            database,
+            url,
+            _home: home,
+        } = self;
         drop((store, database));
         Fixture::open(url, home).await
     }
@@ -65,11 +82,19 @@ impl Fixture {
 
     /// The answer to a query for one number.
     pub fn number(&self, sql: &str) -> u64 {
-        on_thread(|| self.database.transact(Access::Glance, |tx| tx.one(sql, &[]))).unwrap()
+        on_thread(|| {
+            self.database
+                .transact(Access::Glance, |tx| tx.one(sql, &[]))
+        })
+        .unwrap()
     }
 
     pub fn execute(&self, sql: &str) {
-        on_thread(|| self.database.transact(Access::Write, |tx| tx.execute(sql, &[]))).unwrap();
+        on_thread(|| {
+            self.database
+                .transact(Access::Write, |tx| tx.execute(sql, &[]))
+        })
+        .unwrap();
     }
 }
 
@@ -89,8 +114,9 @@ pub fn on_thread<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 /// From user, item, value and time.
 pub fn batch(rows: &[(&str, &str, f64, i64)]) -> Batch {
     let mut batch = Batch::default();
-    rows.iter()
-        .for_each(|&(user, item, value, time)| batch.push(user, item, value, Timestamp::from_micros(time)));
+    rows.iter().for_each(|&(user, item, value, time)| {
+        batch.push(user, item, value, Timestamp::from_micros(time))
+    });
     batch
 }
 
@@ -98,34 +124,61 @@ pub fn rate(user: &str, item: &str, value: f64, time: i64) -> Write {
     Write::Rate(batch(&[(user, item, value, time)]))
 }
 
+/// An event at each of the times.
+pub fn record(user: &str, item: &str, kind: &str, times: std::ops::Range<i64>) -> Write {
+    let mut batch = EventBatch::default();
+    times.for_each(|time| batch.push(user, item, kind, Timestamp::from_micros(time)));
+    Write::Record(Box::new(batch))
+}
+
 pub fn titled(title: &str) -> Details {
-    Details { title: Some(title.into()), tags: vec!["tag".into()], available: true }
+    Details {
+        title: Some(title.into()),
+        tags: vec!["tag".into()],
+        available: true,
+    }
 }
 
 /// A dataset by ids, which is all that its users can see.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Contents {
     pub ratings: BTreeMap<(String, String), (f64, i64)>,
+    /// User, item, type and time.
+    pub events: BTreeSet<(String, String, String, i64)>,
     pub catalogue: BTreeMap<String, Details>,
 }
 
 impl Contents {
     pub fn of(dataset: &Dataset) -> Contents {
         let mut contents = Contents::default();
-        for (key, user) in dataset.users() {
-            assert_eq!(dataset.user_key(&user.id), Some(key));
-            for &rating in user.history.ratings() {
-                let pair = (user.id.to_string(), dataset.item(rating.item).unwrap().id.to_string());
-                contents.ratings.insert(pair, (rating.value, rating.time.micros()));
+        let item_id = |key| dataset.item(key).unwrap().id().to_string();
+        for (key, history) in dataset.users() {
+            let user = dataset.user_id(key).unwrap();
+            assert_eq!(dataset.user_key(user), Some(key));
+            for rating in history.stored_ratings() {
+                contents.ratings.insert(
+                    (user.into(), item_id(rating.item)),
+                    (rating.value, rating.time.micros()),
+                );
+            }
+            for event in history.events.iter() {
+                let kind = dataset.event_type(event.kind).unwrap().name.to_string();
+                contents.events.insert((
+                    user.into(),
+                    item_id(event.item),
+                    kind,
+                    event.time.micros(),
+                ));
             }
         }
-        for (key, item) in dataset.items() {
-            assert_eq!(dataset.item_key(&item.id), Some(key));
+        for item in dataset.items() {
+            assert_eq!(dataset.item_key(item.id()), Some(item.key));
             contents
                 .catalogue
-                .extend(item.details.as_deref().map(|details| (item.id.to_string(), details.clone())));
+                .extend(item.details().map(|details| (item.id().into(), details)));
         }
-        assert_eq!(dataset.rating_count(), contents.ratings.len() as u64);
+        assert_eq!(dataset.stored_ratings(), contents.ratings.len() as u64);
+        assert_eq!(dataset.event_count(), contents.events.len() as u64);
         contents
     }
 
@@ -134,16 +187,58 @@ impl Contents {
         match write.clone() {
             Write::Rate(batch) => {
                 for row in &batch.rows {
-                    let pair = (batch.users.get(row.user).into(), batch.items.get(row.item).into());
-                    if self.ratings.get(&pair).is_none_or(|&(_, time)| time <= row.time.micros()) {
+                    let pair = (
+                        batch.users.get(row.user).into(),
+                        batch.items.get(row.item).into(),
+                    );
+                    if self
+                        .ratings
+                        .get(&pair)
+                        .is_none_or(|&(_, time)| time <= row.time.micros())
+                    {
                         self.ratings.insert(pair, (row.value, row.time.micros()));
                     }
                 }
             }
             Write::Unrate { user, item } => drop(self.ratings.remove(&(user, item))),
-            Write::EraseUser(erased) => self.ratings.retain(|(user, _), _| *user != erased),
+            Write::Record(batch) => {
+                for row in &batch.rows {
+                    let [user, item, kind] = [
+                        batch.users.get(row.user),
+                        batch.items.get(row.item),
+                        batch.types.get(row.kind),
+                    ]
+                    .map(String::from);
+                    self.events
+                        .insert((user, item, kind, { row.time }.micros()));
+                }
+            }
+            Write::Unrecord { user, item, kind } => self.events.retain(|event| {
+                (&event.0, &event.1) != (&user, &item)
+                    || kind.as_ref().is_some_and(|kind| *kind != event.2)
+            }),
+            Write::Merge { from, into, .. } if from == into => {}
+            Write::Merge { from, into, .. } => {
+                let before = self.clone();
+                for ((_, item), (value, time)) in
+                    before.ratings.into_iter().filter(|entry| entry.0.0 == from)
+                {
+                    self.apply(&rate(&into, &item, value, time));
+                }
+                for (_, item, kind, time) in
+                    before.events.into_iter().filter(|event| event.0 == from)
+                {
+                    self.apply(&record(&into, &item, &kind, time..time + 1));
+                }
+                self.apply(&Write::EraseUser(from));
+            }
+            Write::EraseUser(erased) => {
+                self.ratings.retain(|(user, _), _| *user != erased);
+                self.events.retain(|event| event.0 != erased);
+            }
             Write::DeleteItem(deleted) => {
                 self.ratings.retain(|(_, item), _| *item != deleted);
+                self.events.retain(|event| event.1 != deleted);
                 self.catalogue.remove(&deleted);
             }
             Write::Describe { item, details } => drop(self.catalogue.insert(item, details)),

@@ -1,6 +1,7 @@
 //! One contract, which both engines must pass, and what is peculiar to each.
 
 mod data;
+mod events;
 mod fixture;
 mod imports;
 mod postgres_only;

@@ -12,48 +12,98 @@ fn fifty_refreshes_end_as_accurate_as_one_training() {
     let first = |count: usize| batch(rows[..count].iter().map(|row| row.1));
     let options = options(Algorithm::Adhpl);
 
-    let mut model = trained(&Dataset::from_batch(first(rows.len() / 2)), &options);
+    let mut model = trained(
+        &Dataset::from_ratings(Default::default(), first(rows.len() / 2)),
+        &options,
+    );
     for percent in 51..=100 {
-        model = refine(&Dataset::from_batch(first(rows.len() * percent / 100)), &model, None, &options, &())
-            .unwrap();
+        model = refine(
+            &Dataset::from_ratings(Default::default(), first(rows.len() * percent / 100)),
+            &model,
+            None,
+            &options,
+            &(),
+        )
+        .unwrap();
     }
-    let experiment = Experiment::new(first(rows.len()), batch(test.iter().map(|row| row.1)));
-    let refreshed = experiment.score(&model, &options).rmse;
-    let fresh = experiment.score(&trained(&experiment.train, &options), &options).rmse;
+    let experiment = Experiment::new(
+        Default::default(),
+        first(rows.len()),
+        batch(test.iter().map(|row| row.1)),
+    );
+    let refreshed = experiment.score(&model.model).rmse;
+    let fresh = experiment
+        .score(&trained(&experiment.train, &options).model)
+        .rmse;
     assert!(refreshed < 1.005 * fresh, "{refreshed} against {fresh}");
 }
 
 #[test]
 fn a_model_of_the_first_few_ratings_grows_its_factors_when_refined() {
-    let (rows, options) = (planted(200, 80, 0.5), options(Algorithm::Adhpl));
+    let rows = planted(200, 80, 0.5);
+    let options = options(Algorithm::Adhpl);
     let small = trained(&dataset(&rows[..1]), &options);
     let grown = refine(&dataset(&rows), &small, None, &options, &()).unwrap();
-    assert!(grown.summary.validation_rmse.unwrap() < 0.33, "{:?}", grown.summary);
+    assert!(
+        grown.model.summary.validation_rmse.unwrap() < 0.33,
+        "{:?}",
+        grown.model.summary
+    );
 }
 
 #[test]
 fn refining_never_sees_the_held_out_ratings() {
-    let (mut rows, options) = (planted(100, 60, 0.5), options(Algorithm::Als));
+    let mut rows = planted(100, 60, 0.5);
+    let options = options(Algorithm::Als);
     // Pure noise: an error below its standard deviation could only come from a leak.
     let mut random = Xoshiro256PlusPlus::seed_from_u64(2);
-    rows.iter_mut().for_each(|row| row.2 = if random.random() { 1.0 } else { -1.0 });
+    rows.iter_mut()
+        .for_each(|row| row.2 = if random.random() { 1.0 } else { -1.0 });
     let dataset = dataset(&rows);
     let mut model = trained(&dataset, &options);
     for _ in 0..5 {
         model = refine(&dataset, &model, Some(2), &options, &()).unwrap();
     }
-    assert!(model.summary.validation_rmse.unwrap() > 0.98, "{:?}", model.summary);
+    assert!(
+        model.model.summary.validation_rmse.unwrap() > 0.98,
+        "{:?}",
+        model.model.summary
+    );
 }
 
 #[test]
 fn only_a_clearly_worse_model_is_called_so() {
-    let (dataset, options) = (dataset(&planted(200, 80, 0.5)), options(Algorithm::Adhpl));
+    let dataset = dataset(&planted(200, 80, 0.5));
+    let options = options(Algorithm::Adhpl);
     let good = trained(&dataset, &options);
-    let reseeded = trained(&dataset, &Options { seed: 2, ..options.clone() });
-    let poor = trained(&dataset, &Options { factors: 1, ..options });
-    let verdicts = [(&good, &reseeded), (&reseeded, &good), (&poor, &good), (&good, &poor)]
-        .map(|(served, candidate)| compare(served, candidate, &dataset).clearly_worse);
+    let reseeded = trained(
+        &dataset,
+        &Options {
+            seed: 2,
+            ..options.clone()
+        },
+    );
+    let poor = trained(
+        &dataset,
+        &Options {
+            factors: FactorCount::Fixed(1),
+            ..options
+        },
+    );
+    let verdicts = [
+        (&good, &reseeded),
+        (&reseeded, &good),
+        (&poor, &good),
+        (&good, &poor),
+    ]
+    .map(|(served, candidate)| {
+        compare(served, candidate.rating_checkpoint(), &dataset)
+            .unwrap()
+            .clearly_worse
+    });
     assert_eq!(verdicts, [false, false, false, true]);
-    let measured = compare(&good, &poor, &dataset).served_rmse;
-    assert!((measured - good.summary.validation_rmse.unwrap()).abs() < 1e-5);
+    let measured = compare(&good, poor.rating_checkpoint(), &dataset)
+        .unwrap()
+        .served_rmse;
+    assert!((measured - good.model.summary.validation_rmse.unwrap()).abs() < 1e-5);
 }

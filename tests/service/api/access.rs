@@ -21,19 +21,73 @@ const ROUTES: &[(&str, &str, Admitted)] = &[
     ("GET /readyz", "", ANYONE),
     ("GET /metrics", "", READ),
     ("GET /v1/status", "", READ),
-    ("POST /v1/ratings", r#"{"user":"ada","item":"dune","rating":4}"#, WRITE_OR_ADA),
-    ("POST /v1/ratings", r#"[{"user":"ada","item":"dune","rating":4}]"#, WRITE_OR_ADA),
-    ("POST /v1/ratings", r#"[{"user":"ada","item":1,"rating":4},{"user":"bob","item":1,"rating":4}]"#, WRITE),
-    ("POST /v1/ratings/import", "user,item,rating\nada,emma,3\n", ADMIN),
+    (
+        "POST /v1/ratings",
+        r#"{"user":"ada","item":"dune","rating":4}"#,
+        WRITE_OR_ADA,
+    ),
+    (
+        "POST /v1/ratings",
+        r#"[{"user":"ada","item":"dune","rating":4}]"#,
+        WRITE_OR_ADA,
+    ),
+    (
+        "POST /v1/ratings",
+        r#"[{"user":"ada","item":1,"rating":4},{"user":"bob","item":1,"rating":4}]"#,
+        WRITE,
+    ),
+    (
+        "POST /v1/ratings/import",
+        "user,item,rating\nada,emma,3\n",
+        ADMIN,
+    ),
     ("GET /v1/ratings/export", "", ADMIN),
+    (
+        "POST /v1/events",
+        r#"{"user":"ada","item":"dune"}"#,
+        WRITE_OR_ADA,
+    ),
+    (
+        "POST /v1/events",
+        r#"{"user":"ada","item":"dune","type":"purchase"}"#,
+        WRITE,
+    ),
+    (
+        "POST /v1/events/import",
+        "user,item,type\nada,emma,view\n",
+        ADMIN,
+    ),
+    ("GET /v1/events/export", "", ADMIN),
+    ("GET /v1/users/{user}/events", "", READ_OR_ADA),
+    ("DELETE /v1/users/{user}/events/{item}", "", WRITE_OR_ADA),
+    ("POST /v1/users/{user}/merge", r#"{"from":"cookie"}"#, WRITE),
+    ("GET /v1/users/{user}/similar", "", READ),
+    ("GET /v1/popular", "", READ_OR_USER),
+    ("GET /v1/recommendations/export", "", ADMIN),
     ("GET /v1/users/{user}/ratings", "", READ_OR_ADA),
     ("GET /v1/users/{user}/recommendations", "", READ_OR_ADA),
     ("GET /v1/predictions?user=ada&item=dune", "", READ_OR_ADA),
-    ("POST /v1/predictions", r#"{"pairs":[{"user":"ada","item":1}]}"#, READ_OR_ADA),
-    ("POST /v1/predictions", r#"{"pairs":[{"user":"ada","item":1},{"user":"bob","item":1}]}"#, READ),
+    (
+        "POST /v1/predictions",
+        r#"{"pairs":[{"user":"ada","item":1}]}"#,
+        READ_OR_ADA,
+    ),
+    (
+        "POST /v1/predictions",
+        r#"{"pairs":[{"user":"ada","item":1},{"user":"bob","item":1}]}"#,
+        READ,
+    ),
     ("POST /v1/recommendations", "{}", READ_OR_USER),
-    ("POST /v1/recommendations", r#"{"ratings":[{"item":"dune","rating":5}]}"#, READ_OR_USER),
-    ("POST /v1/recommendations", r#"{"user":"ada","explain":true}"#, READ_OR_ADA),
+    (
+        "POST /v1/recommendations",
+        r#"{"ratings":[{"item":"dune","rating":5}]}"#,
+        READ_OR_USER,
+    ),
+    (
+        "POST /v1/recommendations",
+        r#"{"user":"ada","explain":true}"#,
+        READ_OR_ADA,
+    ),
     ("PUT /v1/items/{item}", "{}", WRITE),
     ("PUT /v1/items/import", "{}", WRITE),
     ("POST /v1/items/import", "item,title\nemma,Emma\n", ADMIN),
@@ -57,8 +111,15 @@ const ROUTES: &[(&str, &str, Admitted)] = &[
 ];
 
 fn send(client: &Client, route: &str, body: &'static str) -> Reply {
-    let ids = [("{user}", "ada"), ("{item}", "dune"), ("{id}", "1"), ("{version}", "1")];
-    let route = ids.iter().fold(route.to_owned(), |route, (name, id)| route.replace(name, id));
+    let ids = [
+        ("{user}", "ada"),
+        ("{item}", "dune"),
+        ("{id}", "1"),
+        ("{version}", "1"),
+    ];
+    let route = ids.iter().fold(route.to_owned(), |route, (name, id)| {
+        route.replace(name, id)
+    });
     let (method, path) = route.split_once(' ').unwrap();
     client.request(method, path).body(body).send()
 }
@@ -82,10 +143,17 @@ fn every_route_admits_exactly_the_credentials_it_should() {
             if admitted.contains(name) {
                 assert_eq!(reply.status, 200, "{route} {body} as {name}: {reply:?}");
             } else {
-                assert_eq!(reply.status, *refusal, "{route} {body} as {name}: {reply:?}");
+                assert_eq!(
+                    reply.status, *refusal,
+                    "{route} {body} as {name}: {reply:?}"
+                );
                 reply.problem(*refusal);
                 assert_eq!(reply.header("www-authenticate").is_some(), *refusal == 401);
-                assert_eq!(app.status()["seq"], seq, "{route} as {name} wrote something");
+                assert_eq!(
+                    app.status()["seq"],
+                    seq,
+                    "{route} as {name} wrote something"
+                );
             }
         }
     }
@@ -94,15 +162,28 @@ fn every_route_admits_exactly_the_credentials_it_should() {
 #[test]
 fn the_table_has_every_route() {
     let document = TestApp::start().get("/openapi.json").ok();
-    let tested: BTreeSet<&str> = ROUTES.iter().map(|(route, ..)| route.split('?').next().unwrap()).collect();
+    let tested: BTreeSet<&str> = ROUTES
+        .iter()
+        .map(|(route, ..)| route.split('?').next().unwrap())
+        .collect();
     let mut served = BTreeSet::new();
     for (path, methods) in document["paths"].as_object().unwrap() {
         served.extend(
-            methods.as_object().unwrap().keys().map(|method| format!("{} {path}", method.to_uppercase())),
+            methods
+                .as_object()
+                .unwrap()
+                .keys()
+                .map(|method| format!("{} {path}", method.to_uppercase())),
         );
     }
-    let missing: Vec<&String> = served.iter().filter(|route| !tested.contains(route.as_str())).collect();
-    assert!(missing.is_empty(), "add {missing:?} to ROUTES, with who may call them");
+    let missing: Vec<&String> = served
+        .iter()
+        .filter(|route| !tested.contains(route.as_str()))
+        .collect();
+    assert!(
+        missing.is_empty(),
+        "add {missing:?} to ROUTES, with who may call them"
+    );
     assert!(served.contains("GET /v1/status"));
 }
 
@@ -110,37 +191,75 @@ fn the_table_has_every_route() {
 fn every_read_takes_min_seq_and_no_route_takes_an_unknown_parameter() {
     let app = locked().start();
     for (route, body, admitted) in ROUTES.iter().filter(|(.., admitted)| *admitted != ANYONE) {
-        let with =
-            |parameter: &str| format!("{route}{}{parameter}", if route.contains('?') { '&' } else { '?' });
+        let with = |parameter: &str| {
+            format!(
+                "{route}{}{parameter}",
+                if route.contains('?') { '&' } else { '?' }
+            )
+        };
         send(&app, &with("colour=red"), body).refused(422, &["colour", "unknown"]);
         let is_read = route.starts_with("GET") || admitted.contains(&"read");
-        let reply = send(&app, &if is_read { with("min_seq=0") } else { route.to_string() }, body);
+        let reply = send(
+            &app,
+            &if is_read {
+                with("min_seq=0")
+            } else {
+                route.to_string()
+            },
+            body,
+        );
         assert_eq!(reply.status, 200, "{route}: {reply:?}");
     }
 }
 
 #[test]
 fn only_the_whole_key_in_one_bearer_header_counts() {
-    let app = locked().set("log.requests", "all").set("log.level", "trace").start();
+    let app = locked()
+        .set("log.requests", "all")
+        .set("log.level", "trace")
+        .start();
     let status_with = |values: &[&str]| {
         let request = app.anonymous().request("GET", "/v1/status");
-        values.iter().fold(request, |request, value| request.header("authorization", value)).send().status
+        values
+            .iter()
+            .fold(request, |request, value| {
+                request.header("authorization", value)
+            })
+            .send()
+            .status
     };
     let bearer = format!("Bearer {READ_KEY}");
     assert_eq!(status_with(&[&bearer]), 200);
     assert_eq!(status_with(&[&format!("bearer  {READ_KEY}")]), 200);
-    for wrong in
-        ["", "Bearer", "Bearer ", READ_KEY, &bearer[..bearer.len() - 1], &format!("Bearer {TOKEN_SECRET}")]
-    {
+    for wrong in [
+        "",
+        "Bearer",
+        "Bearer ",
+        READ_KEY,
+        &bearer[..bearer.len() - 1],
+        &format!("Bearer {TOKEN_SECRET}"),
+    ] {
         assert_eq!(status_with(&[wrong]), 401, "{wrong:?}");
     }
     assert_eq!(status_with(&[&format!("Basic {READ_KEY}")]), 401);
     assert_eq!(status_with(&[&bearer, "Bearer other"]), 401);
-    assert_eq!(app.anonymous().request("HEAD", "/v1/status").send().status, 401);
-    assert_eq!(app.anonymous().get(&format!("/v1/status?key={ADMIN_KEY}")).status, 401);
+    assert_eq!(
+        app.anonymous().request("HEAD", "/v1/status").send().status,
+        401
+    );
+    assert_eq!(
+        app.anonymous()
+            .get(&format!("/v1/status?key={ADMIN_KEY}"))
+            .status,
+        401
+    );
 
     let token = user_token(TOKEN_SECRET, "ada");
-    app.with_key(&token).request("GET", "/v1/items").header("x-request-id", "the-last").send().ok();
+    app.with_key(&token)
+        .request("GET", "/v1/items")
+        .header("x-request-id", "the-last")
+        .send()
+        .ok();
     app.wait_for_log("the-last");
     for secret in [ADMIN_KEY, READ_KEY, TOKEN_SECRET, &token] {
         assert!(!app.logs().contains(secret), "{secret} is in the log");
@@ -149,10 +268,20 @@ fn only_the_whole_key_in_one_bearer_header_counts() {
 
 #[test]
 fn any_one_credential_closes_the_service() {
-    for setting in ["auth.admin_key", "auth.write_key", "auth.read_key", "auth.token_secret"] {
-        let app =
-            TestApp::builder().set(setting, "s3cret").set("ratings.min", 1).set("ratings.max", 5).start();
-        app.anonymous().get("/v1/ratings/export").refused(401, &["admin key"]);
+    for setting in [
+        "auth.admin_key",
+        "auth.write_key",
+        "auth.read_key",
+        "auth.token_secret",
+    ] {
+        let app = TestApp::builder()
+            .set(setting, "s3cret")
+            .set("ratings.min", 1)
+            .set("ratings.max", 5)
+            .start();
+        app.anonymous()
+            .get("/v1/ratings/export")
+            .refused(401, &["admin key"]);
         app.with_key("").get("/v1/items").problem(401);
     }
 }

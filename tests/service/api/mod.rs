@@ -2,8 +2,10 @@
 
 mod access;
 mod catalogue;
+mod compression;
 mod documents;
 mod errors;
+mod greed;
 mod ids;
 mod limits;
 mod metrics;
@@ -13,7 +15,6 @@ mod ratings;
 mod schemathesis;
 mod serve;
 mod tokens;
-mod wire;
 
 use crate::app::{Builder, TestApp};
 

@@ -3,8 +3,7 @@
 use std::io::Write;
 use std::net::Shutdown;
 
-use super::wire::Wire;
-use crate::app::{TestApp, eventually};
+use crate::app::{TestApp, Wire, eventually};
 
 const RATING: &str = r#"{"user":1,"item":1,"rating":1}"#;
 
@@ -17,27 +16,56 @@ fn assert_probes_answer(app: &TestApp) {
 
 #[test]
 fn slow_headers_lose_their_connection_but_an_idle_client_keeps_its_own() {
-    let app = TestApp::builder().set("http.header_timeout_seconds", 2).start();
-    let (mut idle, mut slow_again) = (Wire::connect(&app), Wire::connect(&app));
+    let app = TestApp::builder()
+        .set("http.header_timeout_seconds", 2)
+        .start();
+    let mut idle = Wire::connect(&app);
+    let mut slow_again = Wire::connect(&app);
     idle.head("GET /livez", &[]).reply().ok();
     slow_again.head("GET /livez", &[]).reply().ok();
     slow_again.send("GET /livez HTTP/1.1\r\n");
 
-    let (mut silent, mut trickling) = (Wire::connect(&app), Wire::connect(&app));
+    let mut silent = Wire::connect(&app);
+    let mut trickling = Wire::connect(&app);
     trickling.send("GET /livez HTTP/1.1\r\nX-Long: ");
-    eventually("the trickle to be cut off", || trickling.stream().write_all(b"x").is_err());
+    eventually("the trickle to be cut off", || {
+        trickling.stream().write_all(b"x").is_err()
+    });
     assert!(silent.until_closed().is_empty() && slow_again.until_closed().is_empty());
     idle.head("GET /livez", &[]).reply().ok();
 }
 
 #[test]
+fn an_idle_connection_is_closed_when_its_setting_says() {
+    let app = TestApp::builder()
+        .set("http.idle_timeout_seconds", 0.5)
+        .set("http.header_timeout_seconds", 600)
+        .start();
+    let mut busy = Wire::begin_post(&app, "/v1/ratings", RATING.len());
+    let mut idle = Wire::connect(&app);
+    idle.head("GET /livez", &[]).reply().ok();
+    assert!(idle.until_closed().is_empty());
+    busy.send(RATING).reply().ok();
+}
+
+#[test]
 fn a_stalled_body_gets_408_and_stores_nothing() {
-    let app = TestApp::builder().set("http.stall_timeout_seconds", 0.3).start();
-    for (path, start) in [("/v1/ratings", RATING), ("/v1/ratings/import", "user,item,rating\n1,2,3\n")] {
-        Wire::begin_post(&app, path, 1000).send(start).reply().refused(408, &["http.stall_timeout_seconds"]);
+    let app = TestApp::builder()
+        .set("http.stall_timeout_seconds", 0.3)
+        .start();
+    for (path, start) in [
+        ("/v1/ratings", RATING),
+        ("/v1/ratings/import", "user,item,rating\n1,2,3\n"),
+    ] {
+        Wire::begin_post(&app, path, 1000)
+            .send(start)
+            .reply()
+            .refused(408, &["http.stall_timeout_seconds"]);
     }
     let mut trickling = Wire::begin_post(&app, "/v1/ratings", 1_000_000);
-    eventually("the trickle to be cut off", || trickling.stream().write_all(b" ").is_err());
+    eventually("the trickle to be cut off", || {
+        trickling.stream().write_all(b" ").is_err()
+    });
     assert_eq!(app.status()["ratings"], 0);
 }
 
@@ -45,7 +73,11 @@ fn a_stalled_body_gets_408_and_stores_nothing() {
 fn an_upload_that_breaks_off_at_a_line_end_stores_nothing() {
     let app = TestApp::start();
     let mut upload = Wire::begin_post(&app, "/v1/ratings/import", 1000);
-    upload.send("user,item,rating\n1,2,3\n").stream().shutdown(Shutdown::Write).unwrap();
+    upload
+        .send("user,item,rating\n1,2,3\n")
+        .stream()
+        .shutdown(Shutdown::Write)
+        .unwrap();
     assert!(!upload.until_closed().starts_with(b"HTTP/1.1 200"));
     app.import("user,item,rating\n4,5,3\n");
     assert_eq!(app.status()["ratings"], 1);
@@ -53,8 +85,10 @@ fn an_upload_that_breaks_off_at_a_line_end_stores_nothing() {
 
 #[test]
 fn a_client_that_stops_reading_loses_its_connection() {
-    let app =
-        TestApp::builder().set("http.stall_timeout_seconds", 0.3).set("log.level", "swarmrec=debug").start();
+    let app = TestApp::builder()
+        .set("http.stall_timeout_seconds", 0.3)
+        .set("log.level", "swarmrec=debug")
+        .start();
     let mut reader = Wire::connect(&app);
     // Far more than the system's buffers hold.
     reader.send("GET /docs/swagger-ui-bundle.js HTTP/1.1\r\nHost: localhost\r\n\r\n".repeat(100));
@@ -86,7 +120,8 @@ fn connections_beyond_the_limit_are_shed_while_the_probes_answer() {
         is_served.then_some(wire)
     };
     let mut held = [(); 2].map(|()| eventually("a free connection", hold));
-    app.get("/v1/status").refused(503, &["http.max_connections"]);
+    app.get("/v1/status")
+        .refused(503, &["http.max_connections"]);
     assert_probes_answer(&app);
     held[0].head("GET /v1/status", &[]).reply().ok();
     drop(held);
@@ -99,7 +134,8 @@ fn slow_imports_hold_up_no_other_write_and_their_number_is_bounded() {
     let file = "user,item,rating\n1,2,3\n";
     let mut uploads = [(); 4].map(|()| Wire::begin_post(&app, "/v1/ratings/import", file.len()));
     app.rate("ada", "dune", 4.0);
-    app.post_bytes("/v1/ratings/import", file).refused(503, &["imports"]);
+    app.post_bytes("/v1/ratings/import", file)
+        .refused(503, &["imports"]);
     uploads[0].send(file).reply().ok();
     app.import(file);
 }

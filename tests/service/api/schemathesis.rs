@@ -35,7 +35,13 @@ fn schemathesis_finds_nothing() {
     leave_out_waiting(&mut document);
     std::fs::write(app.folder().join("openapi.json"), document.to_string()).unwrap();
     let output = Command::new("schemathesis")
-        .args(["--config-file", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/service/api/schemathesis.toml")])
+        .args([
+            "--config-file",
+            concat!(
+                env!("CARGO_MANIFEST_DIR"),
+                "/tests/service/api/schemathesis.toml"
+            ),
+        ])
         .args([
             "run",
             "openapi.json",
@@ -47,6 +53,7 @@ fn schemathesis_finds_nothing() {
         .current_dir(app.folder())
         .output()
         .expect("schemathesis is not on the PATH");
-    let [report, errors] = [&output.stdout, &output.stderr].map(|text| String::from_utf8_lossy(text));
+    let [report, errors] =
+        [&output.stdout, &output.stderr].map(|text| String::from_utf8_lossy(text));
     assert!(output.status.success(), "{report}{errors}");
 }

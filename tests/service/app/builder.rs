@@ -101,7 +101,11 @@ impl Builder {
         if let Some(key) = self.environment.get(&variable("auth.admin_key")) {
             client = client.with_key(key);
         }
-        TestApp { process, client, builder: self }
+        TestApp {
+            process,
+            client,
+            builder: self,
+        }
     }
 
     /// Expects the service to exit with a failure, and returns what it wrote.
@@ -109,13 +113,21 @@ impl Builder {
     pub fn refused(self) -> String {
         let mut process = self.spawn();
         let status = process.wait();
-        assert!(matches!(status.code(), Some(1 | 2)), "expected a refusal, but got {status}");
+        assert!(
+            matches!(status.code(), Some(1 | 2)),
+            "expected a refusal, but got {status}"
+        );
         process.output()
     }
 
     fn spawn(&self) -> Process {
-        let mut command = self.shell_prelude.as_deref().map_or_else(swarmrec, swarmrec_after);
-        command.args(["serve", "--listen", &self.listen]).args(&self.arguments);
+        let mut command = self
+            .shell_prelude
+            .as_deref()
+            .map_or_else(swarmrec, swarmrec_after);
+        command
+            .args(["serve", "--listen", &self.listen])
+            .args(&self.arguments);
         command.current_dir(self.folder()).envs(&self.environment);
         Process::spawn(command)
     }

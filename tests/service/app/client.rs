@@ -11,11 +11,23 @@ use serde_json::{Value, json};
 use super::{PATIENCE, Reply, eventually};
 
 static HTTP: LazyLock<reqwest::blocking::Client> = LazyLock::new(|| {
-    #[expect(deprecated, reason = "reqwest needs a provider, although tests speak plain HTTP")]
-    rustls::crypto::ring::default_provider().install_default().ok();
+    #[expect(
+        deprecated,
+        reason = "reqwest needs a provider, although tests speak plain HTTP"
+    )]
+    rustls::crypto::ring::default_provider()
+        .install_default()
+        .ok();
     // No pool: a kept connection could lead to a killed service whose port has a new owner.
-    let builder = reqwest::blocking::Client::builder().pool_max_idle_per_host(0).no_proxy();
-    builder.tls_certs_only([]).redirect(reqwest::redirect::Policy::none()).timeout(PATIENCE).build().unwrap()
+    let builder = reqwest::blocking::Client::builder()
+        .pool_max_idle_per_host(0)
+        .no_proxy();
+    builder
+        .tls_certs_only([])
+        .redirect(reqwest::redirect::Policy::none())
+        .timeout(PATIENCE)
+        .build()
+        .unwrap()
 });
 
 /// An id, percent-encoded for a path or a query.
@@ -26,7 +38,12 @@ pub fn segment(id: &str) -> String {
 /// A token for `user` that is good for an hour.
 pub fn user_token(secret: &str, user: &str) -> String {
     let claims = json!({"sub": user, "exp": jsonwebtoken::get_current_timestamp() + 3600});
-    jsonwebtoken::encode(&Header::default(), &claims, &EncodingKey::from_secret(secret.as_bytes())).unwrap()
+    jsonwebtoken::encode(
+        &Header::default(),
+        &claims,
+        &EncodingKey::from_secret(secret.as_bytes()),
+    )
+    .unwrap()
 }
 
 /// An address and a credential. Cheap to clone and send to another thread.
@@ -48,7 +65,10 @@ impl Client {
 
     /// With a key or a user token.
     pub fn with_key(&self, key: &str) -> Client {
-        Client { address: self.address, key: Some(key.into()) }
+        Client {
+            address: self.address,
+            key: Some(key.into()),
+        }
     }
 
     pub fn anonymous(&self) -> Client {
@@ -99,7 +119,9 @@ impl Client {
 
     #[track_caller]
     pub fn post_bytes(&self, path: &str, body: impl AsRef<[u8]>) -> Reply {
-        self.request("POST", path).body(body.as_ref().to_vec()).send()
+        self.request("POST", path)
+            .body(body.as_ref().to_vec())
+            .send()
     }
 }
 
@@ -113,8 +135,36 @@ impl Client {
     /// Returns the write's `seq`.
     #[track_caller]
     pub fn rate(&self, user: &str, item: &str, rating: f64) -> u64 {
-        let reply = self.post("/v1/ratings", json!({"user": user, "item": item, "rating": rating}));
+        let reply = self.post(
+            "/v1/ratings",
+            json!({"user": user, "item": item, "rating": rating}),
+        );
         reply.ok()["seq"].as_u64().unwrap()
+    }
+
+    /// An event with no timestamp. Returns the write's `seq`.
+    #[track_caller]
+    pub fn record(&self, user: &str, item: &str, kind: &str) -> u64 {
+        let reply = self.post(
+            "/v1/events",
+            json!({"user": user, "item": item, "type": kind}),
+        );
+        reply.ok()["seq"].as_u64().unwrap()
+    }
+
+    #[track_caller]
+    pub fn import_events(&self, file: impl AsRef<[u8]>) -> Value {
+        self.post_bytes("/v1/events/import", file).ok()
+    }
+
+    /// The ids in a user's list. `query` is empty, or starts with `?`.
+    #[track_caller]
+    pub fn list_for(&self, user: &str, query: &str) -> Vec<String> {
+        self.get(&format!(
+            "/v1/users/{}/recommendations{query}",
+            segment(user)
+        ))
+        .items()
     }
 
     #[track_caller]
@@ -138,7 +188,12 @@ impl Client {
 
     #[track_caller]
     pub fn predict(&self, user: &str, item: &str) -> Value {
-        self.get(&format!("/v1/predictions?user={}&item={}", segment(user), segment(item))).ok()
+        self.get(&format!(
+            "/v1/predictions?user={}&item={}",
+            segment(user),
+            segment(item)
+        ))
+        .ok()
     }
 }
 
@@ -167,7 +222,12 @@ impl Request {
     /// For a service that may be gone.
     pub fn try_send(self) -> reqwest::Result<Reply> {
         let response = self.0.send()?;
-        let (status, headers) = (response.status().as_u16(), response.headers().clone());
-        Ok(Reply { status, headers, body: response.bytes()?.into() })
+        let status = response.status().as_u16();
+        let headers = response.headers().clone();
+        Ok(Reply {
+            status,
+            headers,
+            body: response.bytes()?.into(),
+        })
     }
 }

@@ -12,6 +12,7 @@ mod client;
 mod planted;
 mod process;
 mod reply;
+mod wire;
 
 use std::net::SocketAddr;
 use std::ops::Deref;
@@ -25,6 +26,7 @@ pub use planted::{Planted, to_csv};
 pub use process::swarmrec;
 pub use reply::Reply;
 pub use rustix::process::Signal;
+pub use wire::Wire;
 
 use process::Process;
 
@@ -78,14 +80,19 @@ impl TestApp {
 
     #[track_caller]
     pub fn wait_for_log(&self, text: &str) {
-        eventually(&format!("the log to mention {text:?}"), || self.logs().contains(text));
+        eventually(&format!("the log to mention {text:?}"), || {
+            self.logs().contains(text)
+        });
     }
 
     #[track_caller]
     pub fn wait_until_ready(&mut self) {
         eventually("the service to be ready", || {
             self.process.assert_running();
-            self.client.request("GET", "/readyz").try_send().is_ok_and(|reply| reply.status == 200)
+            self.client
+                .request("GET", "/readyz")
+                .try_send()
+                .is_ok_and(|reply| reply.status == 200)
         });
     }
 

@@ -25,15 +25,25 @@ pub struct PlantedRating {
 
 impl Default for Planted {
     fn default() -> Planted {
-        Planted { users: 120, items: 60, per_user: 25, rank: 3, noise: 0.1, seed: 1 }
+        Planted {
+            users: 120,
+            items: 60,
+            per_user: 25,
+            rank: 3,
+            noise: 0.1,
+            seed: 1,
+        }
     }
 }
 
 impl Planted {
     /// What the user thinks of the item, without noise. Its standard deviation is about 0.8.
     pub fn truth(&self, user: usize, item: usize) -> f64 {
-        let (mut taste, mut traits) = (self.random(0, user), self.random(1, item));
-        let dot: f64 = (0..self.rank).map(|_| unit(&mut taste) * unit(&mut traits)).sum();
+        let mut taste = self.random(0, user);
+        let mut traits = self.random(1, item);
+        let dot: f64 = (0..self.rank)
+            .map(|_| unit(&mut taste) * unit(&mut traits))
+            .sum();
         (3.0 + 0.8 * dot / (self.rank as f64).sqrt()).clamp(1.0, 5.0)
     }
 
@@ -43,9 +53,14 @@ impl Planted {
         for user in 0..self.users {
             let mut random = self.random(2, user);
             for item in sample(&mut random, self.items, self.per_user) {
-                let noisy = (self.truth(user, item) + self.noise * unit(&mut random)).clamp(1.0, 5.0);
+                let noisy =
+                    (self.truth(user, item) + self.noise * unit(&mut random)).clamp(1.0, 5.0);
                 let rating = (noisy * 1000.0).round() / 1000.0;
-                ratings.push(PlantedRating { user: format!("u{user}"), item: format!("i{item}"), rating });
+                ratings.push(PlantedRating {
+                    user: format!("u{user}"),
+                    item: format!("i{item}"),
+                    rating,
+                });
             }
         }
         ratings
@@ -66,6 +81,10 @@ fn unit(random: &mut Xoshiro256PlusPlus) -> f64 {
 }
 
 pub fn to_csv(ratings: &[PlantedRating]) -> String {
-    let rows = ratings.iter().map(|row| format!("{},{},{}\n", row.user, row.item, row.rating));
-    std::iter::once("user,item,rating\n".to_string()).chain(rows).collect()
+    let rows = ratings
+        .iter()
+        .map(|row| format!("{},{},{}\n", row.user, row.item, row.rating));
+    std::iter::once("user,item,rating\n".to_string())
+        .chain(rows)
+        .collect()
 }

@@ -20,12 +20,16 @@ pub fn swarmrec() -> Command {
 
 pub(super) fn swarmrec_after(prelude: &str) -> Command {
     let mut shell = Command::new("sh");
-    shell.arg("-ec").arg(format!("{prelude}\nexec \"$0\" \"$@\"")).arg(BINARY);
+    shell
+        .arg("-ec")
+        .arg(format!("{prelude}\nexec \"$0\" \"$@\""))
+        .arg(BINARY);
     without_settings(shell)
 }
 
 fn without_settings(mut command: Command) -> Command {
-    for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("SWARMREC_")) {
+    let is_setting = |name: &str| name.starts_with("SWARMREC_") || name.starts_with("PG");
+    for (name, _) in std::env::vars_os().filter(|(name, _)| is_setting(&name.to_string_lossy())) {
         command.env_remove(name);
     }
     command
@@ -40,16 +44,25 @@ pub(super) struct Process {
 impl Process {
     pub fn spawn(mut command: Command) -> Process {
         let (reader, writer) = std::io::pipe().unwrap();
-        command.stdin(Stdio::null()).stdout(writer.try_clone().unwrap()).stderr(writer);
+        command
+            .stdin(Stdio::null())
+            .stdout(writer.try_clone().unwrap())
+            .stderr(writer);
         let child = command.spawn().unwrap();
         let output = Arc::new(Mutex::new(String::new()));
         let collected = output.clone();
         let collector = std::thread::spawn(move || {
             for line in BufReader::new(reader).split(b'\n').map_while(Result::ok) {
-                collected.lock().extend([&String::from_utf8_lossy(&line), "\n"]);
+                collected
+                    .lock()
+                    .extend([&String::from_utf8_lossy(&line), "\n"]);
             }
         });
-        Process { child, output, collector: Some(collector) }
+        Process {
+            child,
+            output,
+            collector: Some(collector),
+        }
     }
 
     /// The system picks the port and the log tells it, so that tests never race for one.
@@ -58,7 +71,13 @@ impl Process {
         let mut address: SocketAddr = eventually("the service to listen", || {
             self.assert_running();
             let output = self.output();
-            output.split_once("console at http://")?.1.split_once('/')?.0.parse().ok()
+            output
+                .split_once("console at http://")?
+                .1
+                .split_once('/')?
+                .0
+                .parse()
+                .ok()
         });
         if address.ip().is_unspecified() {
             address.set_ip(Ipv4Addr::LOCALHOST.into());
@@ -108,7 +127,10 @@ impl Drop for Process {
             let output = self.output();
             let lines: Vec<&str> = output.lines().collect();
             let last = lines[lines.len().saturating_sub(40)..].join("\n");
-            eprintln!("---- the log of process {} ends with ----\n{last}", self.pid());
+            eprintln!(
+                "---- the log of process {} ends with ----\n{last}",
+                self.pid()
+            );
         }
     }
 }

@@ -44,20 +44,36 @@ impl Reply {
     #[track_caller]
     pub fn items(&self) -> Vec<String> {
         let list = self.ok();
-        list["items"].as_array().unwrap().iter().map(|entry| entry["item"].as_str().unwrap().into()).collect()
+        list["items"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|entry| entry["item"].as_str().unwrap().into())
+            .collect()
     }
 
     /// The `detail` of a well-formed problem with this status.
     #[track_caller]
     pub fn problem(&self, status: u16) -> String {
         let problem = self.expect(status);
-        assert_eq!(self.header("content-type"), Some("application/problem+json"), "{self:?}");
+        assert_eq!(
+            self.header("content-type"),
+            Some("application/problem+json"),
+            "{self:?}"
+        );
         assert_eq!(problem["status"], status, "{self:?}");
         for field in ["title", "detail", "code"] {
-            assert!(problem[field].as_str().is_some_and(|text| !text.is_empty()), "no {field}: {self:?}");
+            assert!(
+                problem[field].as_str().is_some_and(|text| !text.is_empty()),
+                "no {field}: {self:?}"
+            );
         }
         if matches!(status, 429 | 503) {
-            assert!(self.header("retry-after").is_some_and(|wait| wait.parse::<u32>().is_ok()), "{self:?}");
+            assert!(
+                self.header("retry-after")
+                    .is_some_and(|wait| wait.parse::<u32>().is_ok()),
+                "{self:?}"
+            );
         }
         problem["detail"].as_str().unwrap().into()
     }

@@ -5,7 +5,16 @@ use std::net::TcpListener;
 use super::{Run, command, has, run};
 use crate::app::TestApp;
 
-const COMMANDS: [&str; 7] = ["import -", "export", "train", "refine", "status", "recommend 1", "healthcheck"];
+const COMMANDS: [&str; 8] = [
+    "import -",
+    "export",
+    "train",
+    "refine",
+    "status",
+    "recommend 1",
+    "recommend --all",
+    "healthcheck",
+];
 
 /// Gives one request this answer, and hangs up. Returns its URL.
 fn answer_once(reply: &'static str) -> String {
@@ -13,7 +22,9 @@ fn answer_once(reply: &'static str) -> String {
     let url = format!("http://{}", listener.local_addr().unwrap());
     std::thread::spawn(move || {
         let (mut socket, _) = listener.accept().unwrap();
-        BufReader::new(&socket).lines().find(|line| line.as_ref().unwrap().is_empty());
+        BufReader::new(&socket)
+            .lines()
+            .find(|line| line.as_ref().unwrap().is_empty());
         socket.write_all(reply.as_bytes()).unwrap();
     });
     url
@@ -43,11 +54,14 @@ fn a_silent_service() {
 #[test]
 fn some_other_server() {
     let page = "HTTP/1.1 200 OK\r\nContent-Type: text/html\r\nContent-Length: 5\r\n\r\nHello";
-    for line in ["healthcheck", "status", "export"] {
+    for line in ["healthcheck", "status", "export", "recommend --all"] {
         run(&answer_once(page), line).fails(&["check --url"]);
     }
-    run(&answer_once("HTTP/1.1 502 Bad Gateway\r\nContent-Length: 0\r\n\r\n"), "healthcheck")
-        .fails(&["502", "proxy"]);
+    run(
+        &answer_once("HTTP/1.1 502 Bad Gateway\r\nContent-Length: 0\r\n\r\n"),
+        "healthcheck",
+    )
+    .fails(&["502", "proxy"]);
 }
 
 #[test]
@@ -58,16 +72,24 @@ fn a_broken_export_leaves_the_old_file() {
         "HTTP/1.1 200 OK\r\nContent-Type: text/csv; charset=utf-8\r\nContent-Length: 99\r\n\r\nuser",
     );
     Run::of(command(&url, "export -o all.csv").current_dir(&folder), "").fails(&["incomplete"]);
-    assert_eq!(fs::read_to_string(folder.path().join("all.csv")).unwrap(), "old");
+    assert_eq!(
+        fs::read_to_string(folder.path().join("all.csv")).unwrap(),
+        "old"
+    );
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
 }
 
 #[test]
 fn a_missing_or_weak_key() {
-    let (admin, reader) = ("an-admin-key-of-some-length", "a-read-key-of-some-length");
-    let app = TestApp::builder().set("auth.admin_key", admin).set("auth.read_key", reader).start();
+    let admin = "an-admin-key-of-some-length";
+    let reader = "a-read-key-of-some-length";
+    let app = TestApp::builder()
+        .set("auth.admin_key", admin)
+        .set("auth.read_key", reader)
+        .start();
     run(&app.url(), "status").fails(&["SWARMREC_KEY"]);
     run(&app.url(), &format!("status --key {reader}")).ok();
+    run(&app.url(), &format!("recommend --all --key {reader}")).fails(&["admin", "--key"]);
     let refused = run(&app.url(), &format!("train --key {reader}"));
     refused.fails(&["admin", "--key"]);
     assert!(!refused.err.contains(reader));
@@ -76,11 +98,15 @@ fn a_missing_or_weak_key() {
 #[test]
 fn a_bad_file_is_explained_in_terms_of_flags() {
     let app = TestApp::start();
-    let import = |flags: &str, file| Run::of(&mut command(&app.url(), &format!("import -{flags}")), file);
+    let import =
+        |flags: &str, file| Run::of(&mut command(&app.url(), &format!("import -{flags}")), file);
     let bad = "user,item,rating\n1,1,x\n1,2,4\n1,3,\n";
     import("", bad).fails(&["line 2: the rating \"x\"", "line 4:", "--on-error=skip"]);
     has(&import(" --json", bad).out, &["\"invalid_file\""]);
-    has(&import(" --on-error=skip", bad).ok(), &["Accepted  1", "Skipped   2", "line 4:"]);
+    has(
+        &import(" --on-error=skip", bad).ok(),
+        &["Accepted  1", "Skipped   2", "line 4:"],
+    );
     import("", "s,d,y\n1,2,3\n").fails(&["--columns=USER,ITEM,RATING"]);
     import(" --columns s,d,y", "s,d,y\n1,2,3\n").ok();
     run(&app.url(), "import /no/such.csv").fails(&["cannot open /no/such.csv"]);

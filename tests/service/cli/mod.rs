@@ -1,6 +1,7 @@
 //! The client commands, against a real service or a stand-in that misbehaves.
 
 mod commands;
+mod events;
 mod failures;
 
 use std::io::Write;
@@ -20,13 +21,21 @@ struct Run {
 
 impl Run {
     fn of(command: &mut Command, input: &str) -> Run {
-        let mut child =
-            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         // A command that fails early leaves its input unread.
         child.stdin.take().unwrap().write_all(input.as_bytes()).ok();
         let output = child.wait_with_output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run { code: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
+        Run {
+            code: output.status.code(),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        }
     }
 
     /// The output of a command that succeeded, and drew no progress bar into its pipe.

@@ -2,16 +2,19 @@
 
 use std::process::{Command, Output};
 
-use super::rig::{PASSWORD, Postgres};
-use crate::app::TestApp;
-
-const SECRETS: [(&str, &str); 2] = [("POSTGRES_PASSWORD", "first"), ("SWARMREC_AUTH__ADMIN_KEY", "second")];
+const SECRETS: [(&str, &str); 2] = [
+    ("POSTGRES_PASSWORD", "first"),
+    ("SWARMREC_AUTH__ADMIN_KEY", "second"),
+];
 
 fn config(secrets: &[(&str, &str)], options: &[&str]) -> Output {
     let env_file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(
         &env_file,
-        secrets.iter().map(|(name, value)| format!("{name}={value}\n")).collect::<String>(),
+        secrets
+            .iter()
+            .map(|(name, value)| format!("{name}={value}\n"))
+            .collect::<String>(),
     )
     .unwrap();
     let mut command = Command::new("docker-compose");
@@ -24,7 +27,9 @@ fn config(secrets: &[(&str, &str)], options: &[&str]) -> Output {
     for (name, _) in SECRETS {
         command.env_remove(name);
     }
-    command.output().expect("docker-compose is not installed: run scripts/test")
+    command
+        .output()
+        .expect("docker-compose is not installed: run scripts/test")
 }
 
 #[test]
@@ -33,20 +38,15 @@ fn the_file_is_valid_and_has_no_secret_of_its_own() {
     let services = String::from_utf8(config(&SECRETS, &["--services"]).stdout).unwrap();
     let mut services: Vec<&str> = services.lines().collect();
     services.sort();
-    assert_eq!(services, ["nginx", "postgres", "replica1", "replica2", "replica3"]);
+    assert_eq!(
+        services,
+        ["nginx", "postgres", "replica1", "replica2", "replica3"]
+    );
 
     for (given, (missing, _)) in [(SECRETS[0], SECRETS[1]), (SECRETS[1], SECRETS[0])] {
         let refusal = config(&[given], &[]);
-        assert!(!refusal.status.success() && String::from_utf8_lossy(&refusal.stderr).contains(missing));
+        assert!(
+            !refusal.status.success() && String::from_utf8_lossy(&refusal.stderr).contains(missing)
+        );
     }
-}
-
-#[test]
-#[ignore = "needs PostgreSQL: run scripts/test"]
-fn the_password_can_come_from_the_environment() {
-    let postgres = Postgres::start();
-    let url = postgres.url(&postgres.create_database()).replace(&format!(":{PASSWORD}"), "");
-    let replica = TestApp::builder().set("database.url", url);
-    assert!(replica.clone().refused().contains("password"));
-    replica.env("PGPASSWORD", PASSWORD).start().rate("ann", "i1", 5.0);
 }

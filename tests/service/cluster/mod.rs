@@ -1,11 +1,16 @@
 //! Replicas on PostgreSQL, with real processes, PgBouncer and nginx.
 
 mod compose;
+mod failover;
+mod libpq;
+mod manifests;
 mod moving;
 mod outage;
 mod proxy;
 mod replicas;
 mod rig;
 mod rolling;
+mod sites;
 mod takeover;
 mod tls;
+mod upgrade;

@@ -24,7 +24,12 @@ impl Traffic {
     fn read(&self, front: &Client) {
         while !self.stopped.load(SeqCst) {
             assert_eq!(front.get("/v1/users/u1/recommendations").items().len(), 10);
-            front.post("/v1/predictions", json!({"pairs": [{"user": "u2", "item": "i2"}]})).ok();
+            front
+                .post(
+                    "/v1/predictions",
+                    json!({"pairs": [{"user": "u2", "item": "i2"}]}),
+                )
+                .ok();
             self.reads.fetch_add(1, SeqCst);
         }
     }
@@ -32,8 +37,10 @@ impl Traffic {
     /// A write may be refused with a well-formed 503. Each is to a new item, so that none hides a lost one.
     fn write(&self, front: &Client, user: &str) {
         for item in (0..).take_while(|_| !self.stopped.load(SeqCst)) {
-            let reply =
-                front.post("/v1/ratings", json!({"user": user, "item": format!("new{item}"), "rating": 3}));
+            let reply = front.post(
+                "/v1/ratings",
+                json!({"user": user, "item": format!("new{item}"), "rating": 3}),
+            );
             match reply.status {
                 200 => self.acknowledged.lock().push(format!("{user},new{item},")),
                 _ => drop(reply.problem(503)),
@@ -45,7 +52,9 @@ impl Traffic {
     fn flows(&self) {
         let progress = || (self.reads.load(SeqCst), self.acknowledged.lock().len());
         let (reads, writes) = progress();
-        eventually("more reads and writes", || progress().0 >= reads + 10 && progress().1 >= writes + 10);
+        eventually("more reads and writes", || {
+            progress().0 >= reads + 10 && progress().1 >= writes + 10
+        });
     }
 }
 
@@ -61,10 +70,12 @@ impl Drop for StopOnDrop<'_> {
 #[test]
 #[ignore = "needs PostgreSQL and nginx: run scripts/test"]
 fn nothing_is_lost_and_no_read_fails() {
-    let mut cluster =
-        Cluster::new().start_with(3, |replica| replica.set("database.feed_retention_seconds", 2));
+    let mut cluster = Cluster::new().start_with(3, |replica| {
+        replica.set("database.feed_retention_seconds", 2)
+    });
     let nginx = Nginx::start(&cluster.replicas);
-    let (front, traffic) = (&nginx.client(), &Traffic::default());
+    let front = &nginx.client();
+    let traffic = &Traffic::default();
     front.import(Planted::default().csv());
     front.train();
     cluster.assert_replicas_agree(&["u1"]);

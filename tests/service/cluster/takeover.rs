@@ -17,15 +17,26 @@ fn mid_job(configure: impl Fn(Builder) -> Builder) -> Scene {
     cluster.stall_publishing(&[0, 1]);
     let job = start_job(&cluster.replicas[0]);
     let trainer = eventually("the job to run", || {
-        Some(cluster.trainer()).filter(|&at| reports(&cluster.replicas[at], "swarmrec_job_running 1"))
+        Some(cluster.trainer())
+            .filter(|&at| reports(&cluster.replicas[at], "swarmrec_job_running 1"))
     });
-    Scene { cluster, job, trainer, successor: 1 - trainer }
+    Scene {
+        cluster,
+        job,
+        trainer,
+        successor: 1 - trainer,
+    }
 }
 
 #[test]
 #[ignore = "needs PostgreSQL: run scripts/test"]
 fn a_killed_trainers_job_is_run_again() {
-    let Scene { mut cluster, job, trainer, successor } = mid_job(|replica| replica);
+    let Scene {
+        mut cluster,
+        job,
+        trainer,
+        successor,
+    } = mid_job(|replica| replica);
     cluster.replicas[trainer].kill();
     cluster.stall_publishing(&[]);
 
@@ -37,8 +48,12 @@ fn a_killed_trainers_job_is_run_again() {
 #[test]
 #[ignore = "needs PostgreSQL: run scripts/test"]
 fn a_stopped_trainer_hands_over_without_waiting_for_its_lease() {
-    let Scene { mut cluster, job, trainer, successor } =
-        mid_job(|replica| replica.set("training.lease_seconds", 600));
+    let Scene {
+        mut cluster,
+        job,
+        trainer,
+        successor,
+    } = mid_job(|replica| replica.set("training.lease_seconds", 600));
     assert!(cluster.replicas[trainer].terminate().success());
     cluster.stall_publishing(&[]);
     wait_for_state(&cluster.replicas[successor], &job, "published");
@@ -47,8 +62,14 @@ fn a_stopped_trainer_hands_over_without_waiting_for_its_lease() {
 #[test]
 #[ignore = "needs PostgreSQL: run scripts/test"]
 fn a_paused_trainer_that_wakes_cannot_publish() {
-    let Scene { cluster, job, trainer, successor } = mid_job(|replica| replica);
-    let (paused, other) = (&cluster.replicas[trainer], &cluster.replicas[successor]);
+    let Scene {
+        cluster,
+        job,
+        trainer,
+        successor,
+    } = mid_job(|replica| replica);
+    let paused = &cluster.replicas[trainer];
+    let other = &cluster.replicas[successor];
     eventually("the trainer to have a model to store", || {
         cluster.sql("SELECT last_blob > 1 FROM state") == "t"
     });
@@ -58,7 +79,9 @@ fn a_paused_trainer_that_wakes_cannot_publish() {
     // The job is still running, so nothing but the lease stands between the old trainer and publishing.
     cluster.stall_publishing(&[successor]);
     paused.signal(Signal::CONT);
-    eventually("the old trainer to give up", || reports(paused, "swarmrec_job_running 0"));
+    eventually("the old trainer to give up", || {
+        reports(paused, "swarmrec_job_running 0")
+    });
     assert_eq!(cluster.sql("SELECT last_model FROM state"), "0");
 
     cluster.stall_publishing(&[]);

@@ -3,7 +3,9 @@
 use super::*;
 
 fn automatic() -> Builder {
-    TestApp::builder().unset("training.auto").set("training.pause_seconds", 0.01)
+    TestApp::builder()
+        .unset("training.auto")
+        .set("training.pause_seconds", 0.01)
 }
 
 /// With the 3,000 default planted ratings and their model.
@@ -16,14 +18,23 @@ fn with_first_model(builder: Builder) -> TestApp {
 
 /// The default planted ratings, and those of `more` further users.
 fn grow(app: &Client, more: usize) {
-    app.import(Planted { users: Planted::default().users + more, ..Planted::default() }.csv());
+    app.import(
+        Planted {
+            users: Planted::default().users + more,
+            ..Planted::default()
+        }
+        .csv(),
+    );
 }
 
 /// The kind of the job that brought `version`, and that model's entry.
 #[track_caller]
 fn wait_for_version(app: &Client, version: u64) -> (Value, Value) {
     eventually("the next model", || app.status()["model"] == version);
-    (jobs(app)[0]["kind"].clone(), app.get("/v1/models").ok()["models"][0].clone())
+    (
+        jobs(app)[0]["kind"].clone(),
+        app.get("/v1/models").ok()["models"][0].clone(),
+    )
 }
 
 #[test]
@@ -52,7 +63,10 @@ fn a_few_ratings_wait_more_are_refined_in_and_many_bring_a_training() {
     never("a refresh for under 1% more", || jobs(&app).len() > 1);
     grow(&app, 15);
     let (kind, model) = wait_for_version(&app, 2);
-    assert_eq!((kind.as_str(), model["ratings"].as_u64()), (Some("refine"), Some(3375)));
+    assert_eq!(
+        (kind.as_str(), model["ratings"].as_u64()),
+        (Some("refine"), Some(3375))
+    );
     grow(&app, 120);
     assert_eq!(wait_for_version(&app, 3).0, "train");
 }
@@ -62,14 +76,16 @@ fn in_time_any_change_brings_a_refresh_and_no_change_brings_none() {
     let app = with_first_model(automatic().set("training.refresh_seconds", 0.1));
     app.delete("/v1/users/u5").ok();
     assert_eq!(wait_for_version(&app, 2).1["users"], 119);
-    app.put("/v1/items/i1", serde_json::json!({"title": "One"})).ok();
+    app.put("/v1/items/i1", serde_json::json!({"title": "One"}))
+        .ok();
     never("a refresh with the same ratings", || jobs(&app).len() > 2);
 }
 
 #[test]
 fn a_restart_does_not_retrain_even_if_it_imports_the_same_file() {
-    let builder =
-        automatic().set("training.refresh_seconds", 0).file("ratings.csv", Planted::default().csv());
+    let builder = automatic()
+        .set("training.refresh_seconds", 0)
+        .file("ratings.csv", Planted::default().csv());
     let mut app = builder.arg("--import").arg("ratings.csv").start();
     app.wait_for_model();
     let before = list(&app);
@@ -83,19 +99,29 @@ fn changes_from_before_a_restart_count_and_new_settings_bring_a_training() {
     let mut app = trained(TestApp::builder());
     grow(&app, 15);
     app.kill();
-    let app = app.to_builder().unset("training.auto").set("training.factors", 8).start();
+    let app = app
+        .to_builder()
+        .unset("training.auto")
+        .set("training.factors", 8)
+        .start();
     let (kind, model) = wait_for_version(&app, 2);
-    assert_eq!((kind.as_str(), model["factors"].as_u64()), (Some("train"), Some(8)));
+    assert_eq!(
+        (kind.as_str(), model["factors"].as_u64()),
+        (Some("train"), Some(8))
+    );
 }
 
 #[test]
 fn a_rejected_training_is_not_repeated_and_the_old_model_is_refined_instead() {
-    let mut app = with_first_model(automatic());
+    let mut app = with_first_model(automatic().set("training.factors", 20));
     app.kill();
     let app = app.to_builder().set("training.factors", 1).start();
     grow(&app, 15);
     let (kind, model) = wait_for_version(&app, 2);
-    assert_eq!((kind.as_str(), model["factors"].as_u64()), (Some("refine"), Some(20)));
+    assert_eq!(
+        (kind.as_str(), model["factors"].as_u64()),
+        (Some("refine"), Some(20))
+    );
     assert_eq!(jobs(&app)[1]["state"], "rejected");
     never("a further job", || jobs(&app).len() > 3);
 }
@@ -104,7 +130,11 @@ fn a_rejected_training_is_not_repeated_and_the_old_model_is_refined_instead() {
 fn a_canceled_automatic_job_stays_canceled() {
     let mut app = slow_trainer();
     app.kill();
-    let app = app.to_builder().unset("training.auto").set("training.pause_seconds", 0.01).start();
+    let app = app
+        .to_builder()
+        .unset("training.auto")
+        .set("training.pause_seconds", 0.01)
+        .start();
     let id = eventually("a job", || jobs(&app).first().map(|job| job["id"].clone()));
     app.delete(&format!("/v1/jobs/{id}")).ok();
     never("the same job again", || jobs(&app).len() > 1);
@@ -118,7 +148,13 @@ fn a_rollback_holds_until_an_operator_starts_a_job() {
     grow(&app, 15);
     app.restart();
     never("a job during the hold", || jobs(&app).len() > 2);
-    assert_eq!((app.status()["model"].as_u64(), app.status()["held"].as_bool()), (Some(1), Some(true)));
+    assert_eq!(
+        (
+            app.status()["model"].as_u64(),
+            app.status()["held"].as_bool()
+        ),
+        (Some(1), Some(true))
+    );
 
     assert_eq!(refine(&app)["model"], 3);
     assert_eq!(app.status()["held"], false);

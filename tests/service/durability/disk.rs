@@ -12,17 +12,26 @@ mod full {
     /// A limit on file size fails writes as a full disk does, and needs no root. `None` lifts it.
     fn limit_files(app: &TestApp, bytes: Option<u64>) {
         let usual = getrlimit(Resource::Fsize);
-        let limit = Rlimit { current: bytes.or(usual.current), ..usual };
+        let limit = Rlimit {
+            current: bytes.or(usual.current),
+            ..usual
+        };
         prlimit(Pid::from_raw(app.pid() as i32), Resource::Fsize, limit).unwrap();
     }
 
     #[test]
     fn writes_fail_clearly_reads_go_on_and_all_recovers() {
         let mut app = trained(TestApp::builder());
-        let (stored, answer) = (rows(&app), list(&app));
+        let stored = rows(&app);
+        let answer = list(&app);
         limit_files(&app, Some(0));
-        app.post("/v1/ratings", json!({"user": "u1", "item": "lost", "rating": 5})).refused(507, &["disk"]);
-        app.post_bytes("/v1/ratings/import", bulk_csv("lost", 1000)).refused(507, &["disk"]);
+        app.post(
+            "/v1/ratings",
+            json!({"user": "u1", "item": "lost", "rating": 5}),
+        )
+        .refused(507, &["disk"]);
+        app.post_bytes("/v1/ratings/import", bulk_csv("lost", 1000))
+            .refused(507, &["disk"]);
         app.delete("/v1/users/u1").refused(507, &["disk"]);
         assert_eq!((rows(&app), list(&app)), (stored.clone(), answer));
         assert_eq!(app.get("/readyz").status, 200);
@@ -32,7 +41,10 @@ mod full {
         assert_eq!(refine(&app)["model"], 2);
         app.restart();
         let added: Vec<String> = rows(&app).symmetric_difference(&stored).cloned().collect();
-        assert!(matches!(&added[..], [row] if row.starts_with("ann,a,5")), "{added:?}");
+        assert!(
+            matches!(&added[..], [row] if row.starts_with("ann,a,5")),
+            "{added:?}"
+        );
     }
 
     #[test]
@@ -40,7 +52,8 @@ mod full {
         let mut app = TestApp::start();
         app.rate("ann", "a", 5.0);
         limit_files(&app, Some(1_000_000));
-        app.post_bytes("/v1/ratings/import", bulk_csv("u", 600_000)).refused(507, &["disk"]);
+        app.post_bytes("/v1/ratings/import", bulk_csv("u", 600_000))
+            .refused(507, &["disk"]);
         limit_files(&app, None);
         app.rate("bob", "a", 4.0);
         assert_eq!(app.status()["ratings"], 2);
@@ -87,7 +100,10 @@ fn a_database_from_a_newer_version_is_refused_and_left_untouched() {
 
     let output = app.to_builder().refused();
     assert!(output.contains("newer swarmrec"), "{output}");
-    assert!(std::fs::read(app.database_file()).unwrap() == before, "the file was changed");
+    assert!(
+        std::fs::read(app.database_file()).unwrap() == before,
+        "the file was changed"
+    );
 }
 
 #[test]
@@ -96,5 +112,8 @@ fn a_file_that_is_no_database_is_refused_and_left_untouched() {
     let builder = TestApp::builder().file("swarmrec.db", &ratings);
     let output = builder.clone().refused();
     assert!(output.contains("not a swarmrec database"), "{output}");
-    assert_eq!(std::fs::read_to_string(builder.folder().join("swarmrec.db")).unwrap(), ratings);
+    assert_eq!(
+        std::fs::read_to_string(builder.folder().join("swarmrec.db")).unwrap(),
+        ratings
+    );
 }

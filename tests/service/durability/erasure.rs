@@ -8,6 +8,7 @@ const ERASED: &str = "erase-me@example.com";
 
 fn add_the_user(app: &Client) {
     (0..20).for_each(|item| _ = app.rate(ERASED, &format!("i{item}"), 5.0));
+    app.record(ERASED, "i20", "purchase");
 }
 
 fn erase_the_user(app: &Client) {
@@ -27,9 +28,10 @@ fn export(app: &Client, version: u64) -> Vec<u8> {
 #[track_caller]
 fn assert_is_a_stranger(app: &Client) {
     let [mut erased, mut stranger] = [ERASED, "stranger"].map(|user| app.predict(user, "i30"));
-    (erased["user"], stranger["user"]) = (Value::Null, Value::Null);
+    erased["user"] = Value::Null;
+    stranger["user"] = Value::Null;
     assert_eq!(erased, stranger);
-    for resource in ["recommendations", "ratings"] {
+    for resource in ["recommendations", "ratings", "events"] {
         let [erased, stranger] =
             [ERASED, "stranger"].map(|user| app.get(&format!("/v1/users/{user}/{resource}")).ok());
         assert_eq!(erased, stranger);
@@ -38,8 +40,16 @@ fn assert_is_a_stranger(app: &Client) {
     for version in versions(app) {
         let export = export(app, version);
         assert!(!mentions_the_user(&export), "model {version} has the id");
-        let rows = SafeTensors::deserialize(&export).unwrap().tensor("user_factors").unwrap().shape()[0];
-        assert_eq!(app.status()["users"], rows, "model {version} has factors too many");
+        let rows = SafeTensors::deserialize(&export)
+            .unwrap()
+            .tensor("user_factors")
+            .unwrap()
+            .shape()[0];
+        assert_eq!(
+            app.status()["users"],
+            rows,
+            "model {version} has factors too many"
+        );
     }
 }
 
@@ -62,7 +72,10 @@ fn erasure_outlasts_a_rollback_and_a_restart() {
     // The id comes back as somebody new, without the old factors.
     app.rate(ERASED, "i1", 1.0);
     app.rate("twin", "i1", 1.0);
-    assert_eq!(app.predict(ERASED, "i30")["rating"], app.predict("twin", "i30")["rating"]);
+    assert_eq!(
+        app.predict(ERASED, "i30")["rating"],
+        app.predict("twin", "i30")["rating"]
+    );
     assert!(!mentions_the_user(&export(&app, 1)));
 }
 
@@ -71,24 +84,39 @@ fn erasure_outlasts_a_job_that_was_running() {
     let mut app = slow_trainer();
     add_the_user(&app);
     app.kill();
-    let app = app.to_builder().set("training.factors", 64).set("training.time_limit", 2).start();
+    let app = app
+        .to_builder()
+        .set("training.factors", 64)
+        .set("training.time_limit", 2)
+        .start();
     let id = start_training(&app);
-    eventually("training to begin", || job(&app, id)["progress"].as_f64() > Some(0.0));
+    eventually("training to begin", || {
+        job(&app, id)["progress"].as_f64() > Some(0.0)
+    });
     erase_the_user(&app);
     assert_eq!(ended(&app, id)["state"], "published");
-    assert_eq!(app.get("/v1/models").ok()["models"][0]["users"], 1001, "the job did not see the user");
+    assert_eq!(
+        app.get("/v1/models").ok()["models"][0]["users"],
+        1001,
+        "the job did not see the user"
+    );
     assert_is_a_stranger(&app);
 }
 
 #[test]
 fn the_id_leaves_the_files_of_a_running_service() {
-    let app = TestApp::builder().set("database.feed_retention_seconds", 0).set("log.requests", "all").start();
+    let app = TestApp::builder()
+        .set("database.feed_retention_seconds", 0)
+        .set("log.requests", "all")
+        .start();
     app.import(format!("{}{ERASED},i50,2\n", Planted::default().csv()));
     add_the_user(&app);
     app.train();
     let is_on_disk = || {
         let mut files = std::fs::read_dir(app.folder()).unwrap();
-        files.any(|file| std::fs::read(file.unwrap().path()).is_ok_and(|bytes| mentions_the_user(&bytes)))
+        files.any(|file| {
+            std::fs::read(file.unwrap().path()).is_ok_and(|bytes| mentions_the_user(&bytes))
+        })
     };
     assert!(is_on_disk());
     erase_the_user(&app);

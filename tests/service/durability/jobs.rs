@@ -8,10 +8,16 @@ use super::*;
 fn a_job_records_its_stages_and_every_epoch() {
     let app = trained(TestApp::builder());
     let job = &jobs(&app)[0];
-    assert_eq!((&job["kind"], job["progress"].as_f64()), (&json!("train"), Some(1.0)));
+    assert_eq!(
+        (&job["kind"], job["progress"].as_f64()),
+        (&json!("train"), Some(1.0))
+    );
     let stages = job["stages"].as_array().unwrap();
     assert_eq!([&stages[0]["name"], &stages[1]["name"]], ["plfa", "adhpl"]);
-    assert!(stages[1]["validation_rmse"].as_f64().unwrap() <= stages[0]["validation_rmse"].as_f64().unwrap());
+    assert!(
+        stages[1]["validation_rmse"].as_f64().unwrap()
+            <= stages[0]["validation_rmse"].as_f64().unwrap()
+    );
     assert!(job["history"].as_array().unwrap().len() > stages.len());
 }
 
@@ -19,9 +25,16 @@ fn a_job_records_its_stages_and_every_epoch() {
 fn a_running_job_shows_progress_and_can_be_canceled() {
     let app = slow_trainer();
     let id = start_training(&app);
-    eventually("progress", || job(&app, id)["history"].as_array().is_some_and(|history| !history.is_empty()));
+    eventually("progress", || {
+        job(&app, id)["history"]
+            .as_array()
+            .is_some_and(|history| !history.is_empty())
+    });
     let canceled = app.delete(&format!("/v1/jobs/{id}")).ok();
-    assert_eq!((&canceled["state"], &canceled["model"]), (&json!("canceled"), &Value::Null));
+    assert_eq!(
+        (&canceled["state"], &canceled["model"]),
+        (&json!("canceled"), &Value::Null)
+    );
 
     // The trainer is free again, and the canceled job took no version.
     assert_eq!(ended(&app, start_job(&app, QUICK_TRAINING))["model"], 1);
@@ -32,7 +45,10 @@ fn a_running_job_shows_progress_and_can_be_canceled() {
 fn canceling_an_ended_job_changes_nothing() {
     let app = trained(TestApp::builder());
     let published = &jobs(&app)[0];
-    assert_eq!(&app.delete(&format!("/v1/jobs/{}", published["id"])).ok(), published);
+    assert_eq!(
+        &app.delete(&format!("/v1/jobs/{}", published["id"])).ok(),
+        published
+    );
     app.delete("/v1/jobs/99").refused(404, &["no job 99"]);
 }
 
@@ -52,7 +68,9 @@ fn a_waiting_caller_hears_of_a_cancel() {
     let app = slow_trainer();
     std::thread::scope(|threads| {
         let waiting = threads.spawn(|| app.post_empty("/v1/train?wait=true").ok());
-        let id = eventually("the job", || jobs(&app).first().map(|job| job["id"].clone()));
+        let id = eventually("the job", || {
+            jobs(&app).first().map(|job| job["id"].clone())
+        });
         app.delete(&format!("/v1/jobs/{id}")).ok();
         assert_eq!(waiting.join().unwrap()["state"], "canceled");
     });
@@ -67,7 +85,10 @@ fn a_shared_job_covers_the_writes_before_its_last_request() {
     assert_eq!(start_job(&app, QUICK_TRAINING), queued);
     app.delete(&format!("/v1/jobs/{running}")).ok();
     ended(&app, queued);
-    assert_eq!(app.get("/v1/models").ok()["models"][0]["ratings"], app.status()["ratings"]);
+    assert_eq!(
+        app.get("/v1/models").ok()["models"][0]["ratings"],
+        app.status()["ratings"]
+    );
 }
 
 #[test]
@@ -75,17 +96,25 @@ fn a_job_without_ratings_fails_and_the_next_one_works() {
     let app = TestApp::start();
     let failed = app.post_empty("/v1/train?wait=true").ok();
     assert_eq!(failed["state"], "failed");
-    assert!(failed["detail"].as_str().unwrap().contains("rating"), "{failed}");
+    assert!(
+        failed["detail"].as_str().unwrap().contains("rating"),
+        "{failed}"
+    );
     app.rate("ann", "a", 4.0);
     assert_eq!(refine(&app)["model"], 1);
 }
 
 #[test]
 fn a_service_that_never_trains_keeps_jobs_for_one_that_does() {
-    let mut app = TestApp::builder().set("training.enabled", false).set("training.auto", true).start();
+    let mut app = TestApp::builder()
+        .set("training.enabled", false)
+        .set("training.auto", true)
+        .start();
     app.import(Planted::default().csv());
     let id = start_job(&app, "/v1/train");
-    never("training", || jobs(&app).len() > 1 || job(&app, id)["state"] != "queued");
+    never("training", || {
+        jobs(&app).len() > 1 || job(&app, id)["state"] != "queued"
+    });
     assert_eq!(app.status()["trainer"], false);
     app.kill();
 

@@ -17,11 +17,18 @@ fn every_acknowledged_write_survives_and_no_request_is_half_stored() {
         let before = app.status()["seq"].as_u64().unwrap();
         scope(|threads| {
             for writer in 0..6 {
-                let (client, acknowledged) = (app.client(), &acknowledged);
+                let client = app.client();
+                let acknowledged = &acknowledged;
+                let (path, field, value) = if writer % 2 == 0 {
+                    ("/v1/ratings", "rating", json!(4))
+                } else {
+                    ("/v1/events", "type", json!("cart"))
+                };
                 threads.spawn(move || {
                     for user in (0..).map(|n| format!("{round}-{writer}-{n}")) {
-                        let pair = ["a", "b"].map(|item| json!({"user": user, "item": item, "rating": 4}));
-                        let Ok(reply) = client.request("POST", "/v1/ratings").json(json!(pair)).try_send()
+                        let pair = ["a", "b"]
+                            .map(|item| json!({"user": user, "item": item, field: value}));
+                        let Ok(reply) = client.request("POST", path).json(json!(pair)).try_send()
                         else {
                             return;
                         };
@@ -35,12 +42,17 @@ fn every_acknowledged_write_survives_and_no_request_is_half_stored() {
         });
         app.restart();
         let stored = rows(&app);
-        let raters = |item: &str| -> BTreeSet<String> {
-            stored.iter().filter_map(|row| Some(row.split_once(item)?.0.to_owned())).collect()
+        let users = |item: &str| -> BTreeSet<String> {
+            stored
+                .iter()
+                .filter_map(|row| Some(row.split_once(item)?.0.to_owned()))
+                .collect()
         };
-        assert_eq!(raters(",a,"), raters(",b,"));
-        assert_eq!(acknowledged.lock().difference(&raters(",a,")).next(), None);
+        assert_eq!(users(",a,"), users(",b,"));
+        assert_eq!(acknowledged.lock().difference(&users(",a,")).next(), None);
     }
+    let status = app.status();
+    assert!(status["ratings"] != 0 && status["events"] != 0, "{status}");
 }
 
 #[test]
@@ -50,8 +62,12 @@ fn deletions_and_the_catalogue_survive() {
     for path in ["/v1/users/ann/ratings/b", "/v1/users/bob", "/v1/items/c"] {
         app.delete(path).ok();
     }
-    let seq = app.put("/v1/items/a", json!({"title": "Alpha", "tags": ["x"]})).ok()["seq"].clone();
-    let (stored, item) = (rows(&app), app.get("/v1/items/a").ok());
+    let seq = app
+        .put("/v1/items/a", json!({"title": "Alpha", "tags": ["x"]}))
+        .ok()["seq"]
+        .clone();
+    let stored = rows(&app);
+    let item = app.get("/v1/items/a").ok();
     assert_eq!((stored.len(), &item["title"]), (1, &json!("Alpha")));
     app.restart();
     assert_eq!((rows(&app), app.get("/v1/items/a").ok()), (stored, item));
@@ -65,19 +81,29 @@ fn an_import_is_stored_whole_or_not_at_all() {
     app.rate("ann", "a", 5.0);
     let bytes_on_disk = |app: &TestApp| -> u64 {
         let files = std::fs::read_dir(app.folder()).unwrap();
-        files.filter_map(|file| Some(file.ok()?.metadata().ok()?.len())).sum()
+        files
+            .filter_map(|file| Some(file.ok()?.metadata().ok()?.len()))
+            .sum()
     };
-    let (client, before) = (app.client(), bytes_on_disk(&app));
+    let client = app.client();
+    let before = bytes_on_disk(&app);
     let was_acknowledged = scope(|threads| {
-        let upload = client.request("POST", "/v1/ratings/import").body(bulk_csv("u", ROWS));
+        let upload = client
+            .request("POST", "/v1/ratings/import")
+            .body(bulk_csv("u", ROWS));
         let upload = threads.spawn(|| upload.try_send().is_ok_and(|reply| reply.status == 200));
-        eventually("the import to reach the disk", || bytes_on_disk(&app) > before + 100_000);
+        eventually("the import to reach the disk", || {
+            bytes_on_disk(&app) > before + 100_000
+        });
         app.kill();
         upload.join().unwrap()
     });
     app.restart();
     let ratings = app.status()["ratings"].clone();
-    assert!(ratings == ROWS + 1 || (ratings == 1 && !was_acknowledged), "{ratings} ratings");
+    assert!(
+        ratings == ROWS + 1 || (ratings == 1 && !was_acknowledged),
+        "{ratings} ratings"
+    );
 
     app.import(bulk_csv("u", ROWS));
     app.restart();
@@ -88,7 +114,8 @@ fn an_import_is_stored_whole_or_not_at_all() {
 fn a_restart_gives_the_same_list_from_the_same_model() {
     let mut app = trained(TestApp::builder());
     app.rate("u1", "i7", 5.0);
-    let (before, history) = (list(&app), jobs(&app));
+    let before = list(&app);
+    let history = jobs(&app);
     app.restart();
     assert_eq!((list(&app), jobs(&app)), (before, history));
 }
@@ -105,7 +132,11 @@ fn an_interrupted_job_runs_again_while_the_old_model_serves() {
 
     let app = restart_as_quick_trainer(&app);
     let job = ended(&app, id);
-    assert_eq!((&job["state"], &job["model"]), (&json!("published"), &json!(2)), "{job}");
+    assert_eq!(
+        (&job["state"], &job["model"]),
+        (&json!("published"), &json!(2)),
+        "{job}"
+    );
     assert_eq!(jobs(&app).len(), 2);
 }
 
@@ -113,7 +144,10 @@ fn an_interrupted_job_runs_again_while_the_old_model_serves() {
 fn a_job_that_keeps_killing_the_process_is_given_up() {
     let mut app = slow_trainer();
     let id = start_training(&app);
-    let automatic = app.to_builder().set("training.auto", true).set("training.pause_seconds", 0.01);
+    let automatic = app
+        .to_builder()
+        .set("training.auto", true)
+        .set("training.pause_seconds", 0.01);
     for restarts in 1.. {
         assert!(restarts <= 10, "the job is still being tried");
         app.kill();
@@ -127,13 +161,21 @@ fn a_job_that_keeps_killing_the_process_is_given_up() {
     }
     let failed = job(&app, id);
     assert_eq!(failed["state"], "failed");
-    assert!(failed["detail"].as_str().unwrap().contains("interrupted"), "{failed}");
+    assert!(
+        failed["detail"].as_str().unwrap().contains("interrupted"),
+        "{failed}"
+    );
     eventually("a warning", || {
-        app.status()["warnings"].to_string().contains("automatic training has stopped")
+        app.status()["warnings"]
+            .to_string()
+            .contains("automatic training has stopped")
     });
     never("an automatic job", || jobs(&app).len() > 1);
 
-    assert_eq!(ended(&app, start_job(&app, QUICK_TRAINING))["state"], "published");
+    assert_eq!(
+        ended(&app, start_job(&app, QUICK_TRAINING))["state"],
+        "published"
+    );
     assert!(!app.status().to_string().contains("has stopped"));
 }
 
@@ -143,16 +185,21 @@ fn a_model_is_published_whole_and_once() {
     let log = app.folder().join("swarmrec.db-wal");
     let last_written = || std::fs::metadata(&log).unwrap().modified().unwrap();
     for commits_to_pass in 0..6 {
-        let (client, mut acknowledged) = (app.client(), 0);
+        let client = app.client();
+        let mut acknowledged = 0;
         scope(|threads| {
             threads.spawn(|| {
-                while let Ok(reply) = client.request("POST", "/v1/refine?epochs=1&wait=true").try_send() {
+                while let Ok(reply) = client
+                    .request("POST", "/v1/refine?epochs=1&wait=true")
+                    .try_send()
+                {
                     acknowledged = reply.ok()["model"].as_u64().unwrap();
                 }
             });
             // A job commits when it is queued, claimed and published: this kills it on the heels of each.
             for _ in 0..=commits_to_pass {
-                let (before, began) = (last_written(), Instant::now());
+                let before = last_written();
+                let began = Instant::now();
                 while last_written() == before && began.elapsed() < Duration::from_secs(1) {
                     std::thread::yield_now();
                 }
@@ -163,8 +210,17 @@ fn a_model_is_published_whole_and_once() {
         assert!(list(&app)["model"].as_u64().unwrap() >= acknowledged);
 
         eventually("the queue to empty", || jobs(&app).iter().all(has_ended));
-        let published: Vec<Value> = jobs(&app).iter().rev().map(|job| job["model"].clone()).collect();
-        assert_eq!(published, (1..=published.len()).map(Value::from).collect::<Vec<Value>>());
+        let published: Vec<Value> = jobs(&app)
+            .iter()
+            .rev()
+            .map(|job| job["model"].clone())
+            .collect();
+        assert_eq!(
+            published,
+            (1..=published.len())
+                .map(Value::from)
+                .collect::<Vec<Value>>()
+        );
         for version in versions(&app) {
             assert_eq!(app.get(&format!("/v1/models/{version}/export")).status, 200);
         }

@@ -9,6 +9,7 @@ mod kills;
 mod models;
 mod settings;
 mod shutdown;
+pub mod upgrade;
 mod writes;
 
 use std::collections::BTreeSet;
@@ -28,8 +29,18 @@ fn trained(builder: Builder) -> TestApp {
 
 /// A service on which a plain `POST /v1/train` takes minutes, and [`QUICK_TRAINING`] does not.
 fn slow_trainer() -> TestApp {
-    let app = TestApp::builder().set("training.factors", 256).set("training.threads", 1).start();
-    app.import(Planted { users: 1000, per_user: 10, ..Planted::default() }.csv());
+    let app = TestApp::builder()
+        .set("training.factors", 256)
+        .set("training.threads", 1)
+        .start();
+    app.import(
+        Planted {
+            users: 1000,
+            per_user: 10,
+            ..Planted::default()
+        }
+        .csv(),
+    );
     app
 }
 
@@ -100,17 +111,24 @@ fn list(app: &Client) -> Value {
     list
 }
 
-/// The exported rows, without the header.
+/// The exported ratings and events, without the headers.
 #[track_caller]
 fn rows(app: &Client) -> BTreeSet<String> {
-    let export = app.get("/v1/ratings/export");
+    &exported(app, "/v1/ratings/export") | &exported(app, "/v1/events/export")
+}
+
+#[track_caller]
+fn exported(app: &Client, path: &str) -> BTreeSet<String> {
+    let export = app.get(path);
     assert_eq!(export.status, 200, "{export:?}");
     export.text().lines().skip(1).map(String::from).collect()
 }
 
 /// A file of `count` ratings by users whose ids start with `prefix`.
 fn bulk_csv(prefix: &str, count: usize) -> String {
-    (0..count).map(|n| format!("{prefix}{},bulk{},{}\n", n / 100, n % 100, 1 + n % 5)).collect()
+    (0..count)
+        .map(|n| format!("{prefix}{},bulk{},{}\n", n / 100, n % 100, 1 + n % 5))
+        .collect()
 }
 
 /// Checks that something does not happen, for several turns of the service's background tasks.

@@ -5,7 +5,10 @@ use serde_json::json;
 use super::*;
 
 fn with_file(text: &str) -> Builder {
-    TestApp::builder().file("settings.toml", text).arg("--config").arg("settings.toml")
+    TestApp::builder()
+        .file("settings.toml", text)
+        .arg("--config")
+        .arg("settings.toml")
 }
 
 #[test]
@@ -19,20 +22,43 @@ fn flags_override_the_environment_which_overrides_the_file() {
         .env("SWARMREC_KEY", "for-clients")
         .start();
     app.rate("ann", "a", 10.0);
-    app.post("/v1/ratings", json!({"user": "ann", "item": "a", "rating": 0})).refused(422, &["ratings.min"]);
-    let exists = ["file.db", "environment.db", "flag.db"].map(|name| app.folder().join(name).exists());
+    app.post(
+        "/v1/ratings",
+        json!({"user": "ann", "item": "a", "rating": 0}),
+    )
+    .refused(422, &["ratings.min"]);
+    let exists =
+        ["file.db", "environment.db", "flag.db"].map(|name| app.folder().join(name).exists());
     assert_eq!(exists, [false, false, true]);
 }
 
 #[test]
 fn a_fault_stops_the_start_and_names_the_key() {
     for (builder, words) in [
-        (with_file("[training]\nfactorz = 8"), ["training.factorz", "settings.toml, line 2"]),
-        (TestApp::builder().set("training.factors", "many"), ["training.factors", "1 to 256"]),
-        (TestApp::builder().set("trainig.auto", true), ["trainig.auto", "did you mean training.auto"]),
-        (TestApp::builder().set("auth.token_secret", "s".repeat(40)), ["auth.token_secret", "ratings.min"]),
-        (TestApp::builder().listen("0.0.0.0:0"), ["http.listen", "auth.admin_key"]),
-        (TestApp::builder().arg("--config").arg("absent.toml"), ["cannot read", "absent.toml"]),
+        (
+            with_file("[training]\nfactorz = 8"),
+            ["training.factorz", "settings.toml, line 2"],
+        ),
+        (
+            TestApp::builder().set("training.factors", "many"),
+            ["training.factors", "1 to 256"],
+        ),
+        (
+            TestApp::builder().set("trainig.auto", true),
+            ["trainig.auto", "did you mean training.auto"],
+        ),
+        (
+            TestApp::builder().set("auth.token_secret", "s".repeat(40)),
+            ["auth.token_secret", "ratings.min"],
+        ),
+        (
+            TestApp::builder().listen("0.0.0.0:0"),
+            ["http.listen", "auth.admin_key"],
+        ),
+        (
+            TestApp::builder().arg("--config").arg("absent.toml"),
+            ["cannot read", "absent.toml"],
+        ),
     ] {
         let output = builder.clone().refused();
         assert!(words.iter().all(|words| output.contains(words)), "{output}");
@@ -42,7 +68,10 @@ fn a_fault_stops_the_start_and_names_the_key() {
 
 #[test]
 fn a_key_that_looks_like_a_number_is_text_and_is_never_logged() {
-    let app = TestApp::builder().set("auth.admin_key", "00731e9").set("log.level", "trace").start();
+    let app = TestApp::builder()
+        .set("auth.admin_key", "00731e9")
+        .set("log.level", "trace")
+        .start();
     app.rate("ann", "a", 5.0);
     app.with_key("731000000000").get("/v1/status").problem(401);
     assert!(!app.logs().contains("00731e9"));

@@ -10,8 +10,12 @@ use super::*;
 
 fn send_head(app: &Client, path: &str, length: usize) -> TcpStream {
     let mut stream = TcpStream::connect(app.address()).unwrap();
-    write!(stream, "POST {path} HTTP/1.1\r\nHost: {}\r\nContent-Length: {length}\r\n\r\n", app.address())
-        .unwrap();
+    write!(
+        stream,
+        "POST {path} HTTP/1.1\r\nHost: {}\r\nContent-Length: {length}\r\n\r\n",
+        app.address()
+    )
+    .unwrap();
     stream
 }
 
@@ -23,9 +27,12 @@ fn concurrent_writes_to_one_rating_settle_alike_in_memory_and_on_disk() {
             let client = app.client();
             threads.spawn(move || {
                 for n in 0..20 {
-                    let rating = json!({"user": "ann", "item": n % 4, "rating": writer, "timestamp": 1000});
+                    let rating =
+                        json!({"user": "ann", "item": n % 4, "rating": writer, "timestamp": 1000});
                     client.post("/v1/ratings", rating).ok();
-                    client.delete(&format!("/v1/users/ann/ratings/{}", (n + writer) % 3)).ok();
+                    client
+                        .delete(&format!("/v1/users/ann/ratings/{}", (n + writer) % 3))
+                        .ok();
                 }
             });
         }
@@ -42,7 +49,10 @@ fn a_client_that_hangs_up_leaves_memory_and_disk_alike() {
     for n in 0..100 {
         let (path, body) = match n % 4 {
             0 => ("/v1/ratings/import", format!("u{n},a,3\n")),
-            _ => ("/v1/ratings", json!({"user": format!("u{n}"), "item": "a", "rating": 3}).to_string()),
+            _ => (
+                "/v1/ratings",
+                json!({"user": format!("u{n}"), "item": "a", "rating": 3}).to_string(),
+            ),
         };
         let mut stream = send_head(&app, path, body.len());
         stream.write_all(body.as_bytes()).unwrap();
@@ -51,7 +61,8 @@ fn a_client_that_hangs_up_leaves_memory_and_disk_alike() {
     }
     // A straggler may still commit after the comparison, which then counts for nothing.
     eventually("two looks at one position", || {
-        let (seq, in_memory) = (app.status()["seq"].clone(), rows(&app));
+        let seq = app.status()["seq"].clone();
+        let in_memory = rows(&app);
         app.restart();
         let is_comparable = app.status()["seq"] == seq;
         assert!(!is_comparable || (rows(&app) == in_memory && !in_memory.is_empty()));
@@ -65,7 +76,9 @@ fn a_slow_upload_holds_nobody_up_and_a_cut_one_stores_nothing() {
     let file = bulk_csv("u", 2000);
     let [mut finished, cut] = [(); 2].map(|()| {
         let mut upload = send_head(&app, "/v1/ratings/import", file.len());
-        upload.write_all(&file.as_bytes()[..file.len() / 2]).unwrap();
+        upload
+            .write_all(&file.as_bytes()[..file.len() / 2])
+            .unwrap();
         upload
     });
     app.rate("ann", "a", 5.0);
@@ -74,7 +87,9 @@ fn a_slow_upload_holds_nobody_up_and_a_cut_one_stores_nothing() {
     assert_eq!(app.train()["model"], 1);
     assert_eq!(app.status()["ratings"], 2);
 
-    finished.write_all(&file.as_bytes()[file.len() / 2..]).unwrap();
+    finished
+        .write_all(&file.as_bytes()[file.len() / 2..])
+        .unwrap();
     eventually("the import", || app.status()["ratings"] == 2002);
 }
 
@@ -99,7 +114,10 @@ fn writes_during_an_import_show_at_once_and_stay() {
     });
     for _ in 0..2 {
         assert_eq!(app.status()["ratings"], 2 * written + ROWS);
-        assert_eq!(app.get("/v1/users/u7/ratings?n=1").ok()["total"], written + 100);
+        assert_eq!(
+            app.get("/v1/users/u7/ratings?n=1").ok()["total"],
+            written + 100
+        );
         app.restart();
     }
 }

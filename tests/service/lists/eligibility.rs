@@ -29,8 +29,14 @@ fn rated_items_come_back_only_when_asked_for() {
         for rank_by in ["relevance", "rating"] {
             let items = list(app, json!({"user": USER, "n": 1000, "rank_by": rank_by}));
             assert_eq!(items.len(), ITEMS - rated.len());
-            assert!(rated.iter().all(|(item, _)| !items.contains(item)), "{items:?}");
-            let all = list(app, json!({"user": USER, "n": 1000, "rank_by": rank_by, "include_rated": true}));
+            assert!(
+                rated.iter().all(|(item, _)| !items.contains(item)),
+                "{items:?}"
+            );
+            let all = list(
+                app,
+                json!({"user": USER, "n": 1000, "rank_by": rank_by, "include_rated": true}),
+            );
             assert_eq!(all.len(), ITEMS);
         }
     });
@@ -39,19 +45,28 @@ fn rated_items_come_back_only_when_asked_for() {
 #[test]
 fn hidden_and_deleted_items_leave_every_list_at_once() {
     before_and_after_training(|app| {
-        let [hidden, deleted]: [String; 2] = list(app, json!({"user": USER, "n": 2})).try_into().unwrap();
+        let [hidden, deleted]: [String; 2] =
+            list(app, json!({"user": USER, "n": 2})).try_into().unwrap();
         let before = KINDS.map(|kind| get(app, kind, "n=1000").len());
-        app.put(&format!("/v1/items/{hidden}"), json!({"tags": ["jazz"], "available": false})).ok();
+        app.put(
+            &format!("/v1/items/{hidden}"),
+            json!({"tags": ["jazz"], "available": false}),
+        )
+        .ok();
         app.delete(&format!("/v1/items/{deleted}")).ok();
         for (kind, before) in KINDS.into_iter().zip(before) {
             for parameters in ["n=1000", "n=1000&tag=jazz"] {
                 let items = get(app, kind, parameters);
-                assert!(!items.contains(&hidden) && !items.contains(&deleted), "{kind}{parameters}");
+                assert!(
+                    !items.contains(&hidden) && !items.contains(&deleted),
+                    "{kind}{parameters}"
+                );
             }
             assert!(get(app, kind, "n=1000").len() >= before - 2);
         }
         assert!(list(app, json!({"user": USER, "candidates": [hidden, deleted]})).is_empty());
-        app.put(&format!("/v1/items/{hidden}"), json!({"available": true})).ok();
+        app.put(&format!("/v1/items/{hidden}"), json!({"available": true}))
+            .ok();
         assert!(list(app, json!({"user": USER})).contains(&hidden));
     });
 }
@@ -63,13 +78,26 @@ fn a_filter_keeps_the_order_and_never_leaves_a_list_short() {
         for kind in KINDS {
             let all = get(app, kind, "n=1000");
             let first_ten = |keep: &dyn Fn(&str) -> bool| {
-                let kept: Vec<String> = all.iter().filter(|item| keep(item)).take(10).cloned().collect();
+                let kept: Vec<String> = all
+                    .iter()
+                    .filter(|item| keep(item))
+                    .take(10)
+                    .cloned()
+                    .collect();
                 assert_eq!(kept.len(), 10);
                 kept
             };
-            assert_eq!(get(app, kind, "tag=crime"), first_ten(&|item| item.starts_with("crime")), "{kind}");
+            assert_eq!(
+                get(app, kind, "tag=crime"),
+                first_ten(&|item| item.starts_with("crime")),
+                "{kind}"
+            );
             let either = first_ten(&|item| item.starts_with("jazz") || on_sale(item));
-            assert_eq!(get(app, kind, "tag=jazz&tag=sale&tag=jazz&tag=unheard-of"), either, "{kind}");
+            assert_eq!(
+                get(app, kind, "tag=jazz&tag=sale&tag=jazz&tag=unheard-of"),
+                either,
+                "{kind}"
+            );
             let without = format!("exclude={}&exclude={}&exclude=unheard-of", all[0], all[2]);
             assert_eq!(
                 get(app, kind, &without),
@@ -86,13 +114,24 @@ fn pages_never_overlap_even_where_scores_tie() {
     before_and_after_training(|app| {
         for twin in 0..12 {
             app.rate("someone", &format!("twin-{twin}"), 4.0);
-            app.put(&format!("/v1/items/unrated-{twin}"), json!({})).ok();
+            app.put(&format!("/v1/items/unrated-{twin}"), json!({}))
+                .ok();
         }
         for kind in KINDS {
             let all = get(app, kind, "n=1000");
             let page = |offset| get(app, kind, &format!("n=7&offset={offset}"));
-            assert_eq!((0..ITEMS + 35).step_by(7).flat_map(page).collect::<Vec<_>>(), all, "{kind}");
-            assert!(sorted(all).is_sorted_by(|a, b| a < b), "{kind} repeats an item");
+            assert_eq!(
+                (0..ITEMS + 35)
+                    .step_by(7)
+                    .flat_map(page)
+                    .collect::<Vec<_>>(),
+                all,
+                "{kind}"
+            );
+            assert!(
+                sorted(all).is_sorted_by(|a, b| a < b),
+                "{kind} repeats an item"
+            );
             assert!(page(100_000).is_empty());
         }
     });
@@ -105,9 +144,21 @@ fn candidates_are_ranked_as_in_the_whole_list() {
         let chosen: Vec<String> = all.iter().step_by(6).cloned().collect();
         let mut candidates: Vec<String> = chosen.iter().rev().chain(&chosen).cloned().collect();
         candidates.extend(["unheard-of".into(), rated_by(app, USER).remove(0).0]);
-        assert_eq!(list(app, json!({"user": USER, "n": 1000, "candidates": candidates})), chosen);
-        let tagged = list(app, json!({"user": USER, "n": 1000, "candidates": candidates, "tags": ["space"]}));
-        assert_eq!(tagged, Vec::from_iter(chosen.into_iter().filter(|item| item.starts_with("space"))));
+        assert_eq!(
+            list(
+                app,
+                json!({"user": USER, "n": 1000, "candidates": candidates})
+            ),
+            chosen
+        );
+        let tagged = list(
+            app,
+            json!({"user": USER, "n": 1000, "candidates": candidates, "tags": ["space"]}),
+        );
+        assert_eq!(
+            tagged,
+            Vec::from_iter(chosen.into_iter().filter(|item| item.starts_with("space")))
+        );
         assert!(list(app, json!({"user": USER, "candidates": []})).is_empty());
     });
 }
@@ -116,11 +167,19 @@ fn candidates_are_ranked_as_in_the_whole_list() {
 fn a_user_who_rated_everything_gets_an_empty_list() {
     before_and_after_training(|app| {
         let all = list(app, json!({"n": 1000}));
-        let ratings: Value =
-            all.iter().map(|item| json!({"user": "glutton", "item": item, "rating": 4})).collect();
+        let ratings: Value = all
+            .iter()
+            .map(|item| json!({"user": "glutton", "item": item, "rating": 4}))
+            .collect();
         app.post("/v1/ratings", ratings).ok();
         for rank_by in ["relevance", "rating"] {
-            assert!(list(app, json!({"user": "glutton", "rank_by": rank_by, "explain": true})).is_empty());
+            assert!(
+                list(
+                    app,
+                    json!({"user": "glutton", "rank_by": rank_by, "explain": true})
+                )
+                .is_empty()
+            );
         }
     });
 }
@@ -138,10 +197,14 @@ fn an_item_is_never_similar_to_itself() {
 }
 
 #[test]
-fn unrated_items_follow_all_that_have_evidence() {
+fn unrated_items_without_words_follow_all_that_have_evidence() {
     before_and_after_training(|app| {
-        app.put("/v1/items/a-novelty", json!({"tags": ["jazz"]})).ok();
-        app.post("/v1/ratings", json!([{"user": "critic", "item": "flop", "rating": 1}])).ok();
+        app.put("/v1/items/a-novelty", json!({})).ok();
+        app.post(
+            "/v1/ratings",
+            json!([{"user": "critic", "item": "flop", "rating": 1}]),
+        )
+        .ok();
         for kind in KINDS {
             let items = get(app, kind, "n=1000");
             assert_eq!(items.last().unwrap(), "a-novelty", "{kind}");
@@ -159,7 +222,11 @@ fn an_item_whose_ratings_are_gone_counts_as_unrated() {
     (1..15).for_each(|fan| _ = app.rate(&format!("jazz-fan-{fan}"), "fad", 5.0));
     app.train();
     assert!(list(&app, json!({"user": USER, "n": 20})).contains(&"fad".into()));
-    (1..15).for_each(|fan| _ = app.delete(&format!("/v1/users/jazz-fan-{fan}/ratings/fad")).ok());
+    (1..15).for_each(|fan| {
+        _ = app
+            .delete(&format!("/v1/users/jazz-fan-{fan}/ratings/fad"))
+            .ok()
+    });
     for kind in KINDS {
         assert_eq!(get(&app, kind, "n=1000").last().unwrap(), "fad", "{kind}");
     }

@@ -1,6 +1,6 @@
 //! What changes a list, and what must not.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::shop::{self, count_of, list, rated_by, stars};
 use crate::app::{Client, TestApp};
@@ -13,22 +13,36 @@ fn predicted(app: &Client, user: &str, item: &str) -> f64 {
 fn ratings_and_deletions_show_on_the_next_request() {
     let app = shop::trained();
     let path = "/v1/users/jazz-fan-0/recommendations";
-    let (before, prediction) = (app.get(path).ok(), predicted(&app, "jazz-fan-0", "space-19"));
+    let before = app.get(path).ok();
+    let prediction = predicted(&app, "jazz-fan-0", "space-19");
     let rated = rated_by(&app, "jazz-fan-0");
     let unrated = |item: &String| rated.iter().all(|(rated, _)| rated != item);
-    let added: Vec<String> = (0..10).map(|item| format!("space-{item}")).filter(unrated).collect();
-    added.iter().for_each(|item| _ = app.rate("jazz-fan-0", item, 5.0));
+    let added: Vec<String> = (0..10)
+        .map(|item| format!("space-{item}"))
+        .filter(unrated)
+        .collect();
+    added
+        .iter()
+        .for_each(|item| _ = app.rate("jazz-fan-0", item, 5.0));
     assert!(count_of("space", &app.get(path).items()) >= 2);
     assert!(predicted(&app, "jazz-fan-0", "space-19") > prediction + 0.5);
 
-    added.iter().for_each(|item| _ = app.delete(&format!("/v1/users/jazz-fan-0/ratings/{item}")).ok());
+    added.iter().for_each(|item| {
+        _ = app
+            .delete(&format!("/v1/users/jazz-fan-0/ratings/{item}"))
+            .ok()
+    });
     assert_eq!(app.get(path).ok(), before);
     for (item, _) in rated.iter().filter(|(item, _)| item.starts_with("jazz")) {
-        app.delete(&format!("/v1/users/jazz-fan-0/ratings/{item}")).ok();
+        app.delete(&format!("/v1/users/jazz-fan-0/ratings/{item}"))
+            .ok();
     }
     assert_ne!(app.get(path).ok()["items"], before["items"]);
     app.delete("/v1/users/jazz-fan-0").ok();
-    assert_eq!(app.get(path).ok(), app.post("/v1/recommendations", json!({})).ok());
+    assert_eq!(
+        app.get(path).ok(),
+        app.post("/v1/recommendations", json!({})).ok()
+    );
     assert_eq!(app.status()["model"], 1);
 }
 
@@ -37,14 +51,27 @@ fn a_visitor_gets_what_a_user_with_those_ratings_would_and_leaves_no_trace() {
     let app = shop::trained();
     let seq = app.status()["seq"].clone();
     let ratings = stars(5.0, &["travel-1", "travel-2", "unheard-of"]);
-    let visitor = app.post("/v1/recommendations", json!({"ratings": ratings, "explain": true}));
+    let visitor = app.post(
+        "/v1/recommendations",
+        json!({"ratings": ratings, "explain": true}),
+    );
     assert_eq!(visitor.ok()["source"], "personal");
     assert_eq!(count_of("travel", &visitor.items()), 10);
     assert!(!visitor.items().contains(&"travel-1".into()));
     assert_eq!(app.status()["seq"], seq);
     app.rate("newcomer", "travel-2", 5.0);
     app.rate("newcomer", "travel-1", 5.0);
-    assert_eq!(app.get("/v1/users/newcomer/recommendations?explain=true").ok(), visitor.ok());
+    // Stored ratings count toward the items' popularity, which moves the scores a little.
+    let without_scores = |mut list: Value| {
+        list["items"]
+            .as_array_mut()
+            .unwrap()
+            .iter_mut()
+            .for_each(|entry| entry["score"] = Value::Null);
+        list
+    };
+    let stored = app.get("/v1/users/newcomer/recommendations?explain=true");
+    assert_eq!(without_scores(stored.ok()), without_scores(visitor.ok()));
 }
 
 #[test]
@@ -52,7 +79,10 @@ fn ratings_in_a_request_overlay_the_stored_ones() {
     let app = shop::trained();
     app.rate("fickle", "jazz-0", 5.0);
     app.rate("fickle", "crime-0", 5.0);
-    let items = list(&app, json!({"user": "fickle", "ratings": stars(1.0, &["jazz-0"])}));
+    let items = list(
+        &app,
+        json!({"user": "fickle", "ratings": stars(1.0, &["jazz-0"])}),
+    );
     assert_eq!(count_of("crime", &items), 10);
     assert!(!items.contains(&"crime-0".into()));
     assert!(count_of("jazz", &list(&app, json!({"user": "fickle"}))) > 0);
@@ -65,7 +95,10 @@ fn a_new_item_is_eligible_at_once_and_recommended_after_a_refresh() {
     assert!(list(&app, json!({"user": "jazz-fan-0", "n": 1000})).contains(&"debut".into()));
     assert!(list(&app, json!({})).contains(&"debut".into()));
     assert!(predicted(&app, "stranger", "debut") > predicted(&app, "stranger", "unheard-of") + 0.5);
-    assert_eq!(app.post_empty("/v1/refine?wait=true").ok()["state"], "published");
+    assert_eq!(
+        app.post_empty("/v1/refine?wait=true").ok()["state"],
+        "published"
+    );
     assert!(list(&app, json!({"user": "jazz-fan-0", "n": 3})).contains(&"debut".into()));
     assert!(!list(&app, json!({"user": "crime-fan-0"})).contains(&"debut".into()));
 }
@@ -76,7 +109,10 @@ fn a_refresh_learns_tastes_that_the_first_model_never_saw() {
     app.rate("pioneer", "jazz-0", 5.0);
     app.train();
     app.import(shop::ratings());
-    assert_eq!(app.post_empty("/v1/refine?wait=true").ok()["state"], "published");
+    assert_eq!(
+        app.post_empty("/v1/refine?wait=true").ok()["state"],
+        "published"
+    );
     assert!(count_of("space", &list(&app, json!({"user": "space-fan-0"}))) >= 9);
 }
 

@@ -1,8 +1,15 @@
 //! Predictions and lists, as a shop's front page asks for them.
 
+mod bulk;
 mod catalogue;
 mod eligibility;
 mod freshness;
+mod hit_rate;
+mod merchandising;
+mod newcomers;
+mod odd_ratings;
 mod predictions;
 mod relevance;
-mod shop;
+pub mod shop;
+pub mod site;
+mod time;

@@ -7,10 +7,21 @@ use crate::app::{Planted, TestApp, swarmrec, to_csv};
 /// Runs it in a folder with these files, and returns its output or its error.
 fn evaluate(files: &[(&str, &str)], arguments: &str) -> Result<String, String> {
     let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
-    let output = swarmrec().current_dir(&folder).arg("evaluate").args(arguments.split(' ')).output().unwrap();
+    files
+        .iter()
+        .for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    let output = swarmrec()
+        .current_dir(&folder)
+        .arg("evaluate")
+        .args(arguments.split(' '))
+        .output()
+        .unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    if output.status.success() { Ok(text(output.stdout)) } else { Err(text(output.stderr)) }
+    if output.status.success() {
+        Ok(text(output.stdout))
+    } else {
+        Err(text(output.stderr))
+    }
 }
 
 fn report(files: &[(&str, &str)], arguments: &str) -> Value {
@@ -20,15 +31,21 @@ fn report(files: &[(&str, &str)], arguments: &str) -> Value {
 #[test]
 fn scores_what_the_service_would_predict() {
     let ratings = Planted::default().ratings();
-    let (test, train): (Vec<_>, Vec<_>) =
-        ratings.into_iter().partition(|row| (row.rating * 1000.0) as u64 % 5 == 1 || row.user == "u7");
-    let report =
-        report(&[("a.csv", &to_csv(&train)), ("b.csv", &to_csv(&test))], "a.csv --test b.csv --threads 1");
+    let (test, train): (Vec<_>, Vec<_>) = ratings
+        .into_iter()
+        .partition(|row| (row.rating * 1000.0) as u64 % 5 == 1 || row.user == "u7");
+    let report = report(
+        &[("a.csv", &to_csv(&train)), ("b.csv", &to_csv(&test))],
+        "a.csv --test b.csv --threads 1",
+    );
 
     let app = TestApp::start();
     app.import(to_csv(&train));
     app.train();
-    let pairs: Vec<Value> = test.iter().map(|row| json!({"user": row.user, "item": row.item})).collect();
+    let pairs: Vec<Value> = test
+        .iter()
+        .map(|row| json!({"user": row.user, "item": row.item}))
+        .collect();
     let reply = app.post("/v1/predictions", json!({"pairs": pairs})).ok();
     let errors = (reply["predictions"].as_array().unwrap().iter().zip(&test))
         .map(|(prediction, row)| (prediction["rating"].as_f64().unwrap() - row.rating).abs());
@@ -38,18 +55,34 @@ fn scores_what_the_service_would_predict() {
         "{report}"
     );
     assert_eq!(result["algorithm"], "adhpl");
-    assert!(result["ndcg_at_10"].as_f64().unwrap() > 0.0 && result["train_seconds"].as_f64().unwrap() > 0.0);
+    assert!(
+        result["ndcg_at_10"].as_f64().unwrap() > 0.0
+            && result["train_seconds"].as_f64().unwrap() > 0.0
+    );
 }
 
 #[test]
 fn all_algorithms_run_under_the_papers_protocol() {
     let csv = Planted::default().csv();
-    let report = report(&[("a.csv", &csv)], "a.csv --algorithm all --paper --factors 4 --no-ranking");
+    let report = report(
+        &[("a.csv", &csv)],
+        "a.csv --algorithm all --paper --factors 4 --no-ranking",
+    );
     let results = report["results"].as_array().unwrap();
-    let names: Vec<&str> = results.iter().map(|result| result["algorithm"].as_str().unwrap()).collect();
-    assert_eq!(names, ["sgd", "adam", "plfa", "a2bas", "sgde", "hpl", "adhpl", "als", "auto"]);
+    let names: Vec<&str> = results
+        .iter()
+        .map(|result| result["algorithm"].as_str().unwrap())
+        .collect();
+    assert_eq!(
+        names,
+        [
+            "sgd", "adam", "plfa", "a2bas", "sgde", "hpl", "adhpl", "als", "auto"
+        ]
+    );
     assert!(
-        results.iter().all(|result| result["rmse"].as_f64().unwrap() < 1.0 && result["ndcg_at_10"].is_null())
+        results
+            .iter()
+            .all(|result| result["rmse"].as_f64().unwrap() < 1.0 && result["ndcg_at_10"].is_null())
     );
     let tested = report["test_ratings"].as_f64().unwrap() / 3000.0;
     assert!((0.17..0.23).contains(&tested), "{tested}");
@@ -57,11 +90,28 @@ fn all_algorithms_run_under_the_papers_protocol() {
 
 #[test]
 fn the_table_shows_baselines_beside_the_models() {
-    let table =
-        evaluate(&[("a.csv", &Planted::default().csv())], "a.csv --algorithm als,adhpl --time-limit 30")
-            .unwrap();
-    let names: Vec<&str> = table.lines().skip(2).map(|line| line.split("  ").next().unwrap()).collect();
-    assert_eq!(names, ["model", "global mean", "biases", "popularity", "als", "adhpl"], "{table}");
+    let table = evaluate(
+        &[("a.csv", &Planted::default().csv())],
+        "a.csv --algorithm als,adhpl --time-limit 30",
+    )
+    .unwrap();
+    let names: Vec<&str> = table
+        .lines()
+        .skip(2)
+        .map(|line| line.split("  ").next().unwrap())
+        .collect();
+    assert_eq!(
+        names,
+        [
+            "model",
+            "global mean",
+            "biases",
+            "popularity",
+            "als",
+            "adhpl"
+        ],
+        "{table}"
+    );
 }
 
 #[test]
@@ -77,7 +127,7 @@ fn mistakes_are_named() {
         ("one.csv", "too few ratings"),
         ("one.csv --test none.csv", "none.csv has no ratings"),
         ("one.csv --algorithm svd", "use one of sgd"),
-        ("one.csv --factors 257", "1..=256"),
+        ("one.csv --factors 257", "from 1 to 256"),
         ("one.csv --time-limit NaN", "seconds above 0"),
     ] {
         let error = evaluate(&files, arguments).unwrap_err();

@@ -3,3 +3,4 @@
 mod evaluate;
 mod export;
 mod planted;
+mod rejection;

@@ -4,11 +4,11 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa::openapi::schema::{ObjectBuilder, Type};
 
+use crate::data::Timestamp;
 use crate::model::Summary;
-use crate::ratings::Timestamp;
 use crate::service::{self, JobKind, JobRequest};
 use crate::store::JobState;
-use crate::training::{Algorithm, Epoch, StageReport};
+use crate::training::{Algorithm, Epoch, FactorCount, StageReport};
 
 #[derive(Serialize, ToSchema)]
 pub struct Job {
@@ -37,6 +37,7 @@ pub struct Job {
     /// As asked for; null leaves it to the settings, or to the model being refined.
     #[schema(required)]
     algorithm: Option<Algorithm>,
+    /// Null too where training was asked to choose. `quality` has the number that it chose.
     #[schema(required)]
     factors: Option<usize>,
     #[schema(required)]
@@ -58,12 +59,20 @@ fn state_schema() -> ObjectBuilder {
     ObjectBuilder::new()
         .schema_type(Type::String)
         .enum_values(Some(JobState::ALL.map(JobState::as_str)))
-        .description(Some("`rejected` means that its model was clearly worse than the served one."))
+        .description(Some(
+            "`rejected` means that its model was clearly worse than the served one.",
+        ))
 }
 
 impl From<service::Job> for Job {
     fn from(job: service::Job) -> Job {
-        let JobRequest { kind, algorithm, factors, epochs, force } = job.request;
+        let JobRequest {
+            kind,
+            algorithm,
+            factors,
+            epochs,
+            force,
+        } = job.request;
         Job {
             id: job.id,
             kind,
@@ -75,7 +84,7 @@ impl From<service::Job> for Job {
             detail: job.detail,
             quality: job.summary,
             algorithm,
-            factors,
+            factors: factors.and_then(FactorCount::fixed),
             epochs,
             force,
             automatic: job.automatic,

@@ -8,14 +8,15 @@ use axum::http::header::LOCATION;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use serde::{Deserialize, Serialize};
-use utoipa::{IntoParams, ToSchema};
+use utoipa::openapi::{ObjectBuilder, OneOfBuilder, RefOr, Schema, Type};
+use utoipa::{IntoParams, PartialSchema, ToSchema};
 
 use crate::api::extract::{JsonBody, Query, number_in_path};
 use crate::api::problem::{Code, Problem, Result};
 use crate::api::{Api, State, reply};
 use crate::model::MAX_FACTORS;
 use crate::service::{JobKind, JobRequest};
-use crate::training::Algorithm;
+use crate::training::{Algorithm, FactorCount};
 use job::Job;
 
 const MOST_EPOCHS: usize = 1_000_000;
@@ -37,8 +38,23 @@ pub struct TrainQuery {
     #[param(inline)]
     algorithm: Option<Algorithm>,
     /// Instead of `training.factors`.
-    #[param(minimum = 1, maximum = 256)]
-    factors: Option<usize>,
+    #[param(value_type = Option<FactorCount>, inline)]
+    factors: Option<String>,
+}
+
+impl ToSchema for FactorCount {}
+
+impl PartialSchema for FactorCount {
+    fn schema() -> RefOr<Schema> {
+        let number = ObjectBuilder::new()
+            .schema_type(Type::Integer)
+            .minimum(Some(1))
+            .maximum(Some(MAX_FACTORS));
+        let auto = ObjectBuilder::new()
+            .schema_type(Type::String)
+            .enum_values(Some(["auto"]));
+        OneOfBuilder::new().item(number).item(auto).into()
+    }
 }
 
 /// Train from scratch
@@ -57,10 +73,18 @@ pub async fn train(
     Query(query): Query<TrainQuery>,
     body: JsonBody,
 ) -> Result<Response> {
-    let (algorithm, factors) = (query.algorithm, from_one_to(MAX_FACTORS, "factors", query.factors)?);
+    let algorithm = query.algorithm;
+    let factors = (query.factors.as_deref().map(str::parse).transpose())
+        .map_err(|fault| Code::InvalidParameter.because(format!("factors {fault}")))?;
     start(
         &api,
-        JobRequest { kind: JobKind::Train, algorithm, factors, epochs: None, force: how.force },
+        JobRequest {
+            kind: JobKind::Train,
+            algorithm,
+            factors,
+            epochs: None,
+            force: how.force,
+        },
         how,
         body,
     )
@@ -77,7 +101,8 @@ pub struct RefineQuery {
 
 /// Refine the served model
 ///
-/// Runs refinement epochs over all ratings, new users and items included. With no model yet, it trains one.
+/// Brings it up to date, new users and items included. After a very small change to large data, and without
+/// `epochs`, it solves only the rows that changed. With no model yet, it trains one.
 #[utoipa::path(
     post, path = "/v1/refine", tag = "Jobs", params(RefineQuery, StartQuery),
     responses(
@@ -94,7 +119,12 @@ pub async fn refine(
     let epochs = from_one_to(MOST_EPOCHS, "epochs", query.epochs)?.map(|epochs| epochs as u32);
     start(
         &api,
-        JobRequest { kind: JobKind::Refine, epochs, force: how.force, ..JobRequest::default() },
+        JobRequest {
+            kind: JobKind::Refine,
+            epochs,
+            force: how.force,
+            ..JobRequest::default()
+        },
         how,
         body,
     )
@@ -103,15 +133,23 @@ pub async fn refine(
 
 fn from_one_to(most: usize, name: &str, value: Option<usize>) -> Result<Option<usize>> {
     match value {
-        Some(value) if !(1..=most).contains(&value) => Err(Code::InvalidParameter
-            .because(format!("{name} is {value}; choose from 1 to {most}, or leave it out"))),
+        Some(value) if !(1..=most).contains(&value) => Err(Code::InvalidParameter.because(
+            format!("{name} is {value}; choose from 1 to {most}, or leave it out"),
+        )),
         _ => Ok(value),
     }
 }
 
-async fn start(api: &Api, request: JobRequest, how: StartQuery, body: JsonBody) -> Result<Response> {
+async fn start(
+    api: &Api,
+    request: JobRequest,
+    how: StartQuery,
+    body: JsonBody,
+) -> Result<Response> {
     if !body.is_blank() {
-        return Err(Code::InvalidField.because("this route takes no body; give its options in the query"));
+        return Err(
+            Code::InvalidField.because("this route takes no body; give its options in the query")
+        );
     }
     let job = api.service.start_job(request).await?;
     let location = [(LOCATION, format!("/v1/jobs/{}", job.id))];
@@ -142,8 +180,15 @@ pub struct Jobs {
     responses((status = OK, description = "The jobs.", body = Jobs)),
 )]
 pub async fn list_jobs(api: State, Query(JobsQuery { n }): Query<JobsQuery>) -> Result<Response> {
-    let newest = api.service.jobs().await?.into_iter().take(n.unwrap_or(usize::MAX));
-    Ok(reply::json(&Jobs { jobs: newest.map(Job::from).collect() }))
+    let newest = api
+        .service
+        .jobs()
+        .await?
+        .into_iter()
+        .take(n.unwrap_or(usize::MAX));
+    Ok(reply::json(&Jobs {
+        jobs: newest.map(Job::from).collect(),
+    }))
 }
 
 #[derive(IntoParams)]
@@ -158,7 +203,9 @@ impl<S: Sync> FromRequestParts<S> for JobPath {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<JobPath> {
-        Ok(JobPath { id: number_in_path(&parts.uri, "jobs", Code::NoSuchJob)? })
+        Ok(JobPath {
+            id: number_in_path(&parts.uri, "jobs", Code::NoSuchJob)?,
+        })
     }
 }
 

@@ -1,21 +1,24 @@
 //! A list on the wire.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::recommend;
+use crate::data::Dataset;
+use crate::recommend::{self, Cause};
 
 #[derive(Serialize, ToSchema)]
 #[schema(example = json!({
     "items": [{
-        "item": "solaris", "score": 0.82, "rating": 4.4, "stddev": 0.71, "title": "Solaris", "tags": ["science fiction"],
-        "because": [{"item": "dune", "rating": 4.5, "title": "Dune"}],
+        "item": "solaris", "score": 0.08, "rating": 4.4, "stddev": 0.71, "title": "Solaris", "tags": ["science fiction"],
+        "because": [{"item": "dune", "rating": 4.5, "title": "Dune", "tag": "science fiction"}],
     }],
     "source": "personal",
     "model": 3,
 }))]
 pub struct List<'a> {
-    /// Best first. Fewer than `n` only when no more items are eligible. Empty while there are no ratings at all.
+    /// Best first. Fewer than `n` only when no more items are eligible. Empty while there is no rating or event at all.
     items: Vec<ListEntry<'a>>,
     #[schema(inline)]
     source: Source,
@@ -34,52 +37,123 @@ enum Source {
 }
 
 #[derive(Serialize, ToSchema)]
-struct ListEntry<'a> {
+pub struct ListEntry<'a> {
     item: &'a str,
     /// Orders this list. It has no unit, and means nothing outside the list.
     score: f64,
-    /// The predicted rating, as `/v1/predictions` gives it.
-    rating: f64,
+    /// The predicted rating, as `/v1/predictions` gives it. Null while there are no ratings at all.
+    #[schema(required)]
+    rating: Option<f64>,
     /// How far the real rating is expected to lie from `rating`.
-    stddev: f64,
+    #[schema(required)]
+    stddev: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     title: Option<&'a str>,
-    #[serde(skip_serializing_if = "<[String]>::is_empty")]
-    tags: &'a [String],
-    /// With `explain`: up to three of the user's own ratings that spoke most for the item.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    #[schema(value_type = Vec<String>)]
+    tags: &'a [Arc<str>],
+    /// With `explain`: up to three reasons, the strongest first.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(inline, nullable = false)]
     because: Option<Vec<Reason<'a>>>,
+    /// With `explain`: present if far more people choose the item now than usually.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[schema(required = false)]
+    trending: bool,
 }
 
-#[derive(Serialize, ToSchema)]
+/// One of the user's own ratings or events. Once a site has events, the last may be `{"trending": true}` instead.
+#[derive(Default, Serialize, ToSchema)]
 struct Reason<'a> {
-    item: &'a str,
-    rating: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    item: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    rating: Option<f64>,
+    /// The type of the event.
+    #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>, nullable = false)]
+    kind: Option<Arc<str>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     title: Option<&'a str>,
+    /// The rarest tag that the two items share.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    tag: Option<&'a str>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[schema(required = false)]
+    trending: bool,
 }
 
 impl<'a> List<'a> {
-    pub fn new(list: recommend::List<'a>, model: Option<u64>) -> List<'a> {
+    pub fn new(list: recommend::List<'a>, dataset: &Dataset, model: Option<u64>) -> List<'a> {
         let source = match list.source {
             recommend::Source::Personal => Source::Personal,
             recommend::Source::Popular => Source::Popular,
             recommend::Source::Similar => Source::Similar,
         };
-        List { items: list.entries.into_iter().map(ListEntry::from).collect(), source, model }
+        List {
+            items: ListEntry::all(list.entries, dataset),
+            source,
+            model,
+        }
     }
 }
 
-impl<'a> From<recommend::Entry<'a>> for ListEntry<'a> {
-    fn from(
-        recommend::Entry { item, score, rating, stddev, because }: recommend::Entry<'a>,
-    ) -> ListEntry<'a> {
-        let reason =
-            |recommend::Reason { item, rating }| Reason { item: &item.id, rating, title: item.title() };
-        let because = because.map(|reasons| reasons.into_iter().map(reason).collect());
-        ListEntry { item: &item.id, score, rating, stddev, title: item.title(), tags: item.tags(), because }
+impl<'a> ListEntry<'a> {
+    pub fn all(entries: Vec<recommend::ListEntry<'a>>, dataset: &Dataset) -> Vec<ListEntry<'a>> {
+        // Programs from before there were events may rely on every reason being a rating.
+        let has_events = dataset.event_count() > 0;
+        entries
+            .into_iter()
+            .map(|entry| ListEntry::new(entry, has_events))
+            .collect()
+    }
+
+    fn new(entry: recommend::ListEntry<'a>, has_events: bool) -> ListEntry<'a> {
+        let mut because: Option<Vec<Reason>> = entry
+            .because
+            .map(|reasons| reasons.into_iter().map(Reason::from).collect());
+        if let Some(reasons) = because.as_mut().filter(|_| entry.is_trending && has_events) {
+            reasons.truncate(2);
+            reasons.push(Reason {
+                trending: true,
+                ..Reason::default()
+            });
+        }
+        ListEntry {
+            item: entry.item.id(),
+            score: entry.score,
+            rating: entry.prediction.map(|prediction| prediction.rating),
+            stddev: entry.prediction.map(|prediction| prediction.stddev),
+            title: entry.item.title(),
+            tags: entry.item.tags(),
+            because,
+            trending: entry.is_trending,
+        }
+    }
+}
+
+impl<'a> From<recommend::Reason<'a>> for Reason<'a> {
+    fn from(recommend::Reason { item, cause, tag }: recommend::Reason<'a>) -> Reason<'a> {
+        let reason = Reason {
+            item: Some(item.id()),
+            title: item.title(),
+            tag,
+            ..Reason::default()
+        };
+        match cause {
+            Cause::Rating(value) => Reason {
+                rating: Some(value),
+                ..reason
+            },
+            Cause::Event(name) => Reason {
+                kind: Some(name),
+                ..reason
+            },
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 import { recall, remember } from "./memory.js";
 
-/** @typedef {Record<string, string | number | boolean | undefined>} Query */
+/** @typedef {Record<string, string | string[] | number | boolean | undefined>} Query */
 
 const TIMEOUT_MS = 30_000;
 /** Replicas catch up well within this. Holding on longer would outlive a replaced database. */
@@ -35,6 +35,22 @@ export function saveKey(key) {
  */
 export function route(parts, ...ids) {
   return String.raw(parts, ...ids.map(encodeURIComponent));
+}
+
+/**
+ * An array repeats its parameter, and what is empty is left out.
+ * @param {string} path
+ * @param {Query} query
+ */
+export function withQuery(path, query) {
+  const parameters = new URLSearchParams();
+  for (const [name, values] of Object.entries(query)) {
+    for (const value of [values].flat()) {
+      if (value !== undefined && value !== "") parameters.append(name, String(value));
+    }
+  }
+  // A colon needs no escape here, and a boost reads better without one.
+  return parameters.size > 0 ? `${path}?${parameters.toString().replaceAll("%3A", ":")}` : path;
 }
 
 /** The `min_seq` that makes any replica show what this page has just written. */
@@ -75,10 +91,7 @@ export function upload(path, file, options) {
  *   timeout?: number, onProgress?: (fraction: number) => void }} options
  */
 function send(method, path, { query = {}, body, signal, key = savedKey, timeout, onProgress }) {
-  const url = new URL(path, document.baseURI);
-  for (const [name, value] of Object.entries(query)) {
-    if (value !== undefined && value !== "") url.searchParams.set(name, String(value));
-  }
+  const url = new URL(withQuery(path, query), document.baseURI);
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
     request.open(method, url);

@@ -15,6 +15,12 @@ export const counted = (value, noun) => `${count(value)} ${noun}${value === 1 ? 
 export const percent = (fraction) => `${Math.round(fraction * 100)}%`;
 
 /**
+ * A rate, which may well be small.
+ * @param {number} fraction
+ */
+export const share = (fraction) => `${(fraction * 100).toFixed(1)}%`;
+
+/**
  * A rating that somebody gave, without padding.
  * @param {number} value
  */

@@ -50,3 +50,14 @@ export function may(needed, held = status.value?.access) {
 export function scale() {
   return status.value?.scale ?? { min: 1, max: 5 };
 }
+
+/** The types of the stored events, commonest first. */
+export function eventTypes() {
+  const counts = Object.entries(status.value?.event_types ?? {});
+  return counts.sort(([, a], [, b]) => b - a).map(([type]) => type);
+}
+
+/** False on a site that has events alone. An empty one may yet get ratings. */
+export function hasRatings() {
+  return !status.value || status.value.ratings > 0 || status.value.events === 0;
+}

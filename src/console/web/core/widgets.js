@@ -1,4 +1,4 @@
-// Small views that both pages use.
+// Small views that several pages use.
 
 import { h } from "./dom.js";
 import { sentence } from "./format.js";
@@ -12,6 +12,7 @@ const ICONS = {
   down: "M12 5v14M6 13l6 6 6-6",
   file: "M6 3h8l5 5v13H6zM13.5 3v5.5H19",
   lock: "M5 11h14v10H5zM8 11V7.5a4 4 0 0 1 8 0V11",
+  rising: "M3 17l6-6 4 4 8-8M15 7h6v6",
   search: "M4 10.5a6.5 6.5 0 1 0 13 0a6.5 6.5 0 1 0-13 0M15.5 15.5L20 20",
   star: "M12 3l2.75 5.8 6.25.85-4.6 4.4 1.15 6.3L12 17.3l-5.55 3.05 1.15-6.3L3 9.65l6.25-.85z",
   upload: "M12 16V4M7 9l5-5 5 5M4 15v5h16v-5",
@@ -54,6 +55,31 @@ export function notice(tone, ...children) {
 /** @param {...Child} parts A line of them, with dots between. */
 export const facts = (...parts) =>
   h("p.facts", {}, ...parts.map((part) => part && h("span", {}, part)));
+
+/** @param {([string, string] | false)[]} figures Each name and its value. */
+export function counts(figures) {
+  const figure = (/** @type {[string, string] | false} */ named) =>
+    named && h("div", { key: named[0] }, h("dt.eyebrow", {}, named[0]), h("dd", {}, named[1]));
+  return h("dl.counts", {}, figures.map(figure));
+}
+
+/**
+ * @param {{ name: Child, value: number, text: string, note?: string }[]} rows
+ * @param {{ look: "even" | "first", longest?: number }} options `first` sets the first row off
+ *   against the others. `longest` is the value that fills a bar; by default the largest.
+ */
+export function bars(rows, { look, longest = Math.max(...rows.map(({ value }) => value)) }) {
+  const bar = (/** @type {(typeof rows)[number]} */ { name, value, text, note }) =>
+    h(
+      "div",
+      { vars: { share: value / (longest || 1) } },
+      h("dt", {}, name),
+      h("dd.bar", {}, text),
+      note && h("dd.note", {}, note),
+    );
+  const letters = Math.max(...rows.map(({ text }) => text.length));
+  return h(`dl.bars.${look}`, { vars: { letters } }, rows.map(bar));
+}
 
 /** @param {Error | undefined} error */
 export const failure = (error) => error && notice("bad", sentence(error.message));

@@ -4,7 +4,8 @@ import { h } from "../core/dom.js";
 import { counted, percent, sentence, size } from "../core/format.js";
 import { redraw } from "../core/screen.js";
 import { button, icon, notice, panel, progress, segments } from "../core/widgets.js";
-import { detected, lineErrors } from "./findings.js";
+import { contents, detected, lineErrors, remarks } from "./findings.js";
+import { forConsole, KINDS, suggestedKind } from "./kinds.js";
 import { answers, readingOptions } from "./read-options.js";
 import { check, chooseFile, draft, setOption, store } from "./upload.js";
 
@@ -30,7 +31,14 @@ function onDrag(event) {
 }
 
 /** @param {number} rows */
-const countedRows = (rows) => counted(rows, draft.kind === "items" ? "item" : "rating");
+const countedRows = (rows) => counted(rows, KINDS[draft.kind].noun);
+
+/**
+ * Rows are also skipped for holding nothing to store, as an order line without a customer does.
+ * @param {Api.Import} reply
+ */
+const skippedRows = ({ skipped, errors }) =>
+  counted(skipped, skipped === errors.length ? "bad row" : "row");
 
 export function importPanel() {
   const props = { ondragover: onDrag, ondragleave: onDrag, ondrop: onDrag };
@@ -55,7 +63,7 @@ function dropZone() {
     h(
       "span.quiet",
       {},
-      " Ratings or a catalogue, as CSV or JSON, gzipped or not. You see how it reads before anything is stored.",
+      " Events, orders, ratings or a catalogue, as CSV, JSON, Excel or Parquet, packed or not. You see how it reads before anything is stored.",
     ),
     h("input", { type: "file", onchange }),
   );
@@ -82,11 +90,9 @@ function stage(file) {
   const { dryRun, outcome, kind } = draft;
   if (outcome.loading) return importing();
   if (outcome.value) return imported(outcome.value);
-  /** @type {[typeof kind, string][]} */
-  const kinds = [
-    ["ratings", "Ratings"],
-    ["items", "Catalogue"],
-  ];
+  const kinds = /** @type {[typeof kind, string][]} */ (
+    Object.entries(KINDS).map(([name, { label }]) => [name, label])
+  );
   const problem = (outcome.error ?? dryRun.error)?.problem;
   return [
     h(
@@ -116,25 +122,47 @@ function importing() {
   return [transfer("Importing"), draft.sent < 1 && h("div", {}, button("Stop", check))];
 }
 
+/**
+ * The way on for a file that the service takes for another kind.
+ * @param {string[]} messages
+ */
+function otherKind(messages) {
+  const kind = suggestedKind(messages);
+  if (!kind || kind === draft.kind) return undefined;
+  return button(`Read it as ${kind}`, () => chooseFile(draft.file, kind));
+}
+
 /** @param {Api.Import} reply */
-function ready({ accepted, skipped, errors, format }) {
-  const leftOut = skipped > 0 ? ` ${counted(skipped, "bad row")} will be left out.` : "";
+function ready(reply) {
+  const { accepted, skipped, errors, format } = reply;
+  const leftOut = skipped > 0 ? ` ${skippedRows(reply)} will be left out.` : "";
   const summary = `${countedRows(accepted)} found. Nothing is stored yet.${leftOut}`;
   const options = { look: "primary", blocked: accepted === 0 };
   return [
     notice(skipped > 0 || accepted === 0 ? "warn" : "good", summary),
     ...detected(format),
+    contents(format),
+    remarks(format),
     lineErrors(errors),
-    h("div", {}, button(`Import ${countedRows(accepted)}`, store, options)),
+    h(
+      "div.controls",
+      {},
+      button(`Import ${countedRows(accepted)}`, store, options),
+      otherKind([...format.notes, ...errors.map(({ message }) => message)]),
+    ),
   ];
 }
 
 /** @param {Api.Problem} problem */
 function refused({ status, detail, errors = [], question }) {
-  if (question) return [notice("warn", sentence(detail)), answers(question)];
+  const reason = sentence(forConsole(detail));
+  const other = otherKind([detail, ...errors.map(({ message }) => message)]);
+  const wayOn = other && h("div", {}, other);
+  if (question) return [notice("warn", reason), wayOn, answers(question)];
   const skippable = errors.length > 0 && draft.options.on_error !== "skip";
   return [
-    notice("bad", sentence(detail)),
+    notice("bad", reason),
+    wayOn,
     lineErrors(errors),
     skippable &&
       h(
@@ -147,10 +175,13 @@ function refused({ status, detail, errors = [], question }) {
 }
 
 /** @param {Api.Import} reply */
-function imported({ accepted, skipped, errors }) {
-  const leftOut = skipped > 0 ? ` Left out ${counted(skipped, "bad row")}.` : "";
+function imported(reply) {
+  const { accepted, skipped, errors, format } = reply;
+  const leftOut = skipped > 0 ? ` Left out ${skippedRows(reply)}.` : "";
   return [
     notice("good", `Imported ${countedRows(accepted)}.${leftOut}`),
+    contents(format),
+    remarks(format),
     lineErrors(errors),
     h(
       "div",

@@ -5,7 +5,7 @@ import { h } from "../core/dom.js";
 import { counted, metric, moment } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { announce, redraw, redrawAndFocus } from "../core/screen.js";
-import { refreshStatus } from "../core/status.js";
+import { hasRatings, refreshStatus } from "../core/status.js";
 import { button, empty, facts, failure, notice, panel } from "../core/widgets.js";
 
 /** @type {Remote<{ models: Api.Model[] }>} */
@@ -52,8 +52,7 @@ export function modelsPanel({ held, model }) {
 
 /** @param {Api.Model} model */
 function modelRow(model) {
-  const { version } = model;
-  const size = model.ratings !== undefined && counted(model.ratings, "rating");
+  const { version, ratings = 0, events = 0 } = model;
   return h(
     "li",
     { key: version },
@@ -61,9 +60,14 @@ function modelRow(model) {
       "div.about",
       {},
       h("strong", {}, `Model ${version}`),
-      facts(model.algorithm, size, moment(model.created_at)),
+      facts(
+        ratings > 0 && model.algorithm,
+        ratings > 0 && counted(ratings, "rating"),
+        events > 0 && counted(events, "event"),
+        moment(model.created_at),
+      ),
     ),
-    h("p.score", {}, h("small", {}, "RMSE "), metric(model.validation_rmse)),
+    hasRatings() && h("p.score", {}, h("small", {}, "RMSE "), metric(model.validation_rmse)),
     h("p.score", {}, h("small", {}, "NDCG@10 "), metric(model.ndcg_at_10)),
     h("div.action", {}, action(model)),
     proposed === version && !model.active && confirmation(version),

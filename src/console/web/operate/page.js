@@ -3,9 +3,11 @@
 import { h } from "../core/dom.js";
 import { count, sentence } from "../core/format.js";
 import { keyForm } from "../core/key-form.js";
-import { may } from "../core/status.js";
-import { notice, panel } from "../core/widgets.js";
+import { hasRatings, may } from "../core/status.js";
+import { counts, notice, panel } from "../core/widgets.js";
+import { eventTypesPanel } from "./event-types.js";
 import { importPanel } from "./import.js";
+import { livePanel } from "./live.js";
 import { loadModels, modelsPanel } from "./models.js";
 import { qualityPanel } from "./quality.js";
 import { loadJobs, trainingPanel } from "./training.js";
@@ -14,7 +16,7 @@ import { loadJobs, trainingPanel } from "./training.js";
 export const operatePage = {
   hash: "#operate",
   label: "Operate",
-  heading: "Import, train, roll back.",
+  heading: () => "Import, train, roll back.",
 
   refresh() {
     if (!may("admin")) return;
@@ -24,35 +26,40 @@ export const operatePage = {
 
   view(status) {
     const admin = may("admin");
+    const hasData = status.ratings + status.events > 0;
     return [
       ...status.warnings.map((warning) => notice("warn", sentence(warning))),
-      counts(status),
+      figures(status),
       h(
         "div.columns",
         {},
         h(
           "div.stack",
           {},
-          (status.ratings > 0 || !admin) && qualityPanel(status),
+          (hasData || !admin) && qualityPanel(status),
+          status.events > 0 && eventTypesPanel(status),
           admin && importPanel(),
         ),
-        h("div.stack", {}, admin ? [trainingPanel(status), modelsPanel(status)] : locked()),
+        h(
+          "div.stack",
+          {},
+          hasData && livePanel(status),
+          admin ? [trainingPanel(status), modelsPanel(status)] : locked(),
+        ),
       ),
     ];
   },
 };
 
 /** @param {Api.Status} status */
-function counts({ ratings, users, items, model }) {
-  const figures = {
-    Ratings: count(ratings),
-    Users: count(users),
-    Items: count(items),
-    Serving: model === null ? "No model" : `Model ${model}`,
-  };
-  const figure = (/** @type {[string, string]} */ [name, value]) =>
-    h("div", {}, h("dt.eyebrow", {}, name), h("dd", {}, value));
-  return h("dl.counts", {}, Object.entries(figures).map(figure));
+function figures({ ratings, events, users, items, model }) {
+  return counts([
+    hasRatings() && ["Ratings", count(ratings)],
+    events > 0 && ["Events", count(events)],
+    ["Users", count(users)],
+    ["Items", count(items)],
+    ["Serving", model === null ? "No model" : `Model ${model}`],
+  ]);
 }
 
 function locked() {

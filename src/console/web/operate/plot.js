@@ -4,6 +4,7 @@
 
 import { h } from "../core/dom.js";
 import { duration, metric } from "../core/format.js";
+import { ticks } from "./ticks.js";
 
 /** @typedef {{ stage: string, epoch: number, error: number }} Point */
 
@@ -16,18 +17,23 @@ const PRETRAINING = "plfa";
 /**
  * @param {Api.Job} job
  * @param {number | null | undefined} baseline The error of user and item means.
+ * @param {boolean} learnsRatings Otherwise there is no error to plot, and only the stages show.
  */
-export function plot(job, baseline) {
+export function plot(job, baseline, learnsRatings) {
   const points = job.history.flatMap(({ stage, epoch, validation_rmse: error }) =>
     error === null ? [] : [{ stage, epoch, error }],
   );
   const names = [...new Set([PRETRAINING, ...job.stages.map(({ name }) => name)])];
   const colourOf = (/** @type {string} */ name) => names.indexOf(name) % STAGE_COLOURS;
+  const hasChart = learnsRatings || points.length > 0;
   return h(
     "figure.plot",
     {},
-    h("figcaption.eyebrow", {}, "Validation error (RMSE) by epoch"),
-    points.length > 0 ? chart(points, baseline, colourOf) : h("p.chart.blank", {}, whyBlank(job)),
+    h("figcaption.eyebrow", {}, hasChart ? "Validation error (RMSE) by epoch" : "Time by stage"),
+    hasChart &&
+      (points.length > 0
+        ? chart(points, baseline, colourOf)
+        : h("p.chart.blank", {}, whyBlank(job))),
     h(
       "ol.stages",
       { "aria-label": "Stages" },
@@ -51,22 +57,6 @@ function stageRow({ name, seconds, validation_rmse }, points, colour) {
   const plotted = points.some(({ stage }) => stage === name);
   const facts = [duration(seconds), plotted && metric(validation_rmse)].filter(Boolean).join(" · ");
   return h("li", { "data-colour": plotted && `${colour}` }, h("b", {}, name), ` ${facts}`);
-}
-
-/**
- * Round values that enclose the range, about four steps apart.
- * @param {number} low
- * @param {number} high
- */
-function ticks(low, high) {
-  const rough = Math.max(high - low, high / 1000, 1e-9) / 4;
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
-  const first = Math.floor(low / step);
-  const last = Math.max(Math.ceil(high / step), first + 1);
-  const digits = Math.max(-Math.floor(Math.log10(step)), 0);
-  const values = Array.from({ length: last - first + 1 }, (_, index) => (first + index) * step);
-  return { values, digits, bottom: first * step, top: last * step };
 }
 
 /**

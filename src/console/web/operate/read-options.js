@@ -4,21 +4,18 @@ import { h } from "../core/dom.js";
 import { capitalized } from "../core/format.js";
 import { button, fieldText, select, valueOf } from "../core/widgets.js";
 import { inWords } from "./findings.js";
+import { KINDS } from "./kinds.js";
 import { draft, setOption } from "./upload.js";
-
-/** The parts of the `columns` option, in its order, and how many of them a file must have. */
-const COLUMNS = {
-  ratings: { fields: ["user", "item", "rating", "time"], required: 3 },
-  items: { fields: ["item", "title", "tags", "available"], required: 1 },
-};
 
 /**
  * An option without choices is free text. `unset` is what holds when it is not detected.
  * @type {{ name: string, label: string, unset?: string, choices?: string[],
- *   only?: typeof draft.kind }[]}
+ *   only?: (typeof draft.kind)[] }[]}
  */
 const OPTIONS = [
   { name: "columns", label: "Columns" },
+  { name: "type", label: "Default type", only: ["events"] },
+  { name: "user", label: "User of every row", unset: "none", only: ["ratings", "events"] },
   { name: "header", label: "Has a header", choices: ["true", "false"] },
   {
     name: "delimiter",
@@ -26,31 +23,43 @@ const OPTIONS = [
     choices: ["comma", "semicolon", "tab", "space", "pipe", "::"],
   },
   { name: "encoding", label: "Encoding" },
-  { name: "decimal", label: "Decimal mark", choices: ["point", "comma"], only: "ratings" },
+  { name: "decimal", label: "Decimal mark", choices: ["point", "comma"], only: ["ratings"] },
   {
     name: "dates",
     label: "Dates",
     choices: ["day_first", "month_first", "unix", "excel"],
-    only: "ratings",
+    only: ["ratings", "events"],
   },
   { name: "ids", label: "Ids", choices: ["exact", "whole"] },
-  { name: "tag_separator", label: "Tag separator", unset: "|", only: "items" },
+  { name: "tag_separator", label: "Tag separator", unset: "|", only: ["items"] },
+  {
+    name: "merge",
+    label: "Merge entries",
+    unset: "false",
+    choices: ["true"],
+    only: ["items"],
+  },
+  { name: "table", label: "Table, sheet or file" },
   { name: "on_error", label: "On a bad row", unset: "fail", choices: ["skip"] },
 ];
 
 /** @param {NonNullable<Api.Problem["question"]>} question */
 export function answers({ option, choices }) {
   if (option === "columns") return columnPicker(choices);
-  const label = OPTIONS.find(({ name }) => name === option)?.label ?? option;
+  const known = OPTIONS.find(({ name }) => name === option);
+  const label = known?.label ?? option;
+  // Free text, such as a sheet's name, is shown as it is written.
   const answer = (/** @type {string} */ choice) =>
-    button(capitalized(inWords(choice)), () => setOption(option, choice));
+    button(known?.choices ? capitalized(inWords(choice)) : choice, () => setOption(option, choice));
   const props = { role: "group", "aria-label": label };
   return h("div.controls", props, h("strong", {}, `${label}:`), choices.map(answer));
 }
 
 /** @param {string[]} firstRow */
 function columnPicker(firstRow) {
-  const { fields, required } = COLUMNS[draft.kind];
+  const { fields, required } = KINDS[draft.kind];
+  const isRequired = (/** @type {string} */ field) =>
+    fields.indexOf(field) < required && !(field === "user" && draft.options.user);
   /** @param {SubmitEvent} event */
   const onsubmit = (event) => {
     event.preventDefault();
@@ -61,15 +70,15 @@ function columnPicker(firstRow) {
   const columns = firstRow.map((name, at) =>
     h("option", { value: `${at + 1}` }, name || `${at + 1}`),
   );
-  const picker = (/** @type {string} */ field, /** @type {number} */ index) =>
+  const picker = (/** @type {string} */ field) =>
     h(
       "label.field",
       {},
       capitalized(field),
       h(
         "select",
-        { name: field, required: index < required },
-        h("option", { value: "" }, index < required ? "Choose" : "None"),
+        { name: field, required: isRequired(field) },
+        h("option", { value: "" }, isRequired(field) ? "Choose" : "None"),
         columns,
       ),
     );
@@ -82,7 +91,7 @@ function columnPicker(firstRow) {
 }
 
 export function readingOptions() {
-  const fitting = OPTIONS.filter(({ only = draft.kind }) => only === draft.kind);
+  const fitting = OPTIONS.filter(({ only }) => only?.includes(draft.kind) ?? true);
   return h(
     "details",
     {},
@@ -97,14 +106,14 @@ function optionField({ name, label, unset = "automatic", choices }) {
   const set = (/** @type {string} */ next) => setOption(name, next);
   /** @type {[string, string][] | undefined} */
   const offered = choices?.map((choice) => [choice, inWords(choice)]);
-  const placeholder = name === "columns" ? COLUMNS[draft.kind].fields.join(",") : unset;
+  const placeholder = name === "columns" ? KINDS[draft.kind].fields.join(",") : unset;
   const onchange = (/** @type {Event} */ event) => set(valueOf(event));
   return h(
     "label.field",
     { key: name },
     label,
     offered
-      ? select({ value }, [["", unset], ...offered], set)
-      : h("input", { value, placeholder, autocomplete: "off", onchange }),
+      ? select({ name, value }, [["", unset], ...offered], set)
+      : h("input", { name, value, placeholder, autocomplete: "off", onchange }),
   );
 }

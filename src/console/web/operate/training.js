@@ -5,7 +5,7 @@ import { h } from "../core/dom.js";
 import { capitalized, moment, percent, sentence } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { announce } from "../core/screen.js";
-import { refreshStatus, status } from "../core/status.js";
+import { hasRatings, refreshStatus, status } from "../core/status.js";
 import { button, empty, failure, notice, panel, progress, select } from "../core/widgets.js";
 import { plot } from "./plot.js";
 
@@ -72,11 +72,12 @@ function outcome({ state, model }) {
 }
 
 /** @param {Api.Status} current */
-export function trainingPanel({ ratings }) {
+export function trainingPanel({ ratings, events }) {
   const job = shownJob();
-  const advice = ratings === 0 ? "Import some ratings first." : "Train to get the first model.";
+  const isEmpty = ratings + events === 0;
+  const advice = isEmpty ? "Import some ratings or events first." : "Train to get the first model.";
   return panel(
-    { id: "training-title", title: "Training", look: "dark", aside: starters(ratings === 0) },
+    { id: "training-title", title: "Training", look: "dark", aside: starters(isEmpty) },
     failure(command.error ?? recent.error),
     job ? jobView(job) : recent.value && empty("No jobs yet", advice),
   );
@@ -91,9 +92,11 @@ function starters(nothingToLearn) {
   return h(
     "div.controls.starters",
     {},
-    select(props, [["", "Default algorithm"], ...choices], (name) => (algorithm = name)),
+    // The algorithms and refinement are about predicted ratings alone.
+    hasRatings() &&
+      select(props, [["", "Default algorithm"], ...choices], (name) => (algorithm = name)),
     button("Train", () => start("train"), { look: "primary", blocked }),
-    button("Refine", () => start("refine"), { blocked }),
+    hasRatings() && button("Refine", () => start("refine"), { blocked }),
   );
 }
 
@@ -114,7 +117,7 @@ function jobView(job) {
     ),
     isLive(job) && progress("Training", running ? job.progress : undefined),
     job.detail && tone !== "good" && notice(tone ?? "warn", sentence(job.detail)),
-    plot(job, (job.quality ?? status.value?.quality)?.biases_rmse),
+    plot(job, (job.quality ?? status.value?.quality)?.biases_rmse, hasRatings()),
   );
 }
 

@@ -4,9 +4,10 @@
 import { noteWrite, upload } from "../core/api.js";
 import { Remote } from "../core/remote.js";
 import { announce, redraw } from "../core/screen.js";
-import { refreshStatus } from "../core/status.js";
+import { hasRatings, refreshStatus } from "../core/status.js";
+import { guessKind } from "./kinds.js";
 
-/** @typedef {"ratings" | "items"} Kind */
+/** @typedef {import("./kinds.js").Kind} Kind */
 
 export const draft = {
   /** @type {File | undefined} */
@@ -23,21 +24,13 @@ export const draft = {
   sent: 0,
 };
 
-/**
- * Only a first guess, which the operator can overrule.
- * @param {File} file
- * @returns {Kind}
- */
-function guessKind({ name }) {
-  const isCatalogue = /catalog|item|movies|products|books|titles/i.test(name);
-  return isCatalogue && !/rating|review/i.test(name) ? "items" : "ratings";
-}
+const usualKind = () => (hasRatings() ? "ratings" : "events");
 
 /**
  * @param {File | undefined} file Nothing to start over.
  * @param {Kind} [kind]
  */
-export function chooseFile(file, kind = file ? guessKind(file) : "ratings") {
+export function chooseFile(file, kind = guessKind(file?.name ?? "", usualKind())) {
   Object.assign(draft, { file, kind, options: {} });
   check();
 }

@@ -2,23 +2,23 @@
 
 import { call, ownWrites } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { estimate, nameOf } from "../core/format.js";
+import { nameOf } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { announce, byId } from "../core/screen.js";
-import { scale, status } from "../core/status.js";
+import { hasRatings, status } from "../core/status.js";
 import { button, empty, failure, icon, panel, segments, select } from "../core/widgets.js";
-import { itemRow } from "./item-row.js";
+import { predicted, rankedParts } from "../items/item-row.js";
+import { tags } from "../items/tags.js";
 import { audience, rater } from "./rater.js";
-import { ratingBadge } from "./rating-input.js";
+import { liveRow } from "./row.js";
 import { openSimilar } from "./similar.js";
-import { tags } from "./tags.js";
 
 const PAGE = 10;
 const MOST_SHOWN = 100;
 
 /** @type {{ rank_by: "relevance" | "rating", tag: string, n: number }} */
 const options = { rank_by: "relevance", tag: "", n: PAGE };
-/** @type {Remote<Api.List & { before?: string[] }>} `before` is the order that a rating upset. */
+/** @type {Remote<Api.List & { before?: string[] }>} `before` is the order that a trial upset. */
 export const list = new Remote();
 
 /** @param {{ showMoves?: boolean }} [how] */
@@ -47,7 +47,7 @@ function title() {
 
 export function listPanel() {
   const { items, model } = list.value ?? {};
-  const basis = model == null ? "No model yet: from mean ratings" : `Model ${model}`;
+  const basis = model == null ? "No model yet" : `Model ${model}`;
   const hasMore = items?.length === options.n && options.n < MOST_SHOWN;
   return panel(
     { id: "list-title", title: title(), look: "dark", aside: items && h("p.quiet", {}, basis) },
@@ -60,9 +60,9 @@ export function listPanel() {
 }
 
 function whyEmpty() {
-  return status.value?.ratings === 0
-    ? empty("No ratings to learn from", "Lists begin once the service has stored some.")
-    : empty("Nothing left to suggest", "Every item that fits is rated or unavailable.");
+  return status.value?.users === 0
+    ? empty("Nothing to learn from", "Lists begin once the service has ratings or events.")
+    : empty("Nothing left to suggest", "Every item that fits is rated, seen or unavailable.");
 }
 
 function controls() {
@@ -74,10 +74,11 @@ function controls() {
   /** @type {[string, string][]} */
   const choices = tags().map((tag) => [tag, tag]);
   const props = { "aria-label": "Only this tag", value: options.tag };
+  if (!hasRatings() && choices.length === 0) return undefined;
   return h(
     "div.controls.list-options",
     {},
-    segments("Order", orders, options.rank_by, (rank_by) => choose({ rank_by })),
+    hasRatings() && segments("Order", orders, options.rank_by, (rank_by) => choose({ rank_by })),
     choices.length > 0 && select(props, [["", "All tags"], ...choices], (tag) => choose({ tag })),
   );
 }
@@ -87,12 +88,8 @@ function controls() {
  * @param {number} index
  */
 function entryRow(entry, index) {
-  return itemRow(entry, {
-    open: openSimilar,
-    rank: h("div.rank", { "aria-hidden": true }, String(index + 1), move(entry, index)),
-    notes: entry.because?.map(reasonLine),
-    figure: h("p.predicted", {}, "predicted ", h("b", {}, estimate(entry.rating, scale()))),
-  });
+  const parts = rankedParts(entry, index, move(entry, index));
+  return liveRow(entry, openSimilar, { ...parts, figure: predicted(entry) });
 }
 
 /**
@@ -104,15 +101,6 @@ function move(entry, index) {
   if (was < 0) return h("small.fresh", {}, "new");
   if (was === index) return undefined;
   return was > index ? h("small.up", {}, `↑${was - index}`) : h("small", {}, `↓${index - was}`);
-}
-
-/**
- * @param {Api.Reason} reason
- * @param {number} index
- */
-function reasonLine(reason, index) {
-  const name = h("bdi", { title: nameOf(reason) }, nameOf(reason));
-  return h("p.because", {}, index === 0 ? "Because of " : "and ", name, ratingBadge(reason.rating));
 }
 
 /** On a phone the list is below the fold, so its first item stays in sight. */

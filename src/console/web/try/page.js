@@ -1,32 +1,39 @@
-// "Try it": rate items and watch the list follow.
+// "Try it": rate items or click through them, and watch the list follow.
 
 import { h } from "../core/dom.js";
 import { empty } from "../core/widgets.js";
-import { browsePanel, loadResults, results } from "./browse.js";
-import { cover } from "./cover.js";
+import { cover } from "../items/cover.js";
+import { finderPanel, loadResults, results } from "../items/finder.js";
+import { activity } from "../items/item-row.js";
+import { knownTags, loadTags } from "../items/tags.js";
 import { list, listPanel, loadList, peek } from "./list.js";
 import { profile } from "./profile.js";
-import { onRaterChange } from "./rater.js";
-import { similarDialog } from "./similar.js";
-import { knownTags, loadTags } from "./tags.js";
+import { givesEvents, onRaterChange } from "./rater.js";
+import { liveRow } from "./row.js";
+import { openSimilar, similarDialog } from "./similar.js";
 
-/** What the page was loaded for. Other people's ratings alone do not reshuffle it. */
+/** What the page was loaded for. Other people's writes alone do not reshuffle it. */
 let loadedFor = "";
 
 onRaterChange((cause) => {
   // The last person's list must not stay on show under the next one's name.
   if (cause === "user") list.clear();
-  loadList({ showMoves: cause === "rating" });
+  loadList({ showMoves: cause === "trial" });
 });
 
 /** @type {import("../main.js").Page} */
 export const tryPage = {
   hash: "#try",
   label: "Try it",
-  heading: "Rate a few. Watch the list follow.",
+  heading: () => `${givesEvents() ? "Click" : "Rate"} a few. Watch the list follow.`,
 
   refresh(status, { entering }) {
-    const situation = JSON.stringify([status.model, status.items, status.ratings > 0]);
+    const situation = JSON.stringify([
+      status.model,
+      status.items,
+      status.ratings > 0,
+      status.events > 0,
+    ]);
     const failed = list.error ?? results.error ?? knownTags.error;
     if (!entering && situation === loadedFor && !failed) return;
     loadedFor = situation;
@@ -45,6 +52,13 @@ export const tryPage = {
   },
 };
 
+function browsePanel() {
+  const shown = { ratings: !givesEvents(), events: givesEvents() };
+  return finderPanel(givesEvents() ? "Pick what you like" : "Rate what you know", (item) =>
+    liveRow(item, openSimilar, { extra: activity(item, shown) }),
+  );
+}
+
 function nothingYet() {
   return h(
     "div.panel.plain.welcome",
@@ -55,8 +69,8 @@ function nothingYet() {
       ["f", "j", "v"].map((item) => cover({ item })),
     ),
     empty(
-      "There is nothing to rate yet",
-      h("a", { href: "#operate" }, "Import a file of ratings"),
+      "There is nothing to try yet",
+      h("a", { href: "#operate" }, "Import a file of ratings or events"),
       ", or start the service with ",
       h("code", {}, "swarmrec serve --demo"),
       " to try it on a generated catalogue.",

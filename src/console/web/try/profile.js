@@ -1,13 +1,15 @@
-// The strip that shows who is rating, what they have rated, and whether it is being saved.
+// The strip that shows whose list it is, what they have rated and done, and whether it is being saved.
 
+import { userAddress } from "../core/address.js";
 import { h } from "../core/dom.js";
 import { count, counted, nameOf } from "../core/format.js";
 import { keyForm } from "../core/key-form.js";
 import { redraw, redrawAndFocus } from "../core/screen.js";
-import { may } from "../core/status.js";
-import { button, failure, fieldText, icon } from "../core/widgets.js";
-import { become, clearTrials, rater, ratings, takeBack } from "./rater.js";
-import { ratingBadge } from "./rating-input.js";
+import { eventTypes, hasRatings, may } from "../core/status.js";
+import { button, failure, fieldText, icon, segments } from "../core/widgets.js";
+import { badgeOf } from "../items/badges.js";
+import { become, clearTrials, dropEvent, givesEvents, openingType, preferEvents } from "./rater.js";
+import { rater, ratings, takeBack, trialEvents } from "./rater.js";
 
 const FOLDED = 6;
 const UNFOLD_BY = 50;
@@ -18,40 +20,67 @@ let shown = FOLDED;
 
 export function profile() {
   const { user } = rater;
-  const all = ratings();
+  const all = [...trialEvents().map(eventChip), ...ratings().map(ratingChip)];
+  const hasTrials = trialEvents().length > 0 || ratings().some(({ trial }) => trial);
   const unfold = () => {
     shown += UNFOLD_BY;
     redraw();
   };
   return h(
     "section.profile",
-    { "aria-label": "Your ratings", "data-saving": rater.saving },
+    { "aria-label": givesEvents() ? "Your visit" : "Your ratings", "data-saving": rater.saving },
     h(
       "div.profile-head",
       {},
-      h("p", {}, h("strong", {}, user === undefined ? "Visitor" : `User ${user}`), " ", summary()),
-      h("div.controls", {}, user === undefined ? visitorControls() : userControls()),
+      h("p", {}, h("strong", {}, who()), " ", summary()),
+      h("div.controls", {}, modeSwitch(), user === undefined ? visitorControls() : userControls()),
     ),
     choosingUser && userForm(),
     askingForKey && keyForm("write", toggleSaving),
-    failure(rater.error ?? rater.stored.error),
+    failure(rater.error ?? rater.stored.error ?? rater.storedEvents.error),
     h(
       "div.chips",
       {},
-      all.length === 0 && h("p.quiet", {}, "Nothing rated yet. Two or three ratings are enough."),
-      all.slice(0, shown).map(ratingChip),
+      all.length === 0 && h("p.quiet", {}, invitation()),
+      all.slice(0, shown),
       all.length > shown && button(`${count(all.length - shown)} more`, unfold, { look: "link" }),
-      all.some(({ trial }) => trial) &&
+      hasTrials &&
         button(user === undefined ? "Start again" : "Drop trials", clearTrials, { look: "link" }),
     ),
   );
 }
 
+function who() {
+  const { user } = rater;
+  return user === undefined ? "Visitor" : h("a", { href: userAddress(user) }, `User ${user}`);
+}
+
 function summary() {
-  if (rater.user === undefined) return "Nothing is stored: ratings stay in this tab.";
-  const stored = rater.stored.value && `${counted(rater.stored.value.size, "stored rating")}. `;
+  const noun = givesEvents() ? "event" : "rating";
+  if (rater.user === undefined) return `Nothing is stored: ${noun}s stay in this tab.`;
+  const total = givesEvents() ? rater.storedEvents.value?.total : rater.stored.value?.size;
+  const stored = total === undefined ? "" : `${counted(total, `stored ${noun}`)}. `;
   const fate = rater.saving ? "New ones go to the database." : "New ones are only trials.";
-  return `${stored ?? ""}${fate}`;
+  return `${stored}${fate}`;
+}
+
+function invitation() {
+  if (!givesEvents()) return "Nothing rated yet. Two or three ratings are enough.";
+  const type = openingType();
+  return type
+    ? `Nothing done yet. Opening an item counts as “${type}”.`
+    : "Nothing done yet. One or two events are enough.";
+}
+
+function modeSwitch() {
+  if (!hasRatings() || eventTypes().length === 0) return undefined;
+  /** @type {[string, string][]} */
+  const modes = [
+    ["ratings", "Rate"],
+    ["events", "Click through"],
+  ];
+  const current = givesEvents() ? "events" : "ratings";
+  return segments("What you do", modes, current, (mode) => preferEvents(mode === "events"));
 }
 
 function visitorControls() {
@@ -72,7 +101,7 @@ function toggleSaving() {
 function userControls() {
   const props = { type: "checkbox", role: "switch", checked: rater.saving, onchange: toggleSaving };
   return [
-    h("label.switch", {}, h("input", props), "Save to the database"),
+    !givesEvents() && h("label.switch", {}, h("input", props), "Save to the database"),
     button("Back to visitor", () => switchTo(undefined)),
   ];
 }
@@ -101,14 +130,33 @@ function switchTo(user) {
 
 /** @param {import("./rater.js").Rated} rated */
 function ratingChip(rated) {
-  const name = nameOf(rated);
-  const remove = { type: "button", "aria-label": `Take back ${name}` };
+  const remove = rated.trial || rater.saving ? () => takeBack(rated) : undefined;
+  return chip(rated, nameOf(rated), remove);
+}
+
+/** @param {import("./rater.js").TrialEvent} event */
+function eventChip(event) {
+  return chip({ ...event, trial: true }, `${event.type} of ${nameOf(event)}`, () =>
+    dropEvent(event),
+  );
+}
+
+/**
+ * @param {Api.Named & { rating?: number, type?: string, trial?: boolean }} deed
+ * @param {string} label What a screen reader calls it.
+ * @param {() => void} [onclick] Takes it back.
+ */
+function chip(deed, label, onclick) {
+  const name = nameOf(deed);
+  const remove = { type: "button", "aria-label": `Take back ${label}`, onclick };
   return h(
     "span.chip.rated",
-    { key: rated.item, "data-trial": rater.user !== undefined && rated.trial },
+    {
+      key: JSON.stringify([deed.item, deed.type]),
+      "data-trial": rater.user !== undefined && deed.trial,
+    },
     h("bdi", { title: name }, name),
-    ratingBadge(rated.rating),
-    (rated.trial || rater.saving) &&
-      h("button.round", { ...remove, onclick: () => takeBack(rated) }, icon("close")),
+    badgeOf(deed),
+    onclick && h("button.round", remove, icon("close")),
   );
 }

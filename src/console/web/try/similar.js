@@ -1,15 +1,18 @@
 // The dialog that opens on an item and lists those like it.
 
+import { itemAddress } from "../core/address.js";
 import { call, route } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { nameOf } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { byId, redrawAndFocus } from "../core/screen.js";
+import { eventTypes } from "../core/status.js";
 import { empty, facts, failure, icon } from "../core/widgets.js";
-import { cover } from "./cover.js";
-import { itemRow } from "./item-row.js";
-import { rater } from "./rater.js";
+import { cover } from "../items/cover.js";
+import { eventInput } from "./event-input.js";
+import { addEvent, givesEvents, openingType, rater } from "./rater.js";
 import { ratingInput } from "./rating-input.js";
+import { liveRow } from "./row.js";
 
 const SHOWN = 6;
 
@@ -22,6 +25,8 @@ const dialog = () => /** @type {HTMLDialogElement} */ (byId("similar"));
 
 /** @param {Api.Tagged} item */
 export function openSimilar(item) {
+  const type = openingType();
+  if (type) addEvent({ item: item.item, title: item.title, type });
   subject = item;
   similar.clear();
   similar.load((signal) =>
@@ -37,7 +42,7 @@ export function similarDialog() {
     "aria-labelledby": "similar-title",
     onclick: (/** @type {Event} */ event) => event.target === dialog() && dialog().close(),
     onclose: () => {
-      // An item rated in here leaves the list, along with the button that had the focus.
+      // An item rated or seen in here leaves the list, along with the button that had the focus.
       if (!document.activeElement?.closest("section")) byId("list-title").focus();
     },
   };
@@ -59,14 +64,19 @@ function contents(item) {
         "div",
         {},
         h("h2", { id: "similar-title", tabindex: -1 }, nameOf(item)),
-        facts(...(item.tags ?? []), `id ${item.item}`),
-        ratingInput(item),
+        facts(
+          ...(item.tags ?? []),
+          `id ${item.item}`,
+          h("a", { href: itemAddress(item.item) }, "Inspect"),
+        ),
+        !givesEvents() && ratingInput(item),
       ),
       h("button.round", close, icon("close")),
     ),
+    givesEvents() && eventInput(item, eventTypes()),
     failure(rater.error ?? similar.error),
     h("h3.eyebrow", {}, "Similar items"),
     items?.length === 0 && empty("Nothing similar yet", "It takes more items and a model."),
-    h("ul.items", {}, ...(items ?? []).map((entry) => itemRow(entry, { open: openSimilar }))),
+    h("ul.items", {}, ...(items ?? []).map((entry) => liveRow(entry, openSimilar))),
   );
 }

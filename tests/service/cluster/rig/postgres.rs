@@ -19,7 +19,6 @@ impl Postgres {
 
     /// `settings` are further lines for postgresql.conf.
     pub fn start_in(sandbox: Sandbox, settings: &str) -> Postgres {
-        let port = spare_port();
         sandbox.run(
             "initdb",
             &[
@@ -34,6 +33,16 @@ impl Postgres {
                 "--auth-host=scram-sha-256",
             ],
         );
+        let postgres = Postgres::run_data_in(sandbox, spare_port(), settings);
+        postgres.sql(
+            "postgres",
+            &format!("CREATE ROLE app LOGIN PASSWORD '{PASSWORD}'"),
+        );
+        postgres
+    }
+
+    /// Starts a server on the sandbox's folder `data`.
+    pub fn run_data_in(sandbox: Sandbox, port: u16, settings: &str) -> Postgres {
         let folder = sandbox.path("");
         let settings = format!(
             "listen_addresses = '127.0.0.1'\nport = {port}\nunix_socket_directories = '{}'\n\
@@ -41,9 +50,12 @@ impl Postgres {
             folder.display()
         );
         sandbox.write("data/postgresql.conf", &settings);
-        let postgres = Postgres { sandbox, port, databases: AtomicU32::new(0) };
+        let postgres = Postgres {
+            sandbox,
+            port,
+            databases: AtomicU32::new(0),
+        };
         postgres.resume();
-        postgres.sql("postgres", &format!("CREATE ROLE app LOGIN PASSWORD '{PASSWORD}'"));
         postgres
     }
 
@@ -60,19 +72,29 @@ impl Postgres {
 
     #[track_caller]
     pub fn sql(&self, database: &str, sql: &str) -> String {
-        let (folder, port) = (self.sandbox.path(""), self.port.to_string());
+        let folder = self.sandbox.path("");
+        let port = self.port.to_string();
         let folder = folder.to_str().unwrap();
-        self.sandbox
-            .run("psql", &["-XAtq", "-h", folder, "-p", &port, "-U", "postgres", "-d", database, "-c", sql])
+        self.sandbox.run(
+            "psql",
+            &[
+                "-XAtq", "-h", folder, "-p", &port, "-U", "postgres", "-d", database, "-c", sql,
+            ],
+        )
     }
 
     /// Stops without a checkpoint, so that the next start has to recover.
     pub fn crash(&self) {
-        self.sandbox.command("pg_ctl").args(["stop", "-D", "data", "-m", "immediate"]).output().unwrap();
+        self.sandbox
+            .command("pg_ctl")
+            .args(["stop", "-D", "data", "-m", "immediate"])
+            .output()
+            .unwrap();
     }
 
     pub fn resume(&self) {
-        self.sandbox.run("pg_ctl", &["start", "-D", "data", "-l", "log", "--wait"]);
+        self.sandbox
+            .run("pg_ctl", &["start", "-D", "data", "-l", "log", "--wait"]);
     }
 }
 

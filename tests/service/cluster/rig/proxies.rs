@@ -27,10 +27,22 @@ impl Server {
         let address = SocketAddr::from(([127, 0, 0, 1], spare_port()));
         sandbox.write("config", &configure(address.port()));
         let log = std::fs::File::create(sandbox.path("log")).unwrap();
-        let child = sandbox.command(program).args(arguments).stderr(log).spawn().unwrap();
-        let mut server = Server { child, address, sandbox };
+        let child = sandbox
+            .command(program)
+            .args(arguments)
+            .stderr(log)
+            .spawn()
+            .unwrap();
+        let mut server = Server {
+            child,
+            address,
+            sandbox,
+        };
         eventually(&format!("{program} to listen"), || {
-            assert!(server.child.try_wait().unwrap().is_none(), "{program} ended");
+            assert!(
+                server.child.try_wait().unwrap().is_none(),
+                "{program} ended"
+            );
             TcpStream::connect(address).is_ok()
         });
         server
@@ -51,7 +63,9 @@ impl Drop for Server {
         }
         if std::thread::panicking() {
             let log = std::fs::read_to_string(self.sandbox.path("log")).unwrap_or_default();
-            log.lines().skip(log.lines().count().saturating_sub(20)).for_each(|line| eprintln!("{line}"));
+            log.lines()
+                .skip(log.lines().count().saturating_sub(20))
+                .for_each(|line| eprintln!("{line}"));
         }
     }
 }
@@ -93,7 +107,16 @@ impl Nginx {
     pub fn start_edited(replicas: &[TestApp], mut edits: Vec<(String, String)>) -> Nginx {
         let sandbox = Sandbox::new();
         let prefix = sandbox.path("");
-        let arguments = ["-p", prefix.to_str().unwrap(), "-c", "config", "-e", "stderr", "-g", "daemon off;"];
+        let arguments = [
+            "-p",
+            prefix.to_str().unwrap(),
+            "-c",
+            "config",
+            "-e",
+            "stderr",
+            "-g",
+            "daemon off;",
+        ];
         Nginx(Server::start(sandbox, "nginx", &arguments, |port| {
             let folders = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
                 .map(|use_| format!("{use_}_temp_path {use_};"));
@@ -102,16 +125,30 @@ impl Nginx {
                 ("/tmp/nginx.pid".into(), "nginx.pid".into()),
                 ("\nhttp {".into(), format!("\nhttp {{ {}", folders.concat())),
             ]);
-            let addresses = replicas.iter().cycle().map(|replica| replica.address().to_string());
-            edits.extend((1..=3).map(|number| format!("replica{number}:8080")).zip(addresses));
-            edits.iter().fold(include_str!("../../../../config/nginx.conf").into(), |config, (from, to)| {
-                assert!(config.contains(from), "nginx.conf has no {from:?}");
-                config.replace(from, to)
-            })
+            let addresses = replicas
+                .iter()
+                .cycle()
+                .map(|replica| replica.address().to_string());
+            edits.extend(
+                (1..=3)
+                    .map(|number| format!("replica{number}:8080"))
+                    .zip(addresses),
+            );
+            edits.iter().fold(
+                include_str!("../../../../config/nginx.conf").into(),
+                |config, (from, to)| {
+                    assert!(config.contains(from), "nginx.conf has no {from:?}");
+                    config.replace(from, to)
+                },
+            )
         }))
     }
 
     pub fn client(&self) -> Client {
         Client::new(self.0.address)
+    }
+
+    pub fn log(&self) -> String {
+        std::fs::read_to_string(self.0.sandbox.path("log")).unwrap()
     }
 }

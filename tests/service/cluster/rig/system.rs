@@ -31,7 +31,11 @@ impl Sandbox {
 
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(find(program));
-        command.current_dir(self.0.path()).env_clear().env("LC_ALL", "C").stdin(Stdio::null());
+        command
+            .current_dir(self.0.path())
+            .env_clear()
+            .env("LC_ALL", "C")
+            .stdin(Stdio::null());
         if rustix::process::geteuid().is_root() {
             command.uid(NOBODY).gid(NOBODY);
         }
@@ -59,20 +63,34 @@ fn hand_over(path: &Path) {
 
 /// Debian keeps PostgreSQL's and other servers' programs off an ordinary user's PATH.
 fn find(program: &str) -> PathBuf {
-    let versions = std::fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
+    let versions = std::fs::read_dir("/usr/lib/postgresql")
+        .into_iter()
+        .flatten()
+        .flatten();
     let mut folders: Vec<PathBuf> = versions.map(|version| version.path().join("bin")).collect();
     folders.sort_by(|a, b| b.cmp(a));
-    folders.extend(std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()));
+    folders.extend(std::env::split_paths(
+        &std::env::var_os("PATH").unwrap_or_default(),
+    ));
     folders.push("/usr/sbin".into());
-    let found = folders.into_iter().map(|folder| folder.join(program)).find(|path| path.is_file());
+    let found = folders
+        .into_iter()
+        .map(|folder| folder.join(program))
+        .find(|path| path.is_file());
     found.unwrap_or_else(|| panic!("{program} is not installed: run scripts/test"))
 }
 
 /// Below the range that the system hands out, so that nothing takes it while its server restarts.
 pub fn spare_port() -> u16 {
     static TAKEN: AtomicU32 = AtomicU32::new(0);
-    let next =
-        || 10_000 + (std::process::id().wrapping_mul(97) + TAKEN.fetch_add(1, Ordering::Relaxed)) % 20_000;
-    let mut ports = std::iter::repeat_with(next).map(|port| port as u16).take(1_000);
-    ports.find(|&port| TcpListener::bind(("127.0.0.1", port)).is_ok()).expect("a free port")
+    let next = || {
+        10_000
+            + (std::process::id().wrapping_mul(97) + TAKEN.fetch_add(1, Ordering::Relaxed)) % 20_000
+    };
+    let mut ports = std::iter::repeat_with(next)
+        .map(|port| port as u16)
+        .take(1_000);
+    ports
+        .find(|&port| TcpListener::bind(("127.0.0.1", port)).is_ok())
+        .expect("a free port")
 }

@@ -1,0 +1,253 @@
+//! How much work the service takes on at once. What does not fit gets 503, so that what does fit stays quick.
+
+mod users;
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::response::Response;
+use bytes::Bytes;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, SemaphorePermit};
+
+pub use self::users::UserSlot;
+
+use self::users::ActiveUsers;
+use super::problem::{Code, Problem, Result};
+use super::reply;
+use crate::config::Settings;
+
+/// Smaller buffers are not counted against the memory: their number is bounded, and they should still
+/// get through while large ones are refused.
+const SMALL_BYTES: usize = 64 * 1024;
+/// Each import holds its rows in memory until it commits.
+const MOST_IMPORTS: usize = 4;
+const LONGEST_QUEUEING: Duration = Duration::from_secs(10);
+/// One in this many requests is kept for the keys, however many users crowd in.
+const KEPT_FOR_KEYS: usize = 8;
+
+pub struct Capacity {
+    requests: Semaphore,
+    /// The part of `requests` that tokens may take.
+    token_requests: Semaphore,
+    users: ActiveUsers,
+    imports: Arc<Semaphore>,
+    workers: Arc<Semaphore>,
+    memory: Arc<Semaphore>,
+    /// As much again as `memory`, and apart from it, so that bodies waiting to be parsed cannot block parsing.
+    parsed_memory: Arc<Semaphore>,
+    memory_bytes: usize,
+}
+
+/// Whether work is short enough for an async thread, which other requests wait for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    Light,
+    Heavy,
+}
+
+impl Effort {
+    pub fn heavy_if(condition: bool) -> Effort {
+        if condition {
+            Effort::Heavy
+        } else {
+            Effort::Light
+        }
+    }
+}
+
+/// Bytes that count against `http.max_buffered_bytes` until they are dropped.
+pub struct Buffer {
+    pub bytes: Vec<u8>,
+    share: Option<OwnedSemaphorePermit>,
+    /// A reply that its user does not read goes on counting as a request of theirs.
+    user: Option<Arc<UserSlot>>,
+    user_share: Option<OwnedSemaphorePermit>,
+}
+
+impl Buffer {
+    /// Call it on the request's own task, so that it is charged to the right user.
+    pub fn new(bytes: Vec<u8>) -> Buffer {
+        Buffer {
+            bytes,
+            share: None,
+            user: UserSlot::current(),
+            user_share: None,
+        }
+    }
+}
+
+impl AsRef<[u8]> for Buffer {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+/// Memory set aside for a parsed body, until this is dropped.
+pub struct Room {
+    _share: Option<OwnedSemaphorePermit>,
+}
+
+/// A request's place among those in progress.
+pub struct RequestSlot<'a> {
+    _among_all: SemaphorePermit<'a>,
+    _among_tokens: Option<SemaphorePermit<'a>>,
+}
+
+/// Marks the request of a connection beyond `http.max_connections`.
+#[derive(Debug, Clone, Copy)]
+pub struct OverflowConnection;
+
+pub fn overloaded(cause: &str) -> Problem {
+    Code::Overloaded.because(format!("{cause}; try again shortly"))
+}
+
+fn out_of_memory() -> Problem {
+    overloaded("too many large bodies are in memory (http.max_buffered_bytes)")
+}
+
+/// Raises `share` to `size` bytes of `memory`, if that many are free.
+fn grow(share: &mut Option<OwnedSemaphorePermit>, memory: &Arc<Semaphore>, size: usize) -> bool {
+    let held = share.as_ref().map_or(0, OwnedSemaphorePermit::num_permits);
+    let missing = size.saturating_sub(held);
+    let Ok(more) = memory.clone().try_acquire_many_owned(missing as u32) else {
+        return false;
+    };
+    match share {
+        Some(share) => share.merge(more),
+        None => *share = Some(more),
+    }
+    true
+}
+
+impl Capacity {
+    pub fn new(settings: &Settings) -> Capacity {
+        let memory_bytes = settings.http.max_buffered_bytes;
+        let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let requests = settings.http.max_requests;
+        let for_tokens = requests - requests.div_ceil(KEPT_FOR_KEYS);
+        Capacity {
+            requests: Semaphore::new(requests),
+            token_requests: Semaphore::new(for_tokens.max(1)),
+            users: ActiveUsers::new(settings),
+            imports: Arc::new(Semaphore::new(MOST_IMPORTS)),
+            workers: Arc::new(Semaphore::new(cores)),
+            memory: Arc::new(Semaphore::new(memory_bytes)),
+            parsed_memory: Arc::new(Semaphore::new(memory_bytes)),
+            memory_bytes,
+        }
+    }
+
+    pub fn admit_user(&self, user: &Arc<str>) -> Result<UserSlot> {
+        self.users.admit(user)
+    }
+
+    pub fn admit_request(&self, has_token: bool) -> Result<RequestSlot<'_>> {
+        let full = |_| overloaded("too many requests are in progress (http.max_requests)");
+        let mut among_tokens = None;
+        if has_token {
+            among_tokens = Some(self.token_requests.try_acquire().map_err(full)?);
+        }
+        Ok(RequestSlot {
+            _among_all: self.requests.try_acquire().map_err(full)?,
+            _among_tokens: among_tokens,
+        })
+    }
+
+    pub fn admit_import(&self) -> Result<OwnedSemaphorePermit> {
+        let permit = self.imports.clone().try_acquire_owned();
+        permit.map_err(|_| overloaded(&format!("{MOST_IMPORTS} imports are in progress already")))
+    }
+
+    /// Raises the buffer's share of the memory to `size`. One that is larger than all of it may run alone.
+    pub fn cover(&self, buffer: &mut Buffer, size: usize) -> Result<()> {
+        if size <= SMALL_BYTES {
+            return Ok(());
+        }
+        if let Some(user) = &buffer.user {
+            let size = size.min(user.share.memory_bytes);
+            if !grow(&mut buffer.user_share, &user.share.memory, size) {
+                return Err(Code::RateLimited.because(
+                    "this user's large bodies and replies take a quarter of \
+                     http.max_buffered_bytes; let them finish",
+                ));
+            }
+        }
+        if !grow(&mut buffer.share, &self.memory, size.min(self.memory_bytes)) {
+            return Err(out_of_memory());
+        }
+        Ok(())
+    }
+
+    /// Waits for room for `size` bytes of parsed values.
+    pub async fn room(&self, size: usize) -> Result<Room> {
+        if size <= SMALL_BYTES {
+            return Ok(Room { _share: None });
+        }
+        let share = self
+            .parsed_memory
+            .clone()
+            .acquire_many_owned(size.min(self.memory_bytes) as u32);
+        let share = tokio::time::timeout(LONGEST_QUEUEING, share)
+            .await
+            .map_err(|_| out_of_memory())?;
+        Ok(Room { _share: share.ok() })
+    }
+
+    /// Runs heavy work off the async threads, one piece for each core at a time.
+    pub async fn run<T: Send + 'static>(
+        &self,
+        effort: Effort,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        if effort == Effort::Light {
+            return work();
+        }
+        let queueing = async {
+            let mut turn_of_user = None;
+            if let Some(user) = UserSlot::current() {
+                turn_of_user = Some(user.share.worker.clone().acquire_owned().await);
+            }
+            (self.workers.clone().acquire_owned().await, turn_of_user)
+        };
+        let turn = tokio::time::timeout(LONGEST_QUEUEING, queueing).await;
+        let turn = turn.map_err(|_| overloaded("every core is busy with large requests"))?;
+        // A user who hangs up still counts until the work has ended.
+        let user = UserSlot::current();
+        blocking(move || {
+            let _held = (turn, user);
+            work()
+        })
+        .await
+    }
+
+    /// Like [`Capacity::run`], for work that makes a JSON reply. The reply is counted until the client has it.
+    pub async fn reply(
+        &self,
+        effort: Effort,
+        work: impl FnOnce() -> Result<Vec<u8>> + Send + 'static,
+    ) -> Result<Response> {
+        let bytes = self.run(effort, work).await?;
+        let size = bytes.len();
+        if size <= SMALL_BYTES {
+            return Ok(reply::typed(reply::JSON, bytes));
+        }
+        let mut buffer = Buffer::new(bytes);
+        self.cover(&mut buffer, size)?;
+        Ok(reply::typed(reply::JSON, Bytes::from_owner(buffer)))
+    }
+}
+
+/// Runs work on a thread that may block. Its panic becomes the caller's.
+pub async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
+    match tokio::task::spawn_blocking(work)
+        .await
+        .map_err(tokio::task::JoinError::try_into_panic)
+    {
+        Ok(result) => result,
+        Err(Ok(panic)) => std::panic::resume_unwind(panic),
+        Err(Err(_)) => Err(crate::service::ServiceError::Draining.into()),
+    }
+}

@@ -1,0 +1,120 @@
+//! Every user's list, in one stream.
+
+use std::io::Write;
+
+use axum::http::{HeaderName, HeaderValue};
+use axum::response::Response;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::list::ListEntry;
+use super::options::{RankingQuery, SelectionQuery};
+use crate::api::State;
+use crate::api::extract::Query;
+use crate::api::problem::{Code, Result};
+use crate::api::routes::files::{self, ExportQuery, File};
+use crate::data::UserKey;
+use crate::formats::ExportFormat;
+use crate::recommend::ListRequest;
+use crate::service::Snapshot;
+
+const CSV_HEADER: &str = "user,rank,item,score,rating,title\n";
+/// How many users the stream will have, for a progress bar.
+const USER_COUNT: HeaderName = HeaderName::from_static("x-user-count");
+/// The entries in one piece of the stream, which is all that is held in memory.
+const ENTRIES_PER_CHUNK: usize = 10_000;
+
+#[derive(Serialize)]
+struct Line<'a> {
+    user: &'a str,
+    items: Vec<ListEntry<'a>>,
+}
+
+/// Export every user's list
+///
+/// All lists come from the data and the model as they were when the request came. In JSON Lines, a line is
+/// `{"user", "items"}`. In CSV, a row is one item of one list. `X-User-Count` says how many users there are.
+#[utoipa::path(
+    get, path = "/v1/recommendations/export", tag = "Recommendations",
+    params(ExportQuery, SelectionQuery, RankingQuery),
+    responses((status = OK, description = "The file.", content(
+        (inline(File) = "text/csv", example = "user,rank,item,score,rating,title\nada,1,solaris,0.08,4.4,Solaris\n"),
+        (inline(File) = "application/x-ndjson"),
+    ))),
+)]
+pub async fn export_lists(
+    api: State,
+    Query(ExportQuery { format }): Query<ExportQuery>,
+    Query(selection): Query<SelectionQuery>,
+    Query(ranking): Query<RankingQuery>,
+) -> Result<Response> {
+    let request = ranking.checked(selection.checked(&api)?, Code::InvalidParameter)?;
+    let snapshot = api.service.snapshot()?;
+    let pool = api.service.background_pool()?;
+    let user_count = snapshot.dataset.user_count();
+    let step = (ENTRIES_PER_CHUNK / request.selection.wanted().max(10)).max(8);
+    let firsts = (0..snapshot.dataset.user_key_end()).step_by(step);
+    let chunk_from = move |first: UserKey| {
+        let users = (first..first.saturating_add(step as UserKey)).into_par_iter();
+        let pieces: Vec<Vec<u8>> = pool.run(|| {
+            users
+                .map(|user| write_list(&snapshot, &request, user, format))
+                .collect()
+        });
+        pieces.concat()
+    };
+    let header = (format == ExportFormat::Csv).then(|| CSV_HEADER.into());
+    let chunks = header
+        .into_iter()
+        .chain(firsts.map(chunk_from).filter(|chunk| !chunk.is_empty()));
+    let mut response = files::download("recommendations", format, chunks);
+    response
+        .headers_mut()
+        .insert(USER_COUNT, HeaderValue::from(user_count));
+    Ok(response)
+}
+
+/// Nothing for a key that has no rating or event.
+fn write_list(
+    snapshot: &Snapshot,
+    request: &ListRequest,
+    user: UserKey,
+    format: ExportFormat,
+) -> Vec<u8> {
+    let dataset = &snapshot.dataset;
+    let mut out = Vec::new();
+    let Some(id) = dataset
+        .user_id(user)
+        .filter(|_| !dataset.history(user).is_empty())
+    else {
+        return out;
+    };
+    let list = snapshot.recommender().recommend(&ListRequest {
+        user: Some(id.into()),
+        ..request.clone()
+    });
+    if format == ExportFormat::Jsonl {
+        out = crate::api::reply::encode(&Line {
+            user: id,
+            items: ListEntry::all(list.entries, dataset),
+        });
+        out.push(b'\n');
+        return out;
+    }
+    let user = format.quote(id);
+    for (rank, entry) in (request.selection.offset + 1..).zip(list.entries) {
+        let item = format.quote(entry.item.id());
+        let rating = entry
+            .prediction
+            .map(|prediction| prediction.rating.to_string())
+            .unwrap_or_default();
+        let title = entry
+            .item
+            .title()
+            .map(|title| format.quote(title))
+            .unwrap_or_default();
+        writeln!(out, "{user},{rank},{item},{},{rating},{title}", entry.score)
+            .expect("a vector takes any write");
+    }
+    out
+}

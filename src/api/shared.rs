@@ -1,0 +1,59 @@
+//! What all requests share.
+
+use super::access::Credentials;
+use super::allowance::Allowances;
+use super::capacity::Capacity;
+use super::metrics::Traffic;
+use crate::config::Limits;
+use crate::data::Scale;
+use crate::service::Service;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub struct Api {
+    pub(super) service: Arc<Service>,
+    pub(super) credentials: Credentials,
+    pub(super) capacity: Capacity,
+    pub(super) allowances: Allowances,
+    pub(super) traffic: Traffic,
+    pub(super) is_demo: bool,
+    has_started: AtomicBool,
+}
+
+pub type State = axum::extract::State<Arc<Api>>;
+
+impl Api {
+    pub fn new(service: Arc<Service>, is_demo: bool) -> Arc<Api> {
+        let settings = service.settings();
+        Arc::new(Api {
+            credentials: Credentials::new(&settings.auth),
+            allowances: Allowances::new(&settings.auth),
+            capacity: Capacity::new(settings),
+            traffic: Traffic::default(),
+            service,
+            is_demo,
+            has_started: AtomicBool::new(false),
+        })
+    }
+
+    /// Lets `/readyz` succeed. Call it once the data given on the command line is stored.
+    pub fn mark_started(&self) {
+        self.has_started.store(true, Ordering::Release);
+    }
+
+    pub(super) fn has_started(&self) -> bool {
+        self.has_started.load(Ordering::Acquire)
+    }
+
+    pub(super) fn is_ready(&self) -> bool {
+        self.has_started() && self.service.is_ready()
+    }
+
+    pub(super) fn limits(&self) -> &Limits {
+        &self.service.settings().limits
+    }
+
+    pub(super) fn scale(&self) -> Scale {
+        self.service.settings().ratings
+    }
+}

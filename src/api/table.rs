@@ -1,0 +1,178 @@
+//! The table of routes, and the checks that stand before every handler.
+
+use std::collections::BTreeMap;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::Request;
+use axum::http::{Method, Uri};
+use axum::middleware::{Next, from_fn};
+use axum::response::{IntoResponse, Response};
+use axum::routing::MethodRouter;
+use futures_util::FutureExt;
+use utoipa_axum::router::UtoipaMethodRouter;
+
+use super::Api;
+use super::access::{Access, Caller};
+use super::capacity::{OverflowConnection, UserSlot, overloaded};
+use super::endpoint::Endpoint;
+use super::extract::check_query;
+use super::openapi::Document;
+use super::problem::{Code, Problem, Result};
+
+#[derive(Default)]
+struct Resource {
+    methods: Vec<&'static str>,
+    router: MethodRouter<Arc<Api>>,
+}
+
+/// The only way to add a route, so that each one has an [`Access`] and an entry in the OpenAPI document.
+pub struct Table {
+    api: Arc<Api>,
+    resources: BTreeMap<String, Resource>,
+    document: Document,
+}
+
+impl Table {
+    pub fn new(api: Arc<Api>) -> Table {
+        Table {
+            api,
+            resources: BTreeMap::new(),
+            document: Document::default(),
+        }
+    }
+
+    /// Takes `routes!(handler)`.
+    pub fn add(&mut self, access: Access, (schemas, paths, handler): UtoipaMethodRouter<Arc<Api>>) {
+        let endpoint = self.document.add(access, paths, schemas);
+        self.mount(endpoint, handler);
+    }
+
+    /// A file that anybody may get, and that is no part of the API.
+    pub fn add_page(&mut self, path: &str, handler: MethodRouter<Arc<Api>>) {
+        let endpoint = Endpoint {
+            method: "GET".into(),
+            path: path.into(),
+            access: Access::Public,
+            parameters: Vec::new(),
+        };
+        self.mount(endpoint, handler);
+    }
+
+    /// The OpenAPI document of the routes so far.
+    pub fn document(&self) -> &Document {
+        &self.document
+    }
+
+    fn mount(&mut self, endpoint: Endpoint, handler: MethodRouter<Arc<Api>>) {
+        // Endpoints last as long as the process, and plain references to them cost requests nothing.
+        let endpoint: &'static Endpoint = Box::leak(Box::new(endpoint));
+        let api = self.api.clone();
+        let guarded = handler.route_layer(from_fn(move |request, next| {
+            guard(api.clone(), endpoint, request, next)
+        }));
+        // A fixed path hides the template beside it, but `import` is also a valid item id.
+        let hidden = (endpoint.path == "/v1/items/{item}").then_some("/v1/items/import");
+        for path in [endpoint.path.as_str()].into_iter().chain(hidden) {
+            let resource = self.resources.entry(path.into()).or_default();
+            resource.methods.push(&endpoint.method);
+            resource.router = std::mem::take(&mut resource.router).merge(guarded.clone());
+        }
+    }
+
+    pub fn into_router(self) -> Router {
+        let mut router = Router::new();
+        for (path, resource) in self.resources {
+            let allowed = resource.methods.join(" or ");
+            let wrong_method = async move |method: Method| {
+                Code::MethodNotAllowed
+                    .because(format!("this route does not take {method}; use {allowed}"))
+            };
+            router = router.route(&path, resource.router.fallback(wrong_method));
+        }
+        router.fallback(no_such_route).with_state(self.api)
+    }
+}
+
+async fn no_such_route(uri: Uri) -> Problem {
+    Code::NoSuchRoute.because(format!(
+        "nothing is at {}; /docs lists the routes, and a slash inside an id is written %2F",
+        uri.path()
+    ))
+}
+
+async fn guard(
+    api: Arc<Api>,
+    endpoint: &'static Endpoint,
+    request: Request,
+    next: Next,
+) -> Response {
+    let mut response = surviving_panics(admit(&api, endpoint, request, next))
+        .await
+        .into_response();
+    response.extensions_mut().insert(endpoint);
+    response
+}
+
+async fn admit(
+    api: &Api,
+    endpoint: &Endpoint,
+    mut request: Request,
+    next: Next,
+) -> Result<Response> {
+    if endpoint.access == Access::Public {
+        return Ok(next.run(request).await);
+    }
+    let caller = api.credentials.check(request.headers(), endpoint.access)?;
+    let min_seq = check_query(request.uri(), &endpoint.parameters)?;
+    let user = match &caller {
+        Caller::User(user) => Some(api.capacity.admit_user(user)?),
+        _ => None,
+    };
+    let mut _slot = None;
+    if endpoint.can_be_shed() {
+        if request.extensions().get::<OverflowConnection>().is_some() {
+            return Err(overloaded(
+                "too many connections are open (http.max_connections)",
+            ));
+        }
+        _slot = Some(api.capacity.admit_request(user.is_some())?);
+    }
+    if let Some(seq) = min_seq {
+        api.service.wait_for(seq).await?;
+    }
+    request.extensions_mut().insert(caller);
+    Ok(UserSlot::charge(user, next.run(request)).await)
+}
+
+async fn surviving_panics(answer: impl Future<Output = Result<Response>>) -> Result<Response> {
+    AssertUnwindSafe(answer)
+        .catch_unwind()
+        .await
+        .unwrap_or_else(|_| {
+            Err(Code::Internal.because(
+                "the request hit a bug; please report it, with the log around its X-Request-Id",
+            ))
+        })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::api::capacity::blocking;
+
+    #[tokio::test]
+    async fn a_panic_becomes_a_problem_on_any_thread() {
+        let inline = surviving_panics(async { panic!("a secret") })
+            .await
+            .unwrap_err();
+        let elsewhere = surviving_panics(blocking(|| panic!("a secret")))
+            .await
+            .unwrap_err();
+        for problem in [inline, elsewhere] {
+            assert_eq!(problem.code, Code::Internal);
+            assert!(!problem.detail.contains("secret"));
+        }
+    }
+}

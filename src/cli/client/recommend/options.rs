@@ -1,0 +1,78 @@
+//! A list's options, as flags.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+/// These are also a request's body. The first release refuses the fields that it lacks, so they are sent only if given.
+#[derive(clap::Args, Serialize)]
+pub struct ListOptions {
+    /// How many items to list
+    #[arg(short, long, default_value_t = 10)]
+    n: usize,
+    /// How many to skip
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    offset: usize,
+    /// Only items with this tag; may be repeated
+    #[arg(long = "tag", value_name = "TAG")]
+    tags: Vec<String>,
+    /// Whether an item needs any of the tags, or all [default: any]
+    #[arg(long, value_name = "HOW", value_parser = ["any", "all"])]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tag_match: Option<String>,
+    /// No items with this tag; may be repeated
+    #[arg(long = "exclude-tag", value_name = "TAG")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    exclude_tags: Vec<String>,
+    /// Leave this item out; may be repeated
+    #[arg(long, value_name = "ITEM")]
+    exclude: Vec<String>,
+    /// Multiply the chance of the items with a tag, such as sale:2. Below 1 it buries them; may be repeated
+    #[arg(long = "boost", value_name = "TAG:FACTOR")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    boosts: Vec<String>,
+    /// Also list items that the user has rated
+    #[arg(long)]
+    include_rated: bool,
+    /// What becomes of items that the user has an event for [default: exclude]
+    #[arg(long, value_name = "WHAT", value_parser = ["exclude", "include", "only"])]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    seen: Option<String>,
+    /// Only events of this type count as seen; may be repeated
+    #[arg(long = "seen-type", value_name = "TYPE")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    seen_types: Vec<String>,
+    /// What orders the list
+    #[arg(long, value_name = "ORDER", default_value = "relevance", value_parser = ["relevance", "rating"])]
+    rank_by: String,
+    /// From 0 to 1: trades relevance for items that are unlike each other [default: 0]
+    #[arg(long, value_name = "SHARE", value_parser = parse_share)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    diversity: Option<f64>,
+    /// Show which of the user's ratings and events spoke for each item
+    #[arg(long)]
+    pub explain: bool,
+}
+
+fn parse_share(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|share| (0.0..=1.0).contains(share))
+        .ok_or("give a number from 0 to 1, such as 0.5")
+}
+
+impl ListOptions {
+    /// The body as query parameters: an array becomes a parameter that repeats, with a singular name.
+    pub fn query(&self) -> Vec<(String, Value)> {
+        let body = json!(self);
+        let mut pairs = Vec::new();
+        for (name, value) in body.as_object().into_iter().flatten() {
+            if let Value::Array(values) = value {
+                let singular = name.strip_suffix('s').unwrap_or(name);
+                pairs.extend(values.iter().map(|value| (singular.into(), value.clone())));
+            } else {
+                pairs.push((name.clone(), value.clone()));
+            }
+        }
+        pairs
+    }
+}

@@ -1,0 +1,126 @@
+// The page for one item: what is stored about it, how its popularity has gone, and what is like it.
+
+import { idInAddress } from "../core/address.js";
+import { call, ownWrites, route } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { count, estimate, nameOf } from "../core/format.js";
+import { Remote } from "../core/remote.js";
+import { eventTypes, hasRatings, scale } from "../core/status.js";
+import { counts, empty, facts, failure, notice, panel } from "../core/widgets.js";
+import { cover } from "../items/cover.js";
+import { hueOf, knownTags, loadTags } from "../items/tags.js";
+import { Listing } from "./listing.js";
+import { ListOptions } from "./options.js";
+import { PERIODS } from "./popular.js";
+
+const PLACES = 100;
+
+/** @type {Remote<Api.Item>} */
+const subject = new Remote();
+/** @type {Remote<number[]>} Its place for each of the periods, or 0 for none. */
+const places = new Remote();
+const similar = new Listing();
+const options = new ListOptions({ isPersonal: false }, loadSimilar);
+
+let loadedFor = "";
+
+function loadSimilar() {
+  similar.load(route`v1/items/${idInAddress()}/similar`, options.query());
+}
+
+/** @param {string} item */
+function loadPlaces(item) {
+  places.load((signal) => {
+    const placeIn = async (/** @type {[string, string]} */ [period]) => {
+      /** @type {Api.List} */
+      const { items } = await call("GET", "v1/popular", { query: { period, n: PLACES }, signal });
+      return items.findIndex((entry) => entry.item === item && entry.score > 0) + 1;
+    };
+    return Promise.all(PERIODS.map(placeIn));
+  });
+}
+
+/** @type {import("../main.js").Page} */
+export const itemPage = {
+  hash: "#item/",
+  label: "Inspect",
+  heading: () =>
+    nameOf(subject.value?.item === idInAddress() ? subject.value : { item: idInAddress() }),
+
+  refresh(status, { entering }) {
+    const item = idInAddress();
+    const parts = [subject, places, similar.reply];
+    if (entering) for (const part of parts) part.clear();
+    const situation = JSON.stringify([item, status.model]);
+    if (!entering && situation === loadedFor && ![...parts, knownTags].some(hasFailed)) return;
+    loadedFor = situation;
+    const query = ownWrites();
+    subject.load((signal) => call("GET", route`v1/items/${item}`, { query, signal }));
+    loadTags();
+    loadPlaces(item);
+    loadSimilar();
+  },
+
+  view() {
+    const back = h("a", { href: "#inspect" }, "Look up another");
+    if (subject.error?.problem.status === 404) {
+      const advice = "It has no rating, event or catalogue entry. ";
+      return [h("div.panel.plain", {}, empty("There is no such item", advice, back))];
+    }
+    const item = subject.value;
+    if (!item) return [failure(subject.error)];
+    return [
+      h("div.subject", {}, facts(`id ${item.item}`), back),
+      h(
+        "div.columns",
+        {},
+        h("div.stack", {}, aboutPanel(item), item.available && placesPanel()),
+        panel(
+          { id: "list-title", title: "Similar items", look: "dark" },
+          options.view(),
+          similar.view(empty("Nothing similar", "No other available item fits these options.")),
+        ),
+      ),
+    ];
+  },
+};
+
+/** @param {{ error?: Error }} part */
+const hasFailed = (part) => part.error !== undefined;
+
+/** @param {Api.Item} item */
+function aboutPanel(item) {
+  const { tags = [], available, ratings, events = 0, mean } = item;
+  const chip = (/** @type {string} */ tag) =>
+    h("li.chip.dotted", { vars: { hue: hueOf(tag) ?? 0 } }, h("bdi", {}, tag));
+  return panel(
+    { id: "about-title", title: "What is stored" },
+    !available && notice("warn", "It is marked as unavailable, so no list shows it."),
+    h(
+      "div.sheet-head",
+      {},
+      cover(item),
+      tags.length > 0
+        ? h("ul.chips", { "aria-label": "Tags" }, tags.map(chip))
+        : h("p.quiet", {}, "It has no tags. A catalogue gives them."),
+    ),
+    counts([
+      eventTypes().length > 0 && ["Events", count(events)],
+      hasRatings() && ["Ratings", count(ratings)],
+      mean !== null && ["Mean rating", estimate(mean, scale())],
+    ]),
+  );
+}
+
+function placesPanel() {
+  const place = (/** @type {[string, string]} */ [, label], /** @type {number} */ index) => {
+    const found = places.value?.[index];
+    return h("div", {}, h("dt", {}, label), h("dd", {}, found ? `#${found}` : "–"));
+  };
+  return panel(
+    { id: "places-title", title: "Popularity over time" },
+    failure(places.error),
+    places.value && h("dl.places", {}, PERIODS.map(place).reverse()),
+    h("p.quiet", {}, `Its place among the top ${PLACES}, counted back from the newest activity.`),
+  );
+}

@@ -1,0 +1,27 @@
+// A rating or an event that somebody gave, for display.
+
+import { h } from "../core/dom.js";
+import { counted, given } from "../core/format.js";
+import { scale } from "../core/status.js";
+import { icon } from "../core/widgets.js";
+
+/** @param {Api.Scale} scale */
+export const isStars = ({ min, max }) => max === 5 && min >= 0 && min <= 1;
+
+/** @param {number} rating */
+export const spoken = (rating) => (isStars(scale()) ? counted(rating, "star") : given(rating));
+
+/** @param {number} rating */
+export function ratingBadge(rating) {
+  const props = { role: "img", "aria-label": `rated ${spoken(rating)}` };
+  return h("span.given", props, given(rating), isStars(scale()) && icon("star"));
+}
+
+/** @param {string} type */
+export const eventBadge = (type) => h("span.given.type", { title: type }, type);
+
+/** @param {{ rating?: number, type?: string }} deed */
+export function badgeOf({ rating, type }) {
+  if (type !== undefined) return eventBadge(type);
+  return rating !== undefined && ratingBadge(rating);
+}

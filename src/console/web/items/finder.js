@@ -1,0 +1,86 @@
+// Finding items: a search field, the commonest tags, and the results.
+
+import { call, ownWrites } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { counted } from "../core/format.js";
+import { Remote } from "../core/remote.js";
+import { announce } from "../core/screen.js";
+import { button, empty, failure, icon, panel, valueOf } from "../core/widgets.js";
+import { hueOf, tags } from "./tags.js";
+const PAGE = 8;
+const MOST_SHOWN = 200;
+const TAGS_SHOWN = 12;
+const TYPING_PAUSE_MS = 120;
+
+const search = { q: "", tag: "", n: PAGE };
+/** @type {Remote<{ items: Api.Item[], total: number }>} */
+export const results = new Remote();
+let typing = 0;
+
+export function loadResults() {
+  const query = { ...search, q: search.q.trim(), ...ownWrites() };
+  return results.load((signal) => call("GET", "v1/items", { query, signal }));
+}
+
+/** @param {Partial<typeof search>} change */
+async function refine(change) {
+  Object.assign(search, { n: PAGE }, change);
+  const found = await loadResults();
+  if (found) announce(`${counted(found.total, "item")} found.`);
+}
+
+/** @param {Event} event */
+function onTyping(event) {
+  const q = valueOf(event);
+  search.q = q;
+  clearTimeout(typing);
+  typing = setTimeout(() => refine({}), TYPING_PAUSE_MS);
+}
+
+/**
+ * @param {string} title
+ * @param {(item: Api.Item) => import("../core/dom.js").View} resultRow
+ */
+export function finderPanel(title, resultRow) {
+  const { items = [], total } = results.value ?? {};
+  const aside = total !== undefined && h("p.quiet", {}, counted(total, "item"));
+  const more = () => refine({ n: search.n + PAGE });
+  return panel(
+    { id: "browse-title", title, aside },
+    h(
+      "div.search",
+      { role: "search" },
+      icon("search"),
+      h("input", {
+        type: "search",
+        value: search.q,
+        placeholder: "Search titles and ids",
+        "aria-label": "Search titles and ids",
+        autocomplete: "off",
+        oninput: onTyping,
+      }),
+    ),
+    tags().length > 0 &&
+      h(
+        "div.chips.tags",
+        { role: "group", "aria-label": "Tags" },
+        tags().slice(0, TAGS_SHOWN).map(tagChip),
+      ),
+    failure(results.error),
+    total === 0 &&
+      empty("Nothing matches", search.tag ? "Try without the tag." : "Try a shorter search."),
+    h("ul.items", { "aria-busy": results.loading }, items.map(resultRow)),
+    items.length < Math.min(total ?? 0, MOST_SHOWN) && button("Show more", more, { look: "more" }),
+  );
+}
+
+/** @param {string} tag */
+function tagChip(tag) {
+  const chosen = tag === search.tag;
+  const props = { key: tag, type: "button", "aria-pressed": chosen, vars: { hue: hueOf(tag) } };
+  return h(
+    "button.chip.dotted",
+    { ...props, onclick: () => refine({ tag: chosen ? "" : tag }) },
+    tag,
+  );
+}

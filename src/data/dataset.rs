@@ -1,0 +1,306 @@
+//! Every rating, event and item, in memory.
+
+use std::sync::{Arc, OnceLock};
+
+use imbl::OrdSet;
+
+use super::catalogue::Catalogue;
+use super::history::{Events, History, NO_EVENTS, NO_RATINGS, Ratings};
+use super::id_index::IdIndex;
+use super::item::{Item, ItemTotals};
+use super::latest::{Latest, Visit};
+use super::reading::Reading;
+use super::slots::Slots;
+use super::spelling::Spellings;
+use super::totals::Sum;
+use super::trends::Trends;
+use super::values::ValueCounts;
+use super::{ItemKey, Scale, Second, TypeKey, UserKey};
+
+/// The settings that decide what the data means.
+#[derive(Debug, Clone, Default)]
+pub struct Rules {
+    pub scale: Scale,
+    pub negative_types: Vec<String>,
+    /// Keeps no trends and no index of people, for data that will never answer a list.
+    pub without_lists: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct EventType {
+    pub key: TypeKey,
+    pub name: Arc<str>,
+    /// Whether it shows that the user does not want the item.
+    pub is_negative: bool,
+    pub events: u64,
+    /// The people with an event of this type.
+    pub trends: Trends,
+}
+
+/// A clone costs O(1) and never sees later changes, so readers and the trainer each hold one without a lock.
+/// The same content gives the same answers, whatever the order in which it arrived.
+#[derive(Debug, Clone, Default)]
+pub struct Dataset {
+    pub(super) rules: Arc<Rules>,
+
+    pub(super) user_ids: IdIndex,
+    /// In the order of [`History::rating_lists`].
+    pub(super) ratings: [Slots<Ratings>; 3],
+    pub(super) events: Slots<Events>,
+    pub(super) user_count: usize,
+    /// Each user's newest action.
+    pub(super) activity: Latest,
+
+    pub(super) item_ids: IdIndex,
+    pub(super) totals: Slots<ItemTotals>,
+    pub(super) catalogue: Catalogue,
+    pub(super) spellings: Spellings,
+    pub(super) item_count: usize,
+    pub(super) trends: Trends,
+    pub(super) people: Slots<Latest>,
+    pub(super) favourites: Arc<OnceLock<Vec<(f64, ItemKey)>>>,
+
+    /// In order of key.
+    pub(super) types: Arc<Vec<EventType>>,
+    pub(super) values: ValueCounts,
+    pub(super) reading: Reading,
+    pub(super) sum: Sum,
+
+    /// Keys that have lost their last rating or event, and whose ids can be reclaimed.
+    pub(super) emptied_users: OrdSet<UserKey>,
+    pub(super) emptied_items: OrdSet<ItemKey>,
+}
+
+impl Dataset {
+    pub fn new(rules: Rules) -> Dataset {
+        Dataset {
+            rules: Arc::new(rules),
+            ..Dataset::default()
+        }
+    }
+
+    pub fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
+    /// The time of the newest rating or event. Trends go by this and not by the clock, or an old log would have none.
+    pub fn now(&self) -> Second {
+        self.activity.visits().last().map_or(0, |visit| visit.time)
+    }
+
+    /// When the last so many users to act began to, if there are that many.
+    pub fn active_since(&self, users: usize) -> Option<Second> {
+        self.activity
+            .visits()
+            .iter()
+            .nth_back(users - 1)
+            .map(|visit| visit.time)
+    }
+
+    /// Whether there is anything to learn from.
+    pub fn has_actions(&self) -> bool {
+        self.user_count > 0
+    }
+}
+
+/// Users.
+impl Dataset {
+    pub fn user_key(&self, id: &str) -> Option<UserKey> {
+        self.user_ids.key(id)
+    }
+
+    pub fn user_id(&self, key: UserKey) -> Option<&str> {
+        self.user_ids.id(key)
+    }
+
+    /// Empty for a key that has nothing.
+    #[inline]
+    pub fn history(&self, key: UserKey) -> History<'_> {
+        let list = |class: usize| self.ratings[class].get(key).unwrap_or(&NO_RATINGS);
+        History {
+            ratings: list(0),
+            unrated: list(1),
+            strays: list(2),
+            events: self.events.get(key).unwrap_or(&NO_EVENTS),
+        }
+    }
+
+    /// Empty for an unknown id.
+    pub fn history_of(&self, id: &str) -> History<'_> {
+        self.user_key(id)
+            .map_or(History::empty(), |key| self.history(key))
+    }
+
+    /// Every key that has an id, in rising order.
+    pub fn user_keys(&self) -> impl Iterator<Item = UserKey> {
+        self.user_ids.keys()
+    }
+
+    /// Users with a rating or an event, in order of key.
+    pub fn users(&self) -> impl Iterator<Item = (UserKey, History<'_>)> {
+        self.user_keys()
+            .map(|key| (key, self.history(key)))
+            .filter(|(_, history)| !history.is_empty())
+    }
+
+    /// Users with a rating that means what it says, in order of key.
+    pub fn raters(&self) -> impl Iterator<Item = (UserKey, &Ratings)> {
+        self.ratings[0].iter()
+    }
+
+    /// Users with an event, in order of key.
+    pub fn event_logs(&self) -> impl Iterator<Item = (UserKey, &Events)> {
+        self.events.iter()
+    }
+
+    pub fn user_count(&self) -> usize {
+        self.user_count
+    }
+
+    /// One more than the highest user key so far.
+    pub fn user_key_end(&self) -> UserKey {
+        self.user_ids.end()
+    }
+
+    pub fn emptied_users(&self) -> impl Iterator<Item = UserKey> {
+        self.emptied_users.iter().copied()
+    }
+}
+
+/// Items.
+impl Dataset {
+    pub fn item_key(&self, id: &str) -> Option<ItemKey> {
+        self.item_ids.key(id)
+    }
+
+    /// The item, if it is rated, has an event or is catalogued.
+    #[inline]
+    pub fn item(&self, key: ItemKey) -> Option<Item<'_>> {
+        self.view(key, self.totals.get(key)?)
+    }
+
+    pub fn item_by_id(&self, id: &str) -> Option<Item<'_>> {
+        self.item(self.item_key(id)?)
+    }
+
+    /// In order of key.
+    pub fn items(&self) -> impl Iterator<Item = Item<'_>> {
+        self.totals
+            .iter()
+            .filter_map(|(key, totals)| self.view(key, totals))
+    }
+
+    #[inline]
+    fn view<'a>(&'a self, key: ItemKey, totals: &'a ItemTotals) -> Option<Item<'a>> {
+        let entry = if totals.is_catalogued {
+            self.catalogue.get(key)
+        } else {
+            None
+        };
+        totals.exists().then_some(Item {
+            key,
+            totals,
+            entry,
+            ids: &self.item_ids,
+        })
+    }
+
+    /// Every key that has an id, in rising order.
+    pub fn item_keys(&self) -> impl Iterator<Item = ItemKey> {
+        self.item_ids.keys()
+    }
+
+    pub fn catalogue(&self) -> &Catalogue {
+        &self.catalogue
+    }
+
+    pub fn item_count(&self) -> usize {
+        self.item_count
+    }
+
+    /// One more than the highest item key so far.
+    pub fn item_key_end(&self) -> ItemKey {
+        self.item_ids.end()
+    }
+
+    pub fn emptied_items(&self) -> impl Iterator<Item = ItemKey> {
+        self.emptied_items.iter().copied()
+    }
+
+    /// The people who have chosen each item: rated it or sent an event for it, and not dismissed it.
+    /// Each counts once, at the time of their newest such action.
+    pub fn trends(&self) -> &Trends {
+        &self.trends
+    }
+
+    /// The start of the popular list, with its scores. `find` is called once for each state of the data.
+    pub fn favourites(&self, find: impl FnOnce() -> Vec<(f64, ItemKey)>) -> &[(f64, ItemKey)] {
+        self.favourites.get_or_init(find)
+    }
+
+    /// The last of the people that [`Dataset::trends`] counts for the item, oldest first.
+    #[inline]
+    pub fn latest_people(&self, item: ItemKey) -> &[Visit] {
+        self.people.get(item).map_or(&[], Latest::visits)
+    }
+}
+
+/// Ratings.
+impl Dataset {
+    /// All that are stored, markers and strays too.
+    pub fn stored_ratings(&self) -> u64 {
+        self.values.total()
+    }
+
+    /// Those that mean what they say, as do the ones behind the mean and the range.
+    pub fn rating_count(&self) -> u64 {
+        self.sum.count()
+    }
+
+    pub fn mean(&self) -> Option<f64> {
+        self.sum.mean()
+    }
+
+    pub fn range(&self) -> Option<(f64, f64)> {
+        self.reading.range
+    }
+
+    pub fn values(&self) -> &ValueCounts {
+        &self.values
+    }
+
+    pub fn reading(&self) -> &Reading {
+        &self.reading
+    }
+}
+
+/// Events.
+impl Dataset {
+    pub fn event_count(&self) -> u64 {
+        self.types.iter().map(|kind| kind.events).sum()
+    }
+
+    pub fn types(&self) -> &[EventType] {
+        &self.types
+    }
+
+    /// The type's place in [`Dataset::types`].
+    #[inline]
+    pub fn type_place(&self, key: TypeKey) -> Option<usize> {
+        self.types.binary_search_by_key(&key, |kind| kind.key).ok()
+    }
+
+    #[inline]
+    pub fn event_type(&self, key: TypeKey) -> Option<&EventType> {
+        self.type_place(key).map(|place| &self.types[place])
+    }
+
+    pub fn type_named(&self, name: &str) -> Option<&EventType> {
+        self.types.iter().find(|kind| *kind.name == *name)
+    }
+
+    #[inline]
+    pub fn is_negative(&self, key: TypeKey) -> bool {
+        self.event_type(key).is_some_and(|kind| kind.is_negative)
+    }
+}

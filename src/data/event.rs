@@ -1,0 +1,138 @@
+//! Events: what users did, which may happen again.
+
+use super::{IdList, ItemKey, Timestamp};
+
+/// The store's number for a type of event. Counted up from 0 and never reused.
+pub type TypeKey = u32;
+
+/// The type of an event that names none.
+pub const DEFAULT_TYPE: &str = "view";
+/// How many types may be in use at once.
+pub const MAX_TYPES: usize = 64;
+const MAX_TYPE_LENGTH: usize = 64;
+
+/// Why a text cannot be a type. Reads as the end of a sentence, such as "the type …".
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum TypeError {
+    #[error("is empty; use a short name such as view or purchase")]
+    Empty,
+    #[error("has {0} characters; a type may have at most {MAX_TYPE_LENGTH}")]
+    TooLong(usize),
+    #[error("contains the control character U+{:04X}; remove it", u32::from(*.0))]
+    Control(char),
+}
+
+/// A type as it is stored: in lower case, and without space around it.
+pub fn fold_type(text: &str) -> Result<String, TypeError> {
+    if let Some(control) = text.chars().find(|letter| letter.is_control()) {
+        return Err(TypeError::Control(control));
+    }
+    let folded = text.trim().to_lowercase();
+    match folded.chars().count() {
+        0 => Err(TypeError::Empty),
+        1..=MAX_TYPE_LENGTH => Ok(folded),
+        length => Err(TypeError::TooLong(length)),
+    }
+}
+
+/// One of a user's events. Two that agree in every field are one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Event {
+    pub time: Timestamp,
+    pub item: ItemKey,
+    pub kind: TypeKey,
+}
+
+impl Event {
+    /// A sender's clock may be a little ahead. Its times are kept, or each retry would store the event anew.
+    pub fn stored_time(sent: Timestamp, now: Timestamp) -> Timestamp {
+        const TOLERATED_LEAD: std::time::Duration = std::time::Duration::from_secs(300);
+        if sent.minus(TOLERATED_LEAD) <= now {
+            sent
+        } else {
+            now
+        }
+    }
+}
+
+/// One event, with its ids and its type as numbers in the batch's three lists.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[repr(C, packed(4))]
+pub struct EventRow {
+    pub user: u32,
+    pub item: u32,
+    pub kind: u32,
+    pub time: Timestamp,
+}
+
+/// Valid events as they arrive, before the store has numbered their ids. The types are folded.
+#[derive(Debug, Clone, Default)]
+pub struct EventBatch {
+    pub users: IdList,
+    pub items: IdList,
+    pub types: IdList,
+    pub rows: Vec<EventRow>,
+}
+
+impl EventBatch {
+    pub fn push(&mut self, user: &str, item: &str, kind: &str, time: Timestamp) {
+        self.rows.push(EventRow {
+            user: self.users.intern(user),
+            item: self.items.intern(item),
+            kind: self.types.intern(kind),
+            time,
+        });
+    }
+
+    pub fn append(&mut self, other: &EventBatch) {
+        for row in &other.rows {
+            self.push(
+                other.users.get(row.user),
+                other.items.get(row.item),
+                other.types.get(row.kind),
+                row.time,
+            );
+        }
+    }
+
+    /// A missing timestamp, or one far in the future, means now.
+    pub fn cap_times(&mut self, now: Timestamp) {
+        for row in &mut self.rows {
+            row.time = Event::stored_time(row.time, now);
+        }
+    }
+
+    /// Drops the events from before this time, and returns how many they were.
+    pub fn drop_before(&mut self, oldest: Timestamp) -> usize {
+        let is_kept = |row: &&EventRow| { row.time } >= oldest;
+        let dropped = self.rows.len() - self.rows.iter().filter(is_kept).count();
+        if dropped > 0 {
+            // Built afresh, so that no id of a dropped event is stored.
+            let all = std::mem::take(self);
+            for row in all.rows.iter().filter(is_kept) {
+                self.push(
+                    all.users.get(row.user),
+                    all.items.get(row.item),
+                    all.types.get(row.kind),
+                    row.time,
+                );
+            }
+        }
+        dropped
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn types_are_short_names_in_lower_case() {
+        assert_eq!(fold_type(" Add To Cart "), Ok("add to cart".into()));
+        assert_eq!(fold_type("ПОКУПКА"), Ok("покупка".into()));
+        assert_eq!(fold_type(" "), Err(TypeError::Empty));
+        assert_eq!(fold_type(&"é".repeat(64)), Ok("é".repeat(64)));
+        assert_eq!(fold_type(&"é".repeat(65)), Err(TypeError::TooLong(65)));
+        assert_eq!(fold_type("view\n"), Err(TypeError::Control('\n')));
+    }
+}

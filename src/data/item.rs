@@ -1,0 +1,121 @@
+//! An item: its catalogue entry, and the totals of its ratings and events.
+
+use std::sync::Arc;
+
+use super::ItemKey;
+use super::catalogue::{CatalogueEntry, Details};
+use super::id_index::IdIndex;
+use super::slots::Slot;
+use super::totals::Sum;
+use super::words::{Term, fold_text, is_tag};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct ItemTotals {
+    /// Of the ratings that mean what they say.
+    pub sum: Sum,
+    pub events: u64,
+    /// Ratings that are markers or strays.
+    pub set_aside: u32,
+    /// Whether the key has an id.
+    pub is_declared: bool,
+    pub is_catalogued: bool,
+    /// Here and not only in the catalogue entry, so that a list need not fetch that.
+    pub is_hidden: bool,
+}
+
+impl ItemTotals {
+    pub fn has_actions(&self) -> bool {
+        self.sum.count() > 0 || self.events > 0 || self.set_aside > 0
+    }
+
+    /// An item exists while it is rated, has an event or is catalogued.
+    pub fn exists(&self) -> bool {
+        self.is_catalogued || self.has_actions()
+    }
+}
+
+impl Slot for ItemTotals {
+    fn is_blank(&self) -> bool {
+        !self.is_declared && !self.exists()
+    }
+}
+
+/// An item that exists.
+#[derive(Debug, Clone, Copy)]
+pub struct Item<'a> {
+    pub key: ItemKey,
+    pub(super) totals: &'a ItemTotals,
+    pub(super) entry: Option<&'a CatalogueEntry>,
+    pub(super) ids: &'a IdIndex,
+}
+
+impl<'a> Item<'a> {
+    pub fn id(&self) -> &'a str {
+        self.ids.id(self.key).unwrap_or_default()
+    }
+
+    /// How many ratings it has that mean what they say.
+    pub fn count(&self) -> u64 {
+        self.totals.sum.count()
+    }
+
+    pub fn mean(&self) -> Option<f64> {
+        self.totals.sum.mean()
+    }
+
+    pub fn stored_ratings(&self) -> u64 {
+        self.count() + u64::from(self.totals.set_aside)
+    }
+
+    pub fn events(&self) -> u64 {
+        self.totals.events
+    }
+
+    pub fn is_catalogued(&self) -> bool {
+        self.entry.is_some()
+    }
+
+    /// Whether lists may show it.
+    pub fn is_available(&self) -> bool {
+        !self.totals.is_hidden
+    }
+
+    pub fn title(&self) -> Option<&'a str> {
+        self.entry?.title.as_deref()
+    }
+
+    /// Replaces `names` by its folded title and id, each on its own line.
+    pub fn fold_names(&self, names: &mut String) {
+        names.clear();
+        fold_text(self.title().unwrap_or_default(), names);
+        names.push('\n');
+        fold_text(self.id(), names);
+    }
+
+    pub fn tags(&self) -> &'a [Arc<str>] {
+        self.entry.map_or(&[], |entry| &entry.tags)
+    }
+
+    pub fn has_tag(&self, tag: &str) -> bool {
+        self.tags().iter().any(|own| **own == *tag)
+    }
+
+    pub fn terms(&self) -> &'a [Term] {
+        self.entry.map_or(&[], |entry| &entry.terms)
+    }
+
+    /// The terms of its tags, which follow those of its title.
+    pub fn tag_terms(&self) -> &'a [Term] {
+        let terms = self.terms();
+        &terms[terms.partition_point(|&term| !is_tag(term))..]
+    }
+
+    /// A copy of its catalogue entry.
+    pub fn details(&self) -> Option<Details> {
+        Some(Details {
+            available: self.entry?.available,
+            title: self.title().map(String::from),
+            tags: self.tags().iter().map(|tag| tag.to_string()).collect(),
+        })
+    }
+}

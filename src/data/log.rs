@@ -1,0 +1,443 @@
+//! One user's ratings, or their events, in time order. No change or lookup costs more as a log grows long.
+
+use std::sync::Arc;
+
+use super::packed::{Action, Packed};
+use super::{ItemKey, Timestamp};
+
+/// A log of up to this many actions is one run, which is searched from end to end and rewritten whole.
+const SHORT: usize = 512;
+/// The most actions in one chunk of a longer log.
+const CHUNK: usize = 256;
+
+/// Actions of one moment have no order, so they lie in one that tells nothing about their items.
+fn by_time(action: &Action) -> (Timestamp, u32, u64) {
+    (
+        action.time,
+        action.item.wrapping_mul(0x9E37_79B1),
+        action.code,
+    )
+}
+
+fn by_item(action: &Action) -> (ItemKey, u64, Timestamp) {
+    (action.item, action.code, action.time)
+}
+
+/// A set of actions. Immutable, and cheap to clone.
+#[derive(Debug, Clone, Default)]
+pub enum Log {
+    #[default]
+    Empty,
+    Short(Packed),
+    Long(Arc<LongLog>),
+}
+
+/// Holds every action twice, so that an item's can be found without reading the rest.
+#[derive(Debug)]
+pub struct LongLog {
+    len: usize,
+    by_time: Chunks,
+    by_item: Chunks,
+    /// Sorted and distinct. A list asks about thousands of items, and this answers without unpacking a run.
+    items: Arc<[ItemKey]>,
+}
+
+impl LongLog {
+    fn edited(&self, len: usize, removed: &[Action], added: &[Action]) -> LongLog {
+        let edited = self.by_item.edited(removed, added, by_item);
+        let is_gone = |item: &ItemKey| {
+            let nearest = edited.last_where(|action| action.item <= *item);
+            nearest.is_none_or(|action| action.item != *item)
+        };
+        let mut gone = distinct_items(removed);
+        gone.retain(is_gone);
+        let mut come = distinct_items(added);
+        come.retain(|item| self.items.binary_search(item).is_err());
+        let mut items = self.items.clone();
+        if !gone.is_empty() || !come.is_empty() {
+            let mut all = items.to_vec();
+            all.retain(|item| gone.binary_search(item).is_err());
+            all.extend(come);
+            // The stable sort merges two sorted runs in one pass.
+            all.sort();
+            items = all.into();
+        }
+        LongLog {
+            len,
+            by_time: self.by_time.edited(removed, added, by_time),
+            by_item: edited,
+            items,
+        }
+    }
+}
+
+fn distinct_items(actions: &[Action]) -> Vec<ItemKey> {
+    let mut items: Vec<ItemKey> = actions.iter().map(|action| action.item).collect();
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
+impl Log {
+    pub fn len(&self) -> usize {
+        match self {
+            Log::Empty => 0,
+            Log::Short(run) => run.rows().len(),
+            Log::Long(long) => long.len,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Log::Empty)
+    }
+
+    fn runs(&self) -> &[Packed] {
+        match self {
+            Log::Empty => &[],
+            Log::Short(run) => std::slice::from_ref(run),
+            Log::Long(long) => &long.by_time.runs,
+        }
+    }
+
+    /// Oldest first.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = Action> {
+        self.runs().iter().flat_map(|run| run.rows().iter())
+    }
+
+    /// Visits up to `reach` actions on either side of the place where `is_before` stops holding, oldest first.
+    /// Each comes with its distance: -1 is the last one before that place, and 0 the first one after it.
+    #[inline]
+    pub fn around(
+        &self,
+        is_before: impl Fn(&Action) -> bool,
+        reach: usize,
+        mut visit: impl FnMut(isize, Action),
+    ) {
+        let runs = self.runs();
+        let run = match self {
+            Log::Empty => return,
+            Log::Short(_) => 0,
+            Log::Long(long) => long.by_time.run_of(&is_before),
+        };
+        let rows = runs[run].rows();
+        let place = rows.partition_point(&is_before);
+        if place < reach && run > 0 {
+            let earlier = runs[run - 1].rows();
+            for row in earlier.len().saturating_sub(reach - place)..earlier.len() {
+                visit(
+                    row as isize - (earlier.len() + place) as isize,
+                    earlier.get(row),
+                );
+            }
+        }
+        for row in place.saturating_sub(reach)..rows.len().min(place + reach) {
+            visit(row as isize - place as isize, rows.get(row));
+        }
+        let visited = rows.len() - place;
+        if visited < reach
+            && let Some(later) = runs.get(run + 1)
+        {
+            for (distance, action) in (visited..reach).zip(later.rows().iter()) {
+                visit(distance as isize, action);
+            }
+        }
+    }
+
+    /// Whether looking items up one by one beats reading the whole log.
+    pub fn is_indexed(&self) -> bool {
+        matches!(self, Log::Long(_))
+    }
+
+    #[inline]
+    pub fn has_item(&self, item: ItemKey) -> bool {
+        match self {
+            Log::Long(long) => long.items.binary_search(&item).is_ok(),
+            _ => self.iter().any(|action| action.item == item),
+        }
+    }
+
+    /// Visits the newest action of each code that the item has. A short log visits the older ones too.
+    #[inline]
+    pub fn visit_item(&self, item: ItemKey, mut visit: impl FnMut(Action)) {
+        match self {
+            Log::Empty => {}
+            Log::Short(run) => {
+                let rows = run.rows();
+                for row in (0..rows.len()).filter(|&row| rows.item(row) == item) {
+                    visit(rows.get(row));
+                }
+            }
+            Log::Long(_) if !self.has_item(item) => {}
+            Log::Long(long) => {
+                let mut next = long.by_item.last_where(|action| action.item <= item);
+                while let Some(found) = next.filter(|action| action.item == item) {
+                    visit(found);
+                    next = long
+                        .by_item
+                        .last_where(|action| (action.item, action.code) < (item, found.code));
+                }
+            }
+        }
+    }
+
+    /// The newest action of each code for each of the sorted `items`, in order of item.
+    pub fn newest_of(&self, items: &[ItemKey]) -> Vec<Action> {
+        let mut found = Vec::new();
+        if self.is_indexed() && items.len() < self.len() / 16 {
+            for &item in items {
+                self.visit_item(item, |action| found.push(action));
+            }
+            return found;
+        }
+        found = self.all_of(items);
+        found.sort_unstable_by_key(|action| {
+            (action.item, action.code, std::cmp::Reverse(action.time))
+        });
+        found.dedup_by_key(|action| (action.item, action.code));
+        found
+    }
+
+    /// Every action for the sorted `items`.
+    pub fn all_of(&self, items: &[ItemKey]) -> Vec<Action> {
+        let mut found = Vec::new();
+        match self {
+            Log::Long(long) if items.len() < long.len / CHUNK => {
+                for &item in items {
+                    let first = long.by_item.run_of(|action| action.item < item);
+                    let onward = long.by_item.runs[first..]
+                        .iter()
+                        .flat_map(|run| run.rows().iter());
+                    found.extend(
+                        onward
+                            .skip_while(|action| action.item < item)
+                            .take_while(|action| action.item == item),
+                    );
+                }
+            }
+            _ => {
+                for rows in self.runs().iter().map(Packed::rows) {
+                    let wanted =
+                        (0..rows.len()).filter(|&row| items.binary_search(&rows.item(row)).is_ok());
+                    found.extend(wanted.map(|row| rows.get(row)));
+                }
+            }
+        }
+        found
+    }
+
+    /// Those of the actions that the log lacks, each once.
+    pub fn missing(&self, mut actions: Vec<Action>) -> Vec<Action> {
+        actions.sort_unstable_by_key(by_time);
+        actions.dedup();
+        let Some(newest) = self.iter().next_back() else {
+            return actions;
+        };
+        actions.retain(|action| {
+            let mut is_there = false;
+            if action.time <= newest.time {
+                self.around(
+                    |other| by_time(other) < by_time(action),
+                    1,
+                    |_, near| is_there |= near == *action,
+                );
+            }
+            !is_there
+        });
+        actions
+    }
+
+    /// `removed` must be in the log. `added` must not, unless they are removed too.
+    pub fn edited(&self, removed: &[Action], added: &[Action]) -> Log {
+        if removed.is_empty() && added.is_empty() {
+            return self.clone();
+        }
+        let len = self.len() + added.len() - removed.len();
+        if let Log::Long(long) = self
+            && len > SHORT
+        {
+            return Log::Long(Arc::new(long.edited(len, removed, added)));
+        }
+        let mut actions = Vec::with_capacity(self.len() + added.len());
+        self.iter().for_each(|action| actions.push(action));
+        merge(
+            &mut actions,
+            &sorted(removed, by_time),
+            &sorted(added, by_time),
+            by_time,
+        );
+        match len {
+            0 => Log::Empty,
+            1..=SHORT => Log::Short(Packed::new(&actions)),
+            _ => {
+                let by_time = Chunks::new(&actions);
+                let by_item = Chunks::new(&sorted(&actions, by_item));
+                Log::Long(Arc::new(LongLog {
+                    len,
+                    by_time,
+                    by_item,
+                    items: distinct_items(&actions).into(),
+                }))
+            }
+        }
+    }
+}
+
+fn sorted<K: Ord>(actions: &[Action], order: impl Fn(&Action) -> K) -> Vec<Action> {
+    let mut actions = actions.to_vec();
+    actions.sort_unstable_by_key(order);
+    actions
+}
+
+/// All three are sorted by `order`.
+fn merge<K: Ord>(
+    actions: &mut Vec<Action>,
+    removed: &[Action],
+    added: &[Action],
+    order: impl Fn(&Action) -> K,
+) {
+    if !removed.is_empty() {
+        let mut removed = removed.iter().peekable();
+        actions.retain(|action| removed.next_if_eq(&action).is_none());
+    }
+    let Some(first) = added.first() else { return };
+    let unmoved = actions.partition_point(|action| order(action) < order(first));
+    actions.extend(added);
+    // The stable sort merges two sorted runs in one pass.
+    actions[unmoved..].sort_by_key(order);
+}
+
+/// Sorted actions, in runs that are rewritten one at a time.
+#[derive(Debug, Default)]
+struct Chunks {
+    firsts: Vec<Action>,
+    runs: Vec<Packed>,
+}
+
+impl Chunks {
+    fn new(actions: &[Action]) -> Chunks {
+        let mut chunks = Chunks::default();
+        chunks.append(actions);
+        chunks
+    }
+
+    fn append(&mut self, actions: &[Action]) {
+        let even_size = actions.len().div_ceil(actions.len().div_ceil(CHUNK).max(1));
+        for run in actions.chunks(even_size.max(1)) {
+            self.firsts.push(run[0]);
+            self.runs.push(Packed::new(run));
+        }
+    }
+
+    /// The run in which `is_before` stops holding.
+    #[inline]
+    fn run_of(&self, is_before: impl Fn(&Action) -> bool) -> usize {
+        self.firsts.partition_point(is_before).saturating_sub(1)
+    }
+
+    #[inline]
+    fn last_where(&self, is_before: impl Fn(&Action) -> bool) -> Option<Action> {
+        let rows = self.runs[self.run_of(&is_before)].rows();
+        Some(rows.get(rows.partition_point(is_before).checked_sub(1)?))
+    }
+
+    fn edited<K: Ord>(
+        &self,
+        removed: &[Action],
+        added: &[Action],
+        order: impl Fn(&Action) -> K,
+    ) -> Chunks {
+        let removed = sorted(removed, &order);
+        let added = sorted(added, &order);
+        let mut removed = &removed[..];
+        let mut added = &added[..];
+        let mut edited = Chunks::default();
+        let mut done = 0;
+        while let Some(next) = removed
+            .first()
+            .into_iter()
+            .chain(added.first())
+            .map(&order)
+            .min()
+        {
+            let run = self.run_of(|action| order(action) <= next);
+            edited.firsts.extend(&self.firsts[done..run]);
+            edited.runs.extend_from_slice(&self.runs[done..run]);
+            done = run + 1;
+
+            let is_inside = |action: &Action| {
+                self.firsts
+                    .get(done)
+                    .is_none_or(|first| order(action) < order(first))
+            };
+            let (removed_here, removed_later) =
+                removed.split_at(removed.partition_point(is_inside));
+            let (added_here, added_later) = added.split_at(added.partition_point(is_inside));
+            let mut actions: Vec<Action> = self.runs[run].rows().iter().collect();
+            merge(&mut actions, removed_here, added_here, &order);
+            edited.append(&actions);
+            removed = removed_later;
+            added = added_later;
+        }
+        edited.firsts.extend(&self.firsts[done..]);
+        edited.runs.extend_from_slice(&self.runs[done..]);
+        edited
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::data::mix;
+
+    #[test]
+    fn a_log_of_any_length_agrees_with_a_plain_list() {
+        let action = |luck: u64| Action {
+            time: Timestamp::from_micros((luck % 300) as i64),
+            item: (mix(luck) % 40) as u32,
+            code: (luck >> 20) % 3,
+        };
+        let mut log = Log::Empty;
+        let mut plain: Vec<Action> = Vec::new();
+        for turn in 0..120_u64 {
+            let count = [1, 7, 400][turn as usize % 3] * u64::from(turn < 60);
+            let added = log.missing((0..count).map(|at| action(mix(turn << 16 | at))).collect());
+            assert!(added.iter().all(|action| !plain.contains(action)));
+            let item = (turn % 40) as u32;
+            let removed = log.all_of(&[item]);
+            log = log.edited(&removed, &added);
+            plain.retain(|action| action.item != item);
+            plain.extend(added);
+            plain.sort_by_key(by_time);
+            assert_eq!(log.iter().collect::<Vec<_>>(), plain);
+            assert_eq!(log.len(), plain.len());
+            for item in 0..40 {
+                let is_there = plain.iter().any(|action| action.item == item);
+                assert_eq!(log.has_item(item), is_there);
+            }
+
+            let item = (turn * 7 % 40) as u32;
+            let newest = |code| {
+                plain
+                    .iter()
+                    .rfind(|action| (action.item, action.code) == (item, code))
+                    .copied()
+            };
+            assert_eq!(
+                sorted(&log.newest_of(&[item]), by_item),
+                (0..3).filter_map(newest).collect::<Vec<_>>()
+            );
+
+            let is_before = |action: &Action| action.time.micros() < turn as i64 * 3;
+            let place = plain.partition_point(is_before) as isize;
+            let mut near = Vec::new();
+            log.around(is_before, 20, |distance, action| {
+                near.push((distance, action))
+            });
+            let expected = (-place..)
+                .zip(plain.iter().copied())
+                .filter(|(distance, _)| (-20..20).contains(distance));
+            assert_eq!(near, expected.collect::<Vec<_>>());
+        }
+        assert!(log.is_empty());
+    }
+}

@@ -1,0 +1,50 @@
+//! The vocabulary of the whole crate: ids, ratings, events, the catalogue, and the dataset that holds them in memory.
+
+mod batch;
+mod by_user;
+mod catalogue;
+mod counting;
+mod dataset;
+mod editor;
+mod event;
+mod history;
+mod id;
+mod id_index;
+mod item;
+mod latest;
+mod live;
+mod loading;
+mod log;
+mod packed;
+mod reading;
+mod scale;
+mod slots;
+mod spelling;
+mod superseded;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod timestamp;
+mod totals;
+mod trends;
+mod values;
+mod words;
+
+pub use batch::{Batch, BatchRow, IdList};
+pub use by_user::drain_by_user;
+pub use catalogue::Details;
+pub use counting::counts_to_starts;
+pub use dataset::{Dataset, Rules};
+pub use editor::Editor;
+pub use event::{DEFAULT_TYPE, Event, EventBatch, EventRow, MAX_TYPES, TypeKey, fold_type};
+pub use history::{Events, History, Rating, Ratings};
+pub use id::{ItemKey, UserKey, check_id, mix, stable_hash};
+pub use item::Item;
+
+pub use reading::{Reading, ValueClass};
+pub use scale::Scale;
+pub use tally::{FADING, HORIZONS, Horizon};
+pub use timestamp::{Second, Timestamp};
+pub use trends::Trends;
+pub use values::ValueCounts;
+pub use words::{Term, fold_text, is_tag, tag_term};

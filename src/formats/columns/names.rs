@@ -1,0 +1,114 @@
+//! How a column's name is compared with the known ones.
+
+use std::sync::OnceLock;
+
+use foldhash::{HashMap, HashMapExt};
+
+pub const EVENT_HINT: &str = "if it is a log of views or purchases, send it to POST /v1/events/import, \
+                              or with --events";
+pub const RATINGS_HINT: &str = "send ratings to POST /v1/ratings/import, or without --events; \
+                                to count each row as an event whatever its rating, give type=NAME";
+pub const MATRIX_HINT: &str = "one rating a row is needed, so a matrix with a column for each item \
+                               must be reshaped first";
+
+/// The keys under which an event or an order lists its items.
+pub const NESTED_LISTS: [&str; 5] = ["items", "line_items", "lineItems", "products", "events"];
+
+/// What each sign in a pattern stands for: a noun for a user, for an item, or for an event.
+const NOUNS: [(char, &str); 3] = [
+    (
+        '@',
+        "user customer cust reviewer member client visitor account person rater reader profile \
+         student player shopper buyer listener viewer usuario utilisateur benutzer",
+    ),
+    (
+        '#',
+        "item product prod movie film book article song track video game business anime joke recipe \
+         content show place restaurant hotel course album app beer wine listing produkt",
+    ),
+    (
+        '~',
+        "event action activity interaction behavior behaviour feedback click view visit order \
+         purchase invoice transaction sale",
+    ),
+];
+
+/// The names under which people keep one thing.
+#[derive(Debug)]
+pub struct Names {
+    /// Groups of patterns, the most telling first.
+    groups: &'static [&'static str],
+    ranks: OnceLock<HashMap<String, usize>>,
+}
+
+impl Names {
+    pub const fn new(groups: &'static [&'static str]) -> Names {
+        Names {
+            groups,
+            ranks: OnceLock::new(),
+        }
+    }
+
+    /// How well a simplified name fits, with 0 the best.
+    pub fn rank(&self, simple: &str) -> Option<usize> {
+        let ranks = self.ranks.get_or_init(|| self.spell_out());
+        ranks.get(simple).copied()
+    }
+
+    pub fn has(&self, simple: &str) -> bool {
+        self.rank(simple).is_some()
+    }
+
+    /// A name that is written out keeps its own rank, whichever pattern it also fits.
+    fn spell_out(&self) -> HashMap<String, usize> {
+        let mut ranks = HashMap::new();
+        for (rank, group) in self.groups.iter().enumerate() {
+            for pattern in group.split_whitespace() {
+                let Some((sign, nouns)) = NOUNS.iter().find(|(sign, _)| pattern.contains(*sign))
+                else {
+                    ranks.insert(pattern.to_owned(), rank);
+                    continue;
+                };
+                for noun in nouns.split_whitespace() {
+                    ranks.entry(pattern.replace(*sign, noun)).or_insert(rank);
+                }
+            }
+        }
+        ranks
+    }
+}
+
+/// Drops case, punctuation, a table's name in front, and a unit or type behind.
+pub fn simplify(name: &str) -> String {
+    const LONGEST_NAME: usize = 64;
+    if name.len() > LONGEST_NAME {
+        return String::new();
+    }
+    // Google's feeds and WordPress's taxonomies
+    let name = name
+        .strip_prefix("g:")
+        .or(name.strip_prefix("tax:"))
+        .unwrap_or(name);
+    let mut name = name.split(['(', '（', ':']).next().unwrap_or(name);
+    if let Some((table, column)) = name.split_once('.')
+        && (table == "ratings" || NESTED_LISTS.contains(&table))
+        && column != "id"
+    {
+        name = column;
+    }
+    name.chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+/// Whether a cell is one of the usual types of event.
+pub fn is_event_word(cell: &str) -> bool {
+    static WORDS: Names = Names::new(&[
+        "view views viewed pv pageview viewitem detail impression click clicks clicked cart carts \
+         addtocart addcart removefromcart buy bought purchase purchased order orders transaction \
+         checkout fav favorite favourite wishlist bookmark like star share comment follow read \
+         watch play listen download dismiss dislike return",
+    ]);
+    WORDS.has(&simplify(cell))
+}

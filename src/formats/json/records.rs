@@ -1,0 +1,289 @@
+//! From JSON records to rows.
+
+use std::borrow::Cow;
+
+use foldhash::{HashMap, HashMapExt};
+
+use super::record::{Record, unwrap};
+use super::{nested, python};
+use crate::formats::ReadError;
+use crate::formats::columns::{
+    Columns, Heading, Kind, ask_for_columns, choose, is_header, is_name,
+};
+use crate::formats::intake::Intake;
+use crate::formats::memory::Cost;
+use crate::formats::row::{Cell, Row, Style};
+use crate::formats::values::is_number;
+
+/// Records are held back until there are this many, since the first may lack some keys.
+const SURVEYED: usize = 100;
+const MOST_KEYS: usize = 1000;
+
+#[derive(Default)]
+pub struct Records {
+    /// The columns of records that are arrays, if the file names them.
+    pub names: Vec<String>,
+    held: Vec<(u64, String)>,
+    mapping: Option<Mapping>,
+}
+
+impl Records {
+    pub fn push(&mut self, json: &str, line: u64, intake: &mut Intake) -> Result<(), ReadError> {
+        if let Some(mapping) = &mut self.mapping {
+            return mapping.deliver(json, line, intake);
+        }
+        let translated = match Record::parse(json) {
+            Ok(_) => None,
+            Err(_) => python::to_json(json).filter(|json| Record::parse(json).is_ok()),
+        };
+        intake.claim.add(Cost::of_buffer(2 * json.len()))?;
+        self.held
+            .push((line, translated.unwrap_or_else(|| json.into())));
+        if self.held.len() < SURVEYED {
+            return Ok(());
+        }
+        self.flush(intake)
+    }
+
+    /// Settles the columns, and delivers the records that were held back.
+    pub fn flush(&mut self, intake: &mut Intake) -> Result<(), ReadError> {
+        let mut held = std::mem::take(&mut self.held);
+        let Some(&(line, _)) = held.first() else {
+            return Ok(());
+        };
+        let options = intake.options;
+        if let Ok(names) = serde_json::from_str::<Vec<String>>(&held[0].1)
+            && self.names.is_empty()
+            && (options.header).unwrap_or_else(|| is_header(intake.schema, &names, options))
+        {
+            self.names = names;
+            held.remove(0);
+        }
+        let mapping = self.survey(&held, intake).map_err(|error| error.at(line))?;
+        let mapping = self.mapping.insert(mapping);
+        for (line, json) in &held {
+            mapping.deliver(json, *line, intake)?;
+        }
+        Ok(())
+    }
+
+    fn survey(&self, held: &[(u64, String)], intake: &mut Intake) -> Result<Mapping, ReadError> {
+        let mut sample = Sample::new(&self.names);
+        for (_, json) in held {
+            if let Ok((record, items)) = parse(json, intake.schema.kind) {
+                sample.add(&record, items.first());
+            }
+        }
+        let Sample {
+            mut names, rows, ..
+        } = sample;
+        nested::add_absent_keys(&mut names);
+        let first = rows.first().map_or(&[][..], Vec::as_slice);
+        let options = intake.options;
+        let columns = match options.columns.as_deref() {
+            _ if !names.is_empty() => {
+                let heading = Heading::new(&names, rows.iter().map(Vec::as_slice));
+                choose(intake.schema, &heading, options)?
+            }
+            Some(chosen) if !rows.is_empty() || !chosen.iter().any(|choice| is_name(choice)) => {
+                choose(intake.schema, &Heading::new(first, []), options)?
+            }
+            _ => unnamed_columns(&rows, intake)?,
+        };
+        intake.report_columns(&columns, &names);
+        let sides = columns.sides.iter().map(|&(_, column)| Some(column));
+        Ok(Mapping {
+            width: if names.is_empty() {
+                first.len()
+            } else {
+                names.len()
+            },
+            slots: columns.fields.into_iter().chain(sides).collect(),
+            positions: names.into_iter().zip(0..).collect(),
+            columns,
+        })
+    }
+}
+
+/// A record, and the items that it lists if it is an event.
+fn parse(json: &str, kind: Kind) -> Result<(Record<'_>, Vec<Record<'_>>), String> {
+    let mut record = Record::parse(json)?;
+    let items = match kind {
+        Kind::Events => nested::take_items(&mut record)?,
+        Kind::Ratings | Kind::Items => Vec::new(),
+    };
+    Ok((record, items))
+}
+
+/// The first records as a table.
+struct Sample {
+    names: Vec<String>,
+    positions: HashMap<String, usize>,
+    rows: Vec<Vec<String>>,
+}
+
+impl Sample {
+    fn new(names: &[String]) -> Sample {
+        let mut positions = HashMap::new();
+        positions.extend(names.iter().cloned().zip(0..));
+        Sample {
+            names: names.into(),
+            positions,
+            rows: Vec::new(),
+        }
+    }
+
+    fn add(&mut self, record: &Record, item: Option<&Record>) {
+        let text = |json: &str| unwrap(json).unwrap_or_default().0.into_owned();
+        let mut row = Vec::new();
+        if record.keys.is_empty() {
+            row.extend(record.values.iter().map(|value| text(value)));
+        }
+        for (key, value) in record
+            .members()
+            .chain(item.into_iter().flat_map(Record::members))
+        {
+            if self.names.len() < MOST_KEYS && !self.positions.contains_key(key) {
+                self.positions.insert(key.into(), self.names.len());
+                self.names.push(key.into());
+            }
+            if let Some(&column) = self.positions.get(key) {
+                row.resize(row.len().max(column + 1), String::new());
+                row[column] = text(value);
+            }
+        }
+        self.rows.push(row);
+    }
+}
+
+/// Which key, or else which position, holds each cell of a row.
+struct Mapping {
+    columns: Columns,
+    /// The column of each key that has been seen.
+    positions: HashMap<String, usize>,
+    /// The column of each field, and then of each side column.
+    slots: Vec<Option<usize>>,
+    /// How many elements a record has if it is an array.
+    width: usize,
+}
+
+impl Mapping {
+    /// Makes a row of the record, or one of each item that it lists.
+    fn deliver(&mut self, json: &str, line: u64, intake: &mut Intake) -> Result<(), ReadError> {
+        let translated;
+        let mut parsed = parse(json, intake.schema.kind);
+        if parsed.is_err()
+            && let Some(json) = python::to_json(json)
+        {
+            translated = json;
+            parsed = parse(&translated, intake.schema.kind).or(parsed);
+        }
+        let mut found = vec![""; self.slots.len()];
+        let parsed = parsed.and_then(|(record, items)| {
+            if json.starts_with('[') {
+                self.place_elements(&record, &mut found)?;
+            }
+            self.place_members(&record, &mut found, intake)?;
+            Ok(items)
+        });
+        let items = match parsed {
+            Ok(items) if items.is_empty() => return self.push(&found, line, intake),
+            Ok(items) => items,
+            Err(message) => return intake.reject(line, message),
+        };
+        for item in &items {
+            let mut found = found.clone();
+            match self.place_members(item, &mut found, intake) {
+                Ok(()) => self.push(&found, line, intake)?,
+                Err(message) => intake.reject(line, message)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn place_elements<'a>(&self, record: &Record<'a>, found: &mut [&'a str]) -> Result<(), String> {
+        if record.values.len() != self.width {
+            return Err(format!(
+                "the record has {} values where the first has {}",
+                record.values.len(),
+                self.width
+            ));
+        }
+        for (value, column) in found.iter_mut().zip(&self.slots) {
+            if let Some(element) = column.and_then(|column| record.values.get(column)) {
+                *value = element;
+            }
+        }
+        Ok(())
+    }
+
+    fn place_members<'a>(
+        &mut self,
+        record: &Record<'a>,
+        found: &mut [&'a str],
+        intake: &mut Intake,
+    ) -> Result<(), String> {
+        for (key, value) in record.members() {
+            let column = self.positions.get(key).copied();
+            let Some(column) = column.or_else(|| self.adopt(key, intake)) else {
+                continue;
+            };
+            for (place, slot) in found.iter_mut().zip(&self.slots) {
+                if *slot == Some(column) && !std::mem::replace(place, value).is_empty() {
+                    return Err(format!("the record has {key:?} twice"));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// An optional field may first occur far into the file. Returns the key's new column.
+    fn adopt(&mut self, key: &str, intake: &mut Intake) -> Option<usize> {
+        if intake.options.columns.is_some() {
+            return None;
+        }
+        let fields = &intake.schema.fields;
+        let is_wanted = |&at: &usize| self.slots[at].is_none() && fields[at].is_called(key);
+        let field = (intake.schema.required..fields.len()).find(is_wanted)?;
+        let column = self.width + self.positions.len();
+        self.positions.insert(key.into(), column);
+        self.slots[field] = Some(column);
+        intake.format.columns.insert(fields[field].name, key.into());
+        Some(column)
+    }
+
+    fn push(&self, found: &[&str], line: u64, intake: &mut Intake) -> Result<(), ReadError> {
+        let values: Result<Vec<(Cow<str>, Style)>, String> =
+            found.iter().map(|json| unwrap(json)).collect();
+        let values = match values {
+            Ok(values) => values,
+            Err(message) => return intake.reject(line, message),
+        };
+        let cell = |at: usize| Cell {
+            text: &values[at].0,
+            style: values[at].1,
+        };
+        let sides: Vec<Cell> = (4..values.len()).map(cell).collect();
+        intake.push(&Row {
+            line,
+            columns: &self.columns,
+            cells: std::array::from_fn(cell),
+            sides: &sides,
+            open_ended: false,
+        })
+    }
+}
+
+/// Arrays without names hold the fields in their order.
+fn unnamed_columns(rows: &[Vec<String>], intake: &Intake) -> Result<Columns, ReadError> {
+    let first = rows.first().map_or(&[][..], Vec::as_slice);
+    let schema = intake.schema;
+    let lacking = usize::from(schema.kind != Kind::Items && intake.options.user.is_some());
+    let fields: [Option<usize>; 4] =
+        std::array::from_fn(|field| field.checked_sub(lacking).filter(|&at| at < first.len()));
+    if schema.kind == Kind::Events && fields[2].is_some_and(|at| is_number(&first[at])) {
+        let cause = "the records have no names, and a number where the type belongs";
+        return Err(ask_for_columns(schema, cause, first));
+    }
+    Ok(Columns::at(fields))
+}

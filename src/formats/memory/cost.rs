@@ -1,0 +1,75 @@
+//! What each part of an import takes at its peak. The figures are measured, and rounded up.
+
+use std::ops::{Add, AddAssign};
+
+use crate::data::Details;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Cost {
+    /// Bytes that the reader holds.
+    pub now: u64,
+    /// Bytes on top of those: the spare room of growing lists, storing the import, and keeping it in the dataset.
+    pub later: u64,
+}
+
+impl Cost {
+    pub const RATING: Cost = Cost { now: 24, later: 32 };
+    pub const EVENT: Cost = Cost { now: 20, later: 60 };
+
+    pub fn of_id(id: &str) -> Cost {
+        let bytes = id.len() as u64;
+        Cost {
+            now: 32 + bytes,
+            later: 360 + 2 * bytes,
+        }
+    }
+
+    pub fn of_entry(details: &Details) -> Cost {
+        let title = details.title.as_ref().map_or(0, String::len);
+        let bytes = (title + details.tags.iter().map(String::len).sum::<usize>()) as u64;
+        let tags = details.tags.len() as u64;
+        Cost {
+            now: 170 + 72 * tags + bytes,
+            later: 64 * tags + bytes / 2,
+        }
+    }
+
+    /// For a tag's first use, which starts its index.
+    pub fn of_new_tag(tag: &str) -> Cost {
+        Cost {
+            now: 16,
+            later: 290 + tag.len() as u64,
+        }
+    }
+
+    /// Bytes in a list that doubles as it grows.
+    pub fn of_buffer(bytes: usize) -> Cost {
+        Cost {
+            now: bytes as u64,
+            later: bytes as u64,
+        }
+    }
+
+    pub fn total(self) -> u64 {
+        self.now.saturating_add(self.later)
+    }
+}
+
+impl Add for Cost {
+    type Output = Cost;
+
+    #[inline]
+    fn add(self, other: Cost) -> Cost {
+        Cost {
+            now: self.now.saturating_add(other.now),
+            later: self.later.saturating_add(other.later),
+        }
+    }
+}
+
+impl AddAssign for Cost {
+    #[inline]
+    fn add_assign(&mut self, other: Cost) {
+        *self = *self + other;
+    }
+}

@@ -1,0 +1,177 @@
+//! One column of a Parquet file, as text, a few rows at a time.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
+use parquet::data_type::DataType;
+use parquet::file::metadata::RowGroupMetaData;
+use parquet::schema::types::ColumnDescPtr;
+
+use super::pages::{Allowance, Pages, WHAT};
+use super::values::{AsText, Meaning};
+use crate::formats::ReadError;
+use crate::formats::packed::guard::{damaged, decoding};
+use crate::formats::row::{Cell, Style};
+
+/// A row has one value, or any number if the column is a list.
+#[derive(Default)]
+pub struct Batch {
+    text: String,
+    /// Where each value starts and ends in the text.
+    values: Vec<(usize, usize, Style)>,
+    /// The first value of each row.
+    rows: Vec<usize>,
+}
+
+impl Batch {
+    pub fn size(&self) -> usize {
+        self.text.len() + self.values.len()
+    }
+
+    pub fn count(&self, row: usize) -> usize {
+        let start = |row: usize| self.rows.get(row).copied().unwrap_or(self.values.len());
+        start(row + 1) - start(row)
+    }
+
+    /// An empty cell if the row has no such value.
+    pub fn value(&self, row: usize, at: usize) -> Cell<'_> {
+        if at >= self.count(row) {
+            return Cell::default();
+        }
+        let (start, end, style) = self.values[self.rows[row] + at];
+        Cell {
+            text: &self.text[start..end],
+            style,
+        }
+    }
+
+    pub fn as_json_list(&self, row: usize) -> String {
+        let texts = (0..self.count(row)).map(|at| self.value(row, at).text);
+        serde_json::Value::from_iter(texts).to_string()
+    }
+}
+
+pub struct Column {
+    reader: ColumnReader,
+    leaf: Leaf,
+}
+
+struct Leaf {
+    descriptor: ColumnDescPtr,
+    meaning: Meaning,
+    allowance: Arc<Allowance>,
+    definitions: Vec<i16>,
+    repetitions: Vec<i16>,
+}
+
+impl Column {
+    pub fn open(
+        file: &Arc<Bytes>,
+        group: &RowGroupMetaData,
+        leaf: usize,
+        allowance: &Arc<Allowance>,
+    ) -> Result<Column, ReadError> {
+        let chunk = group
+            .columns()
+            .get(leaf)
+            .ok_or_else(|| damaged(WHAT, "a column is missing"))?;
+        let descriptor = chunk.column_descr_ptr();
+        if usize::try_from(descriptor.type_length())
+            .is_ok_and(|length| length > allowance.line_bytes)
+        {
+            return Err(too_long(allowance));
+        }
+        let pages = decoding(WHAT, || {
+            Pages::open(file, chunk, group.num_rows() as usize, allowance)
+        })?;
+        Ok(Column {
+            reader: get_column_reader(descriptor.clone(), Box::new(pages)),
+            leaf: Leaf {
+                meaning: Meaning::of(&descriptor),
+                descriptor,
+                allowance: allowance.clone(),
+                definitions: Vec::new(),
+                repetitions: Vec::new(),
+            },
+        })
+    }
+
+    /// Replaces the batch by the next rows.
+    pub fn read(&mut self, rows: usize, batch: &mut Batch) -> Result<(), ReadError> {
+        let leaf = &mut self.leaf;
+        match &mut self.reader {
+            ColumnReader::BoolColumnReader(reader) => leaf.read(reader, rows, batch),
+            ColumnReader::Int32ColumnReader(reader) => leaf.read(reader, rows, batch),
+            ColumnReader::Int64ColumnReader(reader) => leaf.read(reader, rows, batch),
+            ColumnReader::Int96ColumnReader(reader) => leaf.read(reader, rows, batch),
+            ColumnReader::FloatColumnReader(reader) => leaf.read(reader, rows, batch),
+            ColumnReader::DoubleColumnReader(reader) => leaf.read(reader, rows, batch),
+            ColumnReader::ByteArrayColumnReader(reader) => leaf.read(reader, rows, batch),
+            ColumnReader::FixedLenByteArrayColumnReader(reader) => leaf.read(reader, rows, batch),
+        }
+    }
+}
+
+impl Leaf {
+    fn read<T: DataType<T: AsText>>(
+        &mut self,
+        reader: &mut ColumnReaderImpl<T>,
+        rows: usize,
+        batch: &mut Batch,
+    ) -> Result<(), ReadError> {
+        self.allowance.start_batch();
+        self.definitions.clear();
+        self.repetitions.clear();
+        let mut values = Vec::with_capacity(rows);
+        let (_, _, places) = decoding(WHAT, || {
+            reader.read_records(
+                rows,
+                Some(&mut self.definitions),
+                Some(&mut self.repetitions),
+                &mut values,
+            )
+        })
+        .map_err(|error| self.allowance.refusal().unwrap_or(error))?;
+
+        batch.text.clear();
+        batch.values.clear();
+        batch.rows.clear();
+        let mut values = values.iter();
+        let mut row_start = 0;
+        for place in 0..places {
+            // A column has no levels of a kind whose greatest is 0.
+            if self.repetitions.get(place).is_none_or(|&level| level == 0) {
+                batch.rows.push(batch.values.len());
+                row_start = batch.size();
+            }
+            let is_present = self
+                .definitions
+                .get(place)
+                .is_none_or(|&level| level == self.descriptor.max_def_level());
+            let start = batch.text.len();
+            let mut style = Style::Bare;
+            if is_present {
+                let value = values
+                    .next()
+                    .ok_or_else(|| damaged(WHAT, "a page lacks values"))?;
+                style = value.write(self.meaning, &mut batch.text);
+            }
+            batch.values.push((start, batch.text.len(), style));
+            if batch.size() - row_start > self.allowance.line_bytes {
+                return Err(too_long(&self.allowance));
+            }
+        }
+        if batch.rows.len() != rows {
+            return Err(damaged(WHAT, "a column lacks rows"));
+        }
+        Ok(())
+    }
+}
+
+fn too_long(allowance: &Allowance) -> ReadError {
+    ReadError::too_large(format!(
+        "a cell of the Parquet file is longer than the limit of {} bytes (limits.line_bytes)",
+        allowance.line_bytes
+    ))
+}

@@ -1,0 +1,211 @@
+//! A Parquet file. Only the columns that are read are decoded.
+
+mod column;
+mod footer;
+mod pages;
+mod values;
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use column::{Batch, Column};
+use pages::Allowance;
+use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
+use parquet::schema::types::ColumnDescriptor;
+
+use crate::formats::ReadError;
+use crate::formats::columns::{Columns, Heading, Kind, NESTED_LISTS, choose};
+use crate::formats::intake::Intake;
+use crate::formats::row::{Cell, Row, Style};
+
+const SAMPLE_ROWS: usize = 100;
+const BATCH_ROWS: usize = 32;
+
+pub fn read(file: Bytes, intake: &mut Intake) -> Result<(), ReadError> {
+    intake.claim.mark_compressed();
+    intake.format.kind = "parquet";
+    intake.format.encoding = "UTF-8";
+    let metadata = footer::decode(&file, intake)?;
+    let file = Arc::new(file);
+    let leaves = metadata.file_metadata().schema_descr().columns();
+    let names: Vec<String> = leaves.iter().map(|leaf| name_of(leaf)).collect();
+    let sample = sample(&file, &metadata, intake)?;
+    let heading = Heading::new(&names, sample.iter().map(Vec::as_slice));
+    let columns = choose(intake.schema, &heading, intake.options)?;
+    intake.report_columns(&columns, &names);
+
+    let sides = columns.sides.iter().map(|&(_, leaf)| Some(leaf));
+    let slots: Vec<Option<usize>> = columns.fields.into_iter().chain(sides).collect();
+    let listed_item = columns.fields[1].filter(|&item| leaves[item].max_rep_level() > 0);
+    let item_list = listed_item
+        .filter(|_| intake.schema.kind == Kind::Events)
+        .map(|item| root_of(&leaves[item]));
+    let mut table = Table {
+        columns,
+        slots: Vec::new(),
+        line: 0,
+        unpacked: 0,
+    };
+    for leaf in slots {
+        let shape = match leaf.map(|leaf| &leaves[leaf]) {
+            Some(leaf) if Some(root_of(leaf)) == item_list => Shape::OfEachItem,
+            Some(leaf) if leaf.max_rep_level() > 0 => Shape::List,
+            _ => Shape::Single,
+        };
+        table.slots.push(Slot {
+            leaf,
+            shape,
+            allowance: Allowance::new(intake),
+            batch: Batch::default(),
+        });
+    }
+    for group in metadata.row_groups() {
+        table.read_group(&file, group, intake)?;
+    }
+    Ok(())
+}
+
+fn root_of(leaf: &ColumnDescriptor) -> &str {
+    leaf.path().parts().first().map_or("", String::as_str)
+}
+
+/// A column's path without the levels that only make a list: `items.list.element.item_id` is `items.item_id`.
+fn name_of(leaf: &ColumnDescriptor) -> String {
+    let root = root_of(leaf);
+    let mut name = root.to_owned();
+    for part in leaf.path().parts().iter().skip(1) {
+        let is_wrapper = ["list", "element", "item", "array", "bag"].contains(&part.as_str())
+            || (part == "name" && !NESTED_LISTS.contains(&root));
+        if leaf.max_rep_level() == 0 || !is_wrapper {
+            name = format!("{name}.{part}");
+        }
+    }
+    if leaf.max_rep_level() > 0 && NESTED_LISTS.contains(&name.as_str()) {
+        name += ".id";
+    }
+    name
+}
+
+/// The start of each cell in the first rows.
+fn sample(
+    file: &Arc<Bytes>,
+    metadata: &ParquetMetaData,
+    intake: &Intake,
+) -> Result<Vec<Vec<String>>, ReadError> {
+    const CELL_BYTES: usize = 256;
+    let Some(group) = metadata
+        .row_groups()
+        .iter()
+        .find(|group| group.num_rows() > 0)
+    else {
+        return Ok(Vec::new());
+    };
+    let count = SAMPLE_ROWS.min(group.num_rows() as usize);
+    let mut rows = vec![Vec::new(); count];
+    let allowance = Allowance::new(intake);
+    let mut batch = Batch::default();
+    for leaf in 0..group.num_columns() {
+        let mut column = Column::open(file, group, leaf, &allowance)?;
+        for rows in rows.chunks_mut(BATCH_ROWS) {
+            column.read(rows.len(), &mut batch)?;
+            for (at, row) in rows.iter_mut().enumerate() {
+                let text = batch.value(at, 0).text;
+                row.push(text[..text.floor_char_boundary(CELL_BYTES)].to_owned());
+            }
+        }
+    }
+    Ok(rows)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Single,
+    /// Its values make one cell, as tags do.
+    List,
+    /// It has a value for each item of an event, and each of those makes a row.
+    OfEachItem,
+}
+
+/// Where one cell of each row comes from.
+struct Slot {
+    leaf: Option<usize>,
+    shape: Shape,
+    allowance: Arc<Allowance>,
+    batch: Batch,
+}
+
+struct Table {
+    columns: Columns,
+    /// The fields, and then the side columns.
+    slots: Vec<Slot>,
+    line: u64,
+    /// The size of the cells so far.
+    unpacked: u64,
+}
+
+impl Table {
+    fn read_group(
+        &mut self,
+        file: &Arc<Bytes>,
+        group: &RowGroupMetaData,
+        intake: &mut Intake,
+    ) -> Result<(), ReadError> {
+        let mut readers = Vec::new();
+        for slot in &self.slots {
+            let reader = slot
+                .leaf
+                .map(|leaf| Column::open(file, group, leaf, &slot.allowance));
+            readers.push(reader.transpose()?);
+        }
+        let mut left = usize::try_from(group.num_rows()).unwrap_or(0);
+        while left > 0 {
+            let rows = left.min(BATCH_ROWS);
+            for (slot, reader) in self.slots.iter_mut().zip(&mut readers) {
+                if let Some(reader) = reader {
+                    reader.read(rows, &mut slot.batch)?;
+                    self.unpacked += slot.batch.size() as u64;
+                }
+            }
+            intake
+                .claim
+                .check_unpacked(self.unpacked, intake.options.limits.file_bytes)?;
+            for row in 0..rows {
+                self.line += 1;
+                self.deliver(row, intake)?;
+            }
+            left -= rows;
+        }
+        Ok(())
+    }
+
+    fn deliver(&self, row: usize, intake: &mut Intake) -> Result<(), ReadError> {
+        let mut lists = Vec::new();
+        let mut items = 1;
+        for (at, slot) in self.slots.iter().enumerate() {
+            match slot.shape {
+                Shape::Single => {}
+                Shape::List => lists.push((at, slot.batch.as_json_list(row))),
+                Shape::OfEachItem => items = items.max(slot.batch.count(row)),
+            }
+        }
+        for item in 0..items {
+            let cell = |at: usize| match lists.iter().find(|(slot, _)| *slot == at) {
+                Some((_, text)) => Cell {
+                    text,
+                    style: Style::Compound,
+                },
+                None if self.slots[at].shape == Shape::Single => self.slots[at].batch.value(row, 0),
+                None => self.slots[at].batch.value(row, item),
+            };
+            let sides: Vec<Cell> = (4..self.slots.len()).map(cell).collect();
+            intake.push(&Row {
+                line: self.line,
+                columns: &self.columns,
+                cells: std::array::from_fn(cell),
+                sides: &sides,
+                open_ended: false,
+            })?;
+        }
+        Ok(())
+    }
+}

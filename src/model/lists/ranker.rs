@@ -1,0 +1,97 @@
+//! The parts of the model behind lists.
+
+use std::sync::Arc;
+
+use super::{Grading, ItemSpace, ItemTable, Network, Vocabulary};
+use crate::data::{ItemKey, Second, Timestamp, TypeKey};
+use crate::kernels::Rows;
+
+/// The most interest factors that an item may have.
+pub const MAX_WIDTH: usize = 128;
+
+/// Cheap to clone, so that training can try one part in place of another.
+#[derive(Clone)]
+pub struct Ranker {
+    /// `None` if there were no ratings.
+    pub grading: Option<Grading>,
+    pub types: TypeWeights,
+    pub tuning: Tuning,
+    /// How many signals there were when the tuning was chosen.
+    pub tuned_on: u64,
+    /// False where held-out data showed personal lists to be no better than popularity.
+    pub personal: bool,
+    pub space: Arc<ItemSpace>,
+    /// `None` for data without times.
+    pub sequences: Option<Arc<Sequences>>,
+    /// For each item, the shares of those that the same people chose. Only for small data without times.
+    pub companions: Option<Arc<ItemTable>>,
+    /// `None` without titles and tags.
+    pub vocabulary: Option<Arc<Vocabulary>>,
+    pub blends: Blends,
+    /// Items from the older of these on are new to the catalogue.
+    pub settled: [Settled; 2],
+}
+
+/// The settings of the interest factors, which training chose on held-out data.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Tuning {
+    /// Factors in a row: a multiple of [`crate::kernels::LINE`].
+    pub width: usize,
+    pub regularisation: f32,
+    /// Scales the boost of every signal.
+    pub confidence: f32,
+}
+
+/// How much an event of each type says of a user's taste, from 0 to 1. The commonest type comes first.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct TypeWeights(pub Vec<(TypeKey, f32)>);
+
+impl TypeWeights {
+    /// A type that is new since the training counts fully.
+    #[inline]
+    pub fn of(&self, kind: TypeKey) -> f32 {
+        self.0
+            .iter()
+            .find(|entry| entry.0 == kind)
+            .map_or(1.0, |entry| entry.1)
+    }
+}
+
+/// What the order of people's actions showed.
+pub struct Sequences {
+    /// For each item, the share of what came soon after it.
+    pub after: ItemTable,
+    /// The same for both directions, with less for what is near everything.
+    pub near: ItemTable,
+    /// The time that the data covered. What counts as recent is measured against it.
+    pub span: Second,
+}
+
+/// The networks that order candidates. Where one is missing, built-in weights stand in.
+#[derive(Debug, Clone, Default)]
+pub struct Blends {
+    /// For items that are new to the user.
+    pub unseen: Option<Network>,
+    /// For lists that may hold what the user has had before.
+    pub repeats: Option<Network>,
+    /// For someone of whom nothing is known.
+    pub stranger: Option<Network>,
+    /// From 0 to 1: how far the rule against what resembles a dislike is eased.
+    pub leniency: f32,
+}
+
+/// How far the item keys had got at some time.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Settled {
+    pub items: ItemKey,
+    pub time: Second,
+}
+
+/// Where a refresh starts. These rows are not whitened, and have not seen the held-out data.
+#[derive(Clone)]
+pub struct InterestCheckpoint {
+    pub keys: Vec<ItemKey>,
+    pub rows: Rows,
+    /// Nor have they seen anything from this time on.
+    pub cut: Option<Timestamp>,
+}

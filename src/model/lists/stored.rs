@@ -1,0 +1,218 @@
+//! The ranker's tensors in a stored model. Their names and shapes are a released format: only ever add to them.
+//!
+//! Format 1 has only those that start with `ranker.`, and its replicas read no others.
+
+use std::sync::Arc;
+
+use super::{
+    Blends, Grading, InterestCheckpoint, ItemSpace, ItemTable, MAX_WIDTH, Network, Ranker,
+    Sequences, Settled, Tuning, TypeWeights, Vocabulary,
+};
+use crate::data::Timestamp;
+use crate::kernels::LINE;
+use crate::model::FileError;
+use crate::model::file::{Reader, Writer};
+
+/// What replicas of format 1 raise the chance of a good rating to, in their lists.
+const RATING_POWER_OF_FORMAT_1: f32 = 0.25;
+
+impl Ranker {
+    pub fn write(&self, file: &mut Writer) {
+        let Ranker { tuning, space, .. } = self;
+        if let Some(grading) = &self.grading {
+            let (short_top, stretch) = grading.short_scale.unwrap_or_default();
+            file.vector(
+                "ranker.grading",
+                &[grading.liked, grading.fair, grading.deviation],
+            );
+            file.vector("lists.scale", &[grading.bottom, short_top, stretch]);
+        }
+        file.vector(
+            "ranker.tuning",
+            &[
+                tuning.regularisation,
+                tuning.confidence,
+                RATING_POWER_OF_FORMAT_1,
+            ],
+        );
+        file.vector(
+            "ranker.facts",
+            &[tuning.width as u64, self.tuned_on, self.personal.into()],
+        );
+        file.vector("ranker.served.keys", space.index.keys());
+        file.vector("ranker.served.weights", &space.weights);
+        file.rows("ranker.served.rows", tuning.width, &space.rows);
+
+        let (types, weights): (Vec<u32>, Vec<f32>) = self.types.0.iter().copied().unzip();
+        file.vector("lists.types.keys", &types);
+        file.vector("lists.types.weights", &weights);
+        file.vector(
+            "lists.settled",
+            self.settled
+                .map(|mark| [mark.items, mark.time])
+                .as_flattened(),
+        );
+        if let Some(sequences) = &self.sequences {
+            file.vector("sequences.span", &[sequences.span]);
+            sequences.after.write(file, "sequences.after");
+            sequences.near.write(file, "sequences.near");
+        }
+        if let Some(companions) = &self.companions {
+            companions.write(file, "companions");
+        }
+        if let Some(vocabulary) = &self.vocabulary {
+            vocabulary.write(file, tuning.width);
+        }
+        let Blends {
+            unseen,
+            repeats,
+            stranger,
+            leniency,
+        } = &self.blends;
+        file.vector("lists.leniency", &[*leniency]);
+        for (name, network) in [
+            ("blend.unseen", unseen),
+            ("blend.repeats", repeats),
+            ("blend.stranger", stranger),
+        ] {
+            if let Some(network) = network {
+                network.write(file, name);
+            }
+        }
+    }
+
+    pub fn read(file: &Reader) -> Result<Option<Ranker>, FileError> {
+        if !file.has_part("ranker") {
+            return Ok(None);
+        }
+        let settings = file.unsigned("ranker.tuning", &[3])?;
+        let facts = file.shaped::<u64>("ranker.facts", &[3])?;
+        let width = usize::try_from(facts[0]).unwrap_or(0);
+        let tuning = Tuning {
+            width,
+            regularisation: settings[0],
+            confidence: settings[1],
+        };
+        if !((LINE..=MAX_WIDTH).contains(&width)
+            && width.is_multiple_of(LINE)
+            && tuning.regularisation > 0.0)
+        {
+            return Err(FileError::damaged("the ranker's settings are impossible"));
+        }
+        let space = read_space(file, width)?;
+        let mut ranker = Ranker {
+            grading: read_grading(file)?,
+            types: TypeWeights::default(),
+            tuning,
+            tuned_on: facts[1],
+            personal: facts[2] != 0,
+            sequences: None,
+            companions: None,
+            vocabulary: None,
+            blends: Blends {
+                unseen: Network::read(file, "blend.unseen")?,
+                repeats: Network::read(file, "blend.repeats")?,
+                stranger: Network::read(file, "blend.stranger")?,
+                leniency: 0.0,
+            },
+            settled: [Settled {
+                items: space
+                    .index
+                    .keys()
+                    .iter()
+                    .max()
+                    .map_or(0, |last| last.saturating_add(1)),
+                time: 0,
+            }; 2],
+            space: Arc::new(space),
+        };
+        if file.has_part("lists") {
+            let types: Vec<u32> = file.vector("lists.types.keys")?;
+            let weights = file.unsigned("lists.types.weights", &[types.len()])?;
+            ranker.types = TypeWeights(types.into_iter().zip(weights).collect());
+            ranker.blends.leniency = file.unsigned("lists.leniency", &[1])?[0].min(1.0);
+            let marks: Vec<u32> = file.shaped("lists.settled", &[4])?;
+            ranker.settled = [0, 2].map(|at| Settled {
+                items: marks[at],
+                time: marks[at + 1],
+            });
+        }
+        if file.has_part("sequences") {
+            ranker.sequences = Some(Arc::new(Sequences {
+                after: ItemTable::read(file, "sequences.after")?,
+                near: ItemTable::read(file, "sequences.near")?,
+                span: file.shaped("sequences.span", &[1])?[0],
+            }));
+        }
+        if file.has_part("companions") {
+            ranker.companions = Some(Arc::new(ItemTable::read(file, "companions")?));
+        }
+        if file.has_part("words") {
+            ranker.vocabulary = Some(Arc::new(Vocabulary::read(file, width)?));
+        }
+        Ok(Some(ranker))
+    }
+}
+
+fn read_space(file: &Reader, width: usize) -> Result<ItemSpace, FileError> {
+    let keys = file.vector::<u32>("ranker.served.keys")?;
+    let weights = file.unsigned("ranker.served.weights", &[keys.len()])?;
+    let space = ItemSpace::new(
+        &keys,
+        &weights,
+        &file.rows("ranker.served.rows", keys.len(), width)?,
+        width,
+    );
+    let mut distinct = keys;
+    distinct.sort_unstable();
+    if distinct.windows(2).any(|pair| pair[0] == pair[1]) {
+        return Err(FileError::damaged("the ranker has two rows for one item"));
+    }
+    Ok(space)
+}
+
+fn read_grading(file: &Reader) -> Result<Option<Grading>, FileError> {
+    if !file.has("ranker.grading") {
+        return Ok(None);
+    }
+    let grades = file.shaped::<f64>("ranker.grading", &[3])?;
+    let mut grading = Grading {
+        liked: grades[0],
+        fair: grades[1],
+        deviation: grades[2],
+        // Format 1 does not store it.
+        bottom: grades[1] - 2.0 * grades[2],
+        short_scale: None,
+    };
+    if file.has("lists.scale") {
+        let scale = file.shaped::<f64>("lists.scale", &[3])?;
+        grading.bottom = scale[0];
+        grading.short_scale = (scale[2] >= 1.0).then_some((scale[1], scale[2]));
+    }
+    if grading.deviation <= 0.0 {
+        return Err(FileError::damaged("the ranker's grading is impossible"));
+    }
+    Ok(Some(grading))
+}
+
+impl InterestCheckpoint {
+    pub fn write(&self, file: &mut Writer, width: usize) {
+        file.vector("ranker.checkpoint.keys", &self.keys);
+        file.rows("ranker.checkpoint.rows", width, &self.rows);
+        if let Some(cut) = self.cut {
+            file.vector("lists.checkpoint.cut", &[cut.micros() as u64]);
+        }
+    }
+
+    pub fn read(file: &Reader, width: usize) -> Result<InterestCheckpoint, FileError> {
+        let keys = file.vector("ranker.checkpoint.keys")?;
+        let rows = file.rows("ranker.checkpoint.rows", keys.len(), width)?;
+        let mut cut = None;
+        if file.has("lists.checkpoint.cut") {
+            cut = Some(Timestamp::from_micros(
+                file.shaped::<u64>("lists.checkpoint.cut", &[1])?[0] as i64,
+            ));
+        }
+        Ok(InterestCheckpoint { keys, rows, cut })
+    }
+}

@@ -1,0 +1,85 @@
+//! All that one list may go by. What several sources need is worked out once, here.
+
+use super::Recommender;
+use super::breadth::Breadth;
+use super::estimate::Estimator;
+use super::profile::Profile;
+use super::trending::Trending;
+use super::word_profile::WordProfile;
+use crate::data::{Dataset, Item};
+use crate::model::{Interest, Ranker};
+
+/// How quickly picks fade, by each step back, for what the user is after now and for their lasting taste.
+pub const RECENT_DECAY: f32 = 0.5;
+pub const LASTING_DECAY: f32 = 0.98;
+/// The most picks whose words are read.
+const WORD_PICKS: usize = 100;
+
+pub struct Evidence<'a, 'r> {
+    pub dataset: &'a Dataset,
+    pub ranker: &'a Ranker,
+    pub profile: &'r Profile<'a>,
+    pub estimator: Option<&'r Estimator<'a>>,
+    pub trending: Trending<'a>,
+    pub breadth: Breadth,
+    /// Whether the list may hold items that the user has had.
+    pub allows_repeats: bool,
+    /// The user's place among the interest factors.
+    pub interest: Option<Interest>,
+    pub words: Option<WordProfile<'a>>,
+}
+
+impl<'a, 'r> Evidence<'a, 'r> {
+    pub fn new(
+        source: &Recommender<'a>,
+        ranker: &'a Ranker,
+        profile: &'r Profile<'a>,
+        estimator: Option<&'r Estimator<'a>>,
+        allows_repeats: bool,
+    ) -> Evidence<'a, 'r> {
+        let dataset = source.dataset;
+        let targets = profile.picks.iter().map(|pick| (pick.item, pick.strength));
+        Evidence {
+            dataset,
+            ranker,
+            profile,
+            estimator,
+            trending: Trending::new(dataset, dataset.trends()),
+            breadth: Breadth::of(dataset),
+            allows_repeats,
+            interest: ranker.space.place(ranker.tuning.confidence, targets),
+            words: word_profile(dataset, ranker, profile),
+        }
+    }
+
+    /// The user's interest in the item by its words alone, on the scale of [`crate::model::ItemSpace::interest`].
+    pub fn interest_by_words(&self, item: Item) -> f32 {
+        self.words
+            .as_ref()
+            .zip(self.interest.as_ref())
+            .map_or(0.0, |(words, interest)| words.interest(item, interest))
+    }
+}
+
+fn word_profile<'a>(
+    dataset: &'a Dataset,
+    ranker: &'a Ranker,
+    profile: &Profile,
+) -> Option<WordProfile<'a>> {
+    if dataset.catalogue().term_count() == 0 {
+        return None;
+    }
+    let recent = profile
+        .weights(RECENT_DECAY, WORD_PICKS)
+        .into_iter()
+        .chain(std::iter::repeat(0.0));
+    let weights = recent.zip(profile.weights(LASTING_DECAY, WORD_PICKS));
+    let items = profile
+        .picks
+        .iter()
+        .zip(weights)
+        .filter_map(|(pick, (recent, lasting))| {
+            Some((dataset.item(pick.item)?, [recent, lasting]))
+        });
+    WordProfile::new(ranker.vocabulary.as_deref(), items)
+}

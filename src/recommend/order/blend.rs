@@ -1,0 +1,129 @@
+//! Asks every source for its candidates, and has each describe them all.
+
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use crate::data::{Dataset, Item, ItemKey};
+use crate::model::Network;
+use crate::recommend::evidence::Evidence;
+use crate::recommend::filter::Filter;
+use crate::recommend::sources::{Nominations, SOURCES, Source, feature_count, features};
+
+/// Where the catalogue, or a filter's part of it, has no more items than these, all of them are candidates.
+const SMALL_CATALOGUE: usize = 200;
+const SMALL_POOL: usize = 500;
+
+/// The weights that serve until there is enough past to fit on.
+pub fn built_in_blend(with_times: bool) -> &'static Network {
+    static WITH: LazyLock<Network> =
+        LazyLock::new(|| Network::linear(features().map(|feature| feature.with_times).collect()));
+    static WITHOUT: LazyLock<Network> = LazyLock::new(|| {
+        Network::linear(features().map(|feature| feature.without_times).collect())
+    });
+    if with_times { &WITH } else { &WITHOUT }
+}
+
+pub struct Candidates<'a> {
+    /// In order of key.
+    pub items: Vec<Item<'a>>,
+    /// A row for each item.
+    pub features: Vec<f32>,
+    /// Whether these are all that the list may hold.
+    pub is_complete: bool,
+}
+
+/// The sources that have something to say for one list, each with its features' place in a row.
+pub struct Panel<'e> {
+    sources: Vec<(Box<dyn Source + 'e>, Range<usize>)>,
+}
+
+impl<'e> Panel<'e> {
+    pub fn consult(evidence: &'e Evidence<'e, 'e>) -> Panel<'e> {
+        let mut sources = Vec::with_capacity(SOURCES.len());
+        let mut start = 0;
+        for kind in &SOURCES {
+            let end = start + kind.features.len();
+            sources.extend((kind.consult)(evidence).map(|source| (source, start..end)));
+            start = end;
+        }
+        Panel { sources }
+    }
+
+    /// Each source names about `depth` items for each of its scores. `extra` are candidates too, if the filter agrees.
+    pub fn candidates<'a>(
+        &self,
+        evidence: &Evidence<'a, '_>,
+        filter: &Filter<'a, '_>,
+        depth: usize,
+        extra: &[ItemKey],
+    ) -> Candidates<'a> {
+        let mut all = filter.pool(SMALL_POOL);
+        if all.is_none() && evidence.dataset.item_count() <= SMALL_CATALOGUE {
+            all = Some(evidence.dataset.items().map(|item| item.key).collect());
+        }
+        let is_complete = all.is_some();
+        let keys = all.unwrap_or_else(|| self.nominate(evidence.dataset, filter, depth, extra));
+        let items: Vec<Item> = keys
+            .into_iter()
+            .filter_map(|key| filter.admit(key))
+            .collect();
+        let width = feature_count();
+        let mut features = vec![0.0; items.len() * width];
+        for (source, columns) in &self.sources {
+            for (&item, row) in items.iter().zip(features.chunks_exact_mut(width)) {
+                source.describe(item, &mut row[columns.clone()]);
+            }
+        }
+        Candidates {
+            items,
+            features,
+            is_complete,
+        }
+    }
+
+    fn nominate(
+        &self,
+        dataset: &Dataset,
+        filter: &Filter,
+        depth: usize,
+        extra: &[ItemKey],
+    ) -> Vec<ItemKey> {
+        // Reading a pool grows with its size, and a search with the catalogue's size divided by that.
+        let pool = filter.pool(16 * dataset.item_count().isqrt());
+        let mut nominations = Nominations {
+            filter,
+            pool: pool.as_deref(),
+            least_boost: 0.0,
+            depth,
+            keys: extra.to_vec(),
+        };
+        self.sources
+            .iter()
+            .for_each(|(source, _)| source.nominate(&mut nominations));
+        // A boost may lift what no source would name, and burying may leave too few.
+        if filter.has_boosts() {
+            nominations.least_boost = if filter.highest_boost() > 1.0 {
+                1.0_f64.next_up()
+            } else {
+                1.0
+            };
+            self.sources
+                .iter()
+                .for_each(|(source, _)| source.nominate(&mut nominations));
+            nominations.keys.extend(filter.boosted_items(SMALL_POOL));
+        }
+        let mut keys = nominations.keys;
+        keys.sort_unstable();
+        keys.dedup();
+        keys
+    }
+
+    /// How much each of the user's picks speaks for the item.
+    pub fn credits(&self, item: Item, picks: usize) -> Vec<f32> {
+        let mut credits = vec![0.0; picks];
+        self.sources
+            .iter()
+            .for_each(|(source, _)| source.credit(item, &mut credits));
+        credits
+    }
+}

@@ -1,0 +1,119 @@
+//! The blended part of a list. The first places come from few candidates; only a deep page pays for many.
+
+use super::aversion::Aversion;
+use super::blend::{Candidates, Panel, built_in_blend};
+use super::newcomers;
+use super::ranking::{Ranking, sort};
+use crate::data::Item;
+use crate::model::Network;
+use crate::recommend::evidence::Evidence;
+use crate::recommend::filter::Filter;
+use crate::recommend::sources::feature_count;
+
+/// The places that the first round fills.
+const FIRST_PLACES: usize = 30;
+/// How many items each source names in it, and how many places it fills.
+const SECOND_ROUND: (usize, usize) = (300, 1000);
+/// The share of a stranger's list that goes by the built-in mix of trends. A past without bursts teaches the
+/// network to ignore them, and the first one should show all the same.
+const BUILT_IN_SHARE: f64 = 0.15;
+/// A newcomer whose chance boosts and dislikes cut to this share gets no place of its own.
+const BURIED: f64 = 0.2;
+
+pub fn fill_with_blend<'a>(
+    ranking: &mut Ranking<'a>,
+    filter: &mut Filter<'a, '_>,
+    evidence: &Evidence<'a, '_>,
+    panel: &Panel,
+) {
+    let newcomers = newcomers::nominate(evidence);
+    let aversion = Aversion::new(evidence);
+    let is_stranger = evidence.profile.is_blank();
+    let rounds = [(evidence.breadth.depth, FIRST_PLACES), SECOND_ROUND];
+    for (depth, places) in &rounds[..if is_stranger { 1 } else { rounds.len() }] {
+        if ranking.room() == 0 {
+            return;
+        }
+        let candidates = panel.candidates(evidence, filter, *depth, &newcomers);
+        let mut chances = chances(evidence, &candidates);
+        newcomers::order_unchosen_by_words(evidence, &candidates.items, &mut chances);
+
+        let mut entries: Vec<(f64, Item)> = chances.into_iter().zip(candidates.items).collect();
+        // Of an item without people nothing is known, unless its words match the user's.
+        let has_words = |item: Item| {
+            evidence.words.as_ref().is_some_and(|words| {
+                words.matches(item).lasting > 0.0 || evidence.interest_by_words(item) != 0.0
+            })
+        };
+        entries
+            .retain(|&(_, item)| evidence.dataset.trends().people(item.key) > 0 || has_words(item));
+        for entry in &mut entries {
+            entry.0 *= filter.boost(entry.1);
+        }
+        sort(&mut entries);
+        if let Some(aversion) = &aversion {
+            // A newcomer may be lifted from any place.
+            let needed = if newcomers.is_empty() {
+                ranking.room()
+            } else {
+                entries.len()
+            };
+            aversion.reorder(&mut entries, needed);
+        }
+        newcomers::give_places(evidence, &mut entries, |item| {
+            let dislike = aversion.as_ref().map(|aversion| aversion.factor(item));
+            filter.boost(item) * dislike.unwrap_or(1.0) > BURIED
+        });
+        if candidates.is_complete {
+            return ranking.append(filter, entries);
+        }
+        entries.truncate(*places);
+        ranking.append(filter, entries);
+    }
+}
+
+/// The chance of each candidate to be picked next. They add up to 1.
+fn chances(evidence: &Evidence, candidates: &Candidates) -> Vec<f64> {
+    let popularity = || {
+        let trending = &evidence.trending;
+        let popularity = |item: &Item| {
+            trending.mix_of(trending.trends.counts(item.key)) * trending.approval(*item)
+        };
+        normalised(candidates.items.iter().map(popularity).collect())
+    };
+    let blends = &evidence.ranker.blends;
+    if evidence.profile.picks.is_empty() {
+        let Some(network) = &blends.stranger else {
+            return popularity();
+        };
+        let mix = |(fitted, built_in)| (1.0 - BUILT_IN_SHARE) * fitted + BUILT_IN_SHARE * built_in;
+        return softmax(network, candidates)
+            .into_iter()
+            .zip(popularity())
+            .map(mix)
+            .collect();
+    }
+    let repeats = blends.repeats.as_ref().filter(|_| evidence.allows_repeats);
+    let built_in = built_in_blend(evidence.ranker.sequences.is_some());
+    softmax(
+        repeats.or(blends.unseen.as_ref()).unwrap_or(built_in),
+        candidates,
+    )
+}
+
+fn softmax(network: &Network, candidates: &Candidates) -> Vec<f64> {
+    let logits = network.logits(&candidates.features, feature_count());
+    let highest = logits.iter().copied().fold(f32::MIN, f32::max);
+    normalised(
+        logits
+            .into_iter()
+            .map(|logit| f64::from((logit - highest).max(-80.0).exp()))
+            .collect(),
+    )
+}
+
+fn normalised(mut values: Vec<f64>) -> Vec<f64> {
+    let total = values.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    values.iter_mut().for_each(|value| *value /= total);
+    values
+}

@@ -1,0 +1,340 @@
+//! What a list knows of its user: what they chose and what they turned down, from a bounded part of their history.
+
+use std::borrow::Cow;
+use std::cmp::Reverse;
+use std::time::Duration;
+
+use hashbrown::HashMap;
+
+use super::{ListRequest, Recommender};
+use crate::data::{Dataset, Event, History, ItemKey, Rating, Ratings, Timestamp, TypeKey, UserKey};
+use crate::model::{Grade, Grading};
+
+/// Only so many of the newest are read, so that a crawler's list costs no more than anybody's.
+const RATINGS_READ: usize = 2048;
+pub const EVENTS_READ: usize = 600;
+const MOST_DISLIKES: usize = 16;
+/// A poor rating keeps half of its strength once this many picks have come with or after it.
+const DISLIKE_FADING_PICKS: f32 = 20.0;
+/// A pick that is years older than the user's newest keeps this share of its strength.
+const FADED_STRENGTH: f32 = 0.2;
+const FADING_SECONDS: f32 = 2.0 * 365.0 * 86_400.0;
+const SITTING: Duration = Duration::from_secs(3600);
+/// Stands for a type that only the request has.
+const UNKNOWN_TYPE: TypeKey = TypeKey::MAX;
+
+/// An item that the user chose.
+#[derive(Debug, Clone, Copy)]
+pub struct Pick {
+    pub item: ItemKey,
+    /// Of the newest action.
+    pub time: Timestamp,
+    /// Above 0, and up to 1: by its rating or its strongest type of event, and less if it is old.
+    pub strength: f32,
+    pub origin: Origin,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Origin {
+    Rating(f64),
+    Event(TypeKey),
+    /// A place in the request's events.
+    GivenEvent(usize),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Dislike {
+    pub item: ItemKey,
+    /// Up to 1.
+    pub strength: f32,
+    /// Of a poor rating, which fades. A dismissal asks for less of the same outright, and does not.
+    rated_at: Option<Timestamp>,
+}
+
+/// One of the request's events, for an item that exists.
+#[derive(Debug, Clone, Copy)]
+pub struct GivenEvent {
+    pub event: Event,
+    pub is_negative: bool,
+    /// Its place in the request's events.
+    pub place: usize,
+}
+
+pub struct Profile<'a> {
+    pub user: Option<UserKey>,
+    pub history: History<'a>,
+    /// The stored ratings, overlaid with those in the request.
+    pub ratings: Cow<'a, Ratings>,
+    pub given_events: Vec<GivenEvent>,
+    /// In this user's units.
+    pub grading: Option<Grading>,
+    /// Each item once, newest first.
+    pub picks: Vec<Pick>,
+    /// The strongest first.
+    pub dislikes: Vec<Dislike>,
+}
+
+impl<'a> Profile<'a> {
+    pub fn stranger() -> Profile<'static> {
+        let history = History::empty();
+        Profile {
+            user: None,
+            history,
+            ratings: Cow::Borrowed(history.ratings),
+            given_events: Vec::new(),
+            grading: None,
+            picks: Vec::new(),
+            dislikes: Vec::new(),
+        }
+    }
+
+    pub fn of(source: &Recommender<'a>, request: &ListRequest) -> Profile<'a> {
+        let dataset = source.dataset;
+        let user = request.user.as_deref().and_then(|id| dataset.user_key(id));
+        let history = user.map_or(History::empty(), |key| dataset.history(key));
+        // Later than all that is stored.
+        let now = Timestamp::from_second(dataset.now().saturating_add(1));
+        let mut ratings = Cow::Borrowed(history.ratings);
+        if !request.ratings.is_empty() {
+            let given = request.ratings.iter().filter_map(|(id, value)| {
+                Some(Rating {
+                    item: dataset.item_by_id(id)?.key,
+                    value: value + 0.0,
+                    time: now,
+                })
+            });
+            ratings = Cow::Owned(history.ratings.with(&given.collect::<Vec<_>>()));
+        }
+        let grading = source
+            .ranker
+            .and_then(|ranker| ranker.grading)
+            .or_else(|| Grading::rough(dataset));
+        let mut profile = Profile {
+            user,
+            history,
+            grading: grading.map(|grading| grading.for_user(&ratings)),
+            ratings,
+            given_events: given_events(dataset, request, now),
+            picks: Vec::new(),
+            dislikes: Vec::new(),
+        };
+        profile.read_events(source);
+        profile.read_ratings();
+        if source
+            .ranker
+            .is_some_and(|ranker| ranker.sequences.is_none())
+        {
+            profile.merge_last_sitting();
+        }
+        profile.settle();
+        profile
+    }
+
+    /// Whether the user has neither chosen nor turned down anything.
+    pub fn is_blank(&self) -> bool {
+        self.picks.is_empty() && self.dislikes.is_empty()
+    }
+
+    /// Whether the picks were made at more than one moment.
+    pub fn is_ordered(&self) -> bool {
+        self.picks
+            .first()
+            .zip(self.picks.last())
+            .is_some_and(|(newest, oldest)| newest.time != oldest.time)
+    }
+
+    /// Weights for up to `most` of the newest picks, which add up to 1. Each step back counts `decay` times the last,
+    /// and the picks of one moment, such as a basket, share their steps evenly.
+    pub fn weights(&self, decay: f32, most: usize) -> Vec<f32> {
+        let mut weights = Vec::with_capacity(most.min(self.picks.len()));
+        let mut step = 1.0;
+        for moment in self.picks[..most.min(self.picks.len())].chunk_by(|a, b| a.time == b.time) {
+            let mut sum = 0.0;
+            for _ in moment {
+                sum += step;
+                step *= decay;
+            }
+            if sum < 0.02 {
+                break;
+            }
+            weights.extend(
+                moment
+                    .iter()
+                    .map(|pick| pick.strength * sum / moment.len() as f32),
+            );
+        }
+        let total: f32 = weights.iter().sum();
+        weights.iter_mut().for_each(|weight| *weight /= total);
+        weights
+    }
+
+    fn read_events(&mut self, source: &Recommender) {
+        let given = self.given_events.iter().rev().map(|given| {
+            (
+                given.event,
+                given.is_negative,
+                Origin::GivenEvent(given.place),
+            )
+        });
+        let stored = self.history.events.iter().rev().map(|event| {
+            (
+                event,
+                source.dataset.is_negative(event.kind),
+                Origin::Event(event.kind),
+            )
+        });
+        let mut places: HashMap<ItemKey, usize> = HashMap::new();
+        for (event, is_negative, origin) in given.chain(stored).take(EVENTS_READ) {
+            if is_negative {
+                self.dislikes.push(Dislike {
+                    item: event.item,
+                    strength: 1.0,
+                    rated_at: None,
+                });
+                continue;
+            }
+            let strength = source
+                .ranker
+                .map_or(1.0, |ranker| ranker.types.of(event.kind));
+            let place = *places.entry(event.item).or_insert(self.picks.len());
+            match self.picks.get_mut(place) {
+                None => self.picks.push(Pick {
+                    item: event.item,
+                    time: event.time,
+                    strength,
+                    origin,
+                }),
+                Some(pick) if strength > pick.strength => {
+                    *pick = Pick {
+                        strength,
+                        origin,
+                        ..*pick
+                    }
+                }
+                Some(_) => {}
+            }
+        }
+    }
+
+    /// A rating says more than any event for the same item.
+    fn read_ratings(&mut self) {
+        let from_events = self.picks.len();
+        let dismissed: Vec<ItemKey> = self.dislikes.iter().map(|dislike| dislike.item).collect();
+        let places: HashMap<ItemKey, usize> =
+            self.picks.iter().map(|pick| pick.item).zip(0..).collect();
+        let grade = |rating: Rating| {
+            (
+                rating,
+                self.grading
+                    .map_or(Grade::Liked, |grading| grading.grade(rating.value)),
+            )
+        };
+        let rated = self.ratings.iter().rev().take(RATINGS_READ).map(grade);
+        let unrated = self
+            .history
+            .unrated
+            .iter()
+            .rev()
+            .take(EVENTS_READ)
+            .map(|rating| (rating, Grade::Fair));
+        self.picks.reserve(self.ratings.len().min(RATINGS_READ));
+        for (Rating { item, value, time }, grade) in rated.chain(unrated) {
+            let pick = Pick {
+                item,
+                time,
+                strength: grade.target(),
+                origin: Origin::Rating(value),
+            };
+            if grade == Grade::Poor {
+                let strength = self.grading.map_or(0.0, |grading| grading.distaste(value));
+                self.dislikes.push(Dislike {
+                    item,
+                    strength,
+                    rated_at: Some(time),
+                });
+            }
+            match if from_events > 0 {
+                places.get(&item)
+            } else {
+                None
+            } {
+                Some(&place) => {
+                    self.picks[place] = Pick {
+                        time: time.max(self.picks[place].time),
+                        ..pick
+                    }
+                }
+                None => self.picks.push(pick),
+            }
+        }
+        self.picks
+            .retain(|pick| pick.strength > 0.0 && !dismissed.contains(&pick.item));
+    }
+
+    /// Where the data had no times, nothing says that the order of one sitting's ratings means anything.
+    fn merge_last_sitting(&mut self) {
+        let is_rating = |pick: &&mut Pick| matches!(pick.origin, Origin::Rating(_));
+        let Some(newest) = self
+            .picks
+            .iter_mut()
+            .filter(is_rating)
+            .map(|pick| pick.time)
+            .max()
+        else {
+            return;
+        };
+        let start = newest.minus(SITTING);
+        for pick in self
+            .picks
+            .iter_mut()
+            .filter(is_rating)
+            .filter(|pick| pick.time >= start)
+        {
+            pick.time = newest;
+        }
+    }
+
+    fn settle(&mut self) {
+        self.picks.sort_by_key(|pick| Reverse(pick.time));
+        if self.is_ordered() {
+            let newest = self.picks[0].time.second();
+            for pick in &mut self.picks {
+                let age = (newest - pick.time.second()) as f32 / FADING_SECONDS;
+                pick.strength *= FADED_STRENGTH + (1.0 - FADED_STRENGTH) / (1.0 + age * age);
+            }
+        }
+        for dislike in &mut self.dislikes {
+            if let Some(time) = dislike.rated_at {
+                let since = self.picks.partition_point(|pick| pick.time >= time);
+                dislike.strength /= 1.0 + (since as f32 / DISLIKE_FADING_PICKS).powi(4);
+            }
+        }
+        self.dislikes
+            .sort_by(|a, b| b.strength.total_cmp(&a.strength));
+        self.dislikes.truncate(MOST_DISLIKES);
+    }
+}
+
+fn given_events(dataset: &Dataset, request: &ListRequest, mut time: Timestamp) -> Vec<GivenEvent> {
+    let mut given = Vec::with_capacity(request.events.len());
+    for (place, (id, name)) in request.events.iter().enumerate() {
+        let Some(item) = dataset.item_by_id(id) else {
+            continue;
+        };
+        time = time.next_micro();
+        let kind = dataset
+            .type_named(name)
+            .map_or(UNKNOWN_TYPE, |kind| kind.key);
+        let is_negative = dataset.rules().negative_types.contains(name);
+        given.push(GivenEvent {
+            event: Event {
+                time,
+                item: item.key,
+                kind,
+            },
+            is_negative,
+            place,
+        });
+    }
+    given
+}

@@ -1,0 +1,201 @@
+//! The live hit rate: was each new pick in that user's top ten just before, and would plain popularity have had it?
+
+use std::collections::VecDeque;
+use std::num::NonZeroU32;
+use std::sync::Arc;
+
+use governor::{DefaultDirectRateLimiter, Quota, RateLimiter};
+use parking_lot::Mutex;
+use serde::Serialize;
+use tokio::sync::mpsc;
+use utoipa::ToSchema;
+
+use super::snapshot::Snapshot;
+use super::tasks::{blocking, spawn_vital};
+use crate::data::{Batch, EventBatch, Horizon, Item, Timestamp};
+use crate::model::{Grade, Grading};
+use crate::recommend::ListRequest;
+
+const PICKS_PER_SECOND: NonZeroU32 = NonZeroU32::new(20).unwrap();
+/// The rates are over this many of the latest sampled picks.
+const WINDOW: usize = 2000;
+const SLICES: usize = 20;
+const FEWEST_IN_SLICE: usize = 10;
+/// Lists are clearly behind at this share of popularity's hits, by this many standard errors.
+const BEHIND_RATIO: f64 = 0.9;
+const BEHIND_MARGIN: f64 = 3.0;
+
+/// Of a sample of this replica's recent picks: events and good ratings that arrived one by one, for items that
+/// were new to their user.
+#[derive(Debug, Clone, Serialize, ToSchema)]
+#[schema(as = Live)]
+pub struct HitRates {
+    /// The size of the sample, up to 2,000. It starts afresh with the process.
+    pub picks: usize,
+    /// The share that stood in that user's top ten just before. Null without picks.
+    #[schema(required)]
+    pub hit_rate: Option<f64>,
+    /// The share that stood among the ten all-time most popular items that the user had not had.
+    #[schema(required)]
+    pub popular_hit_rate: Option<f64>,
+    /// The same for up to twenty parts of the sample, oldest first.
+    #[schema(inline)]
+    pub history: Vec<Slice>,
+    #[serde(skip)]
+    pub is_behind: bool,
+}
+
+#[derive(Debug, Clone, Serialize, ToSchema)]
+pub struct Slice {
+    /// When its last pick came.
+    #[schema(value_type = String, format = DateTime)]
+    until: Timestamp,
+    picks: usize,
+    hit_rate: f64,
+    popular_hit_rate: f64,
+}
+
+/// A write that may be a pick, with the snapshot from before it.
+pub struct Candidate {
+    before: Arc<Snapshot>,
+    user: String,
+    item: String,
+}
+
+#[derive(Clone, Copy)]
+struct Outcome {
+    time: Timestamp,
+    is_hit: bool,
+    is_popular_hit: bool,
+}
+
+pub struct HitCounter {
+    limiter: DefaultDirectRateLimiter,
+    queue: mpsc::Sender<Candidate>,
+    outcomes: Arc<Mutex<VecDeque<Outcome>>>,
+}
+
+impl HitCounter {
+    pub fn start() -> HitCounter {
+        let (queue, queued) = mpsc::channel(PICKS_PER_SECOND.get() as usize);
+        let outcomes = Arc::default();
+        spawn_vital("hit rate", judge_all(queued, Arc::clone(&outcomes)));
+        HitCounter {
+            limiter: RateLimiter::direct(Quota::per_second(PICKS_PER_SECOND)),
+            queue,
+            outcomes,
+        }
+    }
+
+    pub fn sample_rating(&self, before: &Arc<Snapshot>, batch: &Batch) -> Option<Candidate> {
+        let [row] = batch.rows[..] else { return None };
+        let grading = before
+            .recommender()
+            .ranker
+            .and_then(|ranker| ranker.grading)
+            .or_else(|| Grading::rough(&before.dataset));
+        let is_good = grading.is_none_or(|grading| grading.grade(row.value) == Grade::Liked);
+        is_good
+            .then(|| self.sample(before, batch.users.get(row.user), batch.items.get(row.item)))?
+    }
+
+    pub fn sample_event(&self, before: &Arc<Snapshot>, batch: &EventBatch) -> Option<Candidate> {
+        let [row] = batch.rows[..] else { return None };
+        let is_negative = before
+            .dataset
+            .rules()
+            .negative_types
+            .iter()
+            .any(|name| name == batch.types.get(row.kind));
+        (!is_negative)
+            .then(|| self.sample(before, batch.users.get(row.user), batch.items.get(row.item)))?
+    }
+
+    fn sample(&self, before: &Arc<Snapshot>, user: &str, item: &str) -> Option<Candidate> {
+        let dataset = &before.dataset;
+        if dataset
+            .item_key(item)
+            .is_some_and(|item| dataset.history_of(user).has_item(item))
+        {
+            return None;
+        }
+        self.limiter.check().ok()?;
+        Some(Candidate {
+            before: before.clone(),
+            user: user.into(),
+            item: item.into(),
+        })
+    }
+
+    /// For a write that was stored. It never waits: a pick that finds the queue full is left out.
+    pub fn count(&self, candidate: Option<Candidate>) {
+        if let Some(candidate) = candidate {
+            self.queue.try_send(candidate).ok();
+        }
+    }
+
+    pub fn rates(&self) -> HitRates {
+        let outcomes: Vec<Outcome> = self.outcomes.lock().iter().copied().collect();
+        let count =
+            |is_counted: fn(&&Outcome) -> bool| outcomes.iter().filter(is_counted).count() as f64;
+        let only_ours = count(|outcome| outcome.is_hit && !outcome.is_popular_hit);
+        let only_popular = count(|outcome| outcome.is_popular_hit && !outcome.is_hit);
+        let whole = slice(&outcomes);
+        // McNemar's test: only the picks on which the two differ tell them apart.
+        let is_clear = only_popular - only_ours > BEHIND_MARGIN * (only_popular + only_ours).sqrt();
+        HitRates {
+            picks: outcomes.len(),
+            hit_rate: whole.as_ref().map(|whole| whole.hit_rate),
+            popular_hit_rate: whole.as_ref().map(|whole| whole.popular_hit_rate),
+            history: outcomes
+                .chunks(outcomes.len().div_ceil(SLICES).max(FEWEST_IN_SLICE))
+                .filter_map(slice)
+                .collect(),
+            is_behind: is_clear
+                && whole
+                    .is_some_and(|whole| whole.hit_rate < BEHIND_RATIO * whole.popular_hit_rate),
+        }
+    }
+}
+
+fn slice(outcomes: &[Outcome]) -> Option<Slice> {
+    let share = |is_hit: fn(&&Outcome) -> bool| {
+        outcomes.iter().filter(is_hit).count() as f64 / outcomes.len() as f64
+    };
+    Some(Slice {
+        until: outcomes.last()?.time,
+        picks: outcomes.len(),
+        hit_rate: share(|outcome| outcome.is_hit),
+        popular_hit_rate: share(|outcome| outcome.is_popular_hit),
+    })
+}
+
+async fn judge_all(mut queued: mpsc::Receiver<Candidate>, outcomes: Arc<Mutex<VecDeque<Outcome>>>) {
+    while let Some(candidate) = queued.recv().await {
+        if let Ok(outcome) = blocking(move || judge(&candidate)).await {
+            let mut outcomes = outcomes.lock();
+            if outcomes.len() == WINDOW {
+                outcomes.pop_front();
+            }
+            outcomes.push_back(outcome);
+        }
+    }
+}
+
+fn judge(Candidate { before, user, item }: &Candidate) -> Outcome {
+    let recommender = before.recommender();
+    let request = ListRequest::top_ten(user);
+    let is_pick = |listed: &Item| listed.id() == item;
+    Outcome {
+        time: Timestamp::now(),
+        is_hit: recommender
+            .recommend(&request)
+            .entries
+            .iter()
+            .any(|entry| is_pick(&entry.item)),
+        is_popular_hit: recommender
+            .most_chosen(&request, Horizon::Ever)
+            .iter()
+            .any(is_pick),
+    }
+}

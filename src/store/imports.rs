@@ -1,0 +1,72 @@
+//! Storing a whole file, all or nothing, while other writes go on.
+
+use super::database::{Access, Database, Tx};
+use super::resolve::{Import, resolve};
+use super::value::params;
+use super::{Result, Seq, blobs, change, feed};
+
+/// An import of up to this many rows is written like any other request.
+const SMALL_IMPORT: usize = 2_000;
+
+/// With a `digest`, a file that has been stored before is not stored again, and gets the position that it had then.
+///
+/// A large import numbers its ids and stages its rows in many short transactions, none of which shows.
+/// A user or item that is deleted meanwhile stays deleted, since its old key is in the staged rows.
+pub fn import(database: &dyn Database, import: Import, digest: Option<&str>) -> Result<Seq> {
+    if import.rows() <= SMALL_IMPORT {
+        return database.transact(Access::Write, |tx| {
+            once(tx, digest, |tx| {
+                let (seq, now) = feed::begin_entry(tx)?;
+                let changes = resolve(import, now, |table, ids| table.keys(tx, ids))?.collect();
+                feed::append(tx, seq, changes)
+            })
+        });
+    }
+    // The blob comes first: while it is loose, no id is reclaimed for being unused.
+    let staging = blobs::Staging::begin(database)?;
+    let now = database.transact(Access::Write, feed::stamp)?;
+    let changes = resolve(import, now, |table, ids| {
+        database.transact(Access::Write, |tx| {
+            staging.keep_alive(tx)?;
+            table.keys(tx, ids)
+        })
+    })?;
+    staging.store(change::encode_chunks(changes), |tx, blob| {
+        if digest
+            .map(|digest| find(tx, digest))
+            .transpose()?
+            .flatten()
+            .is_some()
+        {
+            blobs::discard(tx, blob.id)?;
+        }
+        once(tx, digest, |tx| feed::append_staged(tx, blob))
+    })
+}
+
+/// Where the file with this digest was stored, if it was.
+pub fn find(tx: &mut Tx, digest: &str) -> Result<Option<Seq>> {
+    tx.first(
+        "SELECT seq FROM imported_files WHERE digest = $1",
+        params![digest],
+    )
+}
+
+fn once(
+    tx: &mut Tx,
+    digest: Option<&str>,
+    store: impl FnOnce(&mut Tx) -> Result<Seq>,
+) -> Result<Seq> {
+    let Some(digest) = digest else {
+        return store(tx);
+    };
+    if let Some(seq) = find(tx, digest)? {
+        return Ok(seq);
+    }
+    let seq = store(tx)?;
+    tx.execute(
+        "INSERT INTO imported_files (seq, digest) VALUES ($1, $2)",
+        params![seq, digest],
+    )?;
+    Ok(seq)
+}

@@ -1,0 +1,142 @@
+//! One question's candidates and which of them were picked, kept small for fitting.
+
+use super::ndcg::ndcg;
+use crate::data::ItemKey;
+use crate::kernels::TopN;
+use crate::model::Network;
+use crate::recommend::{Choice, feature_count};
+
+pub struct Case {
+    /// A row for each candidate, each feature as a step between its lowest and highest value in this case.
+    levels: Vec<u8>,
+    lowest: Vec<f32>,
+    steps: Vec<f32>,
+    /// As in [`Choice`].
+    penalties: Vec<f32>,
+    pub is_answer: Vec<bool>,
+    /// Also those that no source named.
+    answers: usize,
+}
+
+impl Case {
+    /// `answers` are sorted.
+    pub fn new(choice: Choice, answers: &[ItemKey]) -> Case {
+        let candidates = choice.candidates;
+        let width = feature_count();
+        let mut lowest = candidates
+            .features
+            .get(..width)
+            .map_or(vec![0.0; width], <[f32]>::to_vec);
+        let mut highest = lowest.clone();
+        for row in candidates.features.chunks_exact(width) {
+            for ((lowest, highest), &value) in lowest.iter_mut().zip(&mut highest).zip(row) {
+                *lowest = lowest.min(value);
+                *highest = highest.max(value);
+            }
+        }
+        let steps: Vec<f32> = lowest
+            .iter()
+            .zip(highest)
+            .map(|(lowest, highest)| (highest - lowest) / 255.0)
+            .collect();
+        let mut levels = Vec::with_capacity(candidates.features.len());
+        for row in candidates.features.chunks_exact(width) {
+            levels.extend(
+                row.iter()
+                    .zip(&lowest)
+                    .zip(&steps)
+                    .map(|((value, lowest), step)| ((value - lowest) / step + 0.5) as u8),
+            );
+        }
+        let is_answer = candidates
+            .items
+            .iter()
+            .map(|item| answers.binary_search(&item.key).is_ok())
+            .collect();
+        Case {
+            levels,
+            lowest,
+            steps,
+            penalties: choice.penalties,
+            is_answer,
+            answers: answers.len(),
+        }
+    }
+
+    pub fn has_penalties(&self) -> bool {
+        !self.penalties.is_empty()
+    }
+
+    /// Whether there is anything to learn from it.
+    pub fn has_answer(&self) -> bool {
+        self.is_answer.contains(&true)
+    }
+
+    /// Replaces `features` with the candidates', each as `(value − mean) / scale`.
+    pub fn unpack(&self, means: &[f32], scales: &[f32], features: &mut Vec<f32>) {
+        let width = self.steps.len();
+        let offsets: Vec<f32> = (0..width)
+            .map(|at| (self.lowest[at] - means[at]) / scales[at])
+            .collect();
+        let steps: Vec<f32> = (0..width).map(|at| self.steps[at] / scales[at]).collect();
+        features.resize(self.levels.len(), 0.0);
+        for (row, levels) in features
+            .chunks_exact_mut(width)
+            .zip(self.levels.chunks_exact(width))
+        {
+            for (((value, &level), offset), step) in
+                row.iter_mut().zip(levels).zip(&offsets).zip(&steps)
+            {
+                *value = offset + step * f32::from(level);
+            }
+        }
+    }
+
+    pub fn features(&self) -> Vec<f32> {
+        let mut features = Vec::new();
+        self.unpack(
+            &vec![0.0; self.steps.len()],
+            &vec![1.0; self.steps.len()],
+            &mut features,
+        );
+        features
+    }
+
+    /// NDCG@10 of the candidates in the network's order.
+    pub fn gain(&self, network: &Network) -> f64 {
+        self.gain_with_aversion(network, 0.0)
+    }
+
+    /// The same, after this share of each penalty.
+    pub fn gain_with_aversion(&self, network: &Network, severity: f32) -> f64 {
+        let mut logits = network.logits(&self.features(), self.steps.len());
+        for (logit, penalty) in logits.iter_mut().zip(&self.penalties) {
+            *logit -= severity * penalty;
+        }
+        let mut best = TopN::new(10);
+        for (place, logit) in logits.into_iter().enumerate() {
+            best.offer(logit.into(), place);
+        }
+        let hits: Vec<bool> = best
+            .into_sorted()
+            .into_iter()
+            .map(|(_, place)| self.is_answer[place])
+            .collect();
+        ndcg(&hits, self.answers, 10)
+    }
+}
+
+#[cfg(test)]
+impl Case {
+    /// Its one feature falls by 0.1 from each candidate to the next, and the first is the answer.
+    pub fn descending(penalties: Vec<f32>) -> Case {
+        Case {
+            levels: (0..penalties.len() as u8).rev().collect(),
+            lowest: vec![0.0],
+            steps: vec![0.1],
+            is_answer: (0..penalties.len()).map(|place| place == 0).collect(),
+            penalties,
+            answers: 1,
+        }
+    }
+}

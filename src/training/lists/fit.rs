@@ -1,0 +1,228 @@
+//! Fits a network by Adam, on the softmax over each case's candidates. With few cases it stays near where it started.
+
+use super::case::Case;
+use crate::data::mix;
+use crate::kernels::{UNITS, Units, backward, dot, forward, level};
+use crate::model::Network;
+use crate::training::Observer;
+
+const BATCH: usize = 32;
+/// Passes over the cases, within these bounds on the number of steps.
+const EPOCHS: usize = 8;
+const STEPS: (usize, usize) = (100, 1200);
+const RATE: f32 = 0.02;
+/// Cases' worth of pull: of the linear weights toward the built-in ones, and of the hidden ones toward zero.
+const LINEAR_PULL: f32 = 10.0;
+const HIDDEN_PULL: f32 = 30.0;
+/// Candidates with a smaller slope than this are left out of the hidden layer's gradient.
+const LEAST_SLOPE: f32 = 2e-4;
+/// Cases that the features' means and ranges are taken from.
+const SURVEYED_CASES: usize = 1000;
+
+/// How each feature is distributed. Fitting works on `(value − mean) / scale`.
+struct Survey {
+    means: Vec<f32>,
+    scales: Vec<f32>,
+    lowest: Vec<f32>,
+    highest: Vec<f32>,
+}
+
+impl Survey {
+    fn of(cases: &[&Case], width: usize) -> Survey {
+        let mut sums = vec![(0.0, 0.0); width];
+        let mut lowest = vec![f32::MAX; width];
+        let mut highest = vec![f32::MIN; width];
+        let mut rows = 0.0;
+        for case in cases.iter().step_by(cases.len() / SURVEYED_CASES + 1) {
+            for row in case.features().chunks_exact(width) {
+                rows += 1.0;
+                for (at, &value) in row.iter().enumerate() {
+                    sums[at].0 += f64::from(value);
+                    sums[at].1 += f64::from(value * value);
+                    lowest[at] = lowest[at].min(value);
+                    highest[at] = highest[at].max(value);
+                }
+            }
+        }
+        let deviation = |&(sum, squares): &(f64, f64)| {
+            (squares / rows - (sum / rows).powi(2)).max(0.0).sqrt() as f32
+        };
+        Survey {
+            means: sums.iter().map(|sums| (sums.0 / rows) as f32).collect(),
+            scales: sums.iter().map(|sums| deviation(sums) + 0.1).collect(),
+            lowest,
+            highest,
+        }
+    }
+}
+
+/// A network's numbers in one list: the hidden weights, the bias, the output weights and the linear ones.
+#[derive(Clone)]
+struct Parameters(Vec<f32>);
+
+struct Split<'a> {
+    hidden: &'a mut [Units],
+    bias: &'a mut Units,
+    output: &'a mut Units,
+    linear: &'a mut [f32],
+}
+
+impl Parameters {
+    fn zeros(width: usize) -> Parameters {
+        Parameters(vec![0.0; (width + 2) * UNITS + width])
+    }
+
+    fn split(&mut self) -> Split<'_> {
+        let width = (self.0.len() - 2 * UNITS) / (UNITS + 1);
+        let (units, linear) = self.0.split_at_mut((width + 2) * UNITS);
+        let [hidden @ .., bias, output] = units.as_chunks_mut::<UNITS>().0 else {
+            unreachable!("there are two rows and more")
+        };
+        Split {
+            hidden,
+            bias,
+            output,
+            linear,
+        }
+    }
+}
+
+/// `start` is linear. `effort` scales the number of steps. With no case to learn from, the result is `start`.
+pub fn fit(
+    cases: &[&Case],
+    start: &Network,
+    effort: f32,
+    seed: u64,
+    observer: &dyn Observer,
+) -> Network {
+    let cases: Vec<&Case> = cases
+        .iter()
+        .copied()
+        .filter(|case| case.has_answer())
+        .collect();
+    if cases.is_empty() {
+        return start.clone();
+    }
+    let width = start.linear.len();
+    let survey = Survey::of(&cases, width);
+
+    let mut anchor = Parameters::zeros(width);
+    let mut pulls = Parameters(vec![HIDDEN_PULL / cases.len() as f32; anchor.0.len()]);
+    pulls.split().bias.fill(0.0);
+    pulls.split().linear.fill(LINEAR_PULL / cases.len() as f32);
+    for ((anchor, weight), scale) in anchor
+        .split()
+        .linear
+        .iter_mut()
+        .zip(&start.linear)
+        .zip(&survey.scales)
+    {
+        *anchor = weight * scale;
+    }
+    let mut weights = anchor.clone();
+    for (at, weight) in (0..).zip(weights.split().hidden.as_flattened_mut()) {
+        *weight = mix(mix(seed) ^ at) as i32 as f32 / i32::MAX as f32 * (3.0 / width as f32).sqrt();
+    }
+
+    let steps = ((EPOCHS * cases.len() / BATCH).clamp(STEPS.0, STEPS.1) as f32 * effort) as usize;
+    let mut gradient = Parameters::zeros(width);
+    let mut moments = vec![(0.0, 0.0); anchor.0.len()];
+    let mut features = Vec::new();
+    for step in (1..=steps).take_while(|_| !observer.canceled()) {
+        gradient.0.fill(0.0);
+        for draw in 0..BATCH {
+            let case =
+                cases[mix(mix(seed + 1) ^ (step * BATCH + draw) as u64) as usize % cases.len()];
+            case.unpack(&survey.means, &survey.scales, &mut features);
+            add_gradient(
+                &weights.split(),
+                &features,
+                &case.is_answer,
+                &mut gradient.split(),
+            );
+        }
+        let rate = RATE * (1.0 - step as f32 / steps as f32) / (1.0 - 0.9_f32.powi(step as i32));
+        let unbias = 1.0 / (1.0 - 0.99_f32.powi(step as i32));
+        for (at, (first, second)) in moments.iter_mut().enumerate() {
+            let slope =
+                gradient.0[at] / BATCH as f32 + pulls.0[at] * (weights.0[at] - anchor.0[at]);
+            *first += 0.1 * (slope - *first);
+            *second += 0.01 * (slope * slope - *second);
+            weights.0[at] -= rate * *first / (f32::sqrt(*second * unbias) + 1e-4);
+        }
+    }
+    if weights.0.iter().all(|weight| weight.abs() < 1e6) {
+        in_raw_units(weights.split(), survey)
+    } else {
+        start.clone()
+    }
+}
+
+fn add_gradient(weights: &Split, features: &[f32], is_answer: &[bool], gradient: &mut Split) {
+    let rows = || features.chunks_exact(weights.linear.len());
+    let mut units = Vec::with_capacity(is_answer.len());
+    forward(level(), features, weights.hidden, weights.bias, &mut units);
+    units
+        .as_flattened_mut()
+        .iter_mut()
+        .for_each(|unit| *unit = unit.max(0.0));
+    let mut chances: Vec<f32> = rows()
+        .zip(&units)
+        .map(|(row, units)| dot(row, weights.linear) + dot(units, weights.output))
+        .collect();
+    let highest = chances.iter().copied().fold(f32::MIN, f32::max);
+    chances
+        .iter_mut()
+        .for_each(|chance| *chance = (*chance - highest).max(-40.0).exp());
+    let total: f32 = chances.iter().sum();
+    let answers = is_answer.iter().filter(|&&is_answer| is_answer).count() as f32;
+
+    for (((row, units), chance), &is_answer) in rows().zip(&units).zip(chances).zip(is_answer) {
+        let slope = chance / total - f32::from(is_answer) / answers;
+        gradient
+            .linear
+            .iter_mut()
+            .zip(row)
+            .for_each(|(sum, value)| *sum += slope * value);
+        gradient
+            .output
+            .iter_mut()
+            .zip(units)
+            .for_each(|(sum, unit)| *sum += slope * unit);
+        if slope.abs() >= LEAST_SLOPE {
+            let slopes: Units = std::array::from_fn(|at| {
+                if units[at] > 0.0 {
+                    slope * weights.output[at]
+                } else {
+                    0.0
+                }
+            });
+            gradient
+                .bias
+                .iter_mut()
+                .zip(slopes)
+                .for_each(|(sum, slope)| *sum += slope);
+            backward(level(), row, &slopes, gradient.hidden);
+        }
+    }
+}
+
+/// The same function of the features as they come.
+fn in_raw_units(weights: Split, survey: Survey) -> Network {
+    let mut bias = *weights.bias;
+    for (at, hidden) in weights.hidden.iter_mut().enumerate() {
+        weights.linear[at] /= survey.scales[at];
+        for (weight, bias) in hidden.iter_mut().zip(&mut bias) {
+            *weight /= survey.scales[at];
+            *bias -= *weight * survey.means[at];
+        }
+    }
+    Network {
+        linear: weights.linear.to_vec(),
+        lowest: survey.lowest,
+        highest: survey.highest,
+        hidden: weights.hidden.to_vec(),
+        bias,
+        output: *weights.output,
+    }
+}

@@ -1,0 +1,42 @@
+//! Keeping the model behind lists through a small change, which its live sources follow by themselves.
+
+use super::run::{TrainedRanker, settled};
+use crate::data::Dataset;
+use crate::model::{Ranker, Summary, Trained};
+
+/// An item needs factors of its own once this many people have chosen it.
+const CAUGHT_ON: u32 = 5;
+
+pub fn still_fits(dataset: &Dataset, ranker: &Ranker) -> bool {
+    let is_weighed = |key| ranker.types.0.iter().any(|entry| entry.0 == key);
+    let knows_types = (dataset.types().iter())
+        .all(|kind| kind.is_negative || kind.events == 0 || is_weighed(kind.key));
+    let mut unplaced = (dataset.items()).filter(|item| ranker.space.row(item.key).is_none());
+    // Many may have rated an item poorly, and nobody well.
+    let is_disliked = |mean: f64| ranker.grading.is_some_and(|grading| mean < grading.liked);
+    knows_types
+        && unplaced.all(|item| {
+            dataset.trends().people(item.key) < CAUGHT_ON
+                || (item.events() == 0 && item.mean().is_some_and(is_disliked))
+        })
+}
+
+/// Also copies the figures about lists into `summary`.
+pub fn keep(dataset: &Dataset, served: &Trained, summary: &mut Summary) -> Option<TrainedRanker> {
+    let ranker = served.model.ranker.as_ref()?;
+    let earlier = &served.model.summary;
+    summary.personal_lists = earlier.personal_lists;
+    summary.replayed = earlier.replayed;
+    summary.ndcg_at_10 = earlier.ndcg_at_10;
+    summary.popularity_ndcg_at_10 = earlier.popularity_ndcg_at_10;
+    summary.trending_ndcg_at_10 = earlier.trending_ndcg_at_10;
+    summary.type_weights = earlier.type_weights.clone();
+    Some(TrainedRanker {
+        ranker: Ranker {
+            settled: settled(dataset, Some(ranker)),
+            ..ranker.clone()
+        },
+        checkpoint: served.checkpoints.interest.clone()?,
+        setback: None,
+    })
+}

@@ -1,0 +1,100 @@
+//! How much each type of event says: by how like a user's held-out picks its items are.
+
+use rayon::prelude::*;
+
+use super::panel::{Panel, Panelist};
+use crate::data::{Dataset, TypeKey};
+use crate::model::{ItemSpace, TypeWeights};
+
+const EVENTS_READ: usize = 200;
+const PICKS_COMPARED: usize = 10;
+/// Users' worth of the common lead that each type's own is mixed with.
+const DAMPING: f64 = 30.0;
+const LEAST_WEIGHT: f64 = 0.05;
+
+/// The types that show interest, the commonest first, all at full weight.
+pub fn even(dataset: &Dataset) -> TypeWeights {
+    let mut types: Vec<_> = dataset
+        .types()
+        .iter()
+        .filter(|kind| !kind.is_negative && kind.events > 0)
+        .collect();
+    types.sort_by_key(|kind| (std::cmp::Reverse(kind.events), &kind.name));
+    TypeWeights(types.into_iter().map(|kind| (kind.key, 1.0)).collect())
+}
+
+/// The keys of `space` are the panel's rows, and it has not seen what they hold out.
+pub fn learn(dataset: &Dataset, panel: &Panel, space: &ItemSpace) -> TypeWeights {
+    let types: Vec<TypeKey> = even(dataset).0.into_iter().map(|entry| entry.0).collect();
+    // Each user is set against the next, whose picks show how alike any two items are.
+    let pairs = panel.users.par_windows(2);
+    let leads: Vec<Vec<Option<f64>>> = pairs
+        .map(|pair| leads_by_type(dataset, panel, space, &types, &pair[0], &pair[1]))
+        .collect();
+    let sum_of = |kind: usize| {
+        leads
+            .iter()
+            .filter_map(|leads| leads[kind])
+            .fold((0.0, 0.0), |sum, lead| (sum.0 + lead, sum.1 + 1.0))
+    };
+    let sums: Vec<(f64, f64)> = (0..types.len()).map(sum_of).collect();
+    let common = sums.iter().map(|sum| sum.0).sum::<f64>()
+        / sums.iter().map(|sum| sum.1).sum::<f64>().max(1.0);
+    if common < 0.01 {
+        return even(dataset);
+    }
+    let damped: Vec<f64> = sums
+        .iter()
+        .map(|(sum, users)| (sum + DAMPING * common) / (users + DAMPING))
+        .collect();
+    let highest = damped.iter().copied().fold(common, f64::max);
+    TypeWeights(
+        types
+            .into_iter()
+            .zip(damped)
+            .map(|(kind, lead)| (kind, (lead / highest).max(LEAST_WEIGHT) as f32))
+            .collect(),
+    )
+}
+
+/// For each type that the user has: how much more like their own held-out picks its items are than like another's.
+fn leads_by_type(
+    dataset: &Dataset,
+    panel: &Panel,
+    space: &ItemSpace,
+    types: &[TypeKey],
+    user: &Panelist,
+    other: &Panelist,
+) -> Vec<Option<f64>> {
+    let matrix = panel.matrix;
+    let likeness = |row: usize, picks: &[u32]| {
+        let cosines = picks
+            .iter()
+            .take(PICKS_COMPARED)
+            .filter_map(|&pick| Some(space.cosine(row, space.row(pick)?)));
+        f64::from(cosines.sum::<f32>()) / picks.len().min(PICKS_COMPARED) as f64
+    };
+    let fit = matrix.by_user.fit.get(user.row);
+    let mut sums = vec![(0.0, 0.0); types.len()];
+    for event in dataset
+        .history(matrix.users[user.row].1)
+        .events
+        .iter()
+        .rev()
+        .take(EVENTS_READ)
+    {
+        if let Some(kind) = types.iter().position(|&kind| kind == event.kind)
+            && let Some(item) = matrix.items.row(event.item)
+            && fit
+                .binary_search_by_key(&(item as u32), |entry| entry.row)
+                .is_ok()
+            && let Some(row) = space.row(item as u32)
+        {
+            sums[kind].0 += likeness(row, &user.liked) - likeness(row, &other.liked);
+            sums[kind].1 += 1.0;
+        }
+    }
+    sums.into_iter()
+        .map(|(sum, count)| (count > 0.0).then(|| sum / count))
+        .collect()
+}

@@ -1,0 +1,85 @@
+//! Learns the vocabulary: how rare each term is, which items have it, and what it says of their interest factors.
+
+use std::cmp::Reverse;
+
+use crate::data::{Dataset, Item, stable_hash};
+use crate::kernels::Rows;
+use crate::model::{Index, ItemSpace, ItemTable, Vocabulary};
+use crate::training::regression::regress;
+use crate::training::terms::common_terms;
+
+const MOST_TERMS: usize = 200_000;
+const MOST_TERMS_WITH_FACTORS: usize = 20_000;
+/// The most chosen items that the factors are learned from.
+const MOST_SAMPLES: usize = 100_000;
+const ITEMS_OF_A_TERM: usize = 40;
+const RIDGE: f32 = 1.0;
+
+/// `None` where no two items share a term.
+pub fn vocabulary(dataset: &Dataset, space: &ItemSpace, width: usize) -> Option<Vocabulary> {
+    let mut items: Vec<Item> = dataset
+        .items()
+        .filter(|item| !item.terms().is_empty())
+        .collect();
+    let mut terms = common_terms(items.iter().copied(), 2);
+    terms.truncate(MOST_TERMS);
+    if terms.is_empty() {
+        return None;
+    }
+    let rarity = |count: u32| ((items.len() + 2) as f32 / (count + 1) as f32).ln();
+    let mut vocabulary = Vocabulary {
+        rarities: terms
+            .iter()
+            .map(|entry| entry.1)
+            .chain([1])
+            .map(rarity)
+            .collect(),
+        terms: Index::new(terms.iter().map(|entry| entry.0).collect()),
+        factors: Rows::default(),
+        items: ItemTable::default(),
+    };
+
+    items.sort_by_cached_key(|item| {
+        (
+            Reverse(dataset.trends().people(item.key)),
+            stable_hash(item.id()),
+        )
+    });
+    let mut items_by_term = vec![Vec::new(); terms.len()];
+    let mut samples_by_term = vec![Vec::new(); terms.len().min(MOST_TERMS_WITH_FACTORS)];
+    let mut sample_rows = Vec::new();
+    for item in items {
+        let row = space
+            .row(item.key)
+            .filter(|_| sample_rows.len() < MOST_SAMPLES);
+        let looked_up = || item.terms().iter().map(|&term| vocabulary.look_up(term));
+        let length = looked_up()
+            .map(|(_, rarity)| rarity * rarity)
+            .sum::<f32>()
+            .sqrt()
+            .max(1e-6);
+        for (term, rarity) in looked_up() {
+            let Some(term) = term else { continue };
+            if items_by_term[term].len() < ITEMS_OF_A_TERM {
+                items_by_term[term].push((item.key, rarity / length));
+            }
+            if row.is_some() && term < samples_by_term.len() {
+                samples_by_term[term].push((sample_rows.len() as u32, rarity / length));
+            }
+        }
+        sample_rows.extend(row);
+    }
+    let mut targets = Rows::new(sample_rows.len(), width);
+    for (sample, &row) in sample_rows.iter().enumerate() {
+        targets.row_mut(sample).copy_from_slice(space.factors(row));
+    }
+    vocabulary.factors = regress(
+        &samples_by_term,
+        &vec![1.0; sample_rows.len()],
+        targets,
+        width,
+        RIDGE,
+    );
+    vocabulary.items = ItemTable::new(terms.iter().map(|entry| entry.0).zip(items_by_term));
+    Some(vocabulary)
+}

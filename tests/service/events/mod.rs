@@ -1,0 +1,21 @@
+//! Events, from the write to the list.
+
+mod access;
+mod keeping;
+mod lists;
+mod writing;
+
+use crate::app::Client;
+
+/// The export's rows, sorted.
+fn exported(app: &Client) -> Vec<String> {
+    let mut rows: Vec<String> = app
+        .get("/v1/events/export")
+        .text()
+        .lines()
+        .skip(1)
+        .map(String::from)
+        .collect();
+    rows.sort();
+    rows
+}
