@@ -36,18 +36,21 @@ services:
       # Plain HTTP, so on loopback until TLS is in front of it.
       - ${PUBLISH:-127.0.0.1:8080}:8080
     volumes:
-      - ./config/nginx.conf:/etc/nginx/nginx.conf:ro
-    depends_on:
-      replica1:
-        condition: service_healthy
-      replica2:
-        condition: service_healthy
-      replica3:
-        condition: service_healthy
+      - ./config/nginx.conf:/swarmrec/nginx.conf:ro
+      - ./deploy/nginx-with-lookups:/swarmrec/nginx-with-lookups:ro
+    command:
+      - sh
+      - -ec
+      - |
+        sh /swarmrec/nginx-with-lookups /swarmrec/nginx.conf > /etc/nginx/nginx.conf
+        exec nginx -g 'daemon off;'
+    # It does not wait for them to be healthy: one replica that cannot start must not keep the others from serving.
+    depends_on: [replica1, replica2, replica3]
     healthcheck:
       test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:8080/readyz"]
       interval: 5s
       timeout: 5s
+      start_period: 5m
 
   replica1: *replica
   replica2: *replica
