@@ -5,7 +5,13 @@ export default [
   { ignores: ["target/", "fuzz/"] },
   js.configs.recommended,
   { rules: { eqeqeq: ["error", "smart"], "no-shadow": "error", "prefer-const": "error" } },
-  { files: ["src/console/**"], languageOptions: { globals: globals.browser } },
+  {
+    files: ["src/console/**", "clients/javascript/src/**"],
+    languageOptions: { globals: globals.browser },
+  },
   // Tests run in Node, and hand some functions to the page.
-  { files: ["tests/**"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  {
+    files: ["tests/**", "clients/javascript/test/**"],
+    languageOptions: { globals: { ...globals.node, ...globals.browser } },
+  },
 ];

@@ -1,0 +1,217 @@
+// The routes. types.d.ts says what each takes and gives.
+
+/** @import * as api from "./types.js" */
+
+import { WriteOrder } from "./order.js";
+import { followPage } from "./page.js";
+import { EventQueue } from "./queue.js";
+import { Transport } from "./transport.js";
+
+/** @implements {api.Client} */
+export class Client {
+  #order = new WriteOrder();
+  #transport;
+  #queue;
+  #writeWaitMs;
+  #afterTracking;
+
+  /** @param {api.Settings} settings */
+  constructor(settings) {
+    this.#transport = new Transport(settings);
+    this.#queue = new EventQueue(this.#transport, this.#order, settings);
+    this.#writeWaitMs = settings.writeWaitMs ?? 2000;
+    if (globalThis.document) {
+      this.#afterTracking = followPage(settings.url, this.#transport, this.#queue);
+    }
+  }
+
+  get seq() {
+    return this.#transport.seq;
+  }
+
+  set seq(seq) {
+    this.#transport.seq = seq;
+  }
+
+  async user() {
+    if (!this.#transport.tokens) throw new TypeError("only a client with a token has a user");
+    return (await this.#transport.tokens.fresh()).user;
+  }
+
+  /** @type {api.Client["track"]} */
+  track(event) {
+    this.#queue.add(event);
+    this.#afterTracking?.();
+  }
+
+  flush() {
+    return this.#queue.flush();
+  }
+
+  /** @type {api.Client["record"]} */
+  async record(events) {
+    const rows = [events].flat();
+    const moment = this.#transport.clock.moment();
+    return this.#order.run(usersOf(rows), async () => {
+      await this.#transport.setClock();
+      // Events that come together, such as an order's, share their moment.
+      const now = moment();
+      const body = rows.map((event) => ({ ...event, timestamp: event.timestamp ?? now }));
+      return this.#transport.send("POST", "/v1/events", { body, repeatable: true });
+    });
+  }
+
+  /** @type {api.Client["events"]} */
+  async events(user, query) {
+    return this.#read([user], "GET", route`/v1/users/${user}/events`, { query });
+  }
+
+  /** @type {api.Client["deleteEvents"]} */
+  async deleteEvents(user, item, query) {
+    return this.#write([user], "DELETE", route`/v1/users/${user}/events/${item}`, { query });
+  }
+
+  /** @type {api.Client["merge"]} */
+  async merge(user, body) {
+    return this.#write([user, body.from], "POST", route`/v1/users/${user}/merge`, { body });
+  }
+
+  /** @type {api.Client["eraseUser"]} */
+  async eraseUser(user) {
+    return this.#write([user], "DELETE", route`/v1/users/${user}`);
+  }
+
+  /**
+   * Ratings get no timestamp: one from a clock that is behind could lose to an older rating.
+   * @type {api.Client["rate"]}
+   */
+  async rate(ratings) {
+    return this.#write(usersOf([ratings].flat()), "POST", "/v1/ratings", { body: ratings });
+  }
+
+  /** @type {api.Client["ratings"]} */
+  async ratings(user, query) {
+    return this.#read([user], "GET", route`/v1/users/${user}/ratings`, { query });
+  }
+
+  /** @type {api.Client["deleteRating"]} */
+  async deleteRating(user, item) {
+    return this.#write([user], "DELETE", route`/v1/users/${user}/ratings/${item}`);
+  }
+
+  /** @type {api.Client["predict"]} */
+  async predict(pairs) {
+    return this.#read(usersOf(pairs), "POST", "/v1/predictions", { body: { pairs } });
+  }
+
+  /** @type {api.Client["recommend"]} */
+  async recommend(body = {}) {
+    return this.#read([body.user ?? []].flat(), "POST", "/v1/recommendations", { body });
+  }
+
+  /** @type {api.Client["popular"]} */
+  async popular(options) {
+    return this.#read([], "GET", "/v1/popular", { query: asQuery(options) });
+  }
+
+  /** @type {api.Client["similar"]} */
+  async similar(item, options) {
+    return this.#read([], "GET", route`/v1/items/${item}/similar`, { query: asQuery(options) });
+  }
+
+  /** @type {api.Client["similarUsers"]} */
+  async similarUsers(user, query) {
+    return this.#read([user], "GET", route`/v1/users/${user}/similar`, { query });
+  }
+
+  /** @type {api.Client["item"]} */
+  async item(item) {
+    return this.#read([], "GET", route`/v1/items/${item}`);
+  }
+
+  /** @type {api.Client["searchItems"]} */
+  async searchItems(options) {
+    return this.#read([], "GET", "/v1/items", { query: asQuery(options) });
+  }
+
+  /** @type {api.Client["tags"]} */
+  async tags(query) {
+    return this.#read([], "GET", "/v1/tags", { query });
+  }
+
+  /** @type {api.Client["putItem"]} */
+  async putItem(item, body) {
+    return this.#write([item], "PUT", route`/v1/items/${item}`, { body });
+  }
+
+  /** @type {api.Client["deleteItem"]} */
+  async deleteItem(item) {
+    return this.#write([item], "DELETE", route`/v1/items/${item}`);
+  }
+
+  /** @type {api.Client["request"]} */
+  async request(method, path, options = {}) {
+    if (!path.startsWith("/")) throw new TypeError("the path must start with /, as in /v1/status");
+    return this.#transport.send(method.toUpperCase(), path, options);
+  }
+
+  /**
+   * Waits for the users' writes, but not through an outage that reads would survive.
+   * @param {api.Id[]} users
+   * @param {string} method
+   * @param {string} path
+   * @param {api.RequestOptions} [options]
+   */
+  async #read(users, method, path, options) {
+    const ids = users.map(String);
+    if (ids.length > 0 && this.#queue.holds(ids)) this.#queue.flushQuietly();
+    await new Promise((resume) => {
+      const timer = setTimeout(resume, this.#writeWaitMs);
+      this.#order.ended(ids).then(() => resume(clearTimeout(timer)));
+    });
+    return this.#transport.send(method, path, { ...options, isRead: true, repeatable: true });
+  }
+
+  /**
+   * Fails if events that were tracked earlier cannot be sent, since they would arrive after it and undo it.
+   * @param {api.Id[]} subjects The users or the item that it is about.
+   * @param {string} method
+   * @param {string} path
+   * @param {api.RequestOptions} [options]
+   */
+  #write(subjects, method, path, options) {
+    const ids = subjects.map(String);
+    const tracked = this.#queue.holds(ids) && this.#queue.flush();
+    return this.#order.run(ids, async () => {
+      await tracked;
+      return this.#transport.send(method, path, { ...options, repeatable: true });
+    });
+  }
+}
+
+/** @param {{user: api.Id}[]} rows */
+function usersOf(rows) {
+  return rows.map(({ user }) => String(user));
+}
+
+/**
+ * A path with ids in it. Dots would lead to another route however they are encoded.
+ * @param {TemplateStringsArray} parts
+ * @param {api.Id[]} ids
+ */
+function route(parts, ...ids) {
+  for (const id of ids) {
+    if (!["string", "number"].includes(typeof id) || /^\.{0,2}$/.test(String(id))) {
+      throw new TypeError(`${JSON.stringify(id)} is no id; give a number, or text other than dots`);
+    }
+  }
+  return String.raw(parts, ...ids.map(encodeURIComponent));
+}
+
+/**
+ * An option that is plural in JSON is a singular parameter that repeats.
+ * @param {api.Selection} options
+ */
+function asQuery({ tags, exclude_tags, boosts, ...others } = {}) {
+  return { tag: tags, exclude_tag: exclude_tags, boost: boosts, ...others };
+}

@@ -1,0 +1,171 @@
+// Tracked events, from `track` until the service has stored or refused them.
+
+/** @import * as api from "./types.js" */
+/** @import { WriteOrder } from "./order.js" */
+/** @import { Transport } from "./transport.js" */
+
+import { SwarmrecError } from "./error.js";
+
+/** With the longest ids, this many still fit the body that a user token may send. */
+const BATCH_SIZE = 200;
+const MOST_QUEUED = 100_000;
+const PAUSE_AFTER_FAILURE_MS = 5000;
+/** Browsers let a page that is being left send 64 KiB in all. */
+const LEAVING_BYTES = 48_000;
+/** The service has judged the events themselves, so sending them again cannot help. */
+const REFUSING_STATUSES = [400, 403, 413, 422];
+/** No id is empty, so this one keeps the batches in order. */
+const EVERY_BATCH = "";
+
+/** @typedef {{event: api.NewEvent, moment: () => string, isInherited?: boolean, isLeaving?: boolean}} Entry */
+
+export class EventQueue {
+  /** @type {Set<Entry>} */
+  #entries = new Set();
+  /** @type {any} A number in browsers, and an object in Node.js. */
+  #timer;
+  /** @type {unknown} */
+  #lastFailure;
+  #transport;
+  #order;
+  #batchMs;
+  #onError;
+
+  /**
+   * @param {Transport} transport
+   * @param {WriteOrder} order
+   * @param {api.Settings} settings
+   */
+  constructor(transport, order, { batchMs = 1000, onError = console.error }) {
+    this.#transport = transport;
+    this.#order = order;
+    this.#batchMs = batchMs;
+    this.#onError = onError;
+  }
+
+  /**
+   * @param {api.NewEvent} event
+   * @param {boolean} isInherited Whether an earlier page tracked it, and has probably sent it.
+   */
+  add(event, isInherited = false) {
+    // The copy is safe from later changes, and what cannot be JSON fails here and not in a batch.
+    const copy = JSON.parse(JSON.stringify({ ...event }));
+    if (this.#entries.size >= MOST_QUEUED) {
+      const detail = `${MOST_QUEUED} events are waiting already; await flush(), or use record()`;
+      this.#giveUp(copy, new SwarmrecError(0, { code: "queue_full", detail }));
+      return;
+    }
+    this.#entries.add({ event: copy, moment: this.#transport.clock.moment(), isInherited });
+    if (this.#entries.size === BATCH_SIZE) this.flushQuietly();
+    else this.#timer ??= setTimeout(() => this.flushQuietly(), this.#batchMs);
+    // A new event gets a try before Node.js ends, also after a failure.
+    this.#timer?.ref?.();
+  }
+
+  /** @param {string[]} ids Of users or items. */
+  holds(ids) {
+    const wanted = new Set(ids);
+    for (const { event } of this.#entries) {
+      if (wanted.has(String(event.user)) || wanted.has(String(event.item))) return true;
+    }
+    return false;
+  }
+
+  flush() {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    const entries = [...this.#entries];
+    const failureBefore = this.#lastFailure;
+    return this.#order.run([EVERY_BATCH, ...idsOf(entries)], async () => {
+      try {
+        // In an outage, the flushes that wait behind one share its fate.
+        if (this.#lastFailure !== failureBefore) throw this.#lastFailure;
+        const unsent = entries.filter((entry) => this.#entries.has(entry));
+        if (unsent.length > 0) await this.#transport.setClock();
+        while (unsent.length > 0) await this.#deliver(unsent.splice(0, BATCH_SIZE));
+      } catch (error) {
+        this.#lastFailure = error;
+        // This timer does not keep Node.js running, or a script could never end in an outage.
+        if (!this.#timer) {
+          this.#timer = setTimeout(() => this.flushQuietly(), PAUSE_AFTER_FAILURE_MS);
+          this.#timer.unref?.();
+        }
+        throw error;
+      }
+    });
+  }
+
+  flushQuietly() {
+    this.flush().catch(this.#onError);
+  }
+
+  /** The events that the service has not confirmed. */
+  unconfirmed() {
+    return this.#stamped([...this.#entries]);
+  }
+
+  /** Sends at once, in a request that outlives the page. If the page stays, a failure loses nothing. */
+  async sendWhileLeaving() {
+    const entries = [...this.#entries].filter((entry) => !entry.isLeaving).slice(0, BATCH_SIZE);
+    while (new Blob([JSON.stringify(this.#stamped(entries))]).size > LEAVING_BYTES) entries.pop();
+    if (entries.length === 0) return;
+    for (const entry of entries) entry.isLeaving = true;
+    try {
+      const body = this.#stamped(entries);
+      await this.#transport.once("POST", "/v1/events", { body, keepalive: true });
+      for (const entry of entries) this.#entries.delete(entry);
+    } catch {
+      for (const entry of entries) entry.isLeaving = false;
+    }
+  }
+
+  /**
+   * An event keeps the timestamp of its first try, so that no other try adds anything.
+   * @param {Entry[]} entries
+   */
+  #stamped(entries) {
+    for (const { event, moment } of entries) {
+      event.timestamp ??= moment();
+    }
+    return entries.map(({ event }) => event);
+  }
+
+  /**
+   * The service stores all of a batch or none, so a refused one is halved until the bad events stand alone.
+   * @param {Entry[]} entries
+   */
+  async #deliver(entries) {
+    try {
+      const body = this.#stamped(entries);
+      await this.#transport.send("POST", "/v1/events", { body, repeatable: true });
+    } catch (error) {
+      if (!(error instanceof SwarmrecError && REFUSING_STATUSES.includes(error.status)))
+        throw error;
+      const [first] = entries;
+      if (entries.length > 1) {
+        const half = Math.ceil(entries.length / 2);
+        await this.#deliver(entries.slice(0, half));
+        await this.#deliver(entries.slice(half));
+      } else if (first && !first.isInherited) {
+        // An inherited event is refused whenever someone else has signed in since.
+        this.#entries.delete(first);
+        this.#giveUp(first.event, error);
+      }
+    }
+    for (const entry of entries) this.#entries.delete(entry);
+  }
+
+  /**
+   * @param {api.NewEvent} event
+   * @param {SwarmrecError} error
+   */
+  #giveUp(event, error) {
+    error.events = [event];
+    this.#onError(error);
+  }
+}
+
+/** @param {Entry[]} entries */
+function idsOf(entries) {
+  return entries.flatMap(({ event }) => [String(event.user), String(event.item)]);
+}

@@ -1,0 +1,93 @@
+import type * as wire from "./wire.js";
+
+export type * from "./wire.js";
+
+export interface Settings {
+  /** Such as `http://127.0.0.1:8080`. In a page it may be a path. */
+  url: string;
+  /** The read, write or admin key. Never give one to a page. */
+  key?: string;
+  /** Gets a user token from your back end. It is called again before the token expires. */
+  token?: () => string | Promise<string>;
+  /** Told when tracked events are refused or cannot be sent. By default, `console.error`. */
+  onError?: (error: SwarmrecError) => void;
+  /** How often a request is repeated. 3 by default. */
+  retries?: number;
+  /** For each try. 10,000 by default. */
+  timeoutMs?: number;
+  /** How long a tracked event waits for others. 1,000 by default. */
+  batchMs?: number;
+  /** How long a read about a user waits for this client's writes about them. 2,000 by default. */
+  writeWaitMs?: number;
+}
+
+export interface RequestOptions {
+  /** An array repeats its parameter. */
+  query?: object;
+  /** Sent as JSON, unless it is a `Blob`. */
+  body?: unknown;
+  /** Whether doing it twice does no harm. By default, only for GET. */
+  repeatable?: boolean;
+  timeoutMs?: number;
+}
+
+export class Client {
+  constructor(settings: Settings);
+
+  /** The last minute's newest write, or 0. Reads wait for it. Assign another client's to see its writes. */
+  seq: number;
+  /** The id that the token is for. */
+  user(): Promise<string>;
+
+  /** Queues an event for the next batch. */
+  track(event: wire.NewEvent): void;
+  /** Sends what is queued. If it rejects, the events stay queued. */
+  flush(): Promise<void>;
+  /** Stores events now, all or none. */
+  record(events: wire.NewEvent | wire.NewEvent[]): Promise<wire.AcceptedEvents>;
+  events(user: wire.Id, options?: wire.EventOptions): Promise<wire.UserEvents>;
+  deleteEvents(user: wire.Id, item: wire.Id, options?: { type?: string }): Promise<wire.Written>;
+  /** Gives `user` all that `from` has, and erases `from`. Needs the write key. */
+  merge(user: wire.Id, options: { from: wire.Id }): Promise<wire.Written>;
+  eraseUser(user: wire.Id): Promise<wire.Written>;
+
+  rate(ratings: wire.NewRating | wire.NewRating[]): Promise<wire.AcceptedRatings>;
+  ratings(user: wire.Id, options?: wire.Page): Promise<wire.UserRatings>;
+  deleteRating(user: wire.Id, item: wire.Id): Promise<wire.Written>;
+  predict(pairs: { user: wire.Id; item: wire.Id }[]): Promise<wire.Predictions>;
+
+  recommend(options?: wire.ListOptions): Promise<wire.List>;
+  popular(options?: wire.PopularOptions): Promise<wire.List>;
+  similar(item: wire.Id, options?: wire.Selection): Promise<wire.List>;
+  similarUsers(user: wire.Id, options?: wire.Page): Promise<wire.SimilarUsers>;
+
+  item(item: wire.Id): Promise<wire.Item>;
+  searchItems(options?: wire.SearchOptions): Promise<wire.Items>;
+  tags(options?: wire.Page): Promise<wire.Tags>;
+  /** Replaces the item's whole entry. */
+  putItem(item: wire.Id, details: wire.ItemDetails): Promise<wire.Written>;
+  deleteItem(item: wire.Id): Promise<wire.Written>;
+
+  /** Any other route that answers with JSON. */
+  request(method: string, path: string, options?: RequestOptions): Promise<unknown>;
+}
+
+export class SwarmrecError extends Error {
+  /** The HTTP status, or 0 if there was no answer. */
+  status: number;
+  /** The service's code, or `no_answer`, `bad_answer`, `no_token` or `queue_full`. */
+  code: string;
+  /** The service's whole answer. */
+  problem: Record<string, unknown>;
+  /** How long the service asks to be left alone, or 0. */
+  retryAfterMs: number;
+  /** The tracked events that were given up, if any. */
+  events: wire.NewEvent[];
+}
+
+/** Makes a user token from `auth.token_secret`, on your back end. It lasts 900 seconds by default. */
+export function signToken(
+  user: wire.Id,
+  secret: string,
+  options?: { seconds?: number },
+): Promise<string>;

@@ -1,0 +1,131 @@
+// Holds the client's requests and types against docs/openapi.json.
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import path from "node:path";
+import test from "node:test";
+
+import { ROOT, scratchFolder } from "../../../tests/browser/support/service.js";
+import { PACKAGE, startShop, typeErrors } from "./support.js";
+
+const openapi = JSON.parse(readFileSync(path.join(ROOT, "docs/openapi.json")));
+
+const PAGE = { n: 2, offset: 0 };
+const SELECTION = {
+  ...PAGE,
+  tags: ["x", "y"],
+  tag_match: "any",
+  exclude_tags: ["z"],
+  exclude: ["c"],
+  boosts: ["x:2"],
+};
+const EVENT = { user: "ada", item: "a" };
+
+/** Each method's operation, and arguments that use all its query parameters. */
+const METHODS = {
+  record: ["POST /v1/events", EVENT],
+  events: ["GET /v1/users/{user}/events", "ada", { ...PAGE, type: "view" }],
+  rate: ["POST /v1/ratings", { ...EVENT, rating: 4 }],
+  ratings: ["GET /v1/users/{user}/ratings", "ada", PAGE],
+  predict: ["POST /v1/predictions", [EVENT]],
+  recommend: ["POST /v1/recommendations", { user: "ada", ...SELECTION }],
+  popular: ["GET /v1/popular", { ...SELECTION, period: "day", type: "view" }],
+  similar: ["GET /v1/items/{item}/similar", "a", SELECTION],
+  similarUsers: ["GET /v1/users/{user}/similar", "ada", PAGE],
+  item: ["GET /v1/items/{item}", "a"],
+  searchItems: ["GET /v1/items", { ...PAGE, q: "A", tags: ["x"] }],
+  tags: ["GET /v1/tags", PAGE],
+  putItem: ["PUT /v1/items/{item}", "d", { title: "D" }],
+  merge: ["POST /v1/users/{user}/merge", "ada", { from: "bob" }],
+  deleteEvents: ["DELETE /v1/users/{user}/events/{item}", "ada", "a", { type: "view" }],
+  deleteRating: ["DELETE /v1/users/{user}/ratings/{item}", "ada", "a"],
+  deleteItem: ["DELETE /v1/items/{item}", "d"],
+  eraseUser: ["DELETE /v1/users/{user}", "ada"],
+};
+/** Files and operating are left to `request`, and two GET routes have a POST that does more. */
+const WITHOUT_METHOD =
+  /\/(import|export)$|\/v1\/(train|refine|jobs|models|status)|^GET .*\/(recommendations|predictions)$/;
+
+function operation(name) {
+  const [method, template] = name.split(" ");
+  return (
+    openapi.paths[template]?.[method.toLowerCase()] ?? assert.fail(`${name} is not documented`)
+  );
+}
+
+const queryOf = (name) => operation(name).parameters.filter((given) => given.in === "query");
+
+test("every route has a method, which sends just the documented parameters", async (t) => {
+  const documented = Object.entries(openapi.paths)
+    .flatMap(([route, methods]) => Object.keys(methods).map((m) => `${m.toUpperCase()} ${route}`))
+    .filter((name) => name.includes(" /v1/") && !WITHOUT_METHOD.test(name));
+  assert.deepEqual(new Set(Object.values(METHODS).map(([name]) => name)), new Set(documented));
+
+  const { connect, relay } = await startShop(t);
+  const client = connect();
+  for (const [method, [name, ...args]] of Object.entries(METHODS)) {
+    await client[method](...args);
+    const sent = relay.requests.at(-1);
+    assert.match(
+      `${sent.method} ${sent.url.pathname}`,
+      RegExp(`^${name.replace(/{.*?}/g, "\\w+")}$`),
+    );
+    const parameters = queryOf(name).map((parameter) => parameter.name);
+    assert.deepEqual(new Set(sent.url.searchParams.keys()), new Set(parameters), name);
+  }
+});
+
+/** A schema as a TypeScript type. */
+function typeOf(schema) {
+  if (schema.$ref) return typeOf(openapi.components.schemas[schema.$ref.split("/").at(-1)]);
+  if (schema.oneOf) return `(${schema.oneOf.map(typeOf).join(" | ")})`;
+  if (schema.enum) return `(${schema.enum.map((value) => JSON.stringify(value)).join(" | ")})`;
+  if (Array.isArray(schema.type)) {
+    return typeOf({ oneOf: schema.type.map((type) => ({ ...schema, type })) });
+  }
+  if (schema.type === "array") return `${typeOf(schema.items)}[]`;
+  if (schema.type !== "object") return schema.type === "integer" ? "number" : schema.type;
+  const fields = Object.entries(schema.properties).map(
+    ([name, field]) => `${name}${schema.required?.includes(name) ? "" : "?"}: ${typeOf(field)}`,
+  );
+  return `{ ${fields.join("; ")} }`;
+}
+
+function queryType(name) {
+  const plurals = { tag: "tags", exclude_tag: "exclude_tags", boost: "boosts" };
+  const fields = queryOf(name).map((given) => [plurals[given.name] ?? given.name, given.schema]);
+  const properties = Object.fromEntries(fields);
+  // In a URL an id is text, but the client takes a number as JSON does.
+  if (properties.exclude) properties.exclude = { type: "array", items: { $ref: "JsonId" } };
+  return typeOf({ type: "object", properties });
+}
+
+const COMPARISONS = `
+  type Same<A, B> = [A, B] extends [B, A] ? true : false;
+  // With every field required, one that only one side has makes a difference.
+  type Whole<T> = T extends object ? { [K in keyof T]-?: Whole<T[K]> } : T;
+  type SameReply<A, B> = Same<A, B> & Same<Whole<A>, Whole<B>>;
+  // The client leaves null out, sends a Date as text, and adds min_seq itself.
+  type Sent<T> = T extends null | undefined | Date ? never
+    : T extends (infer E)[] ? Sent<E>[]
+    : T extends object ? { [K in keyof T as Exclude<K, "min_seq">]: Sent<T[K]> } : T;
+  type SameInput<A, B> = SameReply<Sent<A>, Sent<B>>;
+  type Last<T extends unknown[]> = Required<T> extends [...unknown[], infer L] ? L : never;`;
+
+test("the types are those of the document", async (t) => {
+  const lines = [`import type { Client } from ${JSON.stringify(`${PACKAGE}/src/types.js`)};`];
+  const json = (part) => typeOf(part.content["application/json"].schema);
+  for (const [method, [name]] of Object.entries(METHODS)) {
+    const { responses, requestBody } = operation(name);
+    const reply = `Awaited<ReturnType<Client["${method}"]>>`;
+    lines.push(`true satisfies SameReply<${reply}, ${json(responses[200])}>;`);
+    if (!requestBody && queryOf(name).every((given) => given.name === "min_seq")) continue;
+    const last = `Last<Parameters<Client["${method}"]>>`;
+    const input = method === "predict" ? `{ pairs: ${last} }` : last;
+    const expected = requestBody ? json(requestBody) : queryType(name);
+    lines.push(`true satisfies SameInput<${input}, ${expected}>;`);
+  }
+  const complaints = await typeErrors(scratchFolder(t), lines.join("\n") + COMPARISONS);
+  const quoted = complaints.replace(/check\.mts\((\d+),\d+\)/g, (_, line) => lines[line - 1]);
+  assert.equal(quoted, "");
+});

@@ -1,0 +1,219 @@
+"""The routes."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from numbers import Integral
+from typing import Any, Self, TypeVar, Unpack, cast
+from urllib.parse import quote
+
+from . import wire
+from .error import SwarmrecError
+from .event_queue import EventQueue, log_error
+from .tables import Rows, Table, Upload, as_rows
+from .transport import Request, Transport
+from .wire import Id
+
+#: The service is silent while it stores a large file.
+IMPORT_TIMEOUT = 1800.0
+#: An option that is plural in JSON is a singular parameter that repeats.
+PARAMETER_NAMES = {"tags": "tag", "exclude_tags": "exclude_tag", "boosts": "boost", "seen_types": "seen_type"}
+
+Reply = TypeVar("Reply")
+
+
+class Client:
+    """Talks to one service. Threads may share it; each process needs its own."""
+
+    def __init__(
+        self,
+        url: str = "http://127.0.0.1:8080",
+        *,
+        key: str | None = None,
+        token: Callable[[], str] | None = None,
+        on_error: Callable[[SwarmrecError], None] = log_error,
+        retries: int = 3,
+        timeout: float = 10,
+        batch_seconds: float = 1,
+        write_wait: float = 2,
+    ) -> None:
+        """
+        :param key: The read, write or admin key.
+        :param token: Instead of a key: gets a user token, and is called again before that expires.
+        :param on_error: Told when tracked events are refused or cannot be sent. It must not call this client.
+        :param timeout: The seconds of silence after which a try has failed.
+        :param batch_seconds: How long a tracked event waits for others.
+        :param write_wait: The seconds that a read about a user waits for their tracked events to be stored.
+        """
+        self._transport = Transport(url, key, token, retries, timeout)
+        self._queue = EventQueue(self._transport, batch_seconds, on_error)
+        self._write_wait = write_wait
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Sends what is queued, and closes the connections."""
+        try:
+            self.flush()
+        finally:
+            self._transport.close()
+
+    @property
+    def seq(self) -> int:
+        """The last minute's newest write, or 0. Reads wait for it. Assign another client's to see its writes."""
+        return self._transport.seq
+
+    @seq.setter
+    def seq(self, seq: int) -> None:
+        self._transport.carry(seq)
+
+    def track(self, user: Id, item: Id, type: str = "view", timestamp: wire.Time | None = None) -> None:
+        """Queues an event for the next batch."""
+        self._queue.add({"user": user, "item": item, "type": type, "timestamp": timestamp})
+
+    def flush(self) -> None:
+        """Sends what is queued. If it raises, the events stay queued."""
+        self._queue.flush()
+
+    def record(self, events: Rows[wire.NewEvent]) -> wire.AcceptedEvents:
+        """Stores events now, all or none. Those with no timestamp share one, as the lines of an order do."""
+        rows = as_rows(events)
+        moment = self._transport.clock.moment()
+        self._transport.set_clock()
+        now = moment()
+        for row in rows:
+            if row.get("timestamp") is None:
+                row["timestamp"] = now
+        return self._write(wire.AcceptedEvents, [], Request("POST", "/v1/events", body=rows))
+
+    def events(self, user: Id, **options: Unpack[wire.EventOptions]) -> wire.UserEvents:
+        return self._get(wire.UserEvents, [user], _route("/v1/users/{}/events", user), options)
+
+    def delete_events(self, user: Id, item: Id, *, type: str | None = None) -> wire.Written:
+        path = _route("/v1/users/{}/events/{}", user, item)
+        return self._write(wire.Written, [user], Request("DELETE", path, {"type": type}))
+
+    def merge(self, user: Id, *, from_: Id) -> wire.Written:
+        """Gives `user` all that `from_` has, and erases `from_`."""
+        request = Request("POST", _route("/v1/users/{}/merge", user), body={"from": from_})
+        return self._write(wire.Written, [user, from_], request)
+
+    def erase_user(self, user: Id) -> wire.Written:
+        return self._write(wire.Written, [user], Request("DELETE", _route("/v1/users/{}", user)))
+
+    def rate(self, ratings: Rows[wire.NewRating]) -> wire.AcceptedRatings:
+        """Stores ratings, all or none."""
+        # They get no timestamp: one from a clock that is behind could lose to an older rating.
+        return self._write(wire.AcceptedRatings, [], Request("POST", "/v1/ratings", body=as_rows(ratings)))
+
+    def ratings(self, user: Id, **options: Unpack[wire.Page]) -> wire.UserRatings:
+        return self._get(wire.UserRatings, [user], _route("/v1/users/{}/ratings", user), options)
+
+    def delete_rating(self, user: Id, item: Id) -> wire.Written:
+        return self._write(wire.Written, [], Request("DELETE", _route("/v1/users/{}/ratings/{}", user, item)))
+
+    def predict(self, pairs: Rows[wire.Pair]) -> wire.Predictions:
+        return self._read(wire.Predictions, [], Request("POST", "/v1/predictions", body={"pairs": as_rows(pairs)}))
+
+    def recommend(self, user: Id | None = None, **options: Unpack[wire.ListOptions]) -> wire.List:
+        """A list for a user, for the `events` or `ratings` of a visitor, or for both together."""
+        request = Request("POST", "/v1/recommendations", body={"user": user, **options})
+        return self._read(wire.List, [] if user is None else [user], request)
+
+    def recommend_all(self, **options: Unpack[wire.Ranking]) -> Iterator[wire.UserList]:
+        """Every user's list, as it is made. It raises if the stream is cut off."""
+        self.flush()
+        query = {**_as_query(options), "format": "jsonl"}
+        return self._transport.stream(Request("GET", "/v1/recommendations/export", query, is_read=True))
+
+    def popular(self, **options: Unpack[wire.PopularOptions]) -> wire.List:
+        return self._get(wire.List, [], "/v1/popular", options)
+
+    def similar(self, item: Id, **options: Unpack[wire.Selection]) -> wire.List:
+        return self._get(wire.List, [], _route("/v1/items/{}/similar", item), options)
+
+    def similar_users(self, user: Id, **options: Unpack[wire.Page]) -> wire.SimilarUsers:
+        return self._get(wire.SimilarUsers, [user], _route("/v1/users/{}/similar", user), options)
+
+    def item(self, item: Id) -> wire.Item:
+        return self._get(wire.Item, [], _route("/v1/items/{}", item), {})
+
+    def search_items(self, **options: Unpack[wire.SearchOptions]) -> wire.Items:
+        return self._get(wire.Items, [], "/v1/items", options)
+
+    def tags(self, **options: Unpack[wire.Page]) -> wire.Tags:
+        return self._get(wire.Tags, [], "/v1/tags", options)
+
+    def put_item(self, item: Id, **details: Unpack[wire.ItemDetails]) -> wire.Written:
+        """Replaces the item's whole entry."""
+        return self._write(wire.Written, [], Request("PUT", _route("/v1/items/{}", item), body=details))
+
+    def delete_item(self, item: Id) -> wire.Written:
+        return self._write(wire.Written, [item], Request("DELETE", _route("/v1/items/{}", item)))
+
+    def import_events(self, source: Table, **options: Unpack[wire.ImportOptions]) -> wire.ImportReport:
+        """Stores a frame or a file of any size, all or none. Its columns are found by their names."""
+        return self._import("/v1/events/import", source, options)
+
+    def import_ratings(self, source: Table, **options: Unpack[wire.ImportOptions]) -> wire.ImportReport:
+        return self._import("/v1/ratings/import", source, options)
+
+    def import_items(self, source: Table, **options: Unpack[wire.ImportOptions]) -> wire.ImportReport:
+        return self._import("/v1/items/import", source, options)
+
+    def request(
+        self,
+        method: str,
+        path: str,
+        *,
+        query: Mapping[str, Any] | None = None,
+        body: Any = None,
+        repeatable: bool | None = None,
+        timeout: float | None = None,
+    ) -> Any:
+        """Any other route that answers with JSON. Only a GET is `repeatable`, unless you say otherwise."""
+        if not path.startswith("/") or "?" in path:
+            raise ValueError("the path must be like /v1/status; give its parameters as query")
+        is_get = method.upper() == "GET"
+        request = Request(method.upper(), path, query or {}, body, timeout=timeout)
+        request.is_read = is_get and path.startswith("/v1/")
+        request.repeatable = is_get if repeatable is None else repeatable
+        return self._transport.send(request)
+
+    def _import(self, path: str, source: Table, options: wire.ImportOptions) -> wire.ImportReport:
+        # Rows with no time are dated now, so a second import of them would add events, or undo newer ratings.
+        request = Request("POST", path, options, Upload(source), repeatable=False, timeout=IMPORT_TIMEOUT)
+        return self._write(wire.ImportReport, [], request)
+
+    def _get(self, reply: type[Reply], users: list[Id], path: str, options: Mapping[str, Any]) -> Reply:
+        return self._read(reply, users, Request("GET", path, _as_query(options)))
+
+    def _read(self, reply: type[Reply], users: list[Id], request: Request) -> Reply:
+        """Waits for the users' tracked events, but not through an outage that reads would survive."""
+        self._queue.wait_until_sent(_texts(users), self._write_wait)
+        request.is_read = True
+        return cast(Reply, self._transport.send(request))
+
+    def _write(self, reply: type[Reply], subjects: list[Id], request: Request) -> Reply:
+        """Tracked events about the subjects go first, since they would undo a deletion or a merge."""
+        if subjects and self._queue.holds(_texts(subjects)):
+            self.flush()
+        return cast(Reply, self._transport.send(request))
+
+
+def _texts(ids: Iterable[Id]) -> set[str]:
+    return set(map(str, ids))
+
+
+def _route(template: str, *ids: Id) -> str:
+    """A path with ids in it. Behind a proxy, dots would lead to another route however they are encoded."""
+    for id in ids:
+        if not isinstance(id, str | Integral) or id in ("", ".", ".."):
+            raise ValueError(f"{id!r} is no id; give a whole number, or text other than dots")
+    return template.format(*(quote(str(id), safe="") for id in ids))
+
+
+def _as_query(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {PARAMETER_NAMES.get(name, name): value for name, value in options.items()}

@@ -1,0 +1,157 @@
+"""Tracked events, from `track` until the service has stored or refused them."""
+
+import atexit
+import json
+import logging
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Collection
+from itertools import islice
+from weakref import WeakSet
+
+from .clock import Moment
+from .error import SwarmrecError
+from .tables import to_json
+from .transport import Request, Transport
+from .wire import NewEvent
+
+#: With the longest ids, this many still fit the body that a user token may send.
+BATCH_SIZE = 200
+MOST_QUEUED = 100_000
+PAUSE_AFTER_FAILURE = 5.0
+#: The service has judged the events themselves, so sending them again cannot help.
+REFUSING_STATUSES = {400, 403, 413, 422}
+LOG = logging.getLogger("swarmrec")
+
+
+def log_error(error: SwarmrecError) -> None:
+    LOG.error("tracked events are %s: %s", "lost" if error.events else "delayed", error)
+
+
+class EventQueue:
+    def __init__(self, transport: Transport, batch_seconds: float, on_error: Callable[[SwarmrecError], None]) -> None:
+        self._transport = transport
+        self._batch_seconds = batch_seconds
+        self._on_error = on_error
+        #: Each event with its moment, oldest first. One leaves only when the service has answered for it.
+        self._entries: deque[tuple[NewEvent, Moment]] = deque()
+        self._changed = threading.Condition()
+        self._sending = threading.Lock()
+        self._has_worker = False
+        self._is_awaited = False
+
+    def add(self, event: NewEvent) -> None:
+        # What cannot be JSON fails here, and not in a batch.
+        event = json.loads(to_json(event))
+        with self._changed:
+            has_room = len(self._entries) < MOST_QUEUED
+            if has_room:
+                self._entries.append((event, self._transport.clock.moment()))
+            if len(self._entries) == BATCH_SIZE:
+                self._changed.notify_all()
+            if not self._has_worker:
+                _QUEUES.add(self)
+                threading.Thread(target=self._work, name="swarmrec events", daemon=True).start()
+                self._has_worker = True
+        if not has_room:
+            detail = f"{MOST_QUEUED} events are waiting already; call flush(), or use import_events()"
+            self._give_up(event, SwarmrecError(0, {"code": "queue_full", "detail": detail}))
+
+    def holds(self, ids: Collection[str]) -> bool:
+        """Whether an event is about one of these users or items."""
+        with self._changed:
+            return any(str(event["user"]) in ids or str(event["item"]) in ids for event, _ in self._entries)
+
+    def wait_until_sent(self, ids: Collection[str], seconds: float) -> None:
+        """Has the worker send now, and waits a limited time for the events about these ids."""
+        with self._changed:
+            if ids and self.holds(ids):
+                self._is_awaited = True
+                self._changed.notify_all()
+                self._changed.wait_for(lambda: not self.holds(ids), seconds)
+
+    def flush(self) -> None:
+        with self._sending:
+            left = len(self._entries)
+            if left:
+                self._transport.set_clock()
+            while left > 0 and (batch := self._stamped(min(left, BATCH_SIZE))):
+                self._deliver(batch)
+                left -= len(batch)
+
+    def flush_at_exit(self) -> None:
+        try:
+            self.flush()
+        except SwarmrecError as error:
+            error.events = self._stamped(MOST_QUEUED)
+            self._report(error)
+
+    def _work(self) -> None:
+        """Runs for as long as there are events."""
+        try:
+            while self._wait_for_batch():
+                try:
+                    self.flush()
+                except SwarmrecError as error:
+                    self._report(error)
+                    time.sleep(PAUSE_AFTER_FAILURE)
+        except BaseException:
+            self._has_worker = False
+            raise
+
+    def _wait_for_batch(self) -> bool:
+        def is_due() -> bool:
+            return self._is_awaited or not self._entries or len(self._entries) >= BATCH_SIZE
+
+        with self._changed:
+            self._changed.wait_for(is_due, self._batch_seconds)
+            self._is_awaited = False
+            self._has_worker = bool(self._entries)
+            return self._has_worker
+
+    def _stamped(self, count: int) -> list[NewEvent]:
+        """The oldest events. Each keeps the timestamp of its first try, so that no other try adds anything."""
+        with self._changed:
+            entries = list(islice(self._entries, count))
+        for event, moment in entries:
+            if event.get("timestamp") is None:
+                event["timestamp"] = moment()
+        return [event for event, _ in entries]
+
+    def _deliver(self, batch: list[NewEvent]) -> None:
+        """The service stores all of a batch or none, so a refused one is halved until the bad events stand alone."""
+        try:
+            self._transport.send(Request("POST", "/v1/events", body=batch))
+        except SwarmrecError as error:
+            if error.status not in REFUSING_STATUSES:
+                raise
+            if len(batch) > 1:
+                self._deliver(batch[: len(batch) // 2])
+                self._deliver(batch[len(batch) // 2 :])
+                return
+            self._give_up(batch[0], error)
+        with self._changed:
+            for _ in batch:
+                self._entries.popleft()
+            self._changed.notify_all()
+
+    def _give_up(self, event: NewEvent, error: SwarmrecError) -> None:
+        error.events = [event]
+        self._report(error)
+
+    def _report(self, error: SwarmrecError) -> None:
+        try:
+            self._on_error(error)
+        except Exception:
+            LOG.exception("on_error failed")
+
+
+#: A worker keeps its queue alive for as long as it has events.
+_QUEUES: WeakSet[EventQueue] = WeakSet()
+
+
+@atexit.register
+def _flush_all() -> None:
+    for queue in list(_QUEUES):
+        queue.flush_at_exit()

@@ -1,0 +1,143 @@
+"""Holds the client's requests and types against docs/openapi.json."""
+
+import json
+import re
+import types
+import typing
+from collections.abc import Sequence
+from datetime import datetime
+
+import pytest
+from support import ROOT
+
+from swarmrec import Client, wire
+from swarmrec.client import PARAMETER_NAMES
+
+OPENAPI = json.loads((ROOT / "docs/openapi.json").read_text())
+PAIR = {"user": "ada", "item": "a"}
+
+#: Each method's operation, and arguments for it.
+METHODS = {
+    "record": ("POST /v1/events", PAIR),
+    "events": ("GET /v1/users/{user}/events", "ada"),
+    "rate": ("POST /v1/ratings", {**PAIR, "rating": 4}),
+    "ratings": ("GET /v1/users/{user}/ratings", "ada"),
+    "predict": ("POST /v1/predictions", PAIR),
+    "recommend": ("POST /v1/recommendations", "ada"),
+    "recommend_all": ("GET /v1/recommendations/export",),
+    "popular": ("GET /v1/popular",),
+    "similar": ("GET /v1/items/{item}/similar", "a"),
+    "similar_users": ("GET /v1/users/{user}/similar", "ada"),
+    "item": ("GET /v1/items/{item}", "a"),
+    "search_items": ("GET /v1/items",),
+    "tags": ("GET /v1/tags",),
+    "put_item": ("PUT /v1/items/{item}", "d"),
+    "import_events": ("POST /v1/events/import", b"user,item\nada,a\n"),
+    "import_ratings": ("POST /v1/ratings/import", b"user,item,rating\nada,a,4\n"),
+    "import_items": ("POST /v1/items/import", b"item,title\nd,D\n"),
+    "merge": ("POST /v1/users/{user}/merge", "ada"),
+    "delete_events": ("DELETE /v1/users/{user}/events/{item}", "ada", "a"),
+    "delete_rating": ("DELETE /v1/users/{user}/ratings/{item}", "ada", "a"),
+    "delete_item": ("DELETE /v1/items/{item}", "d"),
+    "erase_user": ("DELETE /v1/users/{user}", "ada"),
+}
+#: Operating is left to `request`, exports to the command line, and two GET routes have a POST that does more.
+WITHOUT_METHOD = r"/v1/(train|refine|jobs|models|status|(events|ratings)/export)|^GET .*/(recommendations|predictions)$"
+
+
+def operation(method):
+    verb, template = METHODS[method][0].split()
+    return OPENAPI["paths"][template][verb.lower()]
+
+
+def of_schema(schema, is_input):
+    """A schema as the set of its alternatives, in a form that can be compared."""
+    if "$ref" in schema:
+        return of_schema(OPENAPI["components"]["schemas"][schema["$ref"].split("/")[-1]], is_input)
+    if "oneOf" in schema:
+        return frozenset().union(*(of_schema(one, is_input) for one in schema["oneOf"]))
+    kind = schema["type"]
+    if isinstance(kind, list):
+        return of_schema({"oneOf": [{**schema, "type": one} for one in kind]}, is_input)
+    if kind == "null" and is_input:
+        return frozenset()
+    if "enum" in schema:
+        return frozenset(["boolean"] if schema["enum"] == ["true", "false"] else map(repr, schema["enum"]))
+    if kind == "array":
+        return frozenset([("array", of_schema(schema["items"], is_input))])
+    if kind == "object" and "preview" not in schema["properties"]:
+        required = schema.get("required", [])
+        fields = schema["properties"].items()
+        return frozenset([frozenset((name, name in required, of_schema(field, is_input)) for name, field in fields)])
+    return frozenset([kind])
+
+
+def of_hint(hint, is_input):
+    """A type in the same form."""
+    origin = typing.get_origin(hint)
+    arguments = typing.get_args(hint)
+    if origin in (types.UnionType, typing.Union):
+        return frozenset().union(*(of_hint(one, is_input) for one in arguments))
+    if hint is types.NoneType and is_input:
+        return frozenset()
+    if origin is typing.Literal:
+        return frozenset(map(repr, arguments))
+    if origin in (list, Sequence):
+        return frozenset([("array", of_hint(arguments[0], is_input))])
+    if typing.is_typeddict(hint):
+        required = hint.__required_keys__
+        fields = typing.get_type_hints(hint).items()
+        return frozenset([frozenset((name, name in required, of_hint(field, is_input)) for name, field in fields)])
+    names = {str: "string", datetime: "string", int: "integer", float: "number", bool: "boolean", dict: "object"}
+    return frozenset([{**names, types.NoneType: "null"}[origin or hint]])
+
+
+def json_of(part):
+    return part["content"]["application/json"]["schema"]
+
+
+def test_every_route_has_a_method_that_calls_it(connect, relay):
+    documented = {f"{verb.upper()} {path}" for path, verbs in OPENAPI["paths"].items() for verb in verbs}
+    wanted = {name for name in documented if " /v1/" in name and not re.search(WITHOUT_METHOD, name)}
+    assert {name for name, *_ in METHODS.values()} == wanted
+
+    client = connect()
+    for method, (name, *arguments) in METHODS.items():
+        options = {"merge": {"from_": "bob"}, "delete_events": {"type": "view"}}.get(method, {})
+        list(getattr(client, method)(*arguments, **options))
+        sent = relay.requests[-1]
+        assert re.fullmatch(re.sub("{.*?}", r"\\w+", name), f"{sent.method} {sent.path}")
+        parameters = {given["name"] for given in operation(method)["parameters"] if given["in"] == "query"}
+        if "options" not in typing.get_type_hints(getattr(Client, method)):
+            assert set(sent.query) == parameters, name
+        assert ("min_seq" in sent.query) == ("min_seq" in parameters), name
+
+
+@pytest.mark.parametrize("method", sorted(METHODS.keys() - {"recommend_all"}))
+def test_a_reply_has_the_documented_type(method):
+    hint = typing.get_type_hints(getattr(Client, method))["return"]
+    assert of_hint(hint, False) == of_schema(json_of(operation(method)["responses"]["200"]), False)
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if "options" in getattr(Client, name).__annotations__])
+def test_the_options_are_the_documented_ones(method):
+    [options] = typing.get_args(typing.get_type_hints(getattr(Client, method))["options"])
+    hints = typing.get_type_hints(options)
+    if method == "recommend":
+        schemas = OPENAPI["components"]["schemas"]["ListOptions"]["properties"]
+        hints["user"] = wire.Id
+    else:
+        schemas = {
+            given["name"]: given["schema"] for given in operation(method)["parameters"] if given["in"] == "query"
+        }
+        hints = {PARAMETER_NAMES.get(name, name): hint for name, hint in hints.items()}
+        # In a URL an id is text, but the client takes a number as JSON does.
+        if "exclude" in schemas:
+            schemas["exclude"] = {"type": "array", "items": {"$ref": "JsonId"}}
+    expected = {name: of_schema(schema, True) for name, schema in schemas.items() if name not in ("min_seq", "format")}
+    assert {name: of_hint(hint, True) for name, hint in hints.items()} == expected
+
+
+@pytest.mark.parametrize("name", ["NewEvent", "NewRating", "Pair", "ItemDetails"])
+def test_a_body_has_the_documented_type(name):
+    assert of_hint(getattr(wire, name), True) == of_schema({"$ref": name}, True)
