@@ -1,19 +1,24 @@
-"""How the time for an exact top ten grows with the catalogue, up to a million generated items.
+"""How lists, search and memory grow with the catalogue, up to a million generated items.
 
 python3 benches/catalogue.py target/release/swarmrec
 """
 
 import argparse
 import random
+import string
 import sys
 import time
 from pathlib import Path
 
-from harness import Service, wrk
+from harness import Load, Service, wrk
 
 NICHE_ITEMS = 1_000
 RATINGS_PER_USER = 50
 RATINGS_PER_ITEM = 5
+WORDS = 20_000
+RARE_TAGS = 1_000
+REQUESTS = 2_000
+MOST_MEGABYTES = 700
 
 
 def generate(file: Path, items: int) -> int:
@@ -36,37 +41,73 @@ def generate(file: Path, items: int) -> int:
     return users
 
 
-def measure(binary: Path, items: int, seconds: int) -> float:
-    """Print the figures for one size, and return the median time of a personal list."""
+def describe(file: Path, items: int) -> list[str]:
+    """Write a catalogue, and return the words of its titles. An item has three, a common tag and a rare one."""
+    draw = random.Random(2)
+    words = ["".join(draw.choices(string.ascii_lowercase, k=draw.randint(5, 9))) for _ in range(WORDS)]
+    with file.open("w") as out:
+        out.write("item,title,tags\n")
+        for number in range(items):
+            niche, item = divmod(number, NICHE_ITEMS)
+            title = " ".join(draw.choices(words, k=3))
+            out.write(f"i{niche}-{item},{title},kind{niche % 20}|rare{draw.randrange(RARE_TAGS)}\n")
+    return words
+
+
+def measure(binary: Path, items: int, seconds: int, *, described: bool) -> tuple[dict[str, Load], float]:
+    """Print and return the time of each kind of request, and the megabytes afterwards."""
     with Service(binary) as service:
         users = generate(service.folder / "ratings.csv", items)
         service.import_ratings(service.folder / "ratings.csv")
+        if described:
+            words = describe(service.folder / "items.csv", items)
+            service.call("POST", "/v1/items/import", service.folder / "items.csv")
         started = time.monotonic()
         service.train()
-        trained = time.monotonic() - started
-        paths = [f"/v1/users/u{user}/recommendations" for user in range(0, users, max(1, users // 5_000))]
-        if service.call("GET", paths[0])["source"] != "personal":
+        print(f"{items:,} items, trained in {time.monotonic() - started:.0f} s")
+        draw = random.Random(3).randrange
+        ids = [f"i{draw(items // NICHE_ITEMS)}-{draw(NICHE_ITEMS)}" for _ in range(REQUESTS)]
+        personal = [f"/v1/users/u{draw(users)}/recommendations" for _ in ids]
+        if service.call("GET", personal[0])["source"] != "personal":
             raise RuntimeError("lists fell back to popularity, so there is no search to time")
-        print(f"{service.call('GET', '/v1/status')['items']:,} items, trained in {trained:.0f} s")
-        # One connection, so that no request waits for another.
-        personal = wrk(service.url, paths=paths, seconds=seconds, connections=1)
-        popular = wrk(service.url, paths=["/v1/users/nobody/recommendations"], seconds=seconds, connections=1)
-        print(f"  personal {personal}\n  popular  {popular}\n  memory   {service.megabytes():9,.0f} MB", flush=True)
-        return personal.p50_ms
+        kinds = {
+            "personal": personal,
+            "popular": ["/v1/users/nobody/recommendations"],
+            "similar": [f"/v1/items/{item}/similar" for item in ids],
+            "search": [f"/v1/items?n=10&q={words[draw(WORDS)] if described else item}" for item in ids],
+        }
+        if described:
+            kinds["rare tag"] = [f"{path}?tag=rare{draw(RARE_TAGS)}" for path in personal]
+        loads = {}
+        for name, paths in kinds.items():
+            service.call("GET", paths[0])
+            # One connection, so that no request waits for another.
+            loads[name] = wrk(service.url, paths=paths, seconds=seconds, connections=1)
+            print(f"  {name:9}{loads[name]}")
+        print(f"  memory   {service.megabytes():9,.0f} MB", flush=True)
+        return loads, service.megabytes()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("binary", type=Path)
-    parser.add_argument("--items", type=int, nargs="+", default=[10_000, 100_000, 1_000_000])
-    parser.add_argument("--seconds", type=int, default=5, help="of load, for each kind of list")
-    arguments = parser.parse_args()
-    sizes = sorted(arguments.items)
-    medians = [measure(arguments.binary, items, arguments.seconds) for items in sizes]
-    size_growth, time_growth = sizes[-1] / sizes[0], medians[-1] / medians[0]
-    print(f"{size_growth:g} times the items take {time_growth:.1f} times as long")
-    if time_growth > size_growth:
-        sys.exit("the time grew faster than the catalogue")
+    parser.add_argument("--items", type=int, nargs="+", default=[10_000, 1_000_000])
+    parser.add_argument("--described", action="store_true", help="give the items titles and tags")
+    parser.add_argument("--seconds", type=int, default=2, help="of load, for each kind of request")
+    options = parser.parse_args()
+    sizes = sorted(options.items)
+    runs = [measure(options.binary, items, options.seconds, described=options.described) for items in sizes]
+    (small, _), (large, megabytes) = runs[0], runs[-1]
+    targets = [
+        ("personal, against the smallest catalogue", large["personal"].p50_ms / small["personal"].p50_ms, 5),
+        ("popular, against the smallest catalogue", large["popular"].p50_ms / small["popular"].p50_ms, 2),
+        *((f"{name}, against personal", large[name].p50_ms / large["personal"].p50_ms, 1) for name in [*large][2:]),
+        ("megabytes", megabytes, MOST_MEGABYTES),
+    ]
+    for what, figure, most in targets:
+        print(f"{what}: {figure:.2f} (target {most})")
+    if any(figure > most for _, figure, most in targets):
+        sys.exit("above a target")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""A small line chart, as SVG."""
+"""Small charts, as SVG."""
 
 import math
 from collections.abc import Sequence
@@ -13,6 +13,13 @@ COLOURS = ("#b45309", "#2563eb")
 class Series:
     name: str
     points: list[tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Bar:
+    name: str
+    value: float
+    note: str
 
 
 def ticks(low: float, high: float) -> list[float]:
@@ -50,4 +57,29 @@ def line_chart(series: Sequence[Series], x_label: str, y_label: str) -> str:
         parts.append(f'<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="2"/>')
         parts += [f'<circle cx="{x}" cy="{y}" r="3.5" fill="{colour}"/>' for x, y in places]
         parts.append(f'<text x="{places[-1][0]}" y="{places[-1][1]}" dx="10" dy="4" fill="{colour}">{line.name}</text>')
+    return "\n".join([*parts, "</svg>", ""])
+
+
+def bar_chart(bars: Sequence[Bar], label: str, mark: float) -> str:
+    """Bars from zero, with a line across them at `mark`."""
+    left, length, row = 125, 280, 26
+    bottom = TOP + row * len(bars)
+    unit = length / max(mark, *(bar.value for bar in bars))
+    size = f"{WIDTH + 60} {bottom + 50}"
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {size}" style="font: 13px sans-serif">',
+        '<rect width="100%" height="100%" fill="white"/>',
+        f'<text x="{left}" y="{bottom + 40}">{label}</text>',
+    ]
+    for place, bar in enumerate(bars):
+        y = TOP + row * place
+        parts += [
+            f'<text x="{left - 8}" y="{y + 15}" text-anchor="end">{bar.name}</text>',
+            f'<rect x="{left}" y="{y + 2}" width="{unit * bar.value:.1f}" height="18" fill="{COLOURS[1]}"/>',
+            f'<text x="{left + 6}" y="{y + 15}" fill="white">{bar.value:.2f}</text>',
+            f'<text x="{left + length + 12}" y="{y + 15}" fill="#555">{bar.note}</text>',
+        ]
+    x = round(left + unit * mark, 1)
+    parts.append(f'<path d="M{x} {TOP - 4}V{bottom + 2}" stroke="{COLOURS[0]}" stroke-width="2"/>')
+    parts.append(f'<text x="{x}" y="{bottom + 18}" text-anchor="middle" fill="{COLOURS[0]}">{mark:g}</text>')
     return "\n".join([*parts, "</svg>", ""])

@@ -32,9 +32,11 @@ def main() -> None:
         refresh = timed(lambda: service.call("POST", "/v1/refine?wait=true"))
         if service.call("GET", "/v1/status")["model"] != 2:
             raise RuntimeError("the refresh published nothing")
+        thorough = timed(lambda: service.call("POST", "/v1/refine?epochs=1&wait=true"))
     print(f"evaluate --no-ranking {evaluation:6.1f} s")
     print(f"POST /v1/train        {training:6.1f} s, {training / evaluation:.1f} times that")
     print(f"POST /v1/refine       {refresh:6.1f} s, {refresh / training:.2f} of the training")
+    print(f"The same, epochs=1    {thorough:6.1f} s, {thorough / training:.2f} of the training")
 
 
 if __name__ == "__main__":

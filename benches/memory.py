@@ -14,8 +14,8 @@ from pathlib import Path
 
 from harness import Service, wrk
 
-SERVING_MEGABYTES = 300
-PEAK_MEGABYTES = 700
+SERVING_MEGABYTES = 180
+PEAK_MEGABYTES = 450
 
 
 def serving(service: Service, seconds: int = 2) -> float:
@@ -43,7 +43,7 @@ def life_cycle(binary: Path, ratings: Path) -> bool:
         service.kill()
         service.start()
         report("serving after a restart", serving(service), SERVING_MEGABYTES)
-        service.call("POST", "/v1/refine?wait=true")
+        service.call("POST", "/v1/refine?epochs=1&wait=true")
         report("peak of the restart and a refinement", service.megabytes("VmHWM"), PEAK_MEGABYTES)
         report("serving after them", serving(service), SERVING_MEGABYTES)
     return all(met)
@@ -58,7 +58,7 @@ def footprint(binary: Path, users: int, items: int, ratings: int) -> tuple[float
         f"u{n % users:09},i{(n % users * per_user + n // users) % items:09},{generator.randint(1, 5)}\n"
         for n in range(ratings)
     )
-    with Service(binary, {"training.time_limit": 1}) as service:
+    with Service(binary, {"training.time_limit": 1, "training.factors": 22}) as service:
         service.call("POST", "/v1/ratings/import", "".join(rows).encode())
         service.kill()
         service.start()

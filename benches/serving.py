@@ -1,6 +1,6 @@
 """Request rates for predictions and top-10 lists of random users, beside the service's own /livez.
 
-usage: python3 benches/serving.py BINARY RATINGS.csv
+usage: python3 benches/serving.py BINARY FILE.csv [--events]
 
 The file is a CSV with a header, and with the user and the item in its first two columns.
 """
@@ -11,6 +11,7 @@ import csv
 import random
 import statistics
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -20,11 +21,11 @@ PATHS = 50_000
 QUEUED_JOBS = 8
 
 
-def random_pairs(ratings: Path) -> list[tuple[str, str]]:
+def random_pairs(table: Path) -> list[tuple[str, str]]:
     """Users and items of the file, each drawn evenly, so that no cache is warmer than it would be in use."""
     users: dict[str, None] = {}
     items: dict[str, None] = {}
-    with ratings.open(newline="") as file:
+    with table.open(newline="") as file:
         rows = csv.reader(file)
         next(rows)
         for row in rows:
@@ -48,12 +49,11 @@ def training(service: Service) -> Iterator[None]:
 
 
 def measure(service: Service, pairs: Sequence[tuple[str, str]], seconds: int) -> dict[str, Load]:
-    predictions = [f"/v1/predictions?user={user}&item={item}" for user, item in pairs]
     lists = [f"/v1/users/{user}/recommendations?n=10" for user, _ in pairs]
-    loads = {
-        name: wrk(service.url, paths=paths, seconds=seconds)
-        for name, paths in {"livez": ["/livez"], "prediction": predictions, "top-10": lists}.items()
-    }
+    kinds = {"livez": ["/livez"], "top-10": lists, "similar": [f"/v1/items/{item}/similar" for _, item in pairs]}
+    if service.call("GET", "/v1/status")["ratings"]:
+        kinds["prediction"] = [f"/v1/predictions?user={user}&item={item}" for user, item in pairs]
+    loads = {name: wrk(service.url, paths=paths, seconds=seconds) for name, paths in kinds.items()}
     with training(service):
         loads["top-10 while training"] = wrk(service.url, paths=lists, seconds=seconds)
     return loads
@@ -64,11 +64,15 @@ def report(rounds: Sequence[dict[str, Load]]) -> bool:
     for name in rounds[0]:
         loads = sorted((loads[name] for loads in rounds), key=lambda load: load.per_second)
         print(f"{name:22} {loads[len(loads) // 2]}")
-    targets = [("prediction", "livez", 0.6), ("top-10", "livez", 0.1), ("top-10 while training", "top-10", 0.6)]
+    targets = [("top-10 while training", "top-10", 0.6)]
+    if "prediction" in rounds[0]:
+        targets += [("prediction", "livez", 0.6), ("top-10", "livez", 0.25)]
+    else:
+        targets += [("top-10", "livez", 0.08)]
     all_met = True
     for name, base, target in targets:
         share = statistics.median(loads[name].per_second / loads[base].per_second for loads in rounds)
-        print(f"{name} / {base}: {share:.2f} (target {target})")
+        print(f"{name} / {base}: {share:.3f} (target {target})")
         all_met &= share >= target
     return all_met
 
@@ -76,14 +80,17 @@ def report(rounds: Sequence[dict[str, Load]]) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("binary", type=Path)
-    parser.add_argument("ratings", type=Path)
+    parser.add_argument("file", type=Path)
+    parser.add_argument("--events", action="store_true", help="the file is a log, and not ratings")
     parser.add_argument("--seconds", type=int, default=3, help="for each load")
     parser.add_argument("--rounds", type=int, default=3, help="loads take turns, so that drift hits all alike")
     arguments = parser.parse_args()
-    pairs = random_pairs(arguments.ratings)
+    pairs = random_pairs(arguments.file)
     with Service(arguments.binary) as service:
-        service.import_ratings(arguments.ratings)
+        service.call("POST", "/v1/events/import" if arguments.events else "/v1/ratings/import", arguments.file)
+        began = time.monotonic()
         service.train()
+        print(f"a whole training took {time.monotonic() - began:.1f} s", flush=True)
         rounds = [measure(service, pairs, arguments.seconds) for _ in range(arguments.rounds)]
     return 0 if report(rounds) else 1
 

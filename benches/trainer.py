@@ -31,9 +31,10 @@ def median_run(repeats: int, run: Callable[[], Run]) -> Run:
     )
 
 
-def run_swarmrec(options: argparse.Namespace, limit: float | None) -> Run:
+def run_swarmrec(options: argparse.Namespace, limit: float | None = None, factors: str = "auto") -> Run:
     command = [options.binary, "evaluate", options.train, "--test", options.test, "--no-ranking", "--json"]
-    command += ["--threads", str(options.threads), *(["--time-limit", str(limit)] if limit else [])]
+    command += ["--factors", factors, "--threads", str(options.threads)]
+    command += ["--time-limit", str(limit)] if limit else []
     started = time.monotonic()
     result = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)["results"][0]
     return Run(result["rmse"], result["train_seconds"], time.monotonic() - started)
@@ -83,12 +84,15 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        rows = {"swarmrec": median_run(options.repeats, lambda: run_swarmrec(options, None))}
+        rows = {
+            "swarmrec": median_run(options.repeats, lambda: run_swarmrec(options)),
+            "swarmrec --factors 20": median_run(options.repeats, lambda: run_swarmrec(options, factors="20")),
+        }
         if options.libmf:
             convert(options, folder)
             peer = rows["LIBMF"] = median_run(options.repeats, lambda: run_libmf(options, folder, options.epochs))
-            limited = median_run(options.repeats, lambda: run_swarmrec(options, peer.training))
-            rows[f"swarmrec --time-limit {peer.training:.2f}"] = limited
+            limited = median_run(options.repeats, lambda: run_swarmrec(options, peer.training / 3))
+            rows[f"swarmrec --time-limit {peer.training / 3:.2f}"] = limited
         print(f"{'':28}{'test RMSE':>10}{'training':>10}{'process':>10}")
         for name, run in rows.items():
             print(f"{name:28}{run.rmse:10.4f}{run.training:9.2f}s{run.process:9.2f}s", flush=True)
@@ -96,7 +100,8 @@ def main() -> None:
         if options.plot:
             full = rows["swarmrec"]
             curves = {
-                "swarmrec": [run_swarmrec(options, full.training * share) for share in (0.3, 0.4, 0.55, 0.75)] + [full]
+                "swarmrec": [run_swarmrec(options, full.training * share) for share in (0.15, 0.25, 0.45, 0.75)]
+                + [full]
             }
             if options.libmf:
                 epochs = (max(2, round(options.epochs * share)) for share in (0.3, 0.5, 1, 2))

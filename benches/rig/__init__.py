@@ -1,0 +1,1 @@
+"""Scratch servers on loopback that can be broken and mended: PostgreSQL, nginx, replicas and the links between."""

@@ -1,0 +1,1 @@
+"""Other ways to make a top ten, and the replay that scores them."""
