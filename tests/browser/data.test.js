@@ -147,7 +147,7 @@ test("an empty service says what to do, and fills in when ratings come", async (
   const service = await startService(t);
   await visit(service.url, {}, async (page) => {
     await page.getByRole("link", { name: "Import a file of ratings" }).click();
-    await shows(page, "Import some ratings first");
+    await shows(page, "Import some ratings or events first");
     assert.ok(await button(page, "Train").isDisabled());
     await assertAccessible(page);
 

@@ -91,3 +91,48 @@ importing(
     await button(page, "Import 1 item").waitFor();
   },
 );
+
+importing("a log that is sent as ratings leads on to events", async (page, service) => {
+  const log = "visitorid,event,itemid,date\nada,view,dune,03/04/2024\nbo,Cart,dune,05/04/2024\n";
+  await chooseFile(page, "export.csv", log);
+  await shows(page.getByRole("alert"), "read it as events");
+  await button(page, "Read it as events").click();
+  await button(page, "Day first").click();
+  await button(page, "Import 2 events").waitFor();
+  const preview = await cells(page, "The first rows").allTextContents();
+  assert.deepEqual(preview.slice(4), ["bo", "dune", "cart", "2024-04-05T00:00:00Z"]);
+  await assertAccessible(page);
+  await button(page, "Import 2 events").click();
+  await shows(page, "Imported 2 events.");
+  assert.deepEqual((await service.status()).event_types, { cart: 1, view: 1 });
+
+  // Quantities pass for ratings, so the reply's remark is all that warns of them.
+  const quantities = [...Array(9).fill(1), 2, 2, 30].map((units, at) => `u${at},dune,${units}`);
+  await button(page, "Import another file").click();
+  await chooseFile(page, "ratings.csv", ["user,item,rating", ...quantities].join("\n"));
+  await shows(page, "Ratings from 1 to 30");
+  const commonest = region(page, "Import").locator(".bars :is(dt, dd)");
+  assert.deepEqual(await commonest.allTextContents(), ["1", "9", "2", "2", "30", "1"]);
+  await shows(page.getByRole("alert"), "look like counts");
+  await button(page, "Read it as events").click();
+  await button(page, "purchase").click();
+  await button(page, "Import 12 events").click();
+  await shows(page, "Imported 12 events.");
+  const { ratings, event_types } = await service.status();
+  assert.deepEqual([ratings, event_types.purchase], [0, 12]);
+});
+
+importing("every option of the reader is on offer", async (page, service) => {
+  const { paths } = await service.call("GET", "/openapi.json");
+  const taken = paths["/v1/events/import"].post.parameters.map(({ name }) => name);
+  const offered = new Set(["dry_run"]);
+  await chooseFile(page, "ratings.csv", "user,item,rating\na,x,4\n");
+  for (const name of ["Ratings", "Events", "Catalogue"]) {
+    await page.getByRole("radio", { name }).check();
+    const fields = page.locator("details [name]");
+    for (const field of await fields.evaluateAll((all) => all.map((one) => one.name))) {
+      offered.add(field);
+    }
+  }
+  assert.deepEqual([...offered].sort(), taken.sort());
+});

@@ -26,14 +26,13 @@ test("an operator trains, refines and rolls back", async (t) => {
       );
     assert.equal(drawn.length, job.history.length);
 
-    const { validation_rmse, biases_rmse, global_mean_rmse, ndcg_at_10, popularity_ndcg_at_10 } =
-      job.quality;
+    const { quality } = job;
     const figures = [
-      validation_rmse,
-      biases_rmse,
-      global_mean_rmse,
-      ndcg_at_10,
-      popularity_ndcg_at_10,
+      quality.ndcg_at_10,
+      ...[quality.popularity_ndcg_at_10, quality.trending_ndcg_at_10].sort((a, b) => b - a),
+      quality.validation_rmse,
+      quality.biases_rmse,
+      quality.global_mean_rmse,
     ];
     await settlesOn(
       () => region(page, "Model quality").getByRole("definition").allTextContents(),

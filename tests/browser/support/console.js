@@ -4,6 +4,8 @@ export const region = (page, name) => page.getByRole("region", { name });
 export const browsing = (page) => region(page, "Rate what you know");
 export const list = (page) => region(page, /^(Picked for|Popular with)/);
 
+export const visitStrip = (page) => region(page, "Your visit");
+
 export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 export const rows = (scope) => scope.getByRole("listitem");
 export const titles = (scope) => scope.locator(".title").allTextContents();
@@ -21,6 +23,12 @@ export async function viewAs(page, user) {
   await page.getByLabel("User id").fill(user);
   await button(page, "View").click();
   await shows(page, "stored rating");
+}
+
+/** The titles of the list that the API gives for a GET. */
+export async function listedAt(service, route) {
+  const { items } = await service.call("GET", route);
+  return items.map(({ item, title }) => title ?? `Item ${item}`);
 }
 
 /** The titles of the list that the API gives for a request. */
