@@ -23,7 +23,7 @@ use std::time::{Duration, Instant};
 pub use builder::Builder;
 pub use client::{Client, segment, user_token};
 pub use planted::{Planted, to_csv};
-pub use process::swarmrec;
+pub use process::{send_signal, swarmrec};
 pub use reply::Reply;
 pub use rustix::process::Signal;
 pub use wire::Wire;

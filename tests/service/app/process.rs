@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 
 use parking_lot::Mutex;
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, waitid};
 
 use super::eventually;
 
@@ -16,6 +16,18 @@ const BINARY: &str = env!("CARGO_BIN_EXE_swarmrec");
 /// The binary, with none of the developer's own settings in its environment.
 pub fn swarmrec() -> Command {
     without_settings(Command::new(BINARY))
+}
+
+/// A STOP is waited for: until the thread that gets it has had its turn, the others go on serving.
+pub fn send_signal(child: &Child, signal: Signal) {
+    let pid = Pid::from_child(child);
+    kill_process(pid, signal).unwrap();
+    if signal == Signal::STOP {
+        let options = WaitIdOptions::STOPPED | WaitIdOptions::NOHANG;
+        eventually("every thread to stop", || {
+            waitid(WaitId::Pid(pid), options).unwrap()
+        });
+    }
 }
 
 pub(super) fn swarmrec_after(prelude: &str) -> Command {
@@ -101,7 +113,7 @@ impl Process {
     }
 
     pub fn signal(&self, signal: Signal) {
-        kill_process(Pid::from_child(&self.child), signal).unwrap();
+        send_signal(&self.child, signal);
     }
 
     /// Waits for the exit, and for the last of the output.

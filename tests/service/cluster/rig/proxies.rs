@@ -3,11 +3,9 @@
 use std::net::{SocketAddr, TcpStream};
 use std::process::Child;
 
-use rustix::process::{Pid, kill_process};
-
 use super::postgres::{self, PASSWORD, Postgres};
 use super::system::{Sandbox, spare_port};
-use crate::app::{Client, Signal, TestApp, eventually};
+use crate::app::{Client, Signal, TestApp, eventually, send_signal};
 
 /// A server in the foreground, stopped on drop.
 struct Server {
@@ -49,7 +47,7 @@ impl Server {
     }
 
     fn signal(&self, signal: Signal) {
-        kill_process(Pid::from_child(&self.child), signal).unwrap();
+        send_signal(&self.child, signal);
     }
 }
 
