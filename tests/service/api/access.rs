@@ -127,6 +127,13 @@ fn send(client: &Client, route: &str, body: &'static str) -> Reply {
 #[test]
 fn every_route_admits_exactly_the_credentials_it_should() {
     let app = locked().start();
+    // Reclaiming an unused id is a write too, so a bystander keeps every item and type in use.
+    for item in ["dune", "emma", "1"] {
+        app.rate("cy", item, 3.0);
+    }
+    for kind in ["view", "purchase"] {
+        app.record("cy", "emma", kind);
+    }
     let callers = [
         ("none", app.anonymous(), 401),
         ("wrong", app.with_key(&format!("{ADMIN_KEY}x")), 401),
