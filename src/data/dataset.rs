@@ -26,6 +26,13 @@ pub struct Rules {
     pub without_lists: bool,
 }
 
+impl Rules {
+    /// By name, so it also answers for a type that no stored event has.
+    pub fn is_negative(&self, type_name: &str) -> bool {
+        self.negative_types.iter().any(|name| name == type_name)
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct EventType {
     pub key: TypeKey,

@@ -35,6 +35,15 @@ impl ValueCounts {
         self.counts.iter().map(entry)
     }
 
+    /// The value at this place, counted from 0, if all stood in rising order with their repeats.
+    pub fn nth(&self, place: u64) -> Option<f64> {
+        let mut passed = 0;
+        self.iter().find_map(|(value, count)| {
+            passed += count;
+            (passed > place).then_some(value)
+        })
+    }
+
     /// Those from `low` to `high`, both included.
     pub fn between(&self, low: f64, high: f64) -> impl Iterator<Item = (f64, u64)> {
         self.counts.range(key(low)..=key(high.max(low))).map(entry)

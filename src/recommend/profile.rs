@@ -105,10 +105,7 @@ impl<'a> Profile<'a> {
             });
             ratings = Cow::Owned(history.ratings.with(&given.collect::<Vec<_>>()));
         }
-        let grading = source
-            .ranker
-            .and_then(|ranker| ranker.grading)
-            .or_else(|| Grading::rough(dataset));
+        let grading = Grading::in_use(source.ranker, dataset);
         let mut profile = Profile {
             user,
             history,
@@ -325,7 +322,7 @@ fn given_events(dataset: &Dataset, request: &ListRequest, mut time: Timestamp) -
         let kind = dataset
             .type_named(name)
             .map_or(UNKNOWN_TYPE, |kind| kind.key);
-        let is_negative = dataset.rules().negative_types.contains(name);
+        let is_negative = dataset.rules().is_negative(name);
         given.push(GivenEvent {
             event: Event {
                 time,

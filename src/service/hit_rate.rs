@@ -89,11 +89,7 @@ impl HitCounter {
 
     pub fn sample_rating(&self, before: &Arc<Snapshot>, batch: &Batch) -> Option<Candidate> {
         let [row] = batch.rows[..] else { return None };
-        let grading = before
-            .recommender()
-            .ranker
-            .and_then(|ranker| ranker.grading)
-            .or_else(|| Grading::rough(&before.dataset));
+        let grading = Grading::in_use(before.recommender().ranker, &before.dataset);
         let is_good = grading.is_none_or(|grading| grading.grade(row.value) == Grade::Liked);
         is_good
             .then(|| self.sample(before, batch.users.get(row.user), batch.items.get(row.item)))?
@@ -104,9 +100,7 @@ impl HitCounter {
         let is_negative = before
             .dataset
             .rules()
-            .negative_types
-            .iter()
-            .any(|name| name == batch.types.get(row.kind));
+            .is_negative(batch.types.get(row.kind));
         (!is_negative)
             .then(|| self.sample(before, batch.users.get(row.user), batch.items.get(row.item)))?
     }

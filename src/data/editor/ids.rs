@@ -33,12 +33,7 @@ impl Editor {
     }
 
     pub fn declare_type(&mut self, key: TypeKey, name: &str) {
-        let is_negative = self
-            .data
-            .rules
-            .negative_types
-            .iter()
-            .any(|negative| negative == name);
+        let is_negative = self.data.rules.is_negative(name);
         let types = Arc::make_mut(&mut self.data.types);
         if let Err(place) = types.binary_search_by_key(&key, |kind| kind.key) {
             types.insert(

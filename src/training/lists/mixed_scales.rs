@@ -61,11 +61,7 @@ fn with_short_scale(
     let is_mixed = short_users.min(long_users) >= FEWEST_USERS
         && short_users as f64 >= LEAST_SHARE * (short_users + long_users) as f64
         && 2 * at_short_top >= short_users;
-    let mut below = 0;
-    let (median, _) = long_values.iter().find(|(_, count)| {
-        below += count;
-        2 * below > long_values.total()
-    })?;
+    let median = long_values.nth(long_values.total() / 2)?;
     // Where most of anybody's ratings are that low, staying below is no sign of another scale.
     (is_mixed && median >= short_top).then(|| Grading {
         short_scale: Some((short_top, top / short_top)),

@@ -73,15 +73,11 @@ pub fn score_lists(
     model: Option<&Model>,
     test: &[(UserKey, Ratings)],
 ) -> Option<ListScore> {
-    let nth = |place: u64| {
-        let mut below = 0;
-        train.values().iter().find_map(|(value, count)| {
-            below += count;
-            (below > place).then_some(value)
-        })
-    };
+    let values = train.values();
     let last = train.stored_ratings().checked_sub(1)?;
-    let median = nth(last / 2)?.midpoint(nth(last.div_ceil(2))?);
+    let median = values
+        .nth(last / 2)?
+        .midpoint(values.nth(last.div_ceil(2))?);
     let mut users: Vec<(&str, Vec<ItemKey>)> = Vec::new();
     for (key, ratings) in test
         .iter()
