@@ -100,6 +100,12 @@ impl ReadError {
         }
     }
 
+    /// Asks which table, sheet or file to read.
+    pub(super) fn which_table(cause: &str, tables: &[impl AsRef<str>]) -> ReadError {
+        let message = format!("{cause}; name one with table=NAME");
+        ReadError::ambiguous(message, "table", tables)
+    }
+
     /// Ties the error to the line that caused it.
     pub(super) fn at(mut self, line: u64) -> ReadError {
         self.errors.push(LineError {

@@ -1,7 +1,7 @@
 //! Writes all ratings or events in a form that reads back to the same state.
 
 use std::borrow::Cow;
-use std::fmt::Write;
+use std::fmt::{Display, Write};
 
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -54,8 +54,7 @@ pub fn export_ratings(
     dataset: Dataset,
     format: ExportFormat,
 ) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
-    let write_value =
-        |_: &Dataset, rating: Rating| (rating.item, rating.time, { rating.value }.to_string());
+    let write_value = |_: &Dataset, rating: Rating| (rating.item, rating.time, rating.value);
     export(
         dataset,
         format,
@@ -86,12 +85,12 @@ pub fn export_events(
 }
 
 /// `cells_of` gives a row's item, its time, and the cell that stands under `name`.
-fn export<Row: Send + 'static>(
+fn export<Row: Send + 'static, Value: Display>(
     dataset: Dataset,
     format: ExportFormat,
     (name, header): (&'static str, &str),
     rows_of: fn(History) -> Vec<Row>,
-    cells_of: impl Fn(&Dataset, Row) -> (ItemKey, Timestamp, String) + Send + 'static,
+    cells_of: impl Fn(&Dataset, Row) -> (ItemKey, Timestamp, Value) + Send + 'static,
 ) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
     let mut users = 0..dataset.user_key_end();
     let mut user = String::new();

@@ -11,7 +11,7 @@ use super::options::{Decimal, Delimiter};
 use super::report::{PREVIEW_ROWS, preview_time};
 use super::row::Row;
 use super::source::read_rows;
-use super::values::{IdQueue, Numbers, ROWS_PER_SETTLING, Times, is_missing};
+use super::values::{IdPairs, Numbers, ROWS_PER_SETTLING, Times, is_missing};
 use super::{Format, Imported, ReadError, ReadOptions, spread};
 use crate::data::{Batch, BatchRow, Scale};
 
@@ -23,8 +23,7 @@ pub fn read_ratings(
     let claim = Claim::default();
     let mut builder = Builder {
         scale: options.scale,
-        users: IdQueue::new("user", options.ids),
-        items: IdQueue::new("item", options.ids),
+        ids: IdPairs::new(options.ids),
         values: Numbers::new(options.decimal),
         times: Times::new(options.dates),
         meter: Meter::new(&claim),
@@ -41,13 +40,12 @@ pub fn read_ratings(
         .note_strangers(&batch.items, &mut format.notes);
     let first_rows = batch.rows.iter().take(PREVIEW_ROWS);
     format.preview = first_rows.map(|row| preview(&batch, row)).collect();
-    Ok(imported.holding(batch))
+    Ok(imported.map(|()| batch))
 }
 
 struct Builder {
     scale: Scale,
-    users: IdQueue,
-    items: IdQueue,
+    ids: IdPairs,
     values: Numbers,
     times: Times,
     meter: Meter,
@@ -62,9 +60,10 @@ impl Builder {
             check_review(row)?;
         }
         let user = self
+            .ids
             .users
             .check(user, self.rows.last().map(|previous| previous.user))?;
-        let item = self.items.check(item, None)?;
+        let item = self.ids.items.check(item, None)?;
         let rating = rating.trimmed();
         let value = self
             .values
@@ -78,29 +77,19 @@ impl Builder {
         self.meter.add(Cost::RATING + user.cost() + item.cost())?;
         // Adding zero turns -0.0 into 0.0, which every store can keep.
         self.rows.push(BatchRow {
-            user: self.users.keep(user),
-            item: self.items.keep(item),
+            user: self.ids.users.keep(user),
+            item: self.ids.items.keep(item),
             value: value + 0.0,
             time,
         });
         if self.rows.len().is_multiple_of(ROWS_PER_SETTLING) {
-            self.settle()?;
+            self.meter.add(self.ids.settle(&mut self.rows))?;
         }
         Ok(())
     }
 
-    fn settle(&mut self) -> Result<(), ReadError> {
-        let users = self
-            .users
-            .settle(self.rows.iter_mut().map(|row| &mut row.user));
-        let items = self
-            .items
-            .settle(self.rows.iter_mut().map(|row| &mut row.item));
-        self.meter.add(users + items)
-    }
-
     fn finish(mut self, format: &mut Format) -> Result<Batch, ReadError> {
-        self.settle()?;
+        self.meter.add(self.ids.settle(&mut self.rows))?;
         let mut rows = self.rows;
         format.decimal = self
             .values
@@ -108,12 +97,7 @@ impl Builder {
             .map(Decimal::name);
         self.times.finish(&mut rows, format)?;
         format.values = spread::describe(&rows, &mut format.notes);
-        let (users, user_numbers) = self.users.finish(&mut format.notes)?;
-        let (items, item_numbers) = self.items.finish(&mut format.notes)?;
-        for row in &mut rows {
-            row.user = user_numbers.of(row.user);
-            row.item = item_numbers.of(row.item);
-        }
+        let (users, items) = self.ids.finish(&mut rows, &mut format.notes)?;
         Ok(Batch { users, items, rows })
     }
 }

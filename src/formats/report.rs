@@ -39,19 +39,6 @@ impl<T> Imported<T> {
     }
 }
 
-impl Imported<()> {
-    pub(super) fn holding<T>(self, data: T) -> Imported<T> {
-        Imported {
-            data,
-            accepted: self.accepted,
-            skipped: self.skipped,
-            errors: self.errors,
-            format: self.format,
-            claim: self.claim,
-        }
-    }
-}
-
 /// A time that is missing or in the future is left out, since it will be stored as now.
 pub(super) fn preview_time(time: Timestamp) -> Option<String> {
     (time <= Timestamp::now()).then(|| time.to_string())

@@ -17,7 +17,7 @@ use super::memory::{Claim, Cost, Meter};
 use super::report::{PREVIEW_ROWS, preview_time};
 use super::row::{Cell, Row};
 use super::source::read_rows;
-use super::values::{IdQueue, ROWS_PER_SETTLING, Times, is_unset};
+use super::values::{IdPairs, ROWS_PER_SETTLING, Times, is_unset};
 use super::{Format, Imported, ReadError, ReadOptions};
 use crate::data::{DEFAULT_TYPE, EventBatch, EventRow};
 
@@ -31,8 +31,7 @@ pub fn read_events(
     let claim = Claim::default();
     let mut builder = Builder {
         given_type: options.event_type.as_deref(),
-        users: IdQueue::new("user", options.ids),
-        items: IdQueue::new("item", options.ids),
+        ids: IdPairs::new(options.ids),
         types: Types::default(),
         times: Times::new(options.dates),
         order: None,
@@ -53,13 +52,12 @@ pub fn read_events(
     format.preview = first_rows.map(|row| preview(&batch, *row)).collect();
     // An order that lists its products in one row makes an event of each.
     imported.accepted = batch.rows.len() as u64;
-    Ok(imported.holding(batch))
+    Ok(imported.map(|()| batch))
 }
 
 struct Builder<'a> {
     given_type: Option<&'a str>,
-    users: IdQueue,
-    items: IdQueue,
+    ids: IdPairs,
     types: Types,
     times: Times,
     /// The order that the last line belonged to.
@@ -116,48 +114,33 @@ impl Builder<'_> {
     #[inline]
     fn push_events(&mut self, row: &Row, items: &[Cell], usual_type: &str) -> Result<(), Refusal> {
         let previous = self.rows.last().map(|previous| previous.user);
-        let user = self.users.check(row.cells[0], previous)?;
+        let user = self.ids.users.check(row.cells[0], previous)?;
         for &item in &items[1..] {
-            self.items.check(item, None)?;
+            self.ids.items.check(item, None)?;
         }
         let kind = self.types.check(row.cells[2], usual_type, row.line)?;
         for &item in items {
-            let item = self.items.check(item, None)?;
+            let item = self.ids.items.check(item, None)?;
             let time = self.times.parse(row, self.rows.len())?;
             self.meter.add(Cost::EVENT + user.cost() + item.cost())?;
             self.rows.push(EventRow {
-                user: self.users.keep(user),
-                item: self.items.keep(item),
+                user: self.ids.users.keep(user),
+                item: self.ids.items.keep(item),
                 kind: self.types.keep(&kind),
                 time,
             });
             if self.rows.len().is_multiple_of(ROWS_PER_SETTLING) {
-                self.settle()?;
+                self.meter.add(self.ids.settle(&mut self.rows))?;
             }
         }
         Ok(())
     }
 
-    fn settle(&mut self) -> Result<(), ReadError> {
-        let users = self
-            .users
-            .settle(self.rows.iter_mut().map(|row| &mut row.user));
-        let items = self
-            .items
-            .settle(self.rows.iter_mut().map(|row| &mut row.item));
-        self.meter.add(users + items)
-    }
-
     fn finish(mut self, format: &mut Format) -> Result<EventBatch, ReadError> {
-        self.settle()?;
+        self.meter.add(self.ids.settle(&mut self.rows))?;
         let mut rows = self.rows;
         self.times.finish(&mut rows, format)?;
-        let (users, user_numbers) = self.users.finish(&mut format.notes)?;
-        let (items, item_numbers) = self.items.finish(&mut format.notes)?;
-        for row in &mut rows {
-            row.user = user_numbers.of(row.user);
-            row.item = item_numbers.of(row.item);
-        }
+        let (users, items) = self.ids.finish(&mut rows, &mut format.notes)?;
         if self.order.is_some() {
             format.notes.push(format!(
                 "The rows were read as lines of orders, whose type is {} unless they were cancelled \

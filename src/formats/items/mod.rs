@@ -51,7 +51,7 @@ pub fn read_items(
     }
     let entries = combine::entries(&ids, builder.rows, options, &mut builder.meter, format)?;
     format.preview = entries.iter().take(PREVIEW_ROWS).map(preview).collect();
-    Ok(imported.holding(entries))
+    Ok(imported.map(|()| entries))
 }
 
 struct Builder<'a> {

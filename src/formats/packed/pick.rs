@@ -25,13 +25,6 @@ pub fn pick_table(
     intake: &mut Intake,
     mut read: impl FnMut(&str, &mut Intake) -> Result<(), ReadError>,
 ) -> Result<(), ReadError> {
-    let ask = |cause: String, choices: &[&String]| {
-        ReadError::ambiguous(
-            format!("{cause}; name one with table=NAME"),
-            "table",
-            choices,
-        )
-    };
     let all: Vec<&String> = names.iter().collect();
     let mut chosen = match intake.table {
         Some(wanted) => called(wanted, names),
@@ -57,17 +50,17 @@ pub fn pick_table(
                 Excerpt(wanted),
                 listed(names)
             );
-            Err(ask(cause, &all))
+            Err(ReadError::which_table(&cause, &all))
         }
-        ([], None) => Err(ask(
-            format!(
+        ([], None) => Err(ReadError::which_table(
+            &format!(
                 "none of the {noun}s {} has columns that are known",
                 listed(names)
             ),
             &all,
         )),
-        (several, _) => Err(ask(
-            format!("each of {} could be the {noun} to read", listed(several)),
+        (several, _) => Err(ReadError::which_table(
+            &format!("each of {} could be the {noun} to read", listed(several)),
             several,
         )),
     }

@@ -88,7 +88,10 @@ impl Tables {
                     Excerpt(chosen),
                     Excerpt(table)
                 );
-                Err(ask_for_table(&cause, &[chosen.clone(), table.into()]))
+                Err(ReadError::which_table(
+                    &cause,
+                    &[chosen.clone(), table.into()],
+                ))
             }
             (_, Ok(columns)) if is_wanted != Some(false) => {
                 if self.chosen.is_none() {
@@ -119,18 +122,10 @@ impl Tables {
                 "the SQL has no rows; dump the table's data, not only its schema",
             )),
             (_, [_], Some(misfit)) => Err(misfit),
-            (_, tables, _) => Err(ask_for_table(
+            (_, tables, _) => Err(ReadError::which_table(
                 &format!("none of the tables {} fits", listed(tables)),
                 tables,
             )),
         }
     }
-}
-
-fn ask_for_table(cause: &str, tables: &[String]) -> ReadError {
-    ReadError::ambiguous(
-        format!("{cause}; name one with table=NAME"),
-        "table",
-        tables,
-    )
 }

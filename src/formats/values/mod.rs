@@ -2,6 +2,7 @@
 
 mod date;
 mod id;
+mod id_pairs;
 mod id_queue;
 mod number;
 mod spelling;
@@ -10,7 +11,8 @@ mod unix;
 
 pub use date::is_date;
 pub use id::{IdColumn, json_id};
-pub use id_queue::{IdQueue, ROWS_PER_SETTLING};
+pub use id_pairs::IdPairs;
+pub use id_queue::ROWS_PER_SETTLING;
 pub use number::{Numbers, is_number};
 pub use time::{Times, json_timestamp};
 
