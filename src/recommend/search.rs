@@ -50,21 +50,17 @@ impl<'a> Recommender<'a> {
             ..Selection::default()
         };
         let filter = Filter::new(self.dataset, &selection);
-        let spelled = self.dataset.items_spelled_like(&words);
-        let most = if spelled.is_some() {
-            SMALL_POOL
-        } else {
-            usize::MAX
-        };
-        match (filter.pool(most), spelled) {
-            (Some(pool), _) => pool
-                .into_iter()
-                .filter_map(|key| self.dataset.item(key))
-                .for_each(visit),
-            (None, Some(items)) => items
+        let item_of = |key| self.dataset.item(key);
+        if let Some(pool) = filter.pool(SMALL_POOL) {
+            pool.into_iter().filter_map(item_of).for_each(visit);
+        } else if let Some(items) = self.dataset.items_spelled_like(&words) {
+            items
                 .filter(|&item| filter.tags_allow(item))
-                .for_each(visit),
-            (None, None) => self.dataset.items().for_each(visit),
+                .for_each(visit);
+        } else if let Some(pool) = filter.pool(usize::MAX) {
+            pool.into_iter().filter_map(item_of).for_each(visit);
+        } else {
+            self.dataset.items().for_each(visit);
         }
         let items = best
             .into_sorted()
