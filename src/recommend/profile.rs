@@ -227,12 +227,15 @@ impl<'a> Profile<'a> {
             )
         };
         let rated = self.ratings.iter().rev().take(RATINGS_READ).map(grade);
+        // An item is in both lists only where the request rates it, and then that rating counts.
+        let is_overlaid = matches!(self.ratings, Cow::Owned(_));
         let unrated = self
             .history
             .unrated
             .iter()
             .rev()
             .take(EVENTS_READ)
+            .filter(|rating| !(is_overlaid && self.ratings.has_item(rating.item)))
             .map(|rating| (rating, Grade::Fair));
         self.picks.reserve(self.ratings.len().min(RATINGS_READ));
         for (Rating { item, value, time }, grade) in rated.chain(unrated) {

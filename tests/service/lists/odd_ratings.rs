@@ -149,6 +149,31 @@ fn zeros_that_mean_not_rated_show_interest_and_make_no_low_rating_a_like() {
 }
 
 #[test]
+fn a_rating_in_the_request_replaces_a_stored_zero_that_means_not_rated() {
+    let app = shop_with(|row, _, stars| Some(if row % 5 < 3 { 0.0 } else { 2.0 * stars }));
+    app.train();
+    app.rate("ada", "jazz-0", 0.0);
+    assert!(warnings(&app).contains("not rated"), "{}", warnings(&app));
+    let reasons_after = |rating: f64| -> Vec<Value> {
+        let request =
+            json!({"user": "ada", "ratings": stars(rating, &["jazz-0"]), "explain": true});
+        let reply = app.post("/v1/recommendations", request).ok();
+        let entries = reply["items"].as_array().unwrap().iter();
+        entries
+            .flat_map(|entry| entry["because"].as_array().unwrap())
+            .filter(|reason| reason["item"] == "jazz-0")
+            .map(|reason| reason["rating"].clone())
+            .collect()
+    };
+    assert_eq!(reasons_after(2.0), [] as [Value; 0]);
+    let liked = reasons_after(10.0);
+    assert!(
+        !liked.is_empty() && liked.iter().all(|rating| rating == 10.0),
+        "{liked:?}"
+    );
+}
+
+#[test]
 fn users_who_stay_on_five_points_keep_their_lists_when_others_move_to_ten() {
     let has_moved = |user: &str| !user.ends_with(['0', '1', '2', '3']);
     let app = shop_with(|_, user, stars| Some(if has_moved(user) { 2.0 * stars } else { stars }));
