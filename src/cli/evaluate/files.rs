@@ -8,7 +8,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use crate::cli::read_flags::as_flags;
 use crate::cli::terminal::progress_bar;
 use crate::config::Settings;
-use crate::data::{Batch, Dataset, Rules, Timestamp};
+use crate::data::{Batch, Dataset, Details, Rules, Timestamp};
 use crate::formats::{Imported, ReadError, ReadOptions, read_events, read_items, read_ratings};
 use crate::training::evaluation::Experiment;
 use crate::training::{Options, Replay};
@@ -26,7 +26,8 @@ impl Files<'_> {
         let mut batch = read(path, &self.options, read_events)?;
         ensure!(!batch.rows.is_empty(), "{} has no events", path.display());
         batch.cap_times(Timestamp::now());
-        self.with_catalogue(Dataset::from_events(self.settings.rules(), batch))
+        let dataset = Dataset::from_events(self.settings.rules(), batch);
+        Ok(described(dataset, &self.entries()?))
     }
 
     /// The ratings to train and test on, and where lists are wanted and the one file has times, its replay.
@@ -41,6 +42,7 @@ impl Files<'_> {
             without_lists: !has_lists,
             ..self.settings.rules()
         };
+        let entries = self.entries()?;
         let mut replay = None;
         let mut experiment = if let Some(test) = test {
             let (train, test) = rayon::join(|| self.batch(path), || self.batch(test));
@@ -48,9 +50,8 @@ impl Files<'_> {
         } else {
             let batch = self.batch(path)?;
             if options.ranking && batch.rows.iter().any(|row| row.time != batch.rows[0].time) {
-                replay = Replay::of(
-                    &self.with_catalogue(Dataset::from_ratings(rules(true), batch.clone()))?,
-                );
+                let dataset = Dataset::from_ratings(rules(true), batch.clone());
+                replay = Replay::of(&described(dataset, &entries));
             }
             Experiment::split(
                 rules(options.ranking && replay.is_none()),
@@ -63,7 +64,7 @@ impl Files<'_> {
             "{} has too few ratings to set some aside for testing; give more, or a file for --test",
             path.display()
         );
-        experiment.train = self.with_catalogue(experiment.train)?;
+        experiment.train = described(experiment.train, &entries);
         Ok((experiment, replay))
     }
 
@@ -74,23 +75,26 @@ impl Files<'_> {
         Ok(batch)
     }
 
-    /// Describes the items that the dataset knows. The others could never be a hit.
-    fn with_catalogue(&self, dataset: Dataset) -> Result<Dataset> {
-        let Some(path) = self.catalogue else {
-            return Ok(dataset);
-        };
-        let mut editor = dataset.clone().edit();
-        for (id, details) in read(
-            path,
-            &self.settings.read_options(ReadOptions::default()),
-            read_items,
-        )? {
-            if let Some(key) = dataset.item_key(&id) {
-                editor.describe(key, details);
-            }
-        }
-        Ok(editor.finish())
+    /// Call it once: the catalogue may be a pipe.
+    fn entries(&self) -> Result<Vec<(String, Details)>> {
+        let options = self.settings.read_options(ReadOptions::default());
+        self.catalogue
+            .map_or(Ok(Vec::new()), |path| read(path, &options, read_items))
     }
+}
+
+/// Describes the items that the dataset knows. The others could never be a hit.
+fn described(dataset: Dataset, entries: &[(String, Details)]) -> Dataset {
+    if entries.is_empty() {
+        return dataset;
+    }
+    let mut editor = dataset.clone().edit();
+    for (id, details) in entries {
+        if let Some(key) = dataset.item_key(id) {
+            editor.describe(key, details.clone());
+        }
+    }
+    editor.finish()
 }
 
 fn read<T>(

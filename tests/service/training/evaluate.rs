@@ -1,8 +1,12 @@
 //! `swarmrec evaluate`.
 
+use std::io::Write;
+use std::process::Stdio;
+
 use serde_json::{Value, json};
 
 use crate::app::{Planted, TestApp, swarmrec, to_csv};
+use crate::lists::site;
 
 /// Runs it in a folder with these files, and returns its output or its error.
 fn evaluate(files: &[(&str, &str)], arguments: &str) -> Result<String, String> {
@@ -58,6 +62,52 @@ fn scores_what_the_service_would_predict() {
     assert!(
         result["ndcg_at_10"].as_f64().unwrap() > 0.0
             && result["train_seconds"].as_f64().unwrap() > 0.0
+    );
+}
+
+#[test]
+fn a_log_is_replayed_beside_popular_and_trending() {
+    let report = report(&[("log.csv", &site::log())], "log.csv --events");
+    let figure = |value: &Value| value.as_f64().unwrap_or_else(|| panic!("{report}"));
+    let result = &report["results"][0];
+    assert_eq!(report["events"], 4400);
+    assert!(figure(&report["replayed_lists"]) > 100.0, "{report}");
+    // Each visitor keeps to one of four genres, which neither baseline can know.
+    for baseline in ["popularity_ndcg_at_10", "trending_ndcg_at_10"] {
+        assert!(
+            figure(&result["ndcg_at_10"]) > 1.5 * figure(&report[baseline]),
+            "{report}"
+        );
+    }
+    // So the lists hold at least ten items of each genre.
+    let covered = figure(&result["coverage"]) * figure(&report["items"]);
+    assert!((40.0..=240.0).contains(&covered), "{report}");
+}
+
+#[test]
+fn a_catalogue_may_come_through_a_pipe_when_ratings_are_replayed() {
+    let rows = Planted::default()
+        .ratings()
+        .into_iter()
+        .zip(1_700_000_000..);
+    let mut ratings = tempfile::NamedTempFile::new().unwrap();
+    for (row, time) in rows {
+        writeln!(ratings, "{},{},{},{time}", row.user, row.item, row.rating).unwrap();
+    }
+    let (catalogue, mut sender) = std::io::pipe().unwrap();
+    sender.write_all(b"item,title\ni1,Dune\n").unwrap();
+    drop(sender);
+    let output = swarmrec()
+        .arg("evaluate")
+        .arg(ratings.path())
+        .args(["--items", "/dev/stdin"])
+        .stdin(Stdio::from(catalogue))
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{output:?}");
+    assert!(
+        String::from_utf8_lossy(&output.stdout).contains("trending"),
+        "{output:?}"
     );
 }
 
