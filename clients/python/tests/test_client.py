@@ -94,6 +94,14 @@ def test_a_connection_is_kept_until_the_other_side_closes_it(connect, relay):
     assert first == second != third
 
 
+def test_imports_leave_no_connections_behind(connect, relay):
+    client = connect()
+    for _ in range(3):
+        client.import_events(b"user,item\nada,a\n")
+    assert len({request.port for request in relay.requests}) == 3
+    eventually(lambda: relay.closed >= 3)
+
+
 def test_reads_carry_the_newest_seq_for_a_minute(connect, relay, monkeypatch):
     client = connect()
     client.track("ada", "a", "dismiss")

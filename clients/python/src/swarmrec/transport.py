@@ -165,7 +165,11 @@ class Transport:
                 detail = f"no whole answer from {self._url.geturl()} ({cause!r})"
                 raise SwarmrecError(0, {"code": "no_answer", "detail": detail}) from cause
             raise
-        self._idle.append(connection)
+        # Only a repeatable request takes an idle connection, so the others' would pile up.
+        if request.repeatable:
+            self._idle.append(connection)
+        else:
+            connection.close()
 
     def _connection(self, request: Request) -> HTTPConnection:
         timeout = request.timeout or self._timeout
