@@ -20,8 +20,8 @@ let shown = FOLDED;
 
 export function profile() {
   const { user } = rater;
-  const all = [...trialEvents().map(eventChip), ...ratings().map(ratingChip)];
-  const hasTrials = trialEvents().length > 0 || ratings().some(({ trial }) => trial);
+  const all = [...trialEvents(), ...ratings()];
+  const hasTrials = all.some((deed) => "type" in deed || deed.trial);
   const unfold = () => {
     shown += UNFOLD_BY;
     redraw();
@@ -42,7 +42,7 @@ export function profile() {
       "div.chips",
       {},
       all.length === 0 && h("p.quiet", {}, invitation()),
-      all.slice(0, shown),
+      all.slice(0, shown).map((deed) => ("type" in deed ? eventChip(deed) : ratingChip(deed))),
       all.length > shown && button(`${count(all.length - shown)} more`, unfold, { look: "link" }),
       hasTrials &&
         button(user === undefined ? "Start again" : "Drop trials", clearTrials, { look: "link" }),
