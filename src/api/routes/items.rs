@@ -44,7 +44,7 @@ pub struct ItemReply<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<u64>, nullable = false)]
     events: Option<NonZeroU64>,
-    /// Their mean, if there are any.
+    /// The mean of its ratings, if it has any.
     #[schema(required)]
     mean: Option<f64>,
 }
