@@ -2,23 +2,39 @@
 
 use super::rig::{Cluster, Postgres};
 use crate::app::{TestApp, eventually};
-use crate::durability::upgrade::{assert_upgrades, fixture};
+use crate::durability::upgrade::{FORMAT_1, FORMAT_2, FORMAT_2_UNTIMED, Fixture};
 
-#[test]
-#[ignore = "needs PostgreSQL: run scripts/test"]
-fn a_database_of_the_first_release_opens_whole_and_takes_events() {
+fn assert_upgrades(fixture: &Fixture) {
     let postgres = Postgres::start();
     let database = postgres.create_database();
     let url = postgres.url(&database);
-    let dump = String::from_utf8(fixture("postgres.sql")).unwrap();
+    let dump = String::from_utf8(fixture.file("postgres.sql")).unwrap();
     postgres.sandbox.write("dump.sql", &dump);
     postgres.sandbox.run(
         "psql",
         &["-Xq", "-v", "ON_ERROR_STOP=1", "-f", "dump.sql", &url],
     );
-    assert_upgrades("postgres", TestApp::builder().database(&url), |sql| {
+    fixture.assert_upgrades("postgres", TestApp::builder().database(&url), |sql| {
         !postgres.sql(&database, sql).is_empty()
     });
+}
+
+#[test]
+#[ignore = "needs PostgreSQL: run scripts/test"]
+fn a_database_of_format_1_opens_whole_and_takes_events() {
+    assert_upgrades(&FORMAT_1);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL: run scripts/test"]
+fn a_database_of_format_2_opens_whole_and_gives_the_same_lists() {
+    assert_upgrades(&FORMAT_2);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL: run scripts/test"]
+fn a_database_of_format_2_without_times_opens_whole_and_gives_the_same_lists() {
+    assert_upgrades(&FORMAT_2_UNTIMED);
 }
 
 #[test]
