@@ -28,7 +28,7 @@ pub fn default_schema(tx: &mut Tx) -> Result<String> {
             continue;
         }
         if !marker.names_lock {
-            // Release 0.1.0 made these tables, and served them from anywhere on the path.
+            // The first release made these tables, and served them from anywhere on the path.
             tracing::warn!(
                 "serving the tables in the schema {schema:?}, although the search_path starts with \
                  {first:?}; add schema=NAME to the URL to say which is meant"
@@ -74,7 +74,7 @@ pub fn has_schema(tx: &mut Tx, schema: &str) -> Result<bool> {
 
 /// The table `swarmrec_schema`, by which swarmrec knows its own.
 struct Marker {
-    /// Release 0.1.0 made it without the column for that.
+    /// The first release made it without the column for that.
     names_lock: bool,
     is_readable: bool,
 }

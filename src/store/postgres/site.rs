@@ -1,6 +1,6 @@
 //! One site's place in a database that several may share.
 
-/// "swrm" in ASCII. Release 0.1.0 takes this lock whatever the schema, and its replicas may run beside ours.
+/// "swrm" in ASCII. The first release takes this lock whatever the schema, and its replicas may run beside ours.
 pub const DEFAULT_LOCK: i64 = 0x7377_726d;
 
 #[derive(Debug, Clone, PartialEq, Eq)]

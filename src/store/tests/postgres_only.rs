@@ -161,7 +161,7 @@ async fn seq_after_a_write(url: &str) -> u64 {
     seq
 }
 
-/// The tables as release 0.1.0 makes them, with a hundred writes behind them.
+/// The tables as the first release makes them, with a hundred writes behind them.
 fn released_tables(schema: &str) -> String {
     let migration = include_str!("../../../migrations/postgres/0001_initial.sql");
     format!(
