@@ -10,6 +10,7 @@ mod hangs;
 mod health;
 mod hit_rate;
 mod jobs;
+mod lineage;
 mod models;
 mod node;
 mod snapshot;

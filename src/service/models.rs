@@ -7,9 +7,9 @@ use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 
 use super::follower::Follower;
+use super::lineage::Lineage;
 use super::snapshot::{Current, Served, Snapshot};
 use super::tasks::{blocking, persist, release_memory};
-use super::trainer::Lineage;
 use super::{Result, ServiceError};
 use crate::data::{Scale, Timestamp};
 use crate::model::{Checkpoints, FileError, Model, Summary, Trained};

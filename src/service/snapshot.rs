@@ -5,7 +5,7 @@ use std::sync::Arc;
 use parking_lot::RwLock;
 use tokio::sync::Notify;
 
-use super::trainer::Lineage;
+use super::lineage::Lineage;
 use crate::data::{Dataset, Timestamp};
 use crate::model::Model;
 use crate::recommend::Recommender;

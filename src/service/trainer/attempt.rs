@@ -3,12 +3,10 @@
 use parking_lot::Mutex;
 use tokio_util::sync::CancellationToken;
 
-use super::baseline::Baseline;
-use super::lineage::{Lineage, Recipe};
-use super::sketch::Sketch;
 use crate::config::Training;
 use crate::data::Timestamp;
 use crate::model::{Summary, Trained};
+use crate::service::lineage::{Baseline, Lineage, Recipe, Sketch};
 use crate::service::{JobKind, JobRequest, Snapshot};
 use crate::training::{self, Comparison, Observer, Outcome, Pool, Progress, Setback, Start};
 

@@ -1,12 +1,9 @@
 //! The trainer task: while this replica holds the lease, it runs the queued jobs and queues automatic ones.
 
 mod attempt;
-mod baseline;
 mod lease;
-mod lineage;
 mod run;
 mod schedule;
-mod sketch;
 
 use std::sync::Arc;
 
@@ -14,16 +11,14 @@ use parking_lot::Mutex;
 use serde_json::json;
 use tokio_util::sync::CancellationToken;
 
-pub use self::lineage::Lineage;
-
 use self::lease::LeaseKeeper;
+use self::run::JobRunner;
 use self::schedule::Schedule;
 use super::Result;
 use super::jobs::Jobs;
 use super::models::Models;
 use super::tasks::{Outage, spawn_vital};
 use crate::config::{Settings, Training};
-
 use crate::store::{JobId, JobState, Lease, Requester, Store};
 
 #[derive(Clone)]
@@ -36,7 +31,6 @@ pub struct Activity {
 
 pub struct Trainer {
     settings: Training,
-
     store: Arc<dyn Store>,
     models: Arc<Models>,
     jobs: Arc<Jobs>,
@@ -65,7 +59,6 @@ impl Trainer {
         };
         Arc::new(Trainer {
             settings: settings.training.clone(),
-
             lease: LeaseKeeper::new(store.clone(), settings.training.lease),
             store,
             models,
@@ -120,7 +113,16 @@ impl Trainer {
         if let Some(job) = self.store.claim_job(lease).await? {
             self.note_start(job.id);
             schedule.start_over();
-            let ended = run::run(self, lease, job).await;
+            let runner = JobRunner {
+                settings: &self.settings,
+                store: &*self.store,
+                models: &self.models,
+                jobs: &self.jobs,
+                lease,
+                id: job.id,
+                monitor: Arc::default(),
+            };
+            let ended = runner.run(job).await;
             self.note_end(ended.as_ref().ok().copied());
             self.jobs.announce_change();
             return ended.map(drop);

@@ -7,76 +7,70 @@ use std::time::Instant;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::Trainer;
 use super::attempt::{JobObserver, Verdict, attempt};
+use crate::config::Training;
 use crate::model::Summary;
-use crate::service::jobs::{Order, Report};
-use crate::service::models::Label;
+use crate::service::jobs::{Jobs, Order, Report};
+use crate::service::models::{Label, Models};
 use crate::service::tasks::{blocking, persist, sit_out_outage};
 use crate::service::{JobRequest, Result};
-use crate::store::{self, JobEnd, JobId, JobState, Lease, NewModel, StoreError};
+use crate::store::{self, JobEnd, JobId, JobState, Lease, NewModel, Store, StoreError};
 
-/// How the job ended. An error means that the lease was lost, and with it the job.
-pub async fn run(trainer: &Trainer, lease: Lease, job: store::Job) -> Result<JobState> {
-    let began = Instant::now();
-    let run = Run {
-        trainer,
-        lease,
-        id: job.id,
-        monitor: Arc::default(),
-    };
-    let _stop_training_when_dropped = run.monitor.cancel.clone().drop_guard();
-    let state = match Order::deserialize(&job.request) {
-        Ok(Order {
-            request,
-            prompted_by,
-        }) => {
-            let kind = request.kind;
-            let automatic = prompted_by.is_some();
-            tracing::info!(
-                job = job.id,
-                ?kind,
-                automatic,
-                attempt = job.attempts,
-                "a job started"
-            );
-            run.execute(request).await?
-        }
-        Err(error) => {
-            let detail = format!(
-                "this version of swarmrec cannot run the job ({error}); upgrade the trainer"
-            );
-            run.end(JobState::Failed, detail, None).await?
-        }
-    };
-    tracing::info!(
-        job = job.id,
-        state = state.as_str(),
-        ms = began.elapsed().as_millis() as u64,
-        "a job ended"
-    );
-    Ok(state)
+/// One claimed job, and what it takes to run it.
+pub struct JobRunner<'a> {
+    pub settings: &'a Training,
+    pub store: &'a dyn Store,
+    pub models: &'a Models,
+    pub jobs: &'a Jobs,
+    pub lease: Lease,
+    pub id: JobId,
+    pub monitor: Arc<JobObserver>,
 }
 
-struct Run<'a> {
-    trainer: &'a Trainer,
-    lease: Lease,
-    id: JobId,
-    monitor: Arc<JobObserver>,
-}
+impl JobRunner<'_> {
+    /// How the job ended. An error means that the lease was lost, and with it the job.
+    pub async fn run(self, job: store::Job) -> Result<JobState> {
+        let began = Instant::now();
+        let _stop_training_when_dropped = self.monitor.cancel.clone().drop_guard();
+        let state = match Order::deserialize(&job.request) {
+            Ok(Order {
+                request,
+                prompted_by,
+            }) => {
+                let kind = request.kind;
+                let automatic = prompted_by.is_some();
+                tracing::info!(
+                    job = job.id,
+                    ?kind,
+                    automatic,
+                    attempt = job.attempts,
+                    "a job started"
+                );
+                self.execute(request).await?
+            }
+            Err(error) => {
+                let detail = format!(
+                    "this version of swarmrec cannot run the job ({error}); upgrade the trainer"
+                );
+                self.end(JobState::Failed, detail, None).await?
+            }
+        };
+        tracing::info!(
+            job = job.id,
+            state = state.as_str(),
+            ms = began.elapsed().as_millis() as u64,
+            "a job ended"
+        );
+        Ok(state)
+    }
 
-impl Run<'_> {
     async fn execute(&self, request: JobRequest) -> Result<JobState> {
-        let Trainer {
-            settings, models, ..
-        } = self.trainer;
         // Taken after the claim, so it has every write that was acknowledged before the job was asked for.
-        let (snapshot, served) = match sit_out_outage(|| models.latest_for_training()).await {
+        let (snapshot, served) = match sit_out_outage(|| self.models.latest_for_training()).await {
             Ok(latest) => latest,
             Err(error) => return self.end(JobState::Failed, error.to_string(), None).await,
         };
-        let settings = settings.clone();
-
+        let settings = self.settings.clone();
         let monitor = self.monitor.clone();
         let mut training = pin!(blocking(move || attempt(
             &request, &snapshot, served, &settings, &monitor
@@ -111,11 +105,10 @@ impl Run<'_> {
 
     /// Returns when the job is canceled or the lease is lost. Training goes on through an outage.
     async fn report_until_stopped(&self) -> Result<(), StoreError> {
-        let mut watch = self.trainer.jobs.watch();
+        let mut watch = self.jobs.watch();
         loop {
             watch.next_look().await;
             match self
-                .trainer
                 .store
                 .report_progress(self.lease, self.id, self.report(None))
                 .await
@@ -136,10 +129,10 @@ impl Run<'_> {
             progress: progress.clone(),
             detail: None,
         };
-        match sit_out_outage(|| self.trainer.store.publish(self.lease, self.id, model())).await {
+        match sit_out_outage(|| self.store.publish(self.lease, self.id, model())).await {
             Ok(Some(_)) => {
                 // The model is read back like any replica's. Should that fail, the follower tries again.
-                self.trainer.models.latest().await.ok();
+                self.models.latest().await.ok();
                 Ok(JobState::Published)
             }
             Ok(None) => Ok(JobState::Canceled),
@@ -176,7 +169,7 @@ impl Run<'_> {
         // A job left running would be trained all over again, so this outlasts even a full disk.
         let is_passing = |error: &StoreError| *error != StoreError::LeaseLost;
         persist(is_passing, || {
-            self.trainer.store.end_job(self.lease, self.id, end())
+            self.store.end_job(self.lease, self.id, end())
         })
         .await?;
         Ok(state)

@@ -5,11 +5,10 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::lineage::{Lineage, Recipe};
-use super::sketch::Sketch;
 use crate::config::Training;
 use crate::data::Timestamp;
 use crate::service::jobs::Order;
+use crate::service::lineage::{Lineage, Recipe, Sketch};
 use crate::service::tasks::blocking;
 use crate::service::{JobKind, JobRequest, Result, Snapshot};
 use crate::store::{self, JobId, JobState, Seq, Store};
@@ -215,9 +214,9 @@ mod tests {
     use JobKind::{Refine, Train};
     use JobState::{Canceled, Failed, Published, Rejected};
 
-    use super::super::sketch::tests::sketch;
     use super::*;
     use crate::config::Settings;
+    use crate::service::lineage::sketch;
     use crate::training::FactorCount;
 
     #[test]

@@ -1,9 +1,15 @@
 //! How a model came about, stored with it, so that any replica can tell after any restart what is due next.
 
+mod baseline;
+mod sketch;
+
 use serde::{Deserialize, Serialize};
 
-use super::baseline::Baseline;
-use super::sketch::Sketch;
+pub use self::baseline::Baseline;
+pub use self::sketch::Sketch;
+#[cfg(test)]
+pub use self::sketch::tests::sketch;
+
 use crate::config::Training;
 use crate::training::{Algorithm, FactorCount, Fitness};
 
@@ -63,14 +69,14 @@ impl From<StoredRecipe> for Recipe {
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Lineage {
-    pub(super) recipe: Recipe,
+    pub recipe: Recipe,
     /// What the settings said at the last full training, which its request may have overridden.
-    pub(super) configured: Recipe,
+    pub configured: Recipe,
     /// The ratings of the last full training.
-    pub(super) trained_on: Sketch,
+    pub trained_on: Sketch,
     /// The ratings of this model's own job.
-    pub(super) refreshed_on: Sketch,
+    pub refreshed_on: Sketch,
     /// Of the last job that learned from all the data. Format 1 has none.
     #[serde(default)]
-    pub(super) baseline: Option<Baseline>,
+    pub baseline: Option<Baseline>,
 }
