@@ -8,6 +8,7 @@ mod allowance;
 mod capacity;
 mod endpoint;
 mod extract;
+mod id;
 mod metrics;
 mod openapi;
 mod problem;

@@ -11,7 +11,7 @@ use super::item::{Item, ItemTotals};
 use super::latest::{Latest, Visit};
 use super::reading::Reading;
 use super::slots::Slots;
-use super::spelling::Spellings;
+use super::spelling_pages::Spellings;
 use super::totals::Sum;
 use super::trends::Trends;
 use super::values::ValueCounts;

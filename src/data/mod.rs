@@ -10,6 +10,7 @@ mod event;
 mod history;
 mod id;
 mod id_index;
+mod id_list;
 mod item;
 mod latest;
 mod live;
@@ -20,6 +21,7 @@ mod reading;
 mod scale;
 mod slots;
 mod spelling;
+mod spelling_pages;
 mod superseded;
 mod tally;
 #[cfg(test)]
@@ -30,7 +32,7 @@ mod trends;
 mod values;
 mod words;
 
-pub use batch::{Batch, BatchRow, IdList};
+pub use batch::{Batch, BatchRow};
 pub use by_user::drain_by_user;
 pub use catalogue::Details;
 pub use counting::counts_to_starts;
@@ -39,6 +41,7 @@ pub use editor::Editor;
 pub use event::{DEFAULT_TYPE, Event, EventBatch, EventRow, MAX_TYPES, TypeKey, fold_type};
 pub use history::{Events, History, Rating, Ratings};
 pub use id::{ItemKey, UserKey, check_id, mix, stable_hash};
+pub use id_list::IdList;
 pub use item::Item;
 
 pub use reading::{Reading, ValueClass};

@@ -3,31 +3,14 @@
 //! Every three bytes of an item's folded names set two of its 256 bits. Each bit is stored for a whole page of items
 //! together, so a search reads only the few bits that its own words would set.
 
-use std::sync::{Arc, OnceLock};
-
-use super::slots::Slots;
+use super::spelling_pages::{PAGE, Slice};
 use super::{Dataset, Item, ItemKey, mix};
 use crate::kernels::{prefetch, prefetch_all};
 
-/// A change to one item's names has a page of this many indexed again.
-const PAGE: u32 = 4096;
 const BITS: usize = 256;
 const PAGES_AHEAD: usize = 2;
 /// Items that are fetched together.
 const BATCH: usize = 64;
-
-/// One bit for each item of a page.
-type Slice = [u64; PAGE as usize / 64];
-
-#[derive(Debug, Clone, Default)]
-pub struct Spellings(Slots<Option<Arc<OnceLock<Vec<Slice>>>>>);
-
-impl Spellings {
-    /// Must be called whenever an item appears, or gets other names.
-    pub(super) fn forget(&mut self, item: ItemKey) {
-        self.0.set(item / PAGE, Some(Arc::default()));
-    }
-}
 
 fn bits_of(text: &str) -> impl Iterator<Item = usize> {
     text.as_bytes().array_windows().flat_map(|&[a, b, c]| {

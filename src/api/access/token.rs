@@ -11,7 +11,7 @@ use jsonwebtoken::{Algorithm, DecodingKey, Validation};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use crate::api::extract::JsonId;
+use crate::api::id::JsonId;
 use crate::api::problem::{Code, Problem, Result};
 use crate::config::{Auth, Secret};
 use crate::data::Timestamp;

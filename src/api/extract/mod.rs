@@ -2,7 +2,6 @@
 
 mod body;
 mod event_type;
-mod id;
 mod json;
 mod number;
 mod path;
@@ -10,8 +9,8 @@ mod query;
 mod shape;
 mod upload;
 
+pub use super::id::{Id, JsonId};
 pub use event_type::EventType;
-pub use id::{Id, JsonId};
 pub use json::{JsonBody, Object};
 pub use number::{MinSeq, Page, Whole, limited, page_size};
 pub use path::{ItemPath, UserPath, number_in_path};
