@@ -8,7 +8,7 @@ use reqwest::{Client, Method, RequestBuilder, Response};
 use serde_json::Value;
 use url::Url;
 
-use super::NOT_SWARMREC;
+use super::output::NOT_SWARMREC;
 use super::refusal::Refusal;
 use super::target::{Target, is_loopback};
 use crate::cli::terminal::printable;

@@ -10,8 +10,8 @@ use reqwest::RequestBuilder;
 use reqwest::header::{CONTENT_TYPE, HeaderMap};
 use tempfile::NamedTempFile;
 
-use super::NOT_SWARMREC;
 use super::connection::Connection;
+use super::output::NOT_SWARMREC;
 use crate::formats::ExportFormat;
 
 #[derive(clap::Args)]

@@ -15,8 +15,8 @@ use serde_json::Value;
 use tokio::fs::File;
 use tokio_util::io::ReaderStream;
 
-use super::Output;
 use super::connection::Connection;
+use super::output::Output;
 use super::refusal::{BadLine, list_lines};
 use super::status::{labelled, type_counts};
 use super::target::Target;

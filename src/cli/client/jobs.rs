@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::connection::Connection;
+use super::output::{Output, understand};
 use super::quality::quality;
 use super::status::labelled;
 use super::target::Target;
-use super::{Output, understand};
 use crate::cli::terminal::{Align, printable, progress_bar, table};
 use crate::model::Summary;
 use crate::training::{Algorithm, FactorCount, StageReport};

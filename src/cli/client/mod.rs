@@ -5,18 +5,14 @@ mod download;
 mod export;
 mod import;
 mod jobs;
+mod output;
 mod quality;
 mod recommend;
 mod refusal;
 mod status;
 mod target;
 
-use anyhow::{Context, Result};
-use serde::de::DeserializeOwned;
-use serde_json::Value;
-
-use super::terminal::{print, print_json};
-use refusal::Refusal;
+use anyhow::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -57,44 +53,4 @@ impl Command {
         runtime.shutdown_background();
         outcome
     }
-}
-
-#[derive(clap::Args)]
-struct Output {
-    /// Print the service's answer as JSON
-    #[arg(long)]
-    json: bool,
-}
-
-impl Output {
-    /// Prints a reply as it came or as `describe` puts it, and returns it. With `--json`, a refusal is printed too.
-    fn show<T: DeserializeOwned>(
-        &self,
-        reply: Result<Value>,
-        describe: fn(&T) -> String,
-    ) -> Result<T> {
-        if self.json {
-            let problem = reply
-                .as_ref()
-                .err()
-                .and_then(|error| error.downcast_ref::<Refusal>()?.json());
-            reply
-                .as_ref()
-                .ok()
-                .or(problem)
-                .map(print_json)
-                .transpose()?;
-        }
-        let reply = understand(&reply?)?;
-        if !self.json {
-            print(&describe(&reply))?;
-        }
-        Ok(reply)
-    }
-}
-
-const NOT_SWARMREC: &str = "the answer is not one that swarmrec gives; check --url";
-
-fn understand<T: DeserializeOwned>(reply: &Value) -> Result<T> {
-    T::deserialize(reply).ok().context(NOT_SWARMREC)
 }

@@ -6,8 +6,8 @@ use std::time::Duration;
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::Output;
 use super::connection::Connection;
+use super::output::Output;
 use super::quality::quality;
 use super::target::Target;
 use crate::cli::terminal::{Align, grouped, printable, table};

@@ -1,25 +1,22 @@
 //! An invented film catalogue, and invented viewers whose tastes a person can recognise.
 
+mod cast;
 mod genres;
 mod visits;
 
 use anyhow::Result;
-use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use tokio::task::spawn_blocking;
 
 use crate::data::{Batch, Details, EventBatch, Second, Timestamp};
 use crate::store::{self, Import};
+use cast::{DAY, Film, Random, Viewer};
 use genres::{GENRES, WORDS};
 
 const SEED: u64 = 2024;
 const FILMS_PER_GENRE: usize = 3 * WORDS;
 const VIEWERS: usize = 600;
-const DAY: Second = 86_400;
 const RATED_DAYS: Second = 365;
-const FIRST_MODERN_YEAR: u32 = 1995;
-
-type Random = Xoshiro256PlusPlus;
 
 /// Writes the demo into an empty database before the service starts, so that the first training sees all of it.
 pub async fn fill(url: &str) -> Result<()> {
@@ -65,112 +62,6 @@ fn generate(end: Second) -> Demo {
             .into_iter()
             .map(|film| (film.id, film.details))
             .collect(),
-    }
-}
-
-/// Bell-shaped, from -1.5 to 1.5.
-fn noise(random: &mut Random) -> f64 {
-    (0..3).map(|_| random.random_range(-0.5..0.5)).sum()
-}
-
-struct Film {
-    /// Its place in the catalogue.
-    number: usize,
-    id: String,
-    details: Details,
-    genre: usize,
-    is_classic: bool,
-    quality: f64,
-    /// How much more than others it is watched.
-    fame: f64,
-}
-
-impl Film {
-    fn new(number: usize, random: &mut Random) -> Film {
-        let genre = number % GENRES.len();
-        let within = number / GENRES.len();
-        // Each opening meets three different endings.
-        let title = GENRES[genre].title(within, within + 3 * (within / WORDS));
-        let year = random.random_range(1965..2025);
-        let is_classic = year < FIRST_MODERN_YEAR;
-        let tags = [
-            GENRES[genre].tag,
-            if is_classic { "Classic" } else { "Modern" },
-        ]
-        .map(String::from)
-        .into();
-        let quality = 0.7 * noise(random);
-        Film {
-            number,
-            id: (number + 1).to_string(),
-            details: Details {
-                title: Some(format!("{title} ({year})")),
-                tags,
-                available: true,
-            },
-            genre,
-            is_classic,
-            quality,
-            fame: (0.5 * quality + 0.4 * noise(random)).exp(),
-        }
-    }
-}
-
-struct Viewer {
-    id: String,
-    /// For each genre, the stars that it adds.
-    liking: [f64; GENRES.len()],
-    /// The stars that a classic adds, and a modern film loses.
-    nostalgia: f64,
-    generosity: f64,
-    appetite: f64,
-}
-
-impl Viewer {
-    fn new(number: usize, random: &mut Random) -> Viewer {
-        let favourite = number % GENRES.len();
-        let mut any_genre = || random.random_range(0..GENRES.len());
-        let disliked = any_genre();
-        let mut second = any_genre();
-        if random.random_bool(0.4) {
-            second = GENRES
-                .iter()
-                .position(|genre| genre.tag == GENRES[favourite].neighbour)
-                .unwrap_or(second);
-        }
-        let mut liking = [-0.3; GENRES.len()];
-        liking[disliked] = -1.5;
-        liking[second] = 0.9;
-        liking[favourite] = 1.5;
-        let appetite = random.random_range(0.6..1.4);
-        Viewer {
-            id: (number + 1).to_string(),
-            liking,
-            nostalgia: 0.5 * noise(random),
-            generosity: 0.5 * noise(random),
-            appetite,
-        }
-    }
-
-    /// People mostly watch what they expect to like.
-    fn chance_of_watching(&self, film: &Film) -> f64 {
-        let interest = 0.04 + 0.16 * self.liking[film.genre].max(0.0).powi(2);
-        (interest * film.fame * self.appetite).min(0.9)
-    }
-
-    fn stars(&self, film: &Film, random: &mut Random) -> f64 {
-        let era = if film.is_classic {
-            self.nostalgia
-        } else {
-            -self.nostalgia
-        };
-        let stars = 3.0
-            + self.generosity
-            + self.liking[film.genre]
-            + film.quality
-            + era
-            + 0.9 * noise(random);
-        stars.round().clamp(1.0, 5.0)
     }
 }
 

@@ -3,8 +3,8 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
+use super::cast::{DAY, Film, Random, Viewer};
 use super::genres::{GENRES, WORDS};
-use super::{DAY, Film, Random, Viewer};
 use crate::data::{EventBatch, Second, Timestamp};
 
 const DAYS: Second = 30;

@@ -10,9 +10,9 @@ use serde_json::json;
 
 use self::options::ListOptions;
 use self::user_meter::UserMeter;
-use super::Output;
 use super::connection::Connection;
 use super::download::{Destination, Download};
+use super::output::Output;
 use super::target::Target;
 use crate::formats::ExportFormat;
 

@@ -1,0 +1,49 @@
+//! Reads the service's replies, and prints them.
+
+use anyhow::{Context, Result};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use super::refusal::Refusal;
+use crate::cli::terminal::{print, print_json};
+
+#[derive(clap::Args)]
+pub struct Output {
+    /// Print the service's answer as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl Output {
+    /// Prints a reply as it came or as `describe` puts it, and returns it. With `--json`, a refusal is printed too.
+    pub fn show<T: DeserializeOwned>(
+        &self,
+        reply: Result<Value>,
+        describe: fn(&T) -> String,
+    ) -> Result<T> {
+        if self.json {
+            let problem = reply
+                .as_ref()
+                .err()
+                .and_then(|error| error.downcast_ref::<Refusal>()?.json());
+            reply
+                .as_ref()
+                .ok()
+                .or(problem)
+                .map(print_json)
+                .transpose()?;
+        }
+        let reply = understand(&reply?)?;
+        if !self.json {
+            print(&describe(&reply))?;
+        }
+        Ok(reply)
+    }
+}
+
+pub const NOT_SWARMREC: &str = "the answer is not one that swarmrec gives; check --url";
+
+/// Reads a reply as the type that its route promises.
+pub fn understand<T: DeserializeOwned>(reply: &Value) -> Result<T> {
+    T::deserialize(reply).ok().context(NOT_SWARMREC)
+}
