@@ -13,15 +13,7 @@ import { userPage } from "./inspect/user.js";
 import { operatePage } from "./operate/page.js";
 import { tryPage } from "./try/page.js";
 
-/**
- * @typedef {object} Page
- * @property {string} hash If it ends in a slash, an id follows it.
- * @property {string} label The link in the header that it belongs to.
- * @property {() => string} heading
- * @property {(status: Api.Status, when: { entering: boolean }) => void} refresh Loads what the
- *   page shows. Called on entering it, and with each fresh status while it is open.
- * @property {(status: Api.Status) => import("./core/dom.js").Child[]} view
- */
+/** @typedef {import("./core/screen.js").Page} Page */
 
 const LINKED_PAGES = [tryPage, inspectPage, operatePage];
 const PAGES_OF_ONE = [userPage, itemPage];

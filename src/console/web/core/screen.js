@@ -2,6 +2,16 @@
 
 import { render } from "./dom.js";
 
+/**
+ * @typedef {object} Page
+ * @property {string} hash If it ends in a slash, an id follows it.
+ * @property {string} label The link in the header that it belongs to.
+ * @property {() => string} heading
+ * @property {(status: Api.Status, when: { entering: boolean }) => void} refresh Loads what the
+ *   page shows. Called on entering it, and with each fresh status while it is open.
+ * @property {(status: Api.Status) => import("./dom.js").Child[]} view
+ */
+
 const TAB_STOPS = ":is(a[href], button, input, select, summary):not([tabindex='-1'], :disabled)";
 const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 

@@ -40,7 +40,7 @@ function loadPlaces(item) {
   });
 }
 
-/** @type {import("../main.js").Page} */
+/** @type {import("../core/screen.js").Page} */
 export const itemPage = {
   hash: "#item/",
   label: "Inspect",

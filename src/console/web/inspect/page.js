@@ -12,7 +12,7 @@ import { loadPopular, popular, popularPanel } from "./popular.js";
 
 let loadedFor = "";
 
-/** @type {import("../main.js").Page} */
+/** @type {import("../core/screen.js").Page} */
 export const inspectPage = {
   hash: "#inspect",
   label: "Inspect",

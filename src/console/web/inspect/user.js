@@ -51,7 +51,7 @@ function loadAll(user) {
   loadList();
 }
 
-/** @type {import("../main.js").Page} */
+/** @type {import("../core/screen.js").Page} */
 export const userPage = {
   hash: "#user/",
   label: "Inspect",

@@ -12,7 +12,7 @@ import { loadModels, modelsPanel } from "./models.js";
 import { qualityPanel } from "./quality.js";
 import { loadJobs, trainingPanel } from "./training.js";
 
-/** @type {import("../main.js").Page} */
+/** @type {import("../core/screen.js").Page} */
 export const operatePage = {
   hash: "#operate",
   label: "Operate",

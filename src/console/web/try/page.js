@@ -21,7 +21,7 @@ onRaterChange((cause) => {
   loadList({ showMoves: cause === "trial" });
 });
 
-/** @type {import("../main.js").Page} */
+/** @type {import("../core/screen.js").Page} */
 export const tryPage = {
   hash: "#try",
   label: "Try it",
