@@ -30,14 +30,14 @@ enum Basis<'a> {
 impl<'a> Estimator<'a> {
     /// `None` while there are no ratings at all.
     pub fn new(
-        source: &Recommender<'a>,
+        recommender: &Recommender<'a>,
         user: Option<UserKey>,
         ratings: &Ratings,
     ) -> Option<Estimator<'a>> {
-        let dataset = source.dataset;
+        let dataset = recommender.dataset;
         let ends = dataset.rules().scale.ends(dataset.range()?);
         let mean = dataset.mean()?;
-        let basis = match source.predictor {
+        let basis = match recommender.predictor {
             Some(predictor) => Basis::Model(predictor, predictor.user_row(user, ratings)),
             None => Basis::Means {
                 user_offset: user_offset(dataset, ratings, mean),
@@ -48,8 +48,8 @@ impl<'a> Estimator<'a> {
     }
 
     /// For someone who has rated nothing.
-    pub fn anonymous(source: &Recommender<'a>) -> Option<Estimator<'a>> {
-        Estimator::new(source, None, &Ratings::default())
+    pub fn anonymous(recommender: &Recommender<'a>) -> Option<Estimator<'a>> {
+        Estimator::new(recommender, None, &Ratings::default())
     }
 
     pub fn predict(&self, item: Option<Item>) -> Prediction {

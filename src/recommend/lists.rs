@@ -2,13 +2,13 @@
 
 use super::because::reasons;
 use super::estimate::Estimator;
-use super::evidence::Evidence;
 use super::filter::Filter;
 use super::order::{
-    Aversion, BLOCK, Candidates, Panel, Ranked, Ranking, diversify, fill_with_blend,
+    ActiveSources, Aversion, BLOCK, Candidates, Ranked, Ranking, diversify, fill_with_blend,
     fill_with_popular, fill_with_trending, fill_with_unchosen,
 };
 use super::profile::Profile;
+use super::sources::Evidence;
 use super::trending::Trending;
 use super::{
     List, ListEntry, ListRequest, PopularRequest, RankBy, Recommender, Seen, Selection, Source,
@@ -48,17 +48,17 @@ impl<'a> Recommender<'a> {
             ));
         }
         let needs_sources = by_rating.is_none() || request.explain;
-        let panel = evidence
+        let sources = evidence
             .as_ref()
             .filter(|_| needs_sources)
-            .map(Panel::consult);
+            .map(ActiveSources::consult);
 
         let block = if request.diversity > 0.0 { BLOCK } else { 1 };
         let mut ranking = Ranking::new(self.dataset, selection.wanted().next_multiple_of(block));
-        match (by_rating, evidence.as_ref().zip(panel.as_ref())) {
+        match (by_rating, evidence.as_ref().zip(sources.as_ref())) {
             (Some(estimator), _) => fill_by_rating(&mut ranking, &mut filter, estimator),
-            (None, Some((evidence, panel))) => {
-                fill_personal(&mut ranking, &mut filter, evidence, panel)
+            (None, Some((evidence, sources))) => {
+                fill_personal(&mut ranking, &mut filter, evidence, sources)
             }
             (None, None) => self.fill_for_stranger(&mut ranking, &mut filter),
         }
@@ -75,8 +75,8 @@ impl<'a> Recommender<'a> {
         if request.explain {
             let trending = Trending::new(self.dataset, self.dataset.trends());
             for entry in &mut entries {
-                let credits = panel.as_ref().map_or_else(Vec::new, |panel| {
-                    panel.credits(entry.item, profile.picks.len())
+                let credits = sources.as_ref().map_or_else(Vec::new, |sources| {
+                    sources.credits(entry.item, profile.picks.len())
                 });
                 entry.because = Some(reasons(
                     self.dataset,
@@ -146,8 +146,12 @@ impl<'a> Recommender<'a> {
             estimator.as_ref(),
             allows_repeats(request),
         );
-        let candidates =
-            Panel::consult(&evidence).candidates(&evidence, &filter, evidence.breadth.depth, &[]);
+        let candidates = ActiveSources::consult(&evidence).candidates(
+            &evidence,
+            &filter,
+            evidence.limits.depth,
+            &[],
+        );
         let mut penalties = Vec::new();
         if let Some(aversion) = Aversion::new(&evidence) {
             penalties.extend(candidates.items.iter().map(|&item| aversion.penalty(item)));
@@ -167,7 +171,12 @@ impl<'a> Recommender<'a> {
             let profile = Profile::stranger();
             let estimator = Estimator::anonymous(self);
             let evidence = Evidence::new(self, ranker, &profile, estimator.as_ref(), false);
-            fill_with_blend(ranking, filter, &evidence, &Panel::consult(&evidence));
+            fill_with_blend(
+                ranking,
+                filter,
+                &evidence,
+                &ActiveSources::consult(&evidence),
+            );
         }
         fill_with_popular(ranking, filter, self.dataset);
         fill_with_unchosen(ranking, filter, |_| 0.0);
@@ -182,9 +191,9 @@ fn fill_personal<'a>(
     ranking: &mut Ranking<'a>,
     filter: &mut Filter<'a, '_>,
     evidence: &Evidence<'a, '_>,
-    panel: &Panel,
+    sources: &ActiveSources,
 ) {
-    fill_with_blend(ranking, filter, evidence, panel);
+    fill_with_blend(ranking, filter, evidence, sources);
     fill_with_popular(ranking, filter, evidence.dataset);
     fill_with_unchosen(ranking, filter, |item| {
         evidence

@@ -5,11 +5,10 @@
 
 mod answer;
 mod because;
-mod breadth;
 mod estimate;
-mod evidence;
 mod filter;
 mod like_minded;
+mod limits;
 mod lists;
 mod order;
 mod predictions;
@@ -20,7 +19,6 @@ mod search;
 mod similar;
 mod sources;
 mod trending;
-mod word_profile;
 
 pub use answer::{Cause, List, ListEntry, Matches, Prediction, Reason, Source};
 pub use lists::Choice;

@@ -88,8 +88,8 @@ impl<'a> Profile<'a> {
         }
     }
 
-    pub fn of(source: &Recommender<'a>, request: &ListRequest) -> Profile<'a> {
-        let dataset = source.dataset;
+    pub fn of(recommender: &Recommender<'a>, request: &ListRequest) -> Profile<'a> {
+        let dataset = recommender.dataset;
         let user = request.user.as_deref().and_then(|id| dataset.user_key(id));
         let history = user.map_or(History::empty(), |key| dataset.history(key));
         // Later than all that is stored.
@@ -105,7 +105,7 @@ impl<'a> Profile<'a> {
             });
             ratings = Cow::Owned(history.ratings.with(&given.collect::<Vec<_>>()));
         }
-        let grading = Grading::in_use(source.ranker, dataset);
+        let grading = Grading::in_use(recommender.ranker, dataset);
         let mut profile = Profile {
             user,
             history,
@@ -115,9 +115,9 @@ impl<'a> Profile<'a> {
             picks: Vec::new(),
             dislikes: Vec::new(),
         };
-        profile.read_events(source);
+        profile.read_events(recommender);
         profile.read_ratings();
-        if source
+        if recommender
             .ranker
             .is_some_and(|ranker| ranker.sequences.is_none())
         {
@@ -165,7 +165,7 @@ impl<'a> Profile<'a> {
         weights
     }
 
-    fn read_events(&mut self, source: &Recommender) {
+    fn read_events(&mut self, recommender: &Recommender) {
         let given = self.given_events.iter().rev().map(|given| {
             (
                 given.event,
@@ -176,7 +176,7 @@ impl<'a> Profile<'a> {
         let stored = self.history.events.iter().rev().map(|event| {
             (
                 event,
-                source.dataset.is_negative(event.kind),
+                recommender.dataset.is_negative(event.kind),
                 Origin::Event(event.kind),
             )
         });
@@ -190,7 +190,7 @@ impl<'a> Profile<'a> {
                 });
                 continue;
             }
-            let strength = source
+            let strength = recommender
                 .ranker
                 .map_or(1.0, |ranker| ranker.types.of(event.kind));
             let place = *places.entry(event.item).or_insert(self.picks.len());

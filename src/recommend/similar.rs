@@ -7,7 +7,7 @@ use super::filter::Filter;
 use super::like_minded::{Stance, visit_around};
 use super::lists::page;
 use super::order::{Ranked, Ranking, fill_with_popular, fill_with_unchosen};
-use super::word_profile::WordProfile;
+use super::sources::WordProfile;
 use super::{List, Recommender, Selection, Source};
 use crate::data::{Item, ItemKey, UserKey};
 use crate::kernels::TopN;

@@ -4,8 +4,7 @@
 use super::ranking::sort;
 use crate::data::Item;
 use crate::kernels::TopN;
-use crate::recommend::evidence::Evidence;
-use crate::recommend::word_profile::WordProfile;
+use crate::recommend::sources::{Evidence, WordProfile};
 
 /// Items are not held to be alike up to this cosine.
 const UNRELATED: f32 = 0.3;

@@ -5,9 +5,8 @@ use std::sync::LazyLock;
 
 use crate::data::{Dataset, Item, ItemKey};
 use crate::model::Network;
-use crate::recommend::evidence::Evidence;
 use crate::recommend::filter::Filter;
-use crate::recommend::sources::{Nominations, SOURCES, Source, feature_count, features};
+use crate::recommend::sources::{Evidence, Nominations, SOURCES, Source, feature_count, features};
 
 /// Where the catalogue, or a filter's part of it, has no more items than these, all of them are candidates.
 const SMALL_CATALOGUE: usize = 200;
@@ -33,20 +32,20 @@ pub struct Candidates<'a> {
 }
 
 /// The sources that have something to say for one list, each with its features' place in a row.
-pub struct Panel<'e> {
+pub struct ActiveSources<'e> {
     sources: Vec<(Box<dyn Source + 'e>, Range<usize>)>,
 }
 
-impl<'e> Panel<'e> {
-    pub fn consult(evidence: &'e Evidence<'e, 'e>) -> Panel<'e> {
+impl<'e> ActiveSources<'e> {
+    pub fn consult(evidence: &'e Evidence<'e, 'e>) -> ActiveSources<'e> {
         let mut sources = Vec::with_capacity(SOURCES.len());
         let mut start = 0;
-        for kind in &SOURCES {
-            let end = start + kind.features.len();
-            sources.extend((kind.consult)(evidence).map(|source| (source, start..end)));
+        for definition in &SOURCES {
+            let end = start + definition.features.len();
+            sources.extend((definition.consult)(evidence).map(|source| (source, start..end)));
             start = end;
         }
-        Panel { sources }
+        ActiveSources { sources }
     }
 
     /// Each source names about `depth` items for each of its scores. `extra` are candidates too, if the filter agrees.

@@ -9,7 +9,7 @@ mod ranking;
 mod rounds;
 
 pub use aversion::Aversion;
-pub use blend::{Candidates, Panel, built_in_blend};
+pub use blend::{ActiveSources, Candidates, built_in_blend};
 pub use diversity::{BLOCK, diversify};
 pub use popular::{fill_with_popular, fill_with_trending, fill_with_unchosen};
 pub use ranking::{Ranked, Ranking};

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::ranking::sort;
 use crate::data::{Item, ItemKey, tag_term};
-use crate::recommend::evidence::Evidence;
+use crate::recommend::sources::Evidence;
 
 /// An item is new until this many people have chosen it, or it has been in the catalogue for a week or two.
 const FEW_PEOPLE: u32 = 10;

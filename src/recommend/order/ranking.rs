@@ -4,7 +4,6 @@ use std::cmp::Ordering;
 
 use crate::data::{Dataset, Item};
 use crate::kernels::TopN;
-
 use crate::recommend::filter::Filter;
 
 /// Of two items with the same score, the one with more ratings and events comes first, then the lower id.

@@ -1,14 +1,13 @@
 //! The blended part of a list. The first places come from few candidates; only a deep page pays for many.
 
 use super::aversion::Aversion;
-use super::blend::{Candidates, Panel, built_in_blend};
+use super::blend::{ActiveSources, Candidates, built_in_blend};
 use super::newcomers;
 use super::ranking::{Ranking, sort};
 use crate::data::Item;
 use crate::model::Network;
-use crate::recommend::evidence::Evidence;
 use crate::recommend::filter::Filter;
-use crate::recommend::sources::feature_count;
+use crate::recommend::sources::{Evidence, feature_count};
 
 /// The places that the first round fills.
 const FIRST_PLACES: usize = 30;
@@ -24,17 +23,17 @@ pub fn fill_with_blend<'a>(
     ranking: &mut Ranking<'a>,
     filter: &mut Filter<'a, '_>,
     evidence: &Evidence<'a, '_>,
-    panel: &Panel,
+    sources: &ActiveSources,
 ) {
     let newcomers = newcomers::nominate(evidence);
     let aversion = Aversion::new(evidence);
     let is_stranger = evidence.profile.is_blank();
-    let rounds = [(evidence.breadth.depth, FIRST_PLACES), SECOND_ROUND];
+    let rounds = [(evidence.limits.depth, FIRST_PLACES), SECOND_ROUND];
     for (depth, places) in &rounds[..if is_stranger { 1 } else { rounds.len() }] {
         if ranking.room() == 0 {
             return;
         }
-        let candidates = panel.candidates(evidence, filter, *depth, &newcomers);
+        let candidates = sources.candidates(evidence, filter, *depth, &newcomers);
         let mut chances = chances(evidence, &candidates);
         newcomers::order_unchosen_by_words(evidence, &candidates.items, &mut chances);
 

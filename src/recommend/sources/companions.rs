@@ -2,12 +2,12 @@
 
 use hashbrown::HashMap;
 
-use super::source::{Source, SourceKind, squash, weighing};
+use super::evidence::Evidence;
+use super::source::{Source, SourceDefinition, squash, weighing};
 use crate::data::{Item, ItemKey};
 use crate::model::ItemTable;
-use crate::recommend::evidence::Evidence;
 
-pub const KIND: SourceKind = SourceKind {
+pub const DEFINITION: SourceDefinition = SourceDefinition {
     // Only a fitted network uses it.
     features: &[weighing(0.0, 0.0)],
     consult,

@@ -1,12 +1,12 @@
 //! The interest factors: over the whole history, and over its last few items.
 
-use super::source::{Nominations, Source, SourceKind, squash, weighing};
+use super::evidence::{Evidence, RECENT_DECAY};
+use super::source::{Nominations, Source, SourceDefinition, squash, weighing};
 use crate::data::Item;
 use crate::kernels::TopN;
 use crate::model::Interest;
-use crate::recommend::evidence::{Evidence, RECENT_DECAY};
 
-pub const KIND: SourceKind = SourceKind {
+pub const DEFINITION: SourceDefinition = SourceDefinition {
     features: &[
         // The lasting interest: its logarithm, and itself.
         weighing(0.4, 1.2),

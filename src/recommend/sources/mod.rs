@@ -4,30 +4,34 @@
 //! features are never removed or moved, and a new one goes at the very end.
 
 mod companions;
-mod follows;
+mod evidence;
 mod interest;
 mod neighbours;
 mod ratings;
 mod repeats;
+mod sequences;
 mod source;
 mod trends;
 mod types;
 mod user;
+mod word_profile;
 mod words;
 
-pub use source::{Feature, Nominations, Source, SourceKind};
+pub use evidence::Evidence;
+pub use source::{Feature, Nominations, Source, SourceDefinition};
+pub use word_profile::WordProfile;
 
-pub const SOURCES: [SourceKind; 10] = [
-    trends::KIND,
-    user::KIND,
-    interest::KIND,
-    follows::KIND,
-    neighbours::KIND,
-    words::KIND,
-    ratings::KIND,
-    types::KIND,
-    repeats::KIND,
-    companions::KIND,
+pub const SOURCES: [SourceDefinition; 10] = [
+    trends::DEFINITION,
+    user::DEFINITION,
+    interest::DEFINITION,
+    sequences::DEFINITION,
+    neighbours::DEFINITION,
+    words::DEFINITION,
+    ratings::DEFINITION,
+    types::DEFINITION,
+    repeats::DEFINITION,
+    companions::DEFINITION,
 ];
 
 pub fn features() -> impl Iterator<Item = &'static Feature> {

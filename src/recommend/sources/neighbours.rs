@@ -2,12 +2,12 @@
 
 use hashbrown::HashMap;
 
-use super::source::{Nominations, Source, SourceKind, squash, weighing};
+use super::evidence::Evidence;
+use super::source::{Nominations, Source, SourceDefinition, squash, weighing};
 use crate::data::{History, Item, ItemKey, Second, UserKey};
-use crate::recommend::evidence::Evidence;
 use crate::recommend::like_minded::{Stance, visit_around};
 
-pub const KIND: SourceKind = SourceKind {
+pub const DEFINITION: SourceDefinition = SourceDefinition {
     features: &[
         // Just after the shared item, and just before it or with it.
         weighing(0.25, 0.0),
@@ -20,7 +20,7 @@ pub const KIND: SourceKind = SourceKind {
     consult,
 };
 
-/// With the evidence's breadth, this bounds the work, whatever the data.
+/// The most picks whose people are read. Together with the candidate limits, it bounds the work on any data.
 const PICKS: usize = 16;
 const FLOOR: f32 = 1e-3;
 
@@ -52,7 +52,7 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
     let span = evidence.ranker.sequences.as_ref()?.span;
     let neighbours = closest(
         find_neighbours(evidence, span as f32),
-        evidence.breadth.neighbours,
+        evidence.limits.neighbours,
     );
     if neighbours.is_empty() {
         return None;
@@ -99,7 +99,7 @@ fn find_neighbours(evidence: &Evidence, span: f32) -> Vec<Neighbour> {
     for (place, (pick, (recent, lasting))) in profile.picks.iter().zip(weights).enumerate() {
         // An older pick weighs less, so fewer of its people could be among the likest.
         let people = dataset.latest_people(pick.item);
-        let read = evidence.breadth.people / (1 + place / 2).min(4);
+        let read = evidence.limits.people / (1 + place / 2).min(4);
         for visit in &people[people.len().saturating_sub(read)..] {
             let at = *places.entry(visit.user).or_insert(neighbours.len() as u32) as usize;
             if at == neighbours.len() {
@@ -148,7 +148,7 @@ impl NeighbourSource {
             Some(evidence.ranker),
             history,
             anchor.1,
-            evidence.breadth.reach,
+            evidence.limits.reach,
             |item, steps, stance| {
                 if item == shared {
                     return;

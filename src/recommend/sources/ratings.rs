@@ -1,13 +1,13 @@
 //! The predicted rating, which tells a pick that will be liked from one that will not.
 
-use super::source::{Source, SourceKind, weighing};
+use super::evidence::Evidence;
+use super::source::{Source, SourceDefinition, weighing};
 use crate::data::Item;
 use crate::kernels::quick_ln;
 use crate::model::Grading;
 use crate::recommend::estimate::{Estimator, mean_offset};
-use crate::recommend::evidence::Evidence;
 
-pub const KIND: SourceKind = SourceKind {
+pub const DEFINITION: SourceDefinition = SourceDefinition {
     // The logarithm of the chance that this user likes it; and its live mean rating, for everybody.
     features: &[weighing(0.6, 0.6), weighing(0.3, 0.1)],
     consult,

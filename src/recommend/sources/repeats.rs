@@ -2,12 +2,12 @@
 
 use hashbrown::HashMap;
 
-use super::source::{Nominations, Source, SourceKind, squash, weighing};
+use super::evidence::Evidence;
+use super::source::{Nominations, Source, SourceDefinition, squash, weighing};
 use crate::data::{Item, ItemKey, Second};
-use crate::recommend::evidence::Evidence;
 use crate::recommend::profile::Profile;
 
-pub const KIND: SourceKind = SourceKind {
+pub const DEFINITION: SourceDefinition = SourceDefinition {
     features: &[
         // Whether the user has had it.
         weighing(1.0, 1.0),

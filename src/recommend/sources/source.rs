@@ -1,8 +1,8 @@
 //! What a source is.
 
+use super::evidence::Evidence;
 use crate::data::{Item, ItemKey};
 use crate::kernels::{TopN, quick_ln};
-use crate::recommend::evidence::Evidence;
 use crate::recommend::filter::Filter;
 
 /// A number that describes a candidate, by its weights in the built-in blends. Fitting starts from those.
@@ -21,7 +21,7 @@ pub const fn weighing(with_times: f32, without_times: f32) -> Feature {
 
 pub type Consult = for<'e> fn(&'e Evidence<'e, 'e>) -> Option<Box<dyn Source + 'e>>;
 
-pub struct SourceKind {
+pub struct SourceDefinition {
     pub features: &'static [Feature],
     /// `None` where the source has nothing to say, which leaves its features at zero.
     pub consult: Consult,

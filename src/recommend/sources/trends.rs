@@ -1,10 +1,10 @@
 //! What people choose now, at horizons from an hour to ever. Live.
 
-use super::source::{Nominations, Source, SourceKind, squash, weighing};
+use super::source::{Nominations, Source, SourceDefinition, squash, weighing};
 use crate::data::{Dataset, HORIZONS, Horizon, Item};
 use crate::recommend::trending::Trending;
 
-pub const KIND: SourceKind = SourceKind {
+pub const DEFINITION: SourceDefinition = SourceDefinition {
     features: &[
         // The item's share at each horizon.
         weighing(0.25, 0.0),

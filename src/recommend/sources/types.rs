@@ -1,10 +1,10 @@
 //! What becomes of an item once it is seen: how many go further with it, and how many dismiss it. Live.
 
-use super::source::{Source, SourceKind, squash, weighing};
+use super::evidence::Evidence;
+use super::source::{Source, SourceDefinition, squash, weighing};
 use crate::data::{Item, Trends};
-use crate::recommend::evidence::Evidence;
 
-pub const KIND: SourceKind = SourceKind {
+pub const DEFINITION: SourceDefinition = SourceDefinition {
     // The share of its people with an event of the second commonest type, and of the third; and the dismissals.
     features: &[
         weighing(0.05, 0.05),

@@ -1,10 +1,10 @@
 //! What is the same for all of a list's candidates. It lets the network trust each source as much as suits the user.
 
-use super::source::{Source, SourceKind, squash, weighing};
+use super::evidence::Evidence;
+use super::source::{Source, SourceDefinition, squash, weighing};
 use crate::data::Item;
-use crate::recommend::evidence::Evidence;
 
-pub const KIND: SourceKind = SourceKind {
+pub const DEFINITION: SourceDefinition = SourceDefinition {
     // How many picks there are, how many at the newest moment, and how long ago that was.
     features: &[weighing(0.0, 0.0); 3],
     consult,

@@ -2,12 +2,12 @@
 
 use hashbrown::HashMap;
 
-use super::source::{Nominations, Source, SourceKind, squash, weighing};
+use super::evidence::Evidence;
+use super::source::{Nominations, Source, SourceDefinition, squash, weighing};
+use super::word_profile::{WordMatch, WordProfile};
 use crate::data::{Item, ItemKey};
-use crate::recommend::evidence::Evidence;
-use crate::recommend::word_profile::{WordMatch, WordProfile};
 
-pub const KIND: SourceKind = SourceKind {
+pub const DEFINITION: SourceDefinition = SourceDefinition {
     // The match with the last few picks, with all of them, and with their tags.
     features: &[weighing(0.4, 0.1), weighing(0.3, 0.2), weighing(0.2, 0.2)],
     consult: |evidence| {

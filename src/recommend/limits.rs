@@ -1,13 +1,14 @@
-//! How much evidence one list reads.
+//! The limits on how many candidates one list considers, and on how many other people it reads to find them.
 
 use crate::data::Dataset;
 
 /// Past this many ratings and events the data outgrows the processor's caches, so each look costs more. The other
-/// sources also have more to go by then: on a large news log, the narrow breadth loses 2% of NDCG and halves the time.
+/// sources also have more to go by then: on a large news log, the narrow limits lose 2% of NDCG and halve the time.
 const LARGE_DATA: u64 = 1_000_000;
 
+/// The bounds on the work for one list. They depend only on the size of the data.
 #[derive(Debug, Clone, Copy)]
-pub struct Breadth {
+pub struct CandidateLimits {
     /// How many items each source names in the first round, which is the one that the blend is fitted on.
     pub depth: usize,
     /// How many of the newest pick's latest people are considered.
@@ -18,25 +19,26 @@ pub struct Breadth {
     pub reach: usize,
 }
 
-impl Breadth {
-    const WIDE: Breadth = Breadth {
+impl CandidateLimits {
+    const WIDE: CandidateLimits = CandidateLimits {
         depth: 30,
         people: 256,
         neighbours: 100,
         reach: 16,
     };
-    const NARROW: Breadth = Breadth {
+    const NARROW: CandidateLimits = CandidateLimits {
         depth: 20,
         people: 128,
         neighbours: 40,
         reach: 8,
     };
 
-    pub fn of(dataset: &Dataset) -> Breadth {
+    /// The limits that suit a dataset of this size.
+    pub fn of(dataset: &Dataset) -> CandidateLimits {
         if dataset.rating_count() + dataset.event_count() > LARGE_DATA {
-            Breadth::NARROW
+            CandidateLimits::NARROW
         } else {
-            Breadth::WIDE
+            CandidateLimits::WIDE
         }
     }
 }

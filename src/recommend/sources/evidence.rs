@@ -1,13 +1,13 @@
 //! All that one list may go by. What several sources need is worked out once, here.
 
-use super::Recommender;
-use super::breadth::Breadth;
-use super::estimate::Estimator;
-use super::profile::Profile;
-use super::trending::Trending;
 use super::word_profile::WordProfile;
 use crate::data::{Dataset, Item};
 use crate::model::{Interest, Ranker};
+use crate::recommend::Recommender;
+use crate::recommend::estimate::Estimator;
+use crate::recommend::limits::CandidateLimits;
+use crate::recommend::profile::Profile;
+use crate::recommend::trending::Trending;
 
 /// How quickly picks fade, by each step back, for what the user is after now and for their lasting taste.
 pub const RECENT_DECAY: f32 = 0.5;
@@ -21,7 +21,7 @@ pub struct Evidence<'a, 'r> {
     pub profile: &'r Profile<'a>,
     pub estimator: Option<&'r Estimator<'a>>,
     pub trending: Trending<'a>,
-    pub breadth: Breadth,
+    pub limits: CandidateLimits,
     /// Whether the list may hold items that the user has had.
     pub allows_repeats: bool,
     /// The user's place among the interest factors.
@@ -31,13 +31,13 @@ pub struct Evidence<'a, 'r> {
 
 impl<'a, 'r> Evidence<'a, 'r> {
     pub fn new(
-        source: &Recommender<'a>,
+        recommender: &Recommender<'a>,
         ranker: &'a Ranker,
         profile: &'r Profile<'a>,
         estimator: Option<&'r Estimator<'a>>,
         allows_repeats: bool,
     ) -> Evidence<'a, 'r> {
-        let dataset = source.dataset;
+        let dataset = recommender.dataset;
         let targets = profile.picks.iter().map(|pick| (pick.item, pick.strength));
         Evidence {
             dataset,
@@ -45,7 +45,7 @@ impl<'a, 'r> Evidence<'a, 'r> {
             profile,
             estimator,
             trending: Trending::new(dataset, dataset.trends()),
-            breadth: Breadth::of(dataset),
+            limits: CandidateLimits::of(dataset),
             allows_repeats,
             interest: ranker.space.place(ranker.tuning.confidence, targets),
             words: word_profile(dataset, ranker, profile),

@@ -2,13 +2,13 @@
 
 use hashbrown::HashMap;
 
-use super::source::{Nominations, Source, SourceKind, squash, weighing};
 use crate::data::{Item, ItemKey};
 use crate::model::{ItemTable, Sequences};
-use crate::recommend::evidence::{Evidence, LASTING_DECAY, RECENT_DECAY};
 use crate::recommend::profile::Profile;
+use crate::recommend::sources::evidence::{Evidence, LASTING_DECAY, RECENT_DECAY};
+use crate::recommend::sources::source::{Nominations, Source, SourceDefinition, squash, weighing};
 
-pub const KIND: SourceKind = SourceKind {
+pub const DEFINITION: SourceDefinition = SourceDefinition {
     features: &[
         // After the last pick, and after the last few.
         weighing(0.2, 0.0),
@@ -22,7 +22,7 @@ pub const KIND: SourceKind = SourceKind {
 
 const FLOORS: [f32; 4] = [1e-3, 1e-4, 1e-4, 1e-4];
 
-struct FollowSource<'e> {
+struct SequenceSource<'e> {
     profile: &'e Profile<'e>,
     sequences: &'e Sequences,
     /// For each feature, the weight of each pick.
@@ -43,7 +43,7 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
         profile.weights(RECENT_DECAY, 20),
         profile.weights(LASTING_DECAY, 40),
     ];
-    let mut source = FollowSource {
+    let mut source = SequenceSource {
         profile,
         sequences,
         weights,
@@ -54,7 +54,7 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
     Some(Box::new(source))
 }
 
-impl FollowSource<'_> {
+impl SequenceSource<'_> {
     /// Adds the picks' rows to two features, from `first` on. The second reaches at least as far back.
     fn spread(&mut self, table: &ItemTable, first: usize) {
         for (place, (pick, &long)) in self
@@ -74,7 +74,7 @@ impl FollowSource<'_> {
     }
 }
 
-impl Source for FollowSource<'_> {
+impl Source for SequenceSource<'_> {
     fn nominate(&self, nominations: &mut Nominations) {
         for first in [0, 2] {
             nominations.best_of(
