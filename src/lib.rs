@@ -12,6 +12,7 @@ mod console;
 mod data;
 mod formats;
 mod kernels;
+mod learning;
 mod model;
 mod recommend;
 mod service;

@@ -41,7 +41,7 @@ pub(super) static SPECIMEN: LazyLock<Specimen> = LazyLock::new(|| {
         unseen: network(),
         repeats: network(),
         stranger: network(),
-        leniency: 0.5,
+        dislike_discount: 0.5,
     };
     let body = trained.to_bytes().split_off(seal(Vec::new()).len());
     Specimen {

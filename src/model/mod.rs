@@ -11,7 +11,8 @@ pub use file::FileError;
 pub use index::Index;
 pub use lists::{
     Blends, Grade, Grading, Interest, InterestCheckpoint, ItemSpace, ItemTable, MAX_WIDTH, Network,
-    Ranker, Sequences, Settled, Tuning, TypeWeights, Vocabulary, item_weight, user_weight,
+    Ranker, Sequences, Settled, Tuning, TypeWeights, Vocabulary, grading_in_use, item_weight,
+    user_weight,
 };
 pub use parts::{Checkpoints, Model, Trained};
 pub use ratings::{

@@ -6,7 +6,7 @@ use super::profile::Profile;
 use super::{ListRequest, Recommender};
 use crate::data::{Dataset, History, ItemKey, Second, Timestamp, UserKey};
 use crate::kernels::TopN;
-use crate::model::{Grade, Grading, Ranker};
+use crate::model::{Grade, Ranker, grading_in_use};
 
 /// The work for similar users is bounded by these, whatever the data.
 const SEARCHED_PICKS: usize = 100;
@@ -58,7 +58,7 @@ pub fn visit_around(
     if history.ratings.is_empty() && history.unrated.is_empty() {
         return;
     }
-    let grading = Grading::in_use(ranker, dataset);
+    let grading = grading_in_use(ranker, dataset);
     let grading = grading.map(|grading| grading.for_user(history.ratings));
     for (ratings, grading) in [(history.ratings, grading), (history.unrated, None)] {
         let mut in_moment = 0;

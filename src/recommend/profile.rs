@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 
 use super::{ListRequest, Recommender};
 use crate::data::{Dataset, Event, History, ItemKey, Rating, Ratings, Timestamp, TypeKey, UserKey};
-use crate::model::{Grade, Grading};
+use crate::model::{Grade, Grading, grading_in_use};
 
 /// Only so many of the newest are read, so that a crawler's list costs no more than anybody's.
 const RATINGS_READ: usize = 2048;
@@ -105,7 +105,7 @@ impl<'a> Profile<'a> {
             });
             ratings = Cow::Owned(history.ratings.with(&given.collect::<Vec<_>>()));
         }
-        let grading = Grading::in_use(recommender.ranker, dataset);
+        let grading = grading_in_use(recommender.ranker, dataset);
         let mut profile = Profile {
             user,
             history,

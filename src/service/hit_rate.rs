@@ -13,7 +13,7 @@ use utoipa::ToSchema;
 use super::snapshot::Snapshot;
 use super::tasks::{blocking, spawn_vital};
 use crate::data::{Batch, EventBatch, Horizon, Item, Timestamp};
-use crate::model::{Grade, Grading};
+use crate::model::{Grade, grading_in_use};
 use crate::recommend::ListRequest;
 
 const PICKS_PER_SECOND: NonZeroU32 = NonZeroU32::new(20).unwrap();
@@ -89,7 +89,7 @@ impl HitCounter {
 
     pub fn sample_rating(&self, before: &Arc<Snapshot>, batch: &Batch) -> Option<Candidate> {
         let [row] = batch.rows[..] else { return None };
-        let grading = Grading::in_use(before.recommender().ranker, &before.dataset);
+        let grading = grading_in_use(before.recommender().ranker, &before.dataset);
         let is_good = grading.is_none_or(|grading| grading.grade(row.value) == Grade::Liked);
         is_good
             .then(|| self.sample(before, batch.users.get(row.user), batch.items.get(row.item)))?

@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 
-use super::holding_out::is_held_out;
 use super::pipeline::{Start, train_and_show};
 use super::ratings::baselines::Biases;
 use super::ratings::matrix::Matrix;
@@ -12,6 +11,7 @@ use crate::data::{
     Batch, BatchRow, Dataset, ItemKey, Rating, Ratings, Rules, UserKey, drain_by_user, mix,
     stable_hash,
 };
+use crate::learning::holding_out::is_held_out;
 use crate::model::{Index, Model};
 
 /// A training set and its test ratings.

@@ -1,6 +1,6 @@
 //! A whole training: the rating model if there are ratings, and then the model behind lists.
 
-use super::lists::{ListTraining, Setback, TrainedRanker, touch_up};
+use super::lists::{ListTraining, Setback, TrainedRanker, incremental};
 use super::monitor::{Monitor, Quiet};
 use super::ratings::comparison::{Comparison, compare};
 use super::ratings::matrix::Matrix;
@@ -38,15 +38,15 @@ pub struct Outcome {
 }
 
 /// Whether the served model has all the parts that the data calls for, and knows every item that has caught on.
-pub fn can_touch_up(dataset: &Dataset, served: &Trained, options: &Options) -> bool {
+pub fn can_update_incrementally(dataset: &Dataset, served: &Trained, options: &Options) -> bool {
     options.learns_prior()
         && served.model.predictor.is_some() == (dataset.rating_count() > 0)
         && (served.model.ranker.as_ref())
-            .is_some_and(|ranker| touch_up::still_fits(dataset, ranker))
+            .is_some_and(|ranker| incremental::still_fits(dataset, ranker))
 }
 
-/// The served model, with new rows only where ratings have changed. [`can_touch_up`] must hold.
-pub fn touch_up(
+/// The served model, with new rows only where ratings have changed. [`can_update_incrementally`] must hold.
+pub fn update_incrementally(
     dataset: &Dataset,
     served: &Trained,
     options: &Options,
@@ -64,10 +64,10 @@ pub fn touch_up(
             monitor: &mut monitor,
             rating_share: 1.0,
         };
-        ratings = Some(training.touch_up(dataset, predictor, checkpoint)?);
+        ratings = Some(training.update_incrementally(dataset, predictor, checkpoint)?);
     }
     let mut summary = summarise(dataset, ratings.as_ref(), options);
-    let lists = touch_up::keep(dataset, served, &mut summary);
+    let lists = incremental::keep(dataset, served, &mut summary);
     Ok(assemble(ratings, lists, summary, &monitor))
 }
 
@@ -114,7 +114,7 @@ pub(super) fn train_and_show(
 
     let mut lists = None;
     if options.ranking {
-        let fair_predictor = |past: Option<&Dataset>| match (past, checkpoint) {
+        let holdout_predictor = |past: Option<&Dataset>| match (past, checkpoint) {
             (Some(past), Some(checkpoint)) => forget_future(checkpoint, past, options, observer),
             _ => Ok(checkpoint.cloned()),
         };
@@ -122,7 +122,7 @@ pub(super) fn train_and_show(
             dataset,
             served: served.as_ref(),
             is_refresh,
-            fair_predictor: &fair_predictor,
+            holdout_predictor: &holdout_predictor,
             options,
             monitor: &mut monitor,
         };

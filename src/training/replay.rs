@@ -1,17 +1,17 @@
 //! Scoring lists as a live site would see them: trained once on the past, and asked just before each later pick.
 
-use super::lists::{Exam, ListScore, gain_of, mean};
+use super::lists::{Holdout, ListScore, mean, ndcg_of_list};
 use super::pipeline::{Start, train};
 use super::{Observer, Options, TrainError};
 use crate::data::{Dataset, FADING, Horizon};
 use crate::model::Model;
 use crate::recommend::Recommender;
 
-const QUESTIONS: usize = 4000;
+const QUERIES: usize = 4000;
 /// Fewer than this measure nothing.
-const FEWEST_QUESTIONS: usize = 20;
+const FEWEST_QUERIES: usize = 20;
 
-pub struct Replay(Exam);
+pub struct Replay(Holdout);
 
 /// NDCG@10, where a hit is an item that the user picks next and has not had before.
 #[derive(Debug, Clone, Copy)]
@@ -27,8 +27,8 @@ pub struct ReplayScore {
 impl Replay {
     /// `None` for data without times, or with too little of it.
     pub fn of(dataset: &Dataset) -> Option<Replay> {
-        Exam::by_time(dataset, QUESTIONS)
-            .filter(|exam| exam.questions.len() >= FEWEST_QUESTIONS)
+        Holdout::by_time(dataset, QUERIES)
+            .filter(|holdout| holdout.queries.len() >= FEWEST_QUERIES)
             .map(Replay)
     }
 
@@ -37,25 +37,21 @@ impl Replay {
         options: &Options,
         observer: &dyn Observer,
     ) -> Result<(Model, ReplayScore), TrainError> {
-        let exam = &self.0;
-        let model = train(&exam.past, Start::Afresh(None), options, observer)?
+        let holdout = &self.0;
+        let model = train(&holdout.past, Start::Afresh(None), options, observer)?
             .trained
             .model;
-        let answers = exam.ask(&exam.questions, observer, |_, question, dataset| {
+        let results = holdout.replay(&holdout.queries, observer, |_, query, dataset| {
             let recommender = Recommender::new(dataset, Some(&model));
-            let request = question.request(dataset);
-            let plain = |horizon| {
-                gain_of(
-                    recommender.most_chosen(&request, horizon),
-                    &question.answers,
-                )
-            };
+            let request = query.request(dataset);
+            let plain =
+                |horizon| ndcg_of_list(recommender.most_chosen(&request, horizon), &query.relevant);
             (
-                ListScore::ask(recommender, &request, &question.answers),
+                ListScore::ask(recommender, &request, &query.relevant),
                 Horizon::ALL.map(plain),
             )
         })?;
-        let (lists, plain): (Vec<_>, Vec<_>) = answers.into_iter().unzip();
+        let (lists, plain): (Vec<_>, Vec<_>) = results.into_iter().unzip();
         let plain = |horizon: Horizon| {
             mean(
                 &plain
@@ -66,7 +62,7 @@ impl Replay {
         };
         let score = ReplayScore {
             questions: lists.len(),
-            own: ListScore::of(&exam.past, &lists),
+            own: ListScore::of(&holdout.past, &lists),
             popular: plain(Horizon::Ever),
             trending: Horizon::ALL[..FADING]
                 .iter()

@@ -1,6 +1,5 @@
 //! What a rating says about interest.
 
-use super::Ranker;
 use crate::data::{Dataset, Ratings, ValueClass};
 
 /// The target of a rating that is in the upper half of the scale but below the median.
@@ -103,13 +102,6 @@ impl Grading {
             ends,
             if deviation > 1e-15 { deviation } else { 1.0 },
         ))
-    }
-
-    /// The ranker's, or the rough one while there is none.
-    pub fn in_use(ranker: Option<&Ranker>, dataset: &Dataset) -> Option<Grading> {
-        ranker
-            .and_then(|ranker| ranker.grading)
-            .or_else(|| Grading::rough(dataset))
     }
 
     /// By the mean and the ends alone, which costs nothing.

@@ -14,6 +14,7 @@ pub use grading::{Grade, Grading};
 pub use network::Network;
 pub use ranker::{
     Blends, InterestCheckpoint, MAX_WIDTH, Ranker, Sequences, Settled, Tuning, TypeWeights,
+    grading_in_use,
 };
 pub use space::{Interest, ItemSpace, item_weight, user_weight};
 pub use table::ItemTable;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Grading, ItemSpace, ItemTable, Network, Vocabulary};
-use crate::data::{ItemKey, Second, Timestamp, TypeKey};
+use crate::data::{Dataset, ItemKey, Second, Timestamp, TypeKey};
 use crate::kernels::Rows;
 
 /// The most interest factors that an item may have.
@@ -30,6 +30,13 @@ pub struct Ranker {
     pub blends: Blends,
     /// Items from the older of these on are new to the catalogue.
     pub settled: [Settled; 2],
+}
+
+/// The ranker's grading, or the rough one while there is no ranker.
+pub fn grading_in_use(ranker: Option<&Ranker>, dataset: &Dataset) -> Option<Grading> {
+    ranker
+        .and_then(|ranker| ranker.grading)
+        .or_else(|| Grading::rough(dataset))
 }
 
 /// The settings of the interest factors, which training chose on held-out data.
@@ -76,8 +83,8 @@ pub struct Blends {
     pub repeats: Option<Network>,
     /// For someone of whom nothing is known.
     pub stranger: Option<Network>,
-    /// From 0 to 1: how far the rule against what resembles a dislike is eased.
-    pub leniency: f32,
+    /// The share, from 0 to 1, that is taken off the penalty for items that resemble a disliked one.
+    pub dislike_discount: f32,
 }
 
 /// How far the item keys had got at some time.

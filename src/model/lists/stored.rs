@@ -67,9 +67,9 @@ impl Ranker {
             unseen,
             repeats,
             stranger,
-            leniency,
+            dislike_discount,
         } = &self.blends;
-        file.vector("lists.leniency", &[*leniency]);
+        file.vector("lists.leniency", &[*dislike_discount]);
         for (name, network) in [
             ("blend.unseen", unseen),
             ("blend.repeats", repeats),
@@ -113,7 +113,7 @@ impl Ranker {
                 unseen: Network::read(file, "blend.unseen")?,
                 repeats: Network::read(file, "blend.repeats")?,
                 stranger: Network::read(file, "blend.stranger")?,
-                leniency: 0.0,
+                dislike_discount: 0.0,
             },
             settled: [Settled {
                 items: space
@@ -130,7 +130,7 @@ impl Ranker {
             let types: Vec<u32> = file.vector("lists.types.keys")?;
             let weights = file.unsigned("lists.types.weights", &[types.len()])?;
             ranker.types = TypeWeights(types.into_iter().zip(weights).collect());
-            ranker.blends.leniency = file.unsigned("lists.leniency", &[1])?[0].min(1.0);
+            ranker.blends.dislike_discount = file.unsigned("lists.leniency", &[1])?[0].min(1.0);
             let marks: Vec<u32> = file.shaped("lists.settled", &[4])?;
             ranker.settled = [0, 2].map(|at| Settled {
                 items: marks[at],

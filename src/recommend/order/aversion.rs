@@ -71,11 +71,11 @@ impl<'e> Aversion<'e> {
 
     /// What the item's chance is multiplied by: from a small share up to 1.
     pub fn factor(&self, item: Item) -> f64 {
-        let severity = 1.0 - self.evidence.ranker.blends.leniency;
+        let severity = 1.0 - self.evidence.ranker.blends.dislike_discount;
         f64::from(-severity * self.penalty(item)).exp()
     }
 
-    /// What the rule takes off the logarithm of the item's chance, before any leniency.
+    /// What the rule takes off the logarithm of the item's chance, before any discount.
     pub fn penalty(&self, item: Item) -> f32 {
         let space = &self.evidence.ranker.space;
         let people = self.evidence.dataset.trends().people(item.key);

@@ -1,4 +1,4 @@
-//! Whether so little has changed since a job last learned from all the data that a refresh need only touch up.
+//! Whether so little has changed since a job last learned from all the data that a refresh need only be an incremental update.
 
 use std::time::Duration;
 
@@ -9,7 +9,7 @@ use crate::data::{Dataset, Second, Timestamp, stable_hash};
 
 /// With fewer ratings and events, learning from all of them takes only a moment.
 const FEWEST_ROWS: u64 = 500_000;
-/// Touch-ups end when either is reached.
+/// Incremental updates end when either is reached.
 const MOST_CHANGE: f64 = 0.001;
 const LONGEST: Duration = Duration::from_secs(86_400);
 

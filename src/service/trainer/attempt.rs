@@ -95,10 +95,10 @@ pub fn attempt(
     Pool::new(settings.threads)?.run(|| {
         if let Start::From(served, None) = &start
             && is_close
-            && training::can_touch_up(dataset, served, &options)
+            && training::can_update_incrementally(dataset, served, &options)
         {
             return Ok(publish(
-                training::touch_up(dataset, served, &options, monitor)?,
+                training::update_incrementally(dataset, served, &options, monitor)?,
                 lineage,
             ));
         }

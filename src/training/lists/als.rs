@@ -3,9 +3,9 @@
 use bytemuck::cast_slice_mut;
 use rayon::prelude::*;
 
-use super::signals::{SignalSide, Signals};
 use crate::data::mix;
 use crate::kernels::{Cholesky, InterestSolver, LANES, Products, Rows, level, transform};
+use crate::learning::signals::{SignalSide, Signals};
 use crate::model::{ItemSpace, Tuning};
 use crate::training::{Observer, TrainError};
 

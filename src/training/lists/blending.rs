@@ -1,56 +1,61 @@
-//! Fits the blends by putting an exam's questions to the code that serves, and measures how well they do.
+//! Fits the blends by running the holdout's queries through the code that serves, and measures how well they do.
 
 use rayon::prelude::*;
 
-use super::case::Case;
-use super::exam::{Exam, Question};
+use super::dislike_discount;
+use super::example::Example;
 use super::fit::fit;
-use super::leniency;
-use super::ndcg::gain_of;
+use super::holdout::{Holdout, HoldoutQuery};
+use super::ndcg::ndcg_of_list;
 use super::significance::{leads, mean};
-use crate::data::{Dataset, Horizon, mix};
+use crate::data::{Dataset, Horizon, mix, stable_hash};
 use crate::model::{Blends, Network, Predictor, Ranker};
 use crate::recommend::{ListRequest, Recommender, built_in_blend};
 use crate::training::{Observer, TrainError};
 
-/// With fewer cases of a kind, the built-in weights stay.
-pub const FEWEST_CASES: usize = 150;
-/// Where real strangers are fewer than this, other questions are also put as if nothing were known of their user.
+/// With fewer examples of a kind, the built-in weights stay.
+pub const FEWEST_EXAMPLES: usize = 150;
+/// Where real strangers are fewer than this, other queries are also put as if nothing were known of their user.
 const WANTED_STRANGERS: usize = 800;
-/// Up to this many questions are also put to the served model.
-const COMPARED_QUESTIONS: usize = 2000;
+/// Up to this many queries are also put to the served model.
+const COMPARED_QUERIES: usize = 2000;
 const TREND_HORIZONS: [Horizon; 4] = [Horizon::Hour, Horizon::Day, Horizon::Week, Horizon::Month];
-/// Standard errors by which the built-in weights must win. The networks that they are set against saw only half the cases.
+/// Standard errors by which the built-in weights must win. The networks that they are set against saw only half the examples.
 const BUILT_IN_MARGIN: f64 = 2.0;
 /// Lists are clearly worse at this share of the other's NDCG, by this many standard errors.
 const WORSE_RATIO: f64 = 0.8;
 const WORSE_MARGIN: f64 = 3.0;
+/// The share of the usual number of steps that the less important networks are fitted for.
+const FOLD_EFFORT: f32 = 0.5;
+const STRANGER_EFFORT: f32 = 0.5;
+const REPEATS_EFFORT: f32 = 0.7;
 
-/// NDCG@10 on each question about a user with a history.
-pub struct Gains {
+/// NDCG@10 on each query about a user with a history.
+pub struct ListQuality {
     pub own: Vec<f64>,
     pub popular: Vec<f64>,
     /// Their mean, for the one horizon of plain trends that did best.
     pub trending: Option<f64>,
 }
 
-/// The mean NDCG@10 of two models on the same questions.
+/// The mean NDCG@10 of two models on the same queries.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Setback {
     pub served: f64,
     pub candidate: f64,
 }
 
+/// The fitted blends, and how well they did on the holdout.
 pub struct Blended {
     pub blends: Blends,
-    pub gains: Gains,
+    pub quality: ListQuality,
     /// `Some` if the lists are clearly worse than the served model's.
     pub setback: Option<Setback>,
 }
 
-/// No part of either model may have seen the exam's answers.
+/// No part of either model may have seen the holdout's relevant items.
 pub struct Blending<'a> {
-    pub exam: &'a Exam,
+    pub holdout: &'a Holdout,
     pub predictor: Option<&'a Predictor>,
     pub ranker: &'a Ranker,
     pub served: Option<&'a Ranker>,
@@ -58,115 +63,240 @@ pub struct Blending<'a> {
     pub observer: &'a dyn Observer,
 }
 
-/// What came of one question.
+/// The two halves that the users are split into for cross-validation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fold {
+    Even,
+    Odd,
+}
+
+impl Fold {
+    fn of(user: &str) -> Fold {
+        if mix(stable_hash(user)).is_multiple_of(2) {
+            Fold::Even
+        } else {
+            Fold::Odd
+        }
+    }
+}
+
+/// What came of one query.
 #[derive(Default)]
-struct Answer {
-    personal: Option<Case>,
-    stranger: Option<Case>,
-    /// Decides which half of the users it belongs to.
-    luck: u64,
+struct QueryResult {
+    /// `None` if the user had picked nothing yet.
+    personal: Option<PersonalResult>,
+    /// The example for the strangers' network, if the query gives one.
+    stranger: Option<Example>,
+}
+
+/// The example of a user with a history, and the NDCG@10 of the lists that theirs is compared with.
+struct PersonalResult {
+    example: Example,
+    fold: Fold,
     popular: f64,
     trending: [f64; TREND_HORIZONS.len()],
+    /// `None` if the query was not put to the served model.
     served: Option<f64>,
 }
 
+/// The networks for items that are new to the user.
+struct PersonalNetworks {
+    /// The one that serves, which is fitted on all users.
+    all: Network,
+    /// Each of these is fitted on one fold alone, so that it can be tested on the other.
+    of_even_fold: Network,
+    of_odd_fold: Network,
+}
+
+impl PersonalNetworks {
+    /// The network that has seen no user of this fold.
+    fn to_test_on(&self, fold: Fold) -> &Network {
+        match fold {
+            Fold::Even => &self.of_odd_fold,
+            Fold::Odd => &self.of_even_fold,
+        }
+    }
+}
+
 impl Blending<'_> {
+    /// Fits every blend. One that has too few examples, or that loses to the built-in weights, is left out.
     pub fn run(&self) -> Result<Blended, TrainError> {
-        let questions = &self.exam.questions;
-        let strangers = questions
-            .iter()
-            .filter(|question| !question.is_known)
-            .count();
-        let pretend_one_in = questions
+        let results = self.run_queries()?;
+        let mut blended = self.fit_and_compare(&results);
+        // The examples are large, so these are freed before those of the repeats are made.
+        drop(results);
+        blended.blends.repeats = self.fit_repeats()?;
+        Ok(blended)
+    }
+
+    fn run_queries(&self) -> Result<Vec<QueryResult>, TrainError> {
+        let queries = &self.holdout.queries;
+        let strangers = queries.iter().filter(|query| !query.is_known).count();
+        let anonymous_one_in = queries
             .len()
             .checked_div(WANTED_STRANGERS.saturating_sub(strangers))
             .map(|step| step.max(1));
-        let answers = self
-            .exam
-            .ask(questions, self.observer, |place, question, dataset| {
-                let pretends =
-                    self.exam.cut.is_some() && pretend_one_in.is_some_and(|step| place % step == 0);
-                self.answer(place, question, dataset, pretends)
-            })?;
-        let personal: Vec<(&Answer, &Case)> = answers
-            .iter()
-            .filter_map(|answer| Some((answer, answer.personal.as_ref()?)))
-            .collect();
-        let strangers: Vec<&Case> = answers
-            .iter()
-            .filter_map(|answer| answer.stranger.as_ref())
-            .collect();
+        self.holdout
+            .replay(queries, self.observer, |place, query, dataset| {
+                let also_anonymously = self.holdout.cut.is_some()
+                    && anonymous_one_in.is_some_and(|step| place % step == 0);
+                self.run_query(place, query, dataset, also_anonymously)
+            })
+    }
 
-        // Each half of the users is judged by a network that was fitted on the other.
-        let half = |half: u64| {
-            personal
-                .iter()
-                .filter(|(answer, _)| answer.luck % 2 == half)
-                .map(|entry| entry.1)
-                .collect()
+    fn run_query(
+        &self,
+        place: usize,
+        query: &HoldoutQuery,
+        dataset: &Dataset,
+        also_anonymously: bool,
+    ) -> QueryResult {
+        let is_replay = self.holdout.cut.is_some();
+        let recommender = self.recommender(dataset, self.ranker);
+        let request = query.request(dataset);
+        let example_of = |recommender: Recommender, request: &ListRequest| {
+            Some(Example::new(recommender.choice(request)?, &query.relevant))
         };
-        let sets: [(Vec<&Case>, f32); 4] = [
-            (personal.iter().map(|entry| entry.1).collect(), 1.0),
-            (half(1), 0.5),
-            (half(0), 0.5),
-            (strangers, 0.5),
-        ];
-        let mut networks: Vec<Network> = sets
-            .par_iter()
-            .map(|(cases, effort)| self.fit(cases, *effort))
-            .collect();
-        let mut own: Vec<f64> = personal
-            .par_iter()
-            .map(|(answer, case)| case.gain(&networks[1 + (answer.luck % 2) as usize]))
-            .collect();
-        let built_in: Vec<f64> = personal
-            .par_iter()
-            .map(|(_, case)| case.gain(self.built_in()))
-            .collect();
-
-        let mut blends = Blends {
-            stranger: networks.pop().filter(|_| sets[3].0.len() >= FEWEST_CASES),
-            ..Blends::default()
+        let Some(choice) = recommender.choice(&request) else {
+            return QueryResult::default();
         };
-        if personal.len() < FEWEST_CASES || leads(&built_in, &own, BUILT_IN_MARGIN) {
-            own = built_in;
-        } else {
-            blends.unseen = Some(networks.swap_remove(0));
+        let has_picks = choice.has_picks;
+        let example = Example::new(choice, &query.relevant);
+        if !has_picks {
+            return QueryResult {
+                personal: None,
+                stranger: is_replay.then_some(example),
+            };
         }
-        blends.leniency = leniency::choose(
-            &sets[0].0,
-            blends.unseen.as_ref().unwrap_or(self.built_in()),
-        );
-        let answers_only: Vec<&Answer> = personal.iter().map(|entry| entry.0).collect();
-        let setback = setback(&answers_only, &own);
-        let trending = (0..TREND_HORIZONS.len()).map(|at| {
-            mean(
-                &answers_only
-                    .iter()
-                    .map(|answer| answer.trending[at])
-                    .collect::<Vec<_>>(),
-            )
-        });
-        let gains = Gains {
-            popular: answers_only.iter().map(|answer| answer.popular).collect(),
-            trending: self.exam.cut.and(trending.reduce(f64::max)),
-            own,
+        let mut stranger = None;
+        if also_anonymously {
+            let anonymous = ListRequest {
+                user: None,
+                ..request.clone()
+            };
+            stranger = example_of(recommender, &anonymous);
+        }
+        let most_chosen =
+            |horizon| ndcg_of_list(recommender.most_chosen(&request, horizon), &query.relevant);
+        let compared_one_in = self.holdout.queries.len().div_ceil(COMPARED_QUERIES);
+        let served = self
+            .served
+            .filter(|_| place.is_multiple_of(compared_one_in));
+        let personal = PersonalResult {
+            example,
+            fold: Fold::of(request.user.as_deref().unwrap_or_default()),
+            popular: most_chosen(Horizon::Ever),
+            trending: TREND_HORIZONS
+                .map(|horizon| if is_replay { most_chosen(horizon) } else { 0.0 }),
+            served: served.and_then(|served| {
+                let network = served.blends.unseen.as_ref().unwrap_or(self.built_in());
+                Some(example_of(self.recommender(dataset, served), &request)?.ndcg(network))
+            }),
         };
-        drop(answers);
-        blends.repeats = self.fit_repeats()?;
-        Ok(Blended {
-            blends,
-            gains,
-            setback,
-        })
+        QueryResult {
+            personal: Some(personal),
+            stranger,
+        }
+    }
+
+    /// Fits the blends for new items and for strangers, and measures the first by cross-validation.
+    fn fit_and_compare(&self, results: &[QueryResult]) -> Blended {
+        let personal: Vec<&PersonalResult> = results
+            .iter()
+            .filter_map(|result| result.personal.as_ref())
+            .collect();
+        let strangers: Vec<&Example> = results
+            .iter()
+            .filter_map(|result| result.stranger.as_ref())
+            .collect();
+        let (networks, stranger) = rayon::join(
+            || self.fit_personal(&personal),
+            || (strangers.len() >= FEWEST_EXAMPLES).then(|| self.fit(&strangers, STRANGER_EFFORT)),
+        );
+        let (fitted, built_in): (Vec<f64>, Vec<f64>) = personal
+            .par_iter()
+            .map(|PersonalResult { example, fold, .. }| {
+                (
+                    example.ndcg(networks.to_test_on(*fold)),
+                    example.ndcg(self.built_in()),
+                )
+            })
+            .unzip();
+        let keeps_built_in =
+            personal.len() < FEWEST_EXAMPLES || leads(&built_in, &fitted, BUILT_IN_MARGIN);
+        let own = if keeps_built_in { built_in } else { fitted };
+        let unseen = (!keeps_built_in).then_some(networks.all);
+
+        let examples: Vec<&Example> = personal.iter().map(|result| &result.example).collect();
+        let dislike_discount =
+            dislike_discount::choose(&examples, unseen.as_ref().unwrap_or(self.built_in()));
+        let trending = (0..TREND_HORIZONS.len()).map(|horizon| {
+            mean(&Vec::from_iter(
+                personal.iter().map(|result| result.trending[horizon]),
+            ))
+        });
+        Blended {
+            blends: Blends {
+                unseen,
+                repeats: None,
+                stranger,
+                dislike_discount,
+            },
+            setback: setback(&personal, &own),
+            quality: ListQuality {
+                own,
+                popular: personal.iter().map(|result| result.popular).collect(),
+                trending: self.holdout.cut.and(trending.reduce(f64::max)),
+            },
+        }
+    }
+
+    fn fit_personal(&self, results: &[&PersonalResult]) -> PersonalNetworks {
+        let examples: Vec<&Example> = results.iter().map(|result| &result.example).collect();
+        let fit_fold = |fold: Fold| {
+            let members = results.iter().filter(|result| result.fold == fold);
+            self.fit(
+                &Vec::from_iter(members.map(|result| &result.example)),
+                FOLD_EFFORT,
+            )
+        };
+        let (all, (of_even_fold, of_odd_fold)) = rayon::join(
+            || self.fit(&examples, 1.0),
+            || rayon::join(|| fit_fold(Fold::Even), || fit_fold(Fold::Odd)),
+        );
+        PersonalNetworks {
+            all,
+            of_even_fold,
+            of_odd_fold,
+        }
+    }
+
+    /// `None` where too few people come back to an item.
+    fn fit_repeats(&self) -> Result<Option<Network>, TrainError> {
+        let mut queries = self.holdout.repeat_queries.clone();
+        queries.retain(|query| query.is_known);
+        if queries.iter().filter(|query| query.is_repeat).count() < FEWEST_EXAMPLES / 2 {
+            return Ok(None);
+        }
+        let examples = self
+            .holdout
+            .replay(&queries, self.observer, |_, query, dataset| {
+                let recommender = self.recommender(dataset, self.ranker);
+                Some(Example::new(
+                    recommender.choice(&query.request(dataset))?,
+                    &query.relevant,
+                ))
+            })?;
+        let examples: Vec<&Example> = examples.iter().flatten().collect();
+        Ok(Some(self.fit(&examples, REPEATS_EFFORT)))
     }
 
     fn built_in(&self) -> &'static Network {
         built_in_blend(self.ranker.sequences.is_some())
     }
 
-    fn fit(&self, cases: &[&Case], effort: f32) -> Network {
-        fit(cases, self.built_in(), effort, self.seed, self.observer)
+    fn fit(&self, examples: &[&Example], effort: f32) -> Network {
+        fit(examples, self.built_in(), effort, self.seed, self.observer)
     }
 
     fn recommender<'a>(&'a self, dataset: &'a Dataset, ranker: &'a Ranker) -> Recommender<'a> {
@@ -176,101 +306,14 @@ impl Blending<'_> {
             ranker: Some(ranker),
         }
     }
-
-    fn answer(
-        &self,
-        place: usize,
-        question: &Question,
-        dataset: &Dataset,
-        pretends: bool,
-    ) -> Answer {
-        let recommender = self.recommender(dataset, self.ranker);
-        let request = question.request(dataset);
-        let case_of = |recommender: Recommender, request: &ListRequest| {
-            let choice = recommender.choice(request)?;
-            let has_picks = choice.has_picks;
-            Some((Case::new(choice, &question.answers), has_picks))
-        };
-        let mut answer = Answer {
-            luck: mix(crate::data::stable_hash(
-                request.user.as_deref().unwrap_or_default(),
-            )),
-            ..Answer::default()
-        };
-        match case_of(recommender, &request) {
-            Some((case, true)) => answer.personal = Some(case),
-            other => {
-                answer.stranger = other
-                    .map(|(case, _)| case)
-                    .filter(|_| self.exam.cut.is_some());
-                return answer;
-            }
-        }
-        if pretends {
-            answer.stranger = case_of(
-                recommender,
-                &ListRequest {
-                    user: None,
-                    ..request.clone()
-                },
-            )
-            .map(|(case, _)| case);
-        }
-        let plain = |horizon| {
-            gain_of(
-                recommender.most_chosen(&request, horizon),
-                &question.answers,
-            )
-        };
-        if self.exam.cut.is_some() {
-            answer.trending = TREND_HORIZONS.map(plain);
-        }
-        answer.popular = plain(Horizon::Ever);
-        let one_in = self.exam.questions.len().div_ceil(COMPARED_QUESTIONS);
-        if let Some(served) = self.served.filter(|_| place.is_multiple_of(one_in)) {
-            let network = served.blends.unseen.as_ref().unwrap_or(self.built_in());
-            answer.served = case_of(self.recommender(dataset, served), &request)
-                .map(|(case, _)| case.gain(network));
-        }
-        answer
-    }
-
-    /// `None` where too few people come back to an item.
-    fn fit_repeats(&self) -> Result<Option<Network>, TrainError> {
-        let questions: Vec<Question> = self
-            .exam
-            .repeat_questions
-            .iter()
-            .filter(|question| question.is_known)
-            .cloned()
-            .collect();
-        if questions
-            .iter()
-            .filter(|question| question.is_repeat)
-            .count()
-            < FEWEST_CASES / 2
-        {
-            return Ok(None);
-        }
-        let cases = self
-            .exam
-            .ask(&questions, self.observer, |_, question, dataset| {
-                let choice = self
-                    .recommender(dataset, self.ranker)
-                    .choice(&question.request(dataset))?;
-                Some(Case::new(choice, &question.answers))
-            })?;
-        Ok(Some(
-            self.fit(&cases.iter().flatten().collect::<Vec<_>>(), 0.7),
-        ))
-    }
 }
 
-fn setback(answers: &[&Answer], own: &[f64]) -> Option<Setback> {
-    let (served, own): (Vec<f64>, Vec<f64>) = answers
+/// `Some` if the lists, whose NDCG@10 for each result is `own`, are clearly worse than the served model's.
+fn setback(results: &[&PersonalResult], own: &[f64]) -> Option<Setback> {
+    let (served, own): (Vec<f64>, Vec<f64>) = results
         .iter()
         .zip(own)
-        .filter_map(|(answer, &own)| Some((answer.served?, own)))
+        .filter_map(|(result, &own)| Some((result.served?, own)))
         .unzip();
     let setback = Setback {
         served: mean(&served),

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::signals::Signals;
 use crate::data::ItemKey;
 use crate::kernels::TopN;
+use crate::learning::signals::Signals;
 use crate::model::ItemTable;
 
 /// On more picks than these, counting pairs would take longer than all the rest of a training.

@@ -1,40 +1,44 @@
-//! Fits a network by Adam, on the softmax over each case's candidates. With few cases it stays near where it started.
+//! Fits a network by Adam, on the softmax over each example's candidates. With few examples it stays near where it started.
 
-use super::case::Case;
+use super::example::Example;
 use crate::data::mix;
 use crate::kernels::{UNITS, Units, backward, dot, forward, level};
 use crate::model::Network;
 use crate::training::Observer;
 
 const BATCH: usize = 32;
-/// Passes over the cases, within these bounds on the number of steps.
+/// Passes over the examples, within these bounds on the number of steps.
 const EPOCHS: usize = 8;
-const STEPS: (usize, usize) = (100, 1200);
+const FEWEST_STEPS: usize = 100;
+const MOST_STEPS: usize = 1200;
 const RATE: f32 = 0.02;
-/// Cases' worth of pull: of the linear weights toward the built-in ones, and of the hidden ones toward zero.
+/// Examples' worth of pull: of the linear weights toward the built-in ones, and of the hidden ones toward zero.
 const LINEAR_PULL: f32 = 10.0;
 const HIDDEN_PULL: f32 = 30.0;
 /// Candidates with a smaller slope than this are left out of the hidden layer's gradient.
 const LEAST_SLOPE: f32 = 2e-4;
-/// Cases that the features' means and ranges are taken from.
-const SURVEYED_CASES: usize = 1000;
+/// Examples that the features' means and ranges are taken from.
+const SAMPLED_EXAMPLES: usize = 1000;
 
 /// How each feature is distributed. Fitting works on `(value − mean) / scale`.
-struct Survey {
+struct FeatureStatistics {
     means: Vec<f32>,
     scales: Vec<f32>,
     lowest: Vec<f32>,
     highest: Vec<f32>,
 }
 
-impl Survey {
-    fn of(cases: &[&Case], width: usize) -> Survey {
+impl FeatureStatistics {
+    fn of(examples: &[&Example], width: usize) -> FeatureStatistics {
         let mut sums = vec![(0.0, 0.0); width];
         let mut lowest = vec![f32::MAX; width];
         let mut highest = vec![f32::MIN; width];
         let mut rows = 0.0;
-        for case in cases.iter().step_by(cases.len() / SURVEYED_CASES + 1) {
-            for row in case.features().chunks_exact(width) {
+        for example in examples
+            .iter()
+            .step_by(examples.len() / SAMPLED_EXAMPLES + 1)
+        {
+            for row in example.features().chunks_exact(width) {
                 rows += 1.0;
                 for (at, &value) in row.iter().enumerate() {
                     sums[at].0 += f64::from(value);
@@ -47,7 +51,7 @@ impl Survey {
         let deviation = |&(sum, squares): &(f64, f64)| {
             (squares / rows - (sum / rows).powi(2)).max(0.0).sqrt() as f32
         };
-        Survey {
+        FeatureStatistics {
             means: sums.iter().map(|sums| (sums.0 / rows) as f32).collect(),
             scales: sums.iter().map(|sums| deviation(sums) + 0.1).collect(),
             lowest,
@@ -87,35 +91,38 @@ impl Parameters {
     }
 }
 
-/// `start` is linear. `effort` scales the number of steps. With no case to learn from, the result is `start`.
+/// `start` is linear. `effort` scales the number of steps. With no example to learn from, the result is `start`.
 pub fn fit(
-    cases: &[&Case],
+    examples: &[&Example],
     start: &Network,
     effort: f32,
     seed: u64,
     observer: &dyn Observer,
 ) -> Network {
-    let cases: Vec<&Case> = cases
+    let examples: Vec<&Example> = examples
         .iter()
         .copied()
-        .filter(|case| case.has_answer())
+        .filter(|example| example.has_relevant())
         .collect();
-    if cases.is_empty() {
+    if examples.is_empty() {
         return start.clone();
     }
     let width = start.linear.len();
-    let survey = Survey::of(&cases, width);
+    let statistics = FeatureStatistics::of(&examples, width);
 
     let mut anchor = Parameters::zeros(width);
-    let mut pulls = Parameters(vec![HIDDEN_PULL / cases.len() as f32; anchor.0.len()]);
+    let mut pulls = Parameters(vec![HIDDEN_PULL / examples.len() as f32; anchor.0.len()]);
     pulls.split().bias.fill(0.0);
-    pulls.split().linear.fill(LINEAR_PULL / cases.len() as f32);
+    pulls
+        .split()
+        .linear
+        .fill(LINEAR_PULL / examples.len() as f32);
     for ((anchor, weight), scale) in anchor
         .split()
         .linear
         .iter_mut()
         .zip(&start.linear)
-        .zip(&survey.scales)
+        .zip(&statistics.scales)
     {
         *anchor = weight * scale;
     }
@@ -124,20 +131,21 @@ pub fn fit(
         *weight = mix(mix(seed) ^ at) as i32 as f32 / i32::MAX as f32 * (3.0 / width as f32).sqrt();
     }
 
-    let steps = ((EPOCHS * cases.len() / BATCH).clamp(STEPS.0, STEPS.1) as f32 * effort) as usize;
+    let steps = ((EPOCHS * examples.len() / BATCH).clamp(FEWEST_STEPS, MOST_STEPS) as f32 * effort)
+        as usize;
     let mut gradient = Parameters::zeros(width);
     let mut moments = vec![(0.0, 0.0); anchor.0.len()];
     let mut features = Vec::new();
     for step in (1..=steps).take_while(|_| !observer.canceled()) {
         gradient.0.fill(0.0);
         for draw in 0..BATCH {
-            let case =
-                cases[mix(mix(seed + 1) ^ (step * BATCH + draw) as u64) as usize % cases.len()];
-            case.unpack(&survey.means, &survey.scales, &mut features);
+            let example = examples
+                [mix(mix(seed + 1) ^ (step * BATCH + draw) as u64) as usize % examples.len()];
+            example.unpack(&statistics.means, &statistics.scales, &mut features);
             add_gradient(
                 &weights.split(),
                 &features,
-                &case.is_answer,
+                &example.is_relevant,
                 &mut gradient.split(),
             );
         }
@@ -152,15 +160,15 @@ pub fn fit(
         }
     }
     if weights.0.iter().all(|weight| weight.abs() < 1e6) {
-        in_raw_units(weights.split(), survey)
+        in_raw_units(weights.split(), statistics)
     } else {
         start.clone()
     }
 }
 
-fn add_gradient(weights: &Split, features: &[f32], is_answer: &[bool], gradient: &mut Split) {
+fn add_gradient(weights: &Split, features: &[f32], is_relevant: &[bool], gradient: &mut Split) {
     let rows = || features.chunks_exact(weights.linear.len());
-    let mut units = Vec::with_capacity(is_answer.len());
+    let mut units = Vec::with_capacity(is_relevant.len());
     forward(level(), features, weights.hidden, weights.bias, &mut units);
     units
         .as_flattened_mut()
@@ -175,10 +183,13 @@ fn add_gradient(weights: &Split, features: &[f32], is_answer: &[bool], gradient:
         .iter_mut()
         .for_each(|chance| *chance = (*chance - highest).max(-40.0).exp());
     let total: f32 = chances.iter().sum();
-    let answers = is_answer.iter().filter(|&&is_answer| is_answer).count() as f32;
+    let relevant_count = is_relevant
+        .iter()
+        .filter(|&&is_relevant| is_relevant)
+        .count() as f32;
 
-    for (((row, units), chance), &is_answer) in rows().zip(&units).zip(chances).zip(is_answer) {
-        let slope = chance / total - f32::from(is_answer) / answers;
+    for (((row, units), chance), &is_relevant) in rows().zip(&units).zip(chances).zip(is_relevant) {
+        let slope = chance / total - f32::from(is_relevant) / relevant_count;
         gradient
             .linear
             .iter_mut()
@@ -208,19 +219,19 @@ fn add_gradient(weights: &Split, features: &[f32], is_answer: &[bool], gradient:
 }
 
 /// The same function of the features as they come.
-fn in_raw_units(weights: Split, survey: Survey) -> Network {
+fn in_raw_units(weights: Split, statistics: FeatureStatistics) -> Network {
     let mut bias = *weights.bias;
     for (at, hidden) in weights.hidden.iter_mut().enumerate() {
-        weights.linear[at] /= survey.scales[at];
+        weights.linear[at] /= statistics.scales[at];
         for (weight, bias) in hidden.iter_mut().zip(&mut bias) {
-            *weight /= survey.scales[at];
-            *bias -= *weight * survey.means[at];
+            *weight /= statistics.scales[at];
+            *bias -= *weight * statistics.means[at];
         }
     }
     Network {
         linear: weights.linear.to_vec(),
-        lowest: survey.lowest,
-        highest: survey.highest,
+        lowest: statistics.lowest,
+        highest: statistics.highest,
         hidden: weights.hidden.to_vec(),
         bias,
         output: *weights.output,

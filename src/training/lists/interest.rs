@@ -1,11 +1,11 @@
 //! Training the interest factors: tuned from scratch, or carried on from an earlier model's.
 
 use super::als;
-use super::panel::{Panel, Verdict};
-use super::search::{Search, Trial};
-use super::signals::{PickMatrix, Signals};
+use super::tuning::{Tuner, TuningTrial};
+use super::validation::{ValidationScores, ValidationSet};
 use crate::data::ItemKey;
 use crate::kernels::Rows;
+use crate::learning::signals::{PickMatrix, Signals};
 use crate::model::{InterestCheckpoint, ItemSpace, Ranker, Tuning};
 use crate::training::monitor::Monitor;
 use crate::training::{Observer, Options, TrainError};
@@ -20,45 +20,45 @@ pub struct Interests {
     pub tuned_on: u64,
     /// In the order of the matrix's items.
     pub rows: Rows,
-    pub verdict: Verdict,
+    pub scores: ValidationScores,
 }
 
 pub fn train(
     matrix: &PickMatrix,
-    panel: Option<&Panel>,
+    validation: Option<&ValidationSet>,
     earlier: Option<(&Ranker, &InterestCheckpoint)>,
     options: &Options,
     monitor: &mut Monitor,
 ) -> Result<Interests, TrainError> {
     let signals = Signals::new(matrix, false);
-    let mut search = Search {
+    let mut tuner = Tuner {
         signals: &signals,
-        panel,
+        validation,
         monitor,
         options,
     };
     let inherited = earlier
         .and_then(|(ranker, checkpoint)| Some((ranker, inherit(ranker, checkpoint, &signals)?)));
     let (
-        Trial {
+        TuningTrial {
             tuning,
             items,
-            verdict,
+            scores,
         },
         tuned_on,
     ) = match inherited {
         Some((ranker, rows)) => (
-            search.attempt(ranker.tuning, Some(&rows), REFRESH_SWEEPS)?,
+            tuner.attempt(ranker.tuning, Some(&rows), REFRESH_SWEEPS)?,
             ranker.tuned_on,
         ),
-        None => (search.tune()?, signals.total() as u64),
+        None => (tuner.tune()?, signals.total() as u64),
     };
     check_finite(&items)?;
     Ok(Interests {
         tuning,
         tuned_on,
         rows: items,
-        verdict,
+        scores,
     })
 }
 

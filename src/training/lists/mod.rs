@@ -2,29 +2,27 @@
 
 mod als;
 mod blending;
-mod case;
 mod companions;
-mod exam;
+mod dislike_discount;
+mod example;
 mod fit;
+mod holdout;
+pub mod incremental;
 mod interest;
-mod leniency;
 mod mixed_scales;
 mod ndcg;
-mod panel;
-mod picks;
 mod run;
-mod search;
 mod sequences;
-mod signals;
 mod significance;
 #[cfg(test)]
 mod tests;
-pub mod touch_up;
+mod tuning;
 mod type_weights;
+mod validation;
 mod words;
 
 pub use blending::Setback;
-pub use exam::Exam;
-pub use ndcg::{ListScore, gain_of, score_lists};
+pub use holdout::Holdout;
+pub use ndcg::{ListScore, ndcg_of_list, score_lists};
 pub use run::{ListTraining, TrainedRanker};
 pub use significance::mean;

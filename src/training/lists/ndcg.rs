@@ -1,11 +1,12 @@
 //! Normalised discounted cumulative gain: how near the top of a list the liked items are.
 
+use hashbrown::HashSet;
+use rayon::prelude::*;
+
 use super::significance::mean;
 use crate::data::{Dataset, Item, ItemKey, Ratings, UserKey};
 use crate::model::Model;
 use crate::recommend::{ListRequest, Recommender};
-use hashbrown::HashSet;
-use rayon::prelude::*;
 
 const TEST_USERS: usize = 2000;
 
@@ -18,13 +19,13 @@ pub fn ndcg(hits: &[bool], liked: usize, depth: usize) -> f64 {
     found / discounts().take(liked).sum::<f64>()
 }
 
-/// NDCG@10 of a list, where `answers` are sorted.
-pub fn gain_of(list: Vec<Item>, answers: &[ItemKey]) -> f64 {
+/// NDCG@10 of a list, where `relevant` is sorted.
+pub fn ndcg_of_list(list: Vec<Item>, relevant: &[ItemKey]) -> f64 {
     let hits: Vec<bool> = list
         .iter()
-        .map(|item| answers.binary_search(&item.key).is_ok())
+        .map(|item| relevant.binary_search(&item.key).is_ok())
         .collect();
-    ndcg(&hits, answers.len(), 10)
+    ndcg(&hits, relevant.len(), 10)
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -51,7 +52,7 @@ impl ListScore {
     pub fn ask(
         recommender: Recommender,
         request: &ListRequest,
-        answers: &[ItemKey],
+        relevant: &[ItemKey],
     ) -> (f64, Vec<ItemKey>) {
         let list: Vec<Item> = recommender
             .recommend(request)
@@ -60,7 +61,7 @@ impl ListScore {
             .map(|entry| entry.item)
             .collect();
         let keys = list.iter().map(|item| item.key).collect();
-        (gain_of(list, answers), keys)
+        (ndcg_of_list(list, relevant), keys)
     }
 }
 

@@ -1,28 +1,28 @@
 //! One training of the model behind lists.
 //!
-//! The sources are trained without some of the data, and the blends are fitted on questions about that part. The
+//! The sources are trained without some of the data, and the blends are fitted on queries about that part. The
 //! sources that serve are then those of all the data.
 
 use std::sync::Arc;
 
 use hashbrown::HashSet;
 
-use super::blending::{Blended, Blending, FEWEST_CASES, Gains, Setback};
-use super::exam::Exam;
-use super::panel::Panel;
-use super::picks::SignReader;
-use super::search::Search;
-use super::signals::{PickMatrix, Signals};
+use super::blending::{Blended, Blending, FEWEST_EXAMPLES, ListQuality, Setback};
+use super::holdout::Holdout;
 use super::significance::{leads, mean};
+use super::tuning::Tuner;
+use super::validation::ValidationSet;
 use super::{als, companions, interest, mixed_scales, sequences, type_weights, words};
 use crate::data::Dataset;
+use crate::learning::interactions::InteractionReader;
+use crate::learning::signals::{PickMatrix, Signals};
 use crate::model::{
     Blends, Grading, InterestCheckpoint, Predictor, Ranker, Settled, Summary, Trained, TypeWeights,
 };
 use crate::training::monitor::Monitor;
 use crate::training::{Options, TrainError};
 
-const QUESTIONS: usize = 6000;
+const QUERIES: usize = 6000;
 /// Standard errors by which personal lists must beat popularity. More than the usual 2, as they are the best of many trials.
 const POPULARITY_MARGIN: f64 = 2.5;
 /// Items count as new for one to two of these.
@@ -38,15 +38,16 @@ pub struct TrainedRanker {
     pub setback: Option<Setback>,
 }
 
-/// Gives a rating model that has not seen the answers of an exam, from the exam's past if it has a cut.
-pub type FairPredictor<'a> = &'a dyn Fn(Option<&Dataset>) -> Result<Option<Predictor>, TrainError>;
+/// Gives a rating model that has not seen the answers of a holdout, from the holdout's past if it has a cut.
+pub type HoldoutPredictor<'a> =
+    &'a dyn Fn(Option<&Dataset>) -> Result<Option<Predictor>, TrainError>;
 
 pub struct ListTraining<'a, 'b> {
     pub dataset: &'a Dataset,
     pub served: Option<&'a Trained>,
     /// Whether to carry on from the served model's factors.
     pub is_refresh: bool,
-    pub fair_predictor: FairPredictor<'a>,
+    pub holdout_predictor: HoldoutPredictor<'a>,
     pub options: &'a Options,
     pub monitor: &'a mut Monitor<'b>,
 }
@@ -56,16 +57,20 @@ impl ListTraining<'_, '_> {
     pub fn run(mut self, summary: &mut Summary) -> Result<TrainedRanker, TrainError> {
         self.monitor.begin("ranker", 1.0);
         let dataset = self.dataset;
-        let replay = Exam::by_time(dataset, QUESTIONS).filter(|exam| {
-            exam.questions
+        let replay = Holdout::by_time(dataset, QUERIES).filter(|holdout| {
+            holdout
+                .queries
                 .iter()
-                .filter(|question| question.is_known)
+                .filter(|query| query.is_known)
                 .count()
-                >= FEWEST_CASES
+                >= FEWEST_EXAMPLES
         });
         let has_times = replay.is_some() || has_times(dataset);
-        let cut = replay.as_ref().and_then(|exam| exam.cut);
-        let past = replay.as_ref().map_or(dataset, |exam| &exam.past).clone();
+        let cut = replay.as_ref().and_then(|holdout| holdout.cut);
+        let past = replay
+            .as_ref()
+            .map_or(dataset, |holdout| &holdout.past)
+            .clone();
         // An earlier model that held out other data has seen some of this one's answers.
         let served = self.served.and_then(|served| {
             served
@@ -78,35 +83,40 @@ impl ListTraining<'_, '_> {
 
         let grading = mixed_scales::grading(dataset);
         let types = self.type_weights(&past, grading)?;
-        let reader = SignReader {
+        let reader = InteractionReader {
             dataset: &past,
             grading,
             types: &types,
         };
         let matrix = PickMatrix::new(reader, self.options.hold_out);
-        let panel = Panel::new(&matrix, reader);
+        let validation = ValidationSet::new(&matrix, reader);
         let earlier = comparable.filter(|_| self.is_refresh);
-        let interests =
-            interest::train(&matrix, panel.as_ref(), earlier, self.options, self.monitor)?;
+        let interests = interest::train(
+            &matrix,
+            validation.as_ref(),
+            earlier,
+            self.options,
+            self.monitor,
+        )?;
         let tuning = interests.tuning;
         let checkpoint = InterestCheckpoint {
             keys: matrix.items.keys().to_vec(),
             rows: interests.rows,
             cut,
         };
-        let mut gains = panel.as_ref().map(|panel| Gains {
-            own: interests.verdict.at_10,
-            popular: panel.judge_popularity().at_10,
+        let mut quality = validation.as_ref().map(|validation| ListQuality {
+            own: interests.scores.at_10,
+            popular: validation.score_popularity().at_10,
             trending: None,
         });
-        let mut personal = gains.as_ref().is_none_or(beats_popularity);
+        let mut personal = quality.as_ref().is_none_or(beats_popularity);
         self.monitor.advance(0.65);
 
         let observer = self.monitor.observer;
         let finish = |matrix: &PickMatrix, sweeps: usize| {
             interest::finish(matrix, &checkpoint, &tuning, sweeps, observer)
         };
-        // Without a cut this matrix has all the data. Its last sweeps come now, while no exam takes memory.
+        // Without a cut this matrix has all the data. Its last sweeps come now, while no holdout takes memory.
         let final_space = match cut {
             Some(_) => None,
             None => Some(finish(&matrix, LAST_SWEEPS + 1)?),
@@ -134,9 +144,13 @@ impl ListTraining<'_, '_> {
             settled: settled(dataset, served.map(|served| served.0)),
         };
 
-        let exam = replay.or_else(|| panel.as_ref().map(|panel| Exam::by_hash(dataset, panel)));
+        let holdout = replay.or_else(|| {
+            validation
+                .as_ref()
+                .map(|validation| Holdout::by_hash(dataset, validation))
+        });
         let rival = comparable
-            .filter(|(_, checkpoint)| exam.is_some() && checkpoint.cut <= cut)
+            .filter(|(_, checkpoint)| holdout.is_some() && checkpoint.cut <= cut)
             .map(|(served, checkpoint)| Ranker {
                 space: Arc::new(interest::space_of(&matrix, checkpoint, &served.tuning)),
                 sequences: ranker.sequences.clone(),
@@ -149,10 +163,10 @@ impl ListTraining<'_, '_> {
                 ..served.clone()
             });
 
-        // The matrix and the exam's cases are the largest things here, so they never meet in memory.
-        drop(panel);
+        // The matrix and the holdout's cases are the largest things here, so they never meet in memory.
+        drop(validation);
         drop(matrix);
-        let reader = SignReader { dataset, ..reader };
+        let reader = InteractionReader { dataset, ..reader };
         let space = match final_space {
             Some(space) => space,
             None => finish(&PickMatrix::new(reader, u64::MAX), LAST_SWEEPS)?,
@@ -160,11 +174,11 @@ impl ListTraining<'_, '_> {
         self.monitor.advance(0.75);
 
         let mut setback = None;
-        if let Some(exam) = exam {
-            let blended = self.blend(&exam, &ranker, rival.as_ref())?;
-            personal |= beats_popularity(&blended.gains);
+        if let Some(holdout) = holdout {
+            let blended = self.blend(&holdout, &ranker, rival.as_ref())?;
+            personal |= beats_popularity(&blended.quality);
             setback = blended.setback;
-            gains = Some(blended.gains);
+            quality = Some(blended.quality);
             // What was fitted without times would ignore the sources that need them.
             if has_times == cut.is_some() {
                 ranker.blends = blended.blends;
@@ -184,9 +198,9 @@ impl ListTraining<'_, '_> {
 
         summary.personal_lists = personal;
         summary.replayed = cut.is_some();
-        summary.ndcg_at_10 = gains.as_ref().map(|gains| mean(&gains.own));
-        summary.popularity_ndcg_at_10 = gains.as_ref().map(|gains| mean(&gains.popular));
-        summary.trending_ndcg_at_10 = gains.and_then(|gains| gains.trending);
+        summary.ndcg_at_10 = quality.as_ref().map(|quality| mean(&quality.own));
+        summary.popularity_ndcg_at_10 = quality.as_ref().map(|quality| mean(&quality.popular));
+        summary.trending_ndcg_at_10 = quality.and_then(|quality| quality.trending);
         let named = types.0.iter().filter_map(|&(kind, weight)| {
             Some((dataset.event_type(kind)?.name.to_string(), weight))
         });
@@ -200,13 +214,13 @@ impl ListTraining<'_, '_> {
 
     fn blend(
         &self,
-        exam: &Exam,
+        holdout: &Holdout,
         ranker: &Ranker,
         served: Option<&Ranker>,
     ) -> Result<Blended, TrainError> {
-        let predictor = (self.fair_predictor)(exam.cut.map(|_| &exam.past))?;
+        let predictor = (self.holdout_predictor)(holdout.cut.map(|_| &holdout.past))?;
         Blending {
-            exam,
+            holdout,
             predictor: predictor.as_ref(),
             ranker,
             served,
@@ -238,24 +252,24 @@ impl ListTraining<'_, '_> {
         {
             return Ok(served.types.clone());
         }
-        let reader = SignReader {
+        let reader = InteractionReader {
             dataset,
             grading,
             types: &even,
         };
         let matrix = PickMatrix::new(reader, self.options.hold_out);
-        let Some(panel) = Panel::new(&matrix, reader) else {
+        let Some(validation) = ValidationSet::new(&matrix, reader) else {
             return Ok(even);
         };
         let signals = Signals::new(&matrix, false);
-        let search = Search {
+        let tuner = Tuner {
             signals: &signals,
-            panel: None,
+            validation: None,
             monitor: self.monitor,
             options: self.options,
         };
-        let trial = search.attempt(
-            search.first_guess(2 * crate::kernels::LINE),
+        let trial = tuner.attempt(
+            tuner.first_guess(2 * crate::kernels::LINE),
             None,
             TYPE_SWEEPS,
         )?;
@@ -265,12 +279,12 @@ impl ListTraining<'_, '_> {
             &signals,
             &trial.tuning,
         );
-        Ok(type_weights::learn(dataset, &panel, &space))
+        Ok(type_weights::learn(dataset, &validation, &space))
     }
 }
 
-fn beats_popularity(gains: &Gains) -> bool {
-    leads(&gains.own, &gains.popular, POPULARITY_MARGIN)
+fn beats_popularity(quality: &ListQuality) -> bool {
+    leads(&quality.own, &quality.popular, POPULARITY_MARGIN)
 }
 
 /// Not if most of the data came in a few imports without times, each user's at one moment.

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::picks::SignReader;
 use crate::data::{ItemKey, Second, counts_to_starts};
 use crate::kernels::prefetch;
+use crate::learning::interactions::InteractionReader;
 use crate::model::{ItemTable, Sequences};
 
 /// How many steps apart two picks may be.
@@ -37,7 +37,7 @@ struct Step {
 
 type Row = (ItemKey, Vec<(ItemKey, f32)>);
 
-pub fn count(reader: SignReader) -> Sequences {
+pub fn count(reader: InteractionReader) -> Sequences {
     let dataset = reader.dataset;
     let steps = all_steps(reader);
     let now = dataset.now();
@@ -75,7 +75,7 @@ pub fn count(reader: SignReader) -> Sequences {
         .for_each(|step| masses[step.item as usize] += 4.0 * freshness(step));
     let damping: Vec<f32> = masses.iter().map(|mass| mass.powf(0.3)).collect();
 
-    let rows_of = |scratch: &mut Tally, item: usize| {
+    let rows_of = |scratch: &mut WindowCounts, item: usize| {
         let own = &places[starts[item]..starts[item + 1]];
         let length = ((own.len() as f32 * entries_per_step).ceil() as usize).min(LONGEST_ROW);
         let own = &own[own.len().saturating_sub(STEPS_OF_AN_ITEM)..];
@@ -93,7 +93,8 @@ pub fn count(reader: SignReader) -> Sequences {
         .into_par_iter()
         .with_min_len(items / 64 + 1)
         .filter(|&item| starts[item] < starts[item + 1]);
-    let (after, near): (Vec<Row>, Vec<Row>) = used.map_init(|| Tally::new(items), rows_of).unzip();
+    let (after, near): (Vec<Row>, Vec<Row>) =
+        used.map_init(|| WindowCounts::new(items), rows_of).unzip();
     Sequences {
         after: ItemTable::new(after),
         near: ItemTable::new(near),
@@ -108,15 +109,15 @@ fn prefetch_window(steps: &[Step], place: usize) {
     }
 }
 
-fn all_steps(reader: SignReader) -> Vec<Step> {
+fn all_steps(reader: InteractionReader) -> Vec<Step> {
     let dataset = reader.dataset;
     let mut steps = Vec::with_capacity((dataset.stored_ratings() + dataset.event_count()) as usize);
-    let mut signs = Vec::new();
+    let mut interactions = Vec::new();
     for (_, history) in dataset.users() {
-        signs.clear();
-        reader.signs(history, &mut signs);
-        signs.sort_by_key(|sign| sign.time);
-        signs.dedup_by(|later, kept| {
+        interactions.clear();
+        reader.interactions(history, &mut interactions);
+        interactions.sort_by_key(|interaction| interaction.time);
+        interactions.dedup_by(|later, kept| {
             let is_repeat = later.item == kept.item;
             kept.strength = if is_repeat {
                 kept.strength.max(later.strength)
@@ -125,18 +126,18 @@ fn all_steps(reader: SignReader) -> Vec<Step> {
             };
             is_repeat
         });
-        if signs.len() < 2 || steps.len() + signs.len() > u32::MAX as usize {
+        if interactions.len() < 2 || steps.len() + interactions.len() > u32::MAX as usize {
             continue;
         }
         let first = steps.len();
-        let moments =
-            signs[signs.len().saturating_sub(STEPS_OF_A_USER)..].chunk_by(|a, b| a.time == b.time);
-        for (moment, signs) in (0..).zip(moments) {
-            for sign in signs {
-                let strength = (sign.strength * 255.0) as u8;
+        let moments = interactions[interactions.len().saturating_sub(STEPS_OF_A_USER)..]
+            .chunk_by(|a, b| a.time == b.time);
+        for (moment, interactions) in (0..).zip(moments) {
+            for interaction in interactions {
+                let strength = (interaction.strength * 255.0) as u8;
                 steps.push(Step {
-                    item: sign.item,
-                    time: sign.time.second(),
+                    item: interaction.item,
+                    time: interaction.time.second(),
                     moment,
                     strength,
                     is_first: steps.len() == first,
@@ -163,7 +164,7 @@ fn entries_per_step(counts: &[usize], budget: usize) -> f32 {
 }
 
 /// What lies around one item.
-struct Tally {
+struct WindowCounts {
     /// For each other item, what came after and what came near.
     sums: Vec<[f32; 2]>,
     /// For each other item, the last visitor that counted for it in each direction. Each counts once.
@@ -173,9 +174,9 @@ struct Tally {
     last_place: usize,
 }
 
-impl Tally {
-    fn new(items: usize) -> Tally {
-        Tally {
+impl WindowCounts {
+    fn new(items: usize) -> WindowCounts {
+        WindowCounts {
             sums: vec![[0.0; 2]; items],
             counted: vec![[0; 2]; items],
             touched: Vec::new(),
@@ -230,7 +231,7 @@ impl Tally {
         }
     }
 
-    /// The best of what came after and of what came near, as shares. Leaves the tally empty.
+    /// The best of what came after and of what came near, as shares. Leaves the counts empty.
     fn take_rows(
         &mut self,
         length: usize,

@@ -1,4 +1,4 @@
-//! Telling a real lead from luck.
+//! Telling a real lead from chance.
 
 pub fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len().max(1) as f64

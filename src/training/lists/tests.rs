@@ -11,16 +11,16 @@ use crate::training::{FactorCount, Observer, Options, Progress, TrainError};
 fn experiment(users: u64) -> Experiment {
     let mut batch = Batch::default();
     for (user, turn) in (0..users).flat_map(|user| (0..10).map(move |turn| (user, turn))) {
-        let luck = mix(user << 8 | turn);
+        let random = mix(user << 8 | turn);
         let item = if turn < 8 {
-            user % 6 * 10 + luck % 10
+            user % 6 * 10 + random % 10
         } else {
-            luck % 60
+            random % 60
         };
         batch.push(
             &user.to_string(),
             &item.to_string(),
-            (2 + (luck >> 32) % 4) as f64,
+            (2 + (random >> 32) % 4) as f64,
             Timestamp::UNSET,
         );
     }

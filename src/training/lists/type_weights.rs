@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::panel::{Panel, Panelist};
+use super::validation::{ValidationSet, ValidationUser};
 use crate::data::{Dataset, TypeKey};
 use crate::model::{ItemSpace, TypeWeights};
 
@@ -23,13 +23,13 @@ pub fn even(dataset: &Dataset) -> TypeWeights {
     TypeWeights(types.into_iter().map(|kind| (kind.key, 1.0)).collect())
 }
 
-/// The keys of `space` are the panel's rows, and it has not seen what they hold out.
-pub fn learn(dataset: &Dataset, panel: &Panel, space: &ItemSpace) -> TypeWeights {
+/// The keys of `space` are the validation set's rows, and it has not seen what they hold out.
+pub fn learn(dataset: &Dataset, validation: &ValidationSet, space: &ItemSpace) -> TypeWeights {
     let types: Vec<TypeKey> = even(dataset).0.into_iter().map(|entry| entry.0).collect();
     // Each user is set against the next, whose picks show how alike any two items are.
-    let pairs = panel.users.par_windows(2);
+    let pairs = validation.users.par_windows(2);
     let leads: Vec<Vec<Option<f64>>> = pairs
-        .map(|pair| leads_by_type(dataset, panel, space, &types, &pair[0], &pair[1]))
+        .map(|pair| leads_by_type(dataset, validation, space, &types, &pair[0], &pair[1]))
         .collect();
     let sum_of = |kind: usize| {
         leads
@@ -60,13 +60,13 @@ pub fn learn(dataset: &Dataset, panel: &Panel, space: &ItemSpace) -> TypeWeights
 /// For each type that the user has: how much more like their own held-out picks its items are than like another's.
 fn leads_by_type(
     dataset: &Dataset,
-    panel: &Panel,
+    validation: &ValidationSet,
     space: &ItemSpace,
     types: &[TypeKey],
-    user: &Panelist,
-    other: &Panelist,
+    user: &ValidationUser,
+    other: &ValidationUser,
 ) -> Vec<Option<f64>> {
-    let matrix = panel.matrix;
+    let matrix = validation.matrix;
     let likeness = |row: usize, picks: &[u32]| {
         let cosines = picks
             .iter()

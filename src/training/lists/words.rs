@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 
 use crate::data::{Dataset, Item, stable_hash};
 use crate::kernels::Rows;
+use crate::learning::regression::regress;
+use crate::learning::terms::common_terms;
 use crate::model::{Index, ItemSpace, ItemTable, Vocabulary};
-use crate::training::regression::regress;
-use crate::training::terms::common_terms;
 
 const MOST_TERMS: usize = 200_000;
 const MOST_TERMS_WITH_FACTORS: usize = 20_000;

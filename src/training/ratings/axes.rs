@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::matrix::Matrix;
 use crate::kernels::{FactorRows, Products, Rows, dot, eigen, level};
+use crate::learning::sparse::SparseRows;
 use crate::model::Factors;
-use crate::training::sparse::SparseRows;
 
 /// The rows that a side's moments are taken from. The first ones are a random sample.
 const SAMPLE: usize = 16_384;

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::matrix::Matrix;
 use super::validation::Errors;
-use crate::training::sparse::SparseRows;
+use crate::learning::sparse::SparseRows;
 
 /// Ratings of average value that each bias is damped by.
 const DAMPING: f32 = 5.0;

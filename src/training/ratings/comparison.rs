@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 
 use crate::data::{Dataset, Rating, Ratings, UserKey, stable_hash};
+use crate::learning::holding_out::is_held_out;
 use crate::model::{Predictor, Trained};
 use crate::training::Options;
-use crate::training::holding_out::is_held_out;
 
 /// A model is clearly worse when its RMSE is this many times the other's…
 const WORSE_RATIO: f64 = 1.05;

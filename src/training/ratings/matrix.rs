@@ -5,10 +5,10 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::data::{Dataset, Ratings, UserKey};
+use crate::learning::holding_out::{hold_out_rate, in_hash_order};
+use crate::learning::split::Parts;
 use crate::model::{Index, Standard};
 use crate::training::Options;
-use crate::training::holding_out::{hold_out_rate, in_hash_order};
-use crate::training::split::Parts;
 
 pub struct Matrix {
     /// Rows are in order of their id's hash, so any range of them is a random sample.

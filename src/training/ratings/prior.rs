@@ -5,8 +5,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::kernels::{Cholesky, FactorRows, Products, Rows, level, triangle};
+use crate::learning::sparse::SparseRows;
 use crate::model::Prior;
-use crate::training::sparse::SparseRows;
 
 /// Added to each coordinate's summed spread. It keeps small data from pruning every factor.
 const SPREAD_FLOOR: f64 = 20.0;

@@ -8,8 +8,8 @@ use super::refiners::{self, Scheduler};
 use super::sweep::Sweep;
 use crate::data::mix;
 use crate::kernels::Rows;
+use crate::learning::split::Parts;
 use crate::model::{FactorSide, Factors, Penalty};
-use crate::training::split::Parts;
 use crate::training::{Fitness, Observer, Options};
 
 /// Keeps the fitness well conditioned on ratings that can be predicted perfectly.

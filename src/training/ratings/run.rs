@@ -4,11 +4,11 @@ use std::time::Instant;
 
 use super::baselines::{self, Biases};
 use super::epochs::{Stage, converge, repeat};
+use super::incremental::Changed;
 use super::matrix::Matrix;
 use super::pretrain::Pretraining;
 use super::refinement::{self, Refinement};
 use super::schedule::Schedule;
-use super::touch_up::Changed;
 use super::{axes, sizing, start, words};
 use crate::data::Dataset;
 use crate::model::{Factors, Predictor, Summary};
@@ -70,7 +70,7 @@ impl<'a> RatingTraining<'a, '_> {
     }
 
     /// The earlier model, with new rows for the users whose ratings changed and for their rarer items.
-    pub fn touch_up(
+    pub fn update_incrementally(
         self,
         dataset: &Dataset,
         earlier: &Predictor,

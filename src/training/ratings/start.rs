@@ -6,9 +6,9 @@ use rand::{RngExt, SeedableRng};
 use super::matrix::Matrix;
 use super::sizing;
 use crate::data::mix;
+use crate::learning::split::Parts;
 use crate::model::{FactorSide, Factors, Index, Predictor};
 use crate::training::Options;
-use crate::training::split::Parts;
 
 /// Factors start between zero and this. The PLFA authors' start is so small that the first epochs learn only biases.
 const LARGEST_START: f32 = 0.1;

@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::refiners::{Search, Workspace};
 use crate::data::mix;
 use crate::kernels::{Block, FactorRows, LANES, Rows};
+use crate::learning::sparse::SparseRows;
 use crate::model::{Penalty, RowFitness};
 use crate::training::Observer;
-use crate::training::sparse::SparseRows;
 
 /// The size of one task. Fixed, like the order in which tasks are summed, so that threads change nothing.
 const TASK_ROWS: usize = 256;

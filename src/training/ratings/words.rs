@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::matrix::Matrix;
 use crate::data::{Dataset, Item};
 use crate::kernels::Rows;
+use crate::learning::regression::regress;
+use crate::learning::terms::common_terms;
 use crate::model::{FactorSide, Index, Predictor, WordRows};
-use crate::training::regression::regress;
-use crate::training::terms::common_terms;
 
 const FEWEST_ITEMS: u32 = 3;
 const MOST_TERMS: usize = 20_000;

@@ -1,10 +1,10 @@
 //! What training promises, for every algorithm and any ratings.
 
 mod contract;
+mod incremental;
 mod refreshing;
 mod sizing;
 mod stored;
-mod touching_up;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};

@@ -1,5 +1,6 @@
 use super::*;
 use crate::data::stable_hash;
+use crate::learning::holding_out;
 use crate::model::FileError;
 use crate::model::file::seal;
 use crate::recommend::{ListRequest, Recommender, Selection};

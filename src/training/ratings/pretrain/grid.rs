@@ -4,9 +4,9 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use crate::kernels::{Block, Cell, Rows};
+use crate::learning::sparse::SparseRows;
 use crate::training::Observer;
 use crate::training::ratings::start::generator;
-use crate::training::sparse::SparseRows;
 
 const SMALLEST_SIDE: usize = 16;
 /// The rows of one block should fit in a core's share of the last-level cache. In a smaller block of sparse data,

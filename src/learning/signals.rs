@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::picks::SignReader;
+use super::holding_out::{hold_out_rate, in_hash_order};
+use super::interactions::InteractionReader;
+use super::sparse::SparseRows;
+use super::split::Parts;
 use crate::data::{ItemKey, UserKey};
 use crate::kernels::{Signal, SparseEntry};
 use crate::model::{Index, item_weight, user_weight};
-use crate::training::holding_out::{hold_out_rate, in_hash_order};
-use crate::training::sparse::SparseRows;
-use crate::training::split::Parts;
 
 /// Users by items. An entry's value is the interest that the factors should find.
 pub struct PickMatrix {
@@ -22,7 +22,7 @@ pub struct PickMatrix {
 }
 
 impl PickMatrix {
-    pub fn new(reader: SignReader, hold_out: u64) -> PickMatrix {
+    pub fn new(reader: InteractionReader, hold_out: u64) -> PickMatrix {
         let dataset = reader.dataset;
         // Somebody with only stray ratings gets no row, since even an empty one would change how sums round.
         let active = dataset

@@ -1,6 +1,7 @@
-//! Questions whose answers training has not seen: which items will this user pick now?
+//! The holdout: data that is kept from training, and the queries that it answers.
 //!
-//! Where the data has times, its newest part is taken out and then put back in order, as a site would live it.
+//! A query asks which items one user will pick at one moment, and the items that they did pick are its relevant ones.
+//! Where the data has times, its newest part is held out and then replayed in order, as a live site would receive it.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -8,17 +9,17 @@ use std::collections::BinaryHeap;
 use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use super::panel::Panel;
+use super::validation::ValidationSet;
 use crate::data::{Dataset, Event, ItemKey, Rating, Timestamp, UserKey};
+use crate::learning::holding_out::is_held_out;
 use crate::model::{Grade, Grading};
 use crate::recommend::{ListRequest, Seen};
-use crate::training::holding_out::is_held_out;
 use crate::training::{Observer, TrainError};
 
 /// The future is a tenth of the data, and no more than this.
 const MOST_FUTURE: u64 = 40_000;
-const QUESTIONS_OF_A_USER: usize = 20;
-/// Questions whose datasets are kept at once, to be answered in parallel.
+const QUERIES_OF_A_USER: usize = 20;
+/// How many queries have their datasets kept at once, so that they can run in parallel.
 const BATCH: usize = 128;
 
 #[derive(Clone, Copy)]
@@ -28,27 +29,28 @@ enum Action {
 }
 
 #[derive(Clone, Copy)]
-struct Later {
+struct FutureAction {
     time: Timestamp,
     user: UserKey,
     action: Action,
 }
 
+/// One user's list at one moment, and the items that it should hold.
 #[derive(Debug, Clone)]
-pub struct Question {
+pub struct HoldoutQuery {
     pub user: UserKey,
     time: Timestamp,
-    /// Sorted.
-    pub answers: Vec<ItemKey>,
-    /// Whether what the user has had before may be an answer.
+    /// The items that the user picked at that moment, sorted.
+    pub relevant: Vec<ItemKey>,
+    /// Whether what the user has had before may be relevant.
     pub with_repeats: bool,
     /// Whether they have done anything before.
     pub is_known: bool,
-    /// Whether one of the answers is something that they have had before.
+    /// Whether one of the relevant items is something that they have had before.
     pub is_repeat: bool,
 }
 
-impl Question {
+impl HoldoutQuery {
     pub fn request(&self, dataset: &Dataset) -> ListRequest {
         let mut request = ListRequest::top_ten(dataset.user_id(self.user).unwrap_or_default());
         if self.with_repeats {
@@ -58,20 +60,22 @@ impl Question {
     }
 }
 
-pub struct Exam {
-    /// The data without the answers.
+/// A dataset split into what training may see, and queries about the rest.
+pub struct Holdout {
+    /// The data without what is held out.
     pub past: Dataset,
-    /// Where the future starts. `None` if the answers were held out by hash.
+    /// Where the future starts. `None` if picks were held out by hash.
     pub cut: Option<Timestamp>,
-    future: Vec<Later>,
-    /// In order of time.
-    pub questions: Vec<Question>,
-    pub repeat_questions: Vec<Question>,
+    future: Vec<FutureAction>,
+    /// The queries about items that are new to the user, in order of time.
+    pub queries: Vec<HoldoutQuery>,
+    /// The queries that also count items which the user has had before, in order of time.
+    pub repeat_queries: Vec<HoldoutQuery>,
 }
 
-impl Exam {
-    /// With up to `most` questions of each kind. `None` if the data has no newest part that is apart from the rest.
-    pub fn by_time(dataset: &Dataset, most: usize) -> Option<Exam> {
+impl Holdout {
+    /// With up to `most` queries of each kind. `None` if the data has no newest part that is apart from the rest.
+    pub fn by_time(dataset: &Dataset, most: usize) -> Option<Holdout> {
         let cut = find_cut(dataset)?;
         let mut future = Vec::new();
         let mut editor = dataset.clone().edit();
@@ -91,29 +95,37 @@ impl Exam {
             let actions = ratings
                 .filter(|action| action.0 >= cut)
                 .chain(events.map(|event| (event.time, Action::Record(event))));
-            future.extend(actions.map(|(time, action)| Later { time, user, action }));
+            future.extend(actions.map(|(time, action)| FutureAction { time, user, action }));
             editor.rewind(user, cut);
         }
-        future.sort_by_key(|later| (later.time, later.user));
+        future.sort_by_key(|held_out| (held_out.time, held_out.user));
         let past = editor.finish();
-        let [questions, repeat_questions] =
-            all_questions(&past, &future).map(|questions| sample(&past, questions, most));
-        Some(Exam {
+        let (mut queries, mut repeat_queries) = (Vec::new(), Vec::new());
+        for query in all_queries(&past, &future) {
+            if query.with_repeats {
+                repeat_queries.push(query);
+            } else {
+                queries.push(query);
+            }
+        }
+        let queries = sample(&past, queries, most);
+        let repeat_queries = sample(&past, repeat_queries, most);
+        Some(Holdout {
             past,
             cut: Some(cut),
             future,
-            questions,
-            repeat_questions,
+            queries,
+            repeat_queries,
         })
     }
 
-    /// Asks the panel's users for their held-out picks.
-    pub fn by_hash(dataset: &Dataset, panel: &Panel) -> Exam {
-        let matrix = panel.matrix;
+    /// Asks the validation set's users for their held-out picks.
+    pub fn by_hash(dataset: &Dataset, validation: &ValidationSet) -> Holdout {
+        let matrix = validation.matrix;
         let mut editor = dataset.clone().edit();
-        let mut questions = Vec::new();
-        for panelist in &panel.users {
-            let (hash, user) = matrix.users[panelist.row];
+        let mut queries = Vec::new();
+        for validation_user in &validation.users {
+            let (hash, user) = matrix.users[validation_user.row];
             let is_out = |item: ItemKey| {
                 matrix
                     .items
@@ -121,74 +133,74 @@ impl Exam {
                     .is_some_and(|row| is_held_out(hash, matrix.item_hashes[row], matrix.one_in))
             };
             editor.withhold(user, is_out);
-            let mut answers: Vec<ItemKey> = panelist
+            let mut relevant: Vec<ItemKey> = validation_user
                 .liked
                 .iter()
                 .map(|&row| matrix.items.keys()[row as usize])
                 .collect();
-            answers.sort_unstable();
-            questions.push(Question {
+            relevant.sort_unstable();
+            queries.push(HoldoutQuery {
                 user,
                 time: Timestamp::UNSET,
-                answers,
+                relevant,
                 with_repeats: false,
                 is_known: true,
                 is_repeat: false,
             });
         }
-        Exam {
+        Holdout {
             past: editor.finish(),
             cut: None,
             future: Vec::new(),
-            questions,
-            repeat_questions: Vec::new(),
+            queries,
+            repeat_queries: Vec::new(),
         }
     }
 
-    /// Shows `answer` each question, by its place, with the data as it was just before.
-    pub fn ask<T: Send>(
+    /// Calls `run` with each query, its place among `queries`, and the data as it was just before the query.
+    pub fn replay<T: Send>(
         &self,
-        questions: &[Question],
+        queries: &[HoldoutQuery],
         observer: &dyn Observer,
-        answer: impl Fn(usize, &Question, &Dataset) -> T + Sync,
+        run: impl Fn(usize, &HoldoutQuery, &Dataset) -> T + Sync,
     ) -> Result<Vec<T>, TrainError> {
-        let mut answers = Vec::with_capacity(questions.len());
+        let mut results = Vec::with_capacity(queries.len());
         let mut dataset = self.past.clone();
         let mut future = &self.future[..];
-        for batch in questions.chunks(BATCH) {
+        for batch in queries.chunks(BATCH) {
             if observer.canceled() {
                 return Err(TrainError::Canceled);
             }
             let mut datasets = Vec::with_capacity(batch.len());
-            for question in batch {
+            for query in batch {
                 let (earlier, rest) =
-                    future.split_at(future.partition_point(|later| later.time < question.time));
+                    future.split_at(future.partition_point(|held_out| held_out.time < query.time));
                 future = rest;
                 dataset = catch_up(dataset, earlier);
                 datasets.push(dataset.clone());
             }
-            let first = answers.len();
-            answers.par_extend(
+            let first = results.len();
+            results.par_extend(
                 batch
                     .par_iter()
                     .zip(datasets)
                     .enumerate()
-                    .map(|(at, (question, dataset))| answer(first + at, question, &dataset)),
+                    .map(|(at, (query, dataset))| run(first + at, query, &dataset)),
             );
         }
-        Ok(answers)
+        Ok(results)
     }
 }
 
-fn catch_up(dataset: Dataset, actions: &[Later]) -> Dataset {
+fn catch_up(dataset: Dataset, actions: &[FutureAction]) -> Dataset {
     let mut actions = actions.to_vec();
-    actions.sort_by_key(|later| later.user);
+    actions.sort_by_key(|held_out| held_out.user);
     let mut editor = dataset.edit();
     for own in actions.chunk_by(|a, b| a.user == b.user) {
         let mut ratings = Vec::new();
         let mut events = Vec::new();
-        for later in own {
-            match later.action {
+        for held_out in own {
+            match held_out.action {
                 Action::Rate(rating) => ratings.push(rating),
                 Action::Record(event) => events.push(event),
             }
@@ -239,19 +251,19 @@ fn find_cut(dataset: &Dataset) -> Option<Timestamp> {
     }
 }
 
-/// For each user and moment: the question about items that are new to them, and the one about any.
-fn all_questions(past: &Dataset, future: &[Later]) -> [Vec<Question>; 2] {
+/// For each user and moment: the query about items that are new to them, and the one about any.
+fn all_queries(past: &Dataset, future: &[FutureAction]) -> Vec<HoldoutQuery> {
     let grading = Grading::of(past);
     let mut had: HashSet<(UserKey, ItemKey)> = HashSet::new();
     let mut returned: HashSet<UserKey> = HashSet::new();
-    let mut questions = [Vec::new(), Vec::new()];
+    let mut queries = Vec::new();
     for moment in future.chunk_by(|a, b| (a.time, a.user) == (b.time, b.user)) {
-        let Later { time, user, .. } = moment[0];
+        let FutureAction { time, user, .. } = moment[0];
         let history = past.history(user);
         let mut items = Vec::new();
         let mut picks = Vec::new();
-        for later in moment {
-            let (item, is_pick) = match later.action {
+        for held_out in moment {
+            let (item, is_pick) = match held_out.action {
                 Action::Rate(rating) => (
                     rating.item,
                     grading.is_some_and(|grading| grading.grade(rating.value) == Grade::Liked),
@@ -268,13 +280,13 @@ fn all_questions(past: &Dataset, future: &[Later]) -> [Vec<Question>; 2] {
         had.extend(items.into_iter().map(|item| (user, item)));
         let is_known = !returned.insert(user) || !history.is_empty();
         let is_repeat = new.len() < picks.len();
-        for (with_repeats, answers) in [(false, new), (true, picks)] {
-            if !answers.is_empty() {
+        for (with_repeats, relevant) in [(false, new), (true, picks)] {
+            if !relevant.is_empty() {
                 let is_repeat = is_repeat && with_repeats;
-                questions[usize::from(with_repeats)].push(Question {
+                queries.push(HoldoutQuery {
                     user,
                     time,
-                    answers,
+                    relevant,
                     with_repeats,
                     is_known,
                     is_repeat,
@@ -282,22 +294,22 @@ fn all_questions(past: &Dataset, future: &[Later]) -> [Vec<Question>; 2] {
             }
         }
     }
-    questions
+    queries
 }
 
-/// By a hash of the user and the time, with few of any one user.
-fn sample(dataset: &Dataset, mut questions: Vec<Question>, most: usize) -> Vec<Question> {
-    questions.sort_by_cached_key(|question| {
-        let user = dataset.user_id(question.user).unwrap_or_default();
-        crc32fast::hash(format!("{user},{}", question.time.second()).as_bytes())
+/// Keeps up to `most` queries, chosen by a hash of the user and the time, and only a few of any one user.
+fn sample(dataset: &Dataset, mut queries: Vec<HoldoutQuery>, most: usize) -> Vec<HoldoutQuery> {
+    queries.sort_by_cached_key(|query| {
+        let user = dataset.user_id(query.user).unwrap_or_default();
+        crc32fast::hash(format!("{user},{}", query.time.second()).as_bytes())
     });
     let mut asked: HashMap<UserKey, usize> = HashMap::new();
-    questions.retain(|question| {
-        let count = asked.entry(question.user).or_default();
+    queries.retain(|query| {
+        let count = asked.entry(query.user).or_default();
         *count += 1;
-        *count <= QUESTIONS_OF_A_USER
+        *count <= QUERIES_OF_A_USER
     });
-    questions.truncate(most);
-    questions.sort_by_key(|question| question.time);
-    questions
+    queries.truncate(most);
+    queries.sort_by_key(|query| query.time);
+    queries
 }

@@ -1,4 +1,4 @@
-//! One question's candidates and which of them were picked, kept small for fitting.
+//! A training example for the blend: the candidates of one holdout query, and which of them the user went on to pick.
 
 use super::ndcg::ndcg;
 use crate::data::ItemKey;
@@ -6,21 +6,22 @@ use crate::kernels::TopN;
 use crate::model::Network;
 use crate::recommend::{Choice, feature_count};
 
-pub struct Case {
-    /// A row for each candidate, each feature as a step between its lowest and highest value in this case.
+/// One query's candidates, with each feature rounded to a byte so that thousands of examples fit in memory.
+pub struct Example {
+    /// A row for each candidate, each feature as a step between its lowest and highest value in this example.
     levels: Vec<u8>,
     lowest: Vec<f32>,
     steps: Vec<f32>,
     /// As in [`Choice`].
     penalties: Vec<f32>,
-    pub is_answer: Vec<bool>,
-    /// Also those that no source named.
-    answers: usize,
+    pub is_relevant: Vec<bool>,
+    /// How many items were relevant, including those that no source named.
+    relevant_count: usize,
 }
 
-impl Case {
-    /// `answers` are sorted.
-    pub fn new(choice: Choice, answers: &[ItemKey]) -> Case {
+impl Example {
+    /// `relevant` must be sorted.
+    pub fn new(choice: Choice, relevant: &[ItemKey]) -> Example {
         let candidates = choice.candidates;
         let width = feature_count();
         let mut lowest = candidates
@@ -48,18 +49,18 @@ impl Case {
                     .map(|((value, lowest), step)| ((value - lowest) / step + 0.5) as u8),
             );
         }
-        let is_answer = candidates
+        let is_relevant = candidates
             .items
             .iter()
-            .map(|item| answers.binary_search(&item.key).is_ok())
+            .map(|item| relevant.binary_search(&item.key).is_ok())
             .collect();
-        Case {
+        Example {
             levels,
             lowest,
             steps,
             penalties: choice.penalties,
-            is_answer,
-            answers: answers.len(),
+            is_relevant,
+            relevant_count: relevant.len(),
         }
     }
 
@@ -68,8 +69,8 @@ impl Case {
     }
 
     /// Whether there is anything to learn from it.
-    pub fn has_answer(&self) -> bool {
-        self.is_answer.contains(&true)
+    pub fn has_relevant(&self) -> bool {
+        self.is_relevant.contains(&true)
     }
 
     /// Replaces `features` with the candidates', each as `(value − mean) / scale`.
@@ -103,12 +104,12 @@ impl Case {
     }
 
     /// NDCG@10 of the candidates in the network's order.
-    pub fn gain(&self, network: &Network) -> f64 {
-        self.gain_with_aversion(network, 0.0)
+    pub fn ndcg(&self, network: &Network) -> f64 {
+        self.ndcg_with_penalties(network, 0.0)
     }
 
-    /// The same, after this share of each penalty.
-    pub fn gain_with_aversion(&self, network: &Network, severity: f32) -> f64 {
+    /// NDCG@10 after `severity` times each candidate's dislike penalty is taken off its logit.
+    pub fn ndcg_with_penalties(&self, network: &Network, severity: f32) -> f64 {
         let mut logits = network.logits(&self.features(), self.steps.len());
         for (logit, penalty) in logits.iter_mut().zip(&self.penalties) {
             *logit -= severity * penalty;
@@ -120,23 +121,23 @@ impl Case {
         let hits: Vec<bool> = best
             .into_sorted()
             .into_iter()
-            .map(|(_, place)| self.is_answer[place])
+            .map(|(_, place)| self.is_relevant[place])
             .collect();
-        ndcg(&hits, self.answers, 10)
+        ndcg(&hits, self.relevant_count, 10)
     }
 }
 
 #[cfg(test)]
-impl Case {
-    /// Its one feature falls by 0.1 from each candidate to the next, and the first is the answer.
-    pub fn descending(penalties: Vec<f32>) -> Case {
-        Case {
+impl Example {
+    /// Its one feature falls by 0.1 from each candidate to the next, and the first is the relevant one.
+    pub fn descending(penalties: Vec<f32>) -> Example {
+        Example {
             levels: (0..penalties.len() as u8).rev().collect(),
             lowest: vec![0.0],
             steps: vec![0.1],
-            is_answer: (0..penalties.len()).map(|place| place == 0).collect(),
+            is_relevant: (0..penalties.len()).map(|place| place == 0).collect(),
             penalties,
-            answers: 1,
+            relevant_count: 1,
         }
     }
 }

@@ -4,9 +4,9 @@ use super::matrix::Matrix;
 use super::sweep::Sweep;
 use super::{prior, refiners};
 use crate::kernels::FactorRows;
+use crate::learning::sparse::SparseRows;
 use crate::model::{FactorSide, Factors, Penalty, Predictor};
 use crate::training::Algorithm;
-use crate::training::sparse::SparseRows;
 
 /// A few ratings more or less cannot move an item that has more than these.
 const SETTLED_RATINGS: usize = 1000;

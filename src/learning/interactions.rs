@@ -1,4 +1,4 @@
-//! Reading a history as signs of interest.
+//! Reads a user's history as interactions: the ratings and events that show interest, each with a strength.
 
 use crate::data::{Dataset, History, ItemKey, Timestamp};
 use crate::model::{Grade, Grading, TypeWeights};
@@ -8,23 +8,24 @@ const MOST_EVENTS: usize = 5000;
 
 /// A rating or an event that shows interest.
 #[derive(Debug, Clone, Copy)]
-pub struct Sign {
+pub struct Interaction {
     pub item: ItemKey,
     pub time: Timestamp,
     /// Above 0, and up to 1.
     pub strength: f32,
 }
 
+/// A dataset, and the rules that turn its ratings and events into strengths.
 #[derive(Clone, Copy)]
-pub struct SignReader<'a> {
+pub struct InteractionReader<'a> {
     pub dataset: &'a Dataset,
     pub grading: Option<Grading>,
     pub types: &'a TypeWeights,
 }
 
-impl SignReader<'_> {
-    /// Appends the signs, in no order. An item may have several. One that was dismissed or rated poorly has none.
-    pub fn signs(&self, history: History, signs: &mut Vec<Sign>) {
+impl InteractionReader<'_> {
+    /// Appends the interactions, in no order. An item may have several. One that was dismissed or rated poorly has none.
+    pub fn interactions(&self, history: History, interactions: &mut Vec<Interaction>) {
         let mut refused = Vec::new();
         let grading = self
             .grading
@@ -32,7 +33,7 @@ impl SignReader<'_> {
         history.ratings.iter().for_each(|rating| {
             match grading.map_or(Grade::Liked, |grading| grading.grade(rating.value)) {
                 Grade::Poor => refused.push(rating.item),
-                grade => signs.push(Sign {
+                grade => interactions.push(Interaction {
                     item: rating.item,
                     time: rating.time,
                     strength: grade.target(),
@@ -40,7 +41,7 @@ impl SignReader<'_> {
             }
         });
         for rating in history.unrated.iter() {
-            signs.push(Sign {
+            interactions.push(Interaction {
                 item: rating.item,
                 time: rating.time,
                 strength: Grade::Fair.target(),
@@ -53,7 +54,7 @@ impl SignReader<'_> {
             if self.dataset.is_negative(event.kind) {
                 refused.push(event.item);
             } else {
-                signs.push(Sign {
+                interactions.push(Interaction {
                     item: event.item,
                     time: event.time,
                     strength: self.types.of(event.kind),
@@ -61,20 +62,24 @@ impl SignReader<'_> {
             }
         }
         refused.sort_unstable();
-        signs.retain(|sign| refused.binary_search(&sign.item).is_err());
+        interactions.retain(|interaction| refused.binary_search(&interaction.item).is_err());
     }
 
-    /// Appends each item once, with its strongest sign.
+    /// Appends each item once, with its strongest interaction.
     pub fn picks(&self, history: History, picks: &mut Vec<(ItemKey, f32)>) {
-        let mut signs =
+        let mut interactions =
             Vec::with_capacity(history.ratings.len() + history.events.len().min(MOST_EVENTS));
-        self.signs(history, &mut signs);
+        self.interactions(history, &mut interactions);
         if !history.events.is_empty() {
-            signs.sort_unstable_by(|a, b| {
+            interactions.sort_unstable_by(|a, b| {
                 a.item.cmp(&b.item).then(b.strength.total_cmp(&a.strength))
             });
-            signs.dedup_by_key(|sign| sign.item);
+            interactions.dedup_by_key(|interaction| interaction.item);
         }
-        picks.extend(signs.iter().map(|sign| (sign.item, sign.strength)));
+        picks.extend(
+            interactions
+                .iter()
+                .map(|interaction| (interaction.item, interaction.strength)),
+        );
     }
 }

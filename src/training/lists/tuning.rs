@@ -3,9 +3,9 @@
 //! Each trial carries on from the best factors so far, so it costs two sweeps and not a whole training.
 
 use super::als;
-use super::panel::{Panel, Verdict};
-use super::signals::Signals;
+use super::validation::{ValidationScores, ValidationSet};
 use crate::kernels::{LINE, Rows};
+use crate::learning::signals::Signals;
 use crate::model::{MAX_WIDTH, Tuning};
 use crate::training::monitor::Monitor;
 use crate::training::{Options, TrainError};
@@ -20,7 +20,8 @@ const TRIAL_SWEEPS: usize = 2;
 const TRIAL_WIDTH: usize = 64;
 /// The signals that all trials together may cover, within these bounds on the number of trials.
 const TRIAL_SIGNALS: usize = 24_000_000;
-const TRIALS: (usize, usize) = (4, 14);
+const FEWEST_TRIALS: usize = 4;
+const MOST_TRIALS: usize = 14;
 /// The factors that all users and items together may have: this many, or three for each signal.
 const MOST_FACTORS: usize = 24_000_000;
 /// What a move multiplies the regularisation and the confidence by. The good settings lie along a ridge on
@@ -28,26 +29,27 @@ const MOST_FACTORS: usize = 24_000_000;
 const MOVES: [(f32, f32); 3] = [(1.5, 1.0), (1.6, 2.0), (1.2, 1.0)];
 
 /// Item factors that have not seen the held-out ratings, and how they fare on them.
-pub struct Trial {
+pub struct TuningTrial {
     pub tuning: Tuning,
     pub items: Rows,
-    pub verdict: Verdict,
+    pub scores: ValidationScores,
 }
 
-pub struct Search<'a, 'b> {
+/// Trains interest factors under different settings, and keeps the settings that do best on the validation set.
+pub struct Tuner<'a, 'b> {
     pub signals: &'a Signals<'a>,
-    pub panel: Option<&'a Panel<'a>>,
+    pub validation: Option<&'a ValidationSet<'a>>,
     pub monitor: &'a mut Monitor<'b>,
     pub options: &'a Options,
 }
 
-impl Search<'_, '_> {
-    /// Without a panel, the first guess stands.
-    pub fn tune(&mut self) -> Result<Trial, TrainError> {
+impl Tuner<'_, '_> {
+    /// Without a validation set, the first guess stands.
+    pub fn tune(&mut self) -> Result<TuningTrial, TrainError> {
         let widest = self.widest();
         let guess = self.first_guess(widest.min(TRIAL_WIDTH));
         let mut best = self.attempt(guess, None, FIRST_SWEEPS)?;
-        if self.panel.is_none() {
+        if self.validation.is_none() {
             return Ok(best);
         }
         self.climb(&mut best)?;
@@ -69,7 +71,7 @@ impl Search<'_, '_> {
         tuning: Tuning,
         from: Option<&Rows>,
         sweeps: usize,
-    ) -> Result<Trial, TrainError> {
+    ) -> Result<TuningTrial, TrainError> {
         let mut items = als::start(self.signals, &tuning, from, self.options.seed);
         als::improve(
             &mut items,
@@ -78,25 +80,26 @@ impl Search<'_, '_> {
             sweeps,
             self.monitor.observer,
         )?;
-        let verdict = self.judge(&items, &tuning);
-        Ok(Trial {
+        let scores = self.score(&items, &tuning);
+        Ok(TuningTrial {
             tuning,
             items,
-            verdict,
+            scores,
         })
     }
 
-    fn judge(&self, items: &Rows, tuning: &Tuning) -> Verdict {
-        let Some(panel) = self.panel else {
-            return Verdict::default();
+    fn score(&self, items: &Rows, tuning: &Tuning) -> ValidationScores {
+        let Some(validation) = self.validation else {
+            return ValidationScores::default();
         };
         let rows = Vec::from_iter(0..items.len() as u32);
-        panel.judge(&als::space(items, &rows, self.signals, tuning), tuning)
+        validation.score(&als::space(items, &rows, self.signals, tuning), tuning)
     }
 
     /// Makes each move for as long as it gains; if it does not gain at all, its opposite.
-    fn climb(&mut self, best: &mut Trial) -> Result<(), TrainError> {
-        let allowed = (TRIAL_SIGNALS / self.signals.total().max(1)).clamp(TRIALS.0, TRIALS.1);
+    fn climb(&mut self, best: &mut TuningTrial) -> Result<(), TrainError> {
+        let allowed =
+            (TRIAL_SIGNALS / self.signals.total().max(1)).clamp(FEWEST_TRIALS, MOST_TRIALS);
         let mut made = 0;
         for (regularisation, confidence) in MOVES {
             for direction in [1, -1] {
@@ -109,7 +112,7 @@ impl Search<'_, '_> {
                     made += 1;
                     self.monitor
                         .advance(0.1 + 0.45 * made as f64 / allowed as f64);
-                    if !trial.verdict.improves_on(&best.verdict) {
+                    if !trial.scores.improves_on(&best.scores) {
                         break;
                     }
                     *best = trial;

@@ -1,27 +1,27 @@
-//! A sample of users whose held-out picks judge interest factors.
+//! The validation set of the interest factors: a sample of users, each with the picks that were held out by hash.
 
 use rayon::prelude::*;
 
 use super::ndcg::ndcg;
-use super::picks::SignReader;
-use super::signals::PickMatrix;
 use super::significance::leads;
 use crate::data::ItemKey;
 use crate::kernels::TopN;
+use crate::learning::holding_out::is_held_out;
+use crate::learning::interactions::InteractionReader;
+use crate::learning::signals::PickMatrix;
 use crate::model::{Grade, ItemSpace, Tuning};
-use crate::training::holding_out::is_held_out;
 
 /// The depth that settings are chosen by. Ten places hold too few hits to tell close settings apart.
 const DEPTH: usize = 30;
 /// Fewer users than this measure nothing.
 const FEWEST_USERS: usize = 10;
-/// Users times items that one judgement may have to score.
+/// Users times items that one validation may have to score.
 const PAIRS: usize = 40_000_000;
-/// Standard errors by which new settings must win. Without any, the search follows the luck of a small sample.
+/// Standard errors by which new settings must win. Without any, the search follows the noise of a small sample.
 const TRIAL_MARGIN: f64 = 1.0;
 
-/// Items are the matrix's rows, sorted.
-pub struct Panelist {
+/// One user of the validation set. Their items are given as sorted rows of the matrix.
+pub struct ValidationUser {
     pub row: usize,
     /// The held-out items that they liked.
     pub liked: Vec<u32>,
@@ -29,32 +29,33 @@ pub struct Panelist {
     known: Vec<u32>,
 }
 
-pub struct Panel<'a> {
+/// The users on whom settings are compared.
+pub struct ValidationSet<'a> {
     pub matrix: &'a PickMatrix,
-    pub users: Vec<Panelist>,
+    pub users: Vec<ValidationUser>,
     /// The most chosen items' rows.
     popular: Vec<u32>,
 }
 
-/// Each user's NDCG.
+/// The NDCG of each user of the validation set, at [`DEPTH`] and at ten places.
 #[derive(Default)]
-pub struct Verdict {
+pub struct ValidationScores {
     at_depth: Vec<f64>,
     pub at_10: Vec<f64>,
 }
 
-impl Verdict {
-    pub fn improves_on(&self, other: &Verdict) -> bool {
+impl ValidationScores {
+    pub fn improves_on(&self, other: &ValidationScores) -> bool {
         leads(&self.at_depth, &other.at_depth, TRIAL_MARGIN)
     }
 }
 
-impl<'a> Panel<'a> {
+impl<'a> ValidationSet<'a> {
     /// `None` if too few users liked anything that is held out.
-    pub fn new(matrix: &'a PickMatrix, reader: SignReader) -> Option<Panel<'a>> {
+    pub fn new(matrix: &'a PickMatrix, reader: InteractionReader) -> Option<ValidationSet<'a>> {
         let size = (PAIRS / matrix.items.len().max(1)).clamp(300, 3000);
-        let users: Vec<Panelist> = (0..matrix.users.len())
-            .filter_map(|row| panelist(matrix, reader, row))
+        let users: Vec<ValidationUser> = (0..matrix.users.len())
+            .filter_map(|row| validation_user(matrix, reader, row))
             .take(size)
             .collect();
         let mut popular = TopN::new(DEPTH + users.iter().map(|user| user.known.len()).max()?);
@@ -66,20 +67,20 @@ impl<'a> Panel<'a> {
             .into_iter()
             .map(|(_, item)| item)
             .collect();
-        (users.len() >= FEWEST_USERS).then_some(Panel {
+        (users.len() >= FEWEST_USERS).then_some(ValidationSet {
             matrix,
             users,
             popular,
         })
     }
 
-    pub fn judge_popularity(&self) -> Verdict {
-        self.judge_lists(|_| Vec::new())
+    pub fn score_popularity(&self) -> ValidationScores {
+        self.score_lists(|_| Vec::new())
     }
 
     /// The keys of `space` are the matrix's rows.
-    pub fn judge(&self, space: &ItemSpace, tuning: &Tuning) -> Verdict {
-        self.judge_lists(|user| {
+    pub fn score(&self, space: &ItemSpace, tuning: &Tuning) -> ValidationScores {
+        self.score_lists(|user| {
             let targets = self
                 .matrix
                 .by_user
@@ -101,8 +102,8 @@ impl<'a> Panel<'a> {
     }
 
     /// `head` gives the start of a user's list; popular items follow it.
-    fn judge_lists(&self, head: impl Fn(&Panelist) -> Vec<u32> + Sync) -> Verdict {
-        let judge = |user: &Panelist| {
+    fn score_lists(&self, head: impl Fn(&ValidationUser) -> Vec<u32> + Sync) -> ValidationScores {
+        let score = |user: &ValidationUser| {
             let head = head(user);
             let is_left =
                 |item: &&u32| user.known.binary_search(item).is_err() && !head.contains(item);
@@ -118,12 +119,16 @@ impl<'a> Panel<'a> {
                 ndcg(&hits, user.liked.len(), 10),
             )
         };
-        let (at_depth, at_10) = self.users.par_iter().map(judge).unzip();
-        Verdict { at_depth, at_10 }
+        let (at_depth, at_10) = self.users.par_iter().map(score).unzip();
+        ValidationScores { at_depth, at_10 }
     }
 }
 
-fn panelist(matrix: &PickMatrix, reader: SignReader, row: usize) -> Option<Panelist> {
+fn validation_user(
+    matrix: &PickMatrix,
+    reader: InteractionReader,
+    row: usize,
+) -> Option<ValidationUser> {
     let fit = matrix.by_user.fit.get(row);
     let held_out = matrix.by_user.held_out.get(row);
     if fit.is_empty() || held_out.is_empty() {
@@ -154,5 +159,5 @@ fn panelist(matrix: &PickMatrix, reader: SignReader, row: usize) -> Option<Panel
         .collect();
     known.sort_unstable();
     known.dedup();
-    (!liked.is_empty()).then_some(Panelist { row, liked, known })
+    (!liked.is_empty()).then_some(ValidationUser { row, liked, known })
 }

@@ -17,7 +17,7 @@ pub struct SparseRows {
 }
 
 impl SparseRows {
-    /// SparseRows of these lengths, to be filled in.
+    /// Rows of these lengths, to be filled in.
     pub fn blank(lengths: impl Iterator<Item = usize>) -> SparseRows {
         let mut starts = vec![0];
         starts.extend(lengths.scan(0, |total, length| {
@@ -127,7 +127,6 @@ impl SparseRows {
 mod tests {
     use super::*;
     use crate::data::mix;
-    use crate::training::Pool;
 
     #[test]
     fn a_transposition_matches_a_plain_one_on_any_number_of_threads() {
@@ -151,9 +150,8 @@ mod tests {
         let mut lists = SparseRows::blank((0..rows).map(|row| list(row).count()));
         lists.entries = (0..rows).flat_map(list).collect();
         for threads in [1, 2, 5, 40] {
-            let transposed = Pool::foreground(threads)
-                .unwrap()
-                .run(|| lists.transposed(columns as usize));
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+            let transposed = pool.unwrap().install(|| lists.transposed(columns as usize));
             for column in 0..columns {
                 let plain: Vec<SparseEntry> = (0..rows)
                     .filter_map(|row| {

@@ -25,7 +25,7 @@ fn rated(data: &Dataset, users: &[&str], items: &[(&str, f64)]) -> Dataset {
 }
 
 #[test]
-fn a_touch_up_learns_the_new_ratings_and_leaves_the_rest_alone() {
+fn an_incremental_update_learns_the_new_ratings_and_leaves_the_rest_alone() {
     let options = Options {
         ranking: true,
         ..options(Algorithm::Adhpl)
@@ -37,33 +37,33 @@ fn a_touch_up_learns_the_new_ratings_and_leaves_the_rest_alone() {
         &["ada", "bo", "cy"],
         &[("i1", 4.0), ("i2", 2.0), ("fresh", 5.0)],
     );
-    assert!(can_touch_up(&after, &served, &options));
-    let touched = touch_up(&after, &served, &options, &()).unwrap();
-    let touched = Trained::from_bytes(&touched.to_bytes()).unwrap();
+    assert!(can_update_incrementally(&after, &served, &options));
+    let updated = update_incrementally(&after, &served, &options, &()).unwrap();
+    let updated = Trained::from_bytes(&updated.to_bytes()).unwrap();
 
     let ada = after.user_key("ada").unwrap();
     assert!(
-        touched
+        updated
             .predictor()
             .trained_row_of(ada, after.history(ada).ratings)
             .is_some()
     );
     let fresh = |model| predict(model, &after, "ada", "fresh").0;
-    assert!(fresh(&touched) > fresh(&served) + 0.2);
+    assert!(fresh(&updated) > fresh(&served) + 0.2);
     assert_eq!(
-        predict(&touched, &after, "u7", "i9"),
+        predict(&updated, &after, "u7", "i9"),
         predict(&served, &before, "u7", "i9")
     );
 
-    let (old, new) = (&served.model.summary, &touched.model.summary);
+    let (old, new) = (&served.model.summary, &updated.model.summary);
     assert_eq!((new.ratings, new.users), (old.ratings + 9, old.users + 3));
     assert_eq!(new.ndcg_at_10, old.ndcg_at_10);
     assert!(
-        !compare(&served, touched.rating_checkpoint(), &after)
+        !compare(&served, updated.rating_checkpoint(), &after)
             .unwrap()
             .clearly_worse
     );
 
     let caught_on = rated(&after, &["di", "ed"], &[("fresh", 5.0)]);
-    assert!(!can_touch_up(&caught_on, &touched, &options));
+    assert!(!can_update_incrementally(&caught_on, &updated, &options));
 }
