@@ -9,7 +9,7 @@ use super::serving::checked_list;
 use crate::data::{Dataset, Details, Event, Rating, Rules, Scale, Timestamp, mix};
 use crate::model::file::seal;
 use crate::model::{Blends, Trained};
-use crate::recommend::{Recommender, built_in_blend};
+use crate::recommend::{Recommender, SOURCES};
 use crate::training::{FactorCount, Options, Start, compare, train};
 
 const USERS: u32 = 18;
@@ -35,7 +35,7 @@ pub(super) static SPECIMEN: LazyLock<Specimen> = LazyLock::new(|| {
     let mut trained = training.expect("there is data").trained;
     // So small a site would get neither personal lists nor networks of its own.
     let ranker = trained.model.ranker.as_mut().expect("lists were trained");
-    let network = || Some(built_in_blend(true).clone());
+    let network = || Some(SOURCES.built_in_blend(true).clone());
     ranker.personal = true;
     ranker.blends = Blends {
         unseen: network(),
@@ -112,8 +112,8 @@ pub fn model(input: &[u8]) {
             *old = new;
         }
     }
-    assert!(Trained::from_bytes(edits).is_err());
-    if let Ok(trained) = Trained::from_bytes(&seal(body)) {
+    assert!(Trained::from_bytes(edits, &SOURCES.schema).is_err());
+    if let Ok(trained) = Trained::from_bytes(&seal(body), &SOURCES.schema) {
         serve(&trained, choice);
     }
 }

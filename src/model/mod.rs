@@ -9,10 +9,12 @@ mod summary;
 
 pub use file::FileError;
 pub use index::Index;
+#[cfg(test)]
+pub use lists::POSITIONAL_FEATURES;
 pub use lists::{
-    Blends, Grade, Grading, Interest, InterestCheckpoint, ItemSpace, ItemTable, MAX_WIDTH, Network,
-    Ranker, Sequences, Settled, Tuning, TypeWeights, Vocabulary, grading_in_use, item_weight,
-    user_weight,
+    Blends, CatalogueMark, CatalogueMarks, Grade, Grading, Interest, InterestCheckpoint, ItemSpace,
+    ItemTable, MAX_WIDTH, Network, Ranker, ReadSourceModel, SourceModel, SourceModels,
+    SourceSchema, Tuning, TypeWeights, grading_in_use, item_weight, user_weight,
 };
 pub use parts::{Checkpoints, Model, Trained};
 pub use ratings::{

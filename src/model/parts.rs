@@ -2,7 +2,7 @@
 
 use super::Summary;
 use super::file::{FileError, Reader, Writer};
-use super::lists::{InterestCheckpoint, Ranker};
+use super::lists::{InterestCheckpoint, Ranker, SourceSchema};
 use super::ratings::Predictor;
 
 /// What answers requests. Immutable once built. It knows users and items by key alone, so it holds nobody's id.
@@ -29,13 +29,14 @@ pub struct Trained {
 }
 
 impl Model {
-    pub fn from_bytes(bytes: &[u8]) -> Result<Model, FileError> {
+    /// Reads a stored model for the sources that `schema` describes.
+    pub fn from_bytes(bytes: &[u8], schema: &SourceSchema) -> Result<Model, FileError> {
         let file = &Reader::new(bytes)?;
         let summary: Summary =
             serde_json::from_slice(&file.vector("summary")?).map_err(FileError::damaged)?;
         Ok(Model {
             predictor: Predictor::read(file, &summary)?,
-            ranker: Ranker::read(file)?,
+            ranker: Ranker::read(file, schema)?,
             summary,
         })
     }
@@ -61,8 +62,8 @@ impl Trained {
     }
 
     #[cfg(any(test, fuzzing))]
-    pub fn from_bytes(bytes: &[u8]) -> Result<Trained, FileError> {
-        let model = Model::from_bytes(bytes)?;
+    pub fn from_bytes(bytes: &[u8], schema: &SourceSchema) -> Result<Trained, FileError> {
+        let model = Model::from_bytes(bytes, schema)?;
         let checkpoints = Checkpoints::from_bytes(bytes, &model)?;
         Ok(Trained { model, checkpoints })
     }

@@ -22,7 +22,8 @@ mod trending;
 
 pub use answer::{Cause, List, ListEntry, Matches, Prediction, Reason, Source};
 pub use lists::Choice;
-pub use order::built_in_blend;
 pub use recommender::Recommender;
 pub use request::{ListRequest, PopularRequest, RankBy, Seen, Selection, TagMatch};
-pub use sources::feature_count;
+#[cfg(test)]
+pub use sources::{Companions, Sequences, Vocabulary};
+pub use sources::{SOURCES, TrainingData};

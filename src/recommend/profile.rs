@@ -117,10 +117,7 @@ impl<'a> Profile<'a> {
         };
         profile.read_events(recommender);
         profile.read_ratings();
-        if recommender
-            .ranker
-            .is_some_and(|ranker| ranker.sequences.is_none())
-        {
+        if recommender.ranker.is_some_and(|ranker| !ranker.has_times) {
             profile.merge_last_sitting();
         }
         profile.settle();

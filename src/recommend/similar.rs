@@ -7,7 +7,7 @@ use super::filter::Filter;
 use super::like_minded::{Stance, visit_around};
 use super::lists::page;
 use super::order::{Ranked, Ranking, fill_with_popular, fill_with_unchosen};
-use super::sources::WordProfile;
+use super::sources::{Sequences, Vocabulary, WordProfile};
 use super::{List, Recommender, Selection, Source};
 use crate::data::{Item, ItemKey, UserKey};
 use crate::kernels::TopN;
@@ -74,7 +74,10 @@ impl<'a> Likeness<'a> {
             chosen_together(source, item),
             TOGETHER_WEIGHT,
         );
-        if let Some(sequences) = source.ranker.and_then(|ranker| ranker.sequences.as_ref()) {
+        if let Some(sequences) = source
+            .ranker
+            .and_then(|ranker| ranker.sources.get::<Sequences>())
+        {
             add_scaled(
                 &mut by_people,
                 sequences.after.row(item.key).collect(),
@@ -92,7 +95,7 @@ impl<'a> Likeness<'a> {
         }
         let vocabulary = source
             .ranker
-            .and_then(|ranker| ranker.vocabulary.as_deref());
+            .and_then(|ranker| ranker.sources.get::<Vocabulary>());
         Likeness {
             source: *source,
             item,
@@ -131,7 +134,7 @@ impl<'a> Likeness<'a> {
         if let Some((words, vocabulary)) = self.words.as_ref().zip(
             self.source
                 .ranker
-                .and_then(|ranker| ranker.vocabulary.as_ref()),
+                .and_then(|ranker| ranker.sources.get::<Vocabulary>()),
         ) {
             for (term, _) in words.leading_terms(4) {
                 keys.extend(vocabulary.items.row(term).take(named).map(|entry| entry.0));

@@ -13,6 +13,7 @@ use super::tasks::{blocking, persist, release_memory};
 use super::{Result, ServiceError};
 use crate::data::{Scale, Timestamp};
 use crate::model::{Checkpoints, FileError, Model, Summary, Trained};
+use crate::recommend::SOURCES;
 use crate::store::{JobId, ModelVersion, Store, StoreError, StoredModel};
 
 /// What is stored beside a model's bytes.
@@ -139,10 +140,7 @@ impl Models {
             .lock()
             .retain(|&version| kept.iter().any(|stored| stored.version == version));
         for stored in kept.iter().filter(|stored| Some(stored.version) <= active) {
-            if let Some(model) = self
-                .read_if_intact(stored.version, Model::from_bytes)
-                .await?
-            {
+            if let Some(model) = self.read_if_intact(stored.version, read_model).await? {
                 let StoredModel {
                     version,
                     created_at,
@@ -223,7 +221,7 @@ impl Models {
     }
 
     pub async fn activate(&self, version: ModelVersion) -> Result<()> {
-        self.read(version, Model::from_bytes).await?;
+        self.read(version, read_model).await?;
         if !self.store.activate(version).await? {
             return Err(ServiceError::NoSuchModel(version));
         }
@@ -238,7 +236,7 @@ impl Models {
     }
 
     pub async fn export(&self, version: ModelVersion, scale: Scale) -> Result<Vec<u8>> {
-        let model = self.read(version, Model::from_bytes).await?;
+        let model = self.read(version, read_model).await?;
         // A user who was just erased through another replica must not be in it.
         self.follower.catch_up().await?;
         let snapshot = self.current.get();
@@ -247,4 +245,8 @@ impl Models {
             .ok_or(ServiceError::NoRatingModel(version))?;
         blocking(move || predictor.export(&snapshot.dataset, scale, &model.summary.algorithm)).await
     }
+}
+
+fn read_model(bytes: &[u8]) -> Result<Model, FileError> {
+    Model::from_bytes(bytes, &SOURCES.schema)
 }

@@ -5,17 +5,20 @@
 mod grading;
 mod network;
 mod ranker;
+mod source_models;
 mod space;
 mod stored;
+mod stored_network;
 mod table;
-mod vocabulary;
 
 pub use grading::{Grade, Grading};
 pub use network::Network;
 pub use ranker::{
-    Blends, InterestCheckpoint, MAX_WIDTH, Ranker, Sequences, Settled, Tuning, TypeWeights,
-    grading_in_use,
+    Blends, CatalogueMark, CatalogueMarks, InterestCheckpoint, MAX_WIDTH, Ranker, Tuning,
+    TypeWeights, grading_in_use,
 };
+pub use source_models::{ReadSourceModel, SourceModel, SourceModels, SourceSchema};
 pub use space::{Interest, ItemSpace, item_weight, user_weight};
+#[cfg(test)]
+pub use stored_network::POSITIONAL_FEATURES;
 pub use table::ItemTable;
-pub use vocabulary::Vocabulary;

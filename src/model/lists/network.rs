@@ -1,11 +1,13 @@
 //! The small network that orders a list's candidates: a linear term, and one hidden layer.
 
 use crate::kernels::{UNITS, Units, dot, forward, level};
-use crate::model::file::{FileError, Reader, Writer};
 
-/// Features are only ever appended, so a stored network reads the first ones and ignores any that came later.
+/// Its inputs are named features. Every network in memory has today's features in today's order, since a stored
+/// one is rearranged as it is read.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Network {
+    /// The name of each input, such as `trends.share_hour`.
+    pub features: Vec<&'static str>,
     /// One for each feature, as are `lowest`, `highest` and `hidden`.
     pub linear: Vec<f32>,
     /// The hidden layer sees no feature beyond the range that it was fitted on, where it could say anything.
@@ -17,8 +19,11 @@ pub struct Network {
 }
 
 impl Network {
-    pub fn linear(weights: Vec<f32>) -> Network {
+    /// A network that only adds up the features, each times its weight.
+    pub fn linear(weights: impl IntoIterator<Item = (&'static str, f32)>) -> Network {
+        let (features, weights): (Vec<_>, Vec<_>) = weights.into_iter().unzip();
         Network {
+            features,
             lowest: vec![0.0; weights.len()],
             highest: vec![0.0; weights.len()],
             hidden: vec![[0.0; UNITS]; weights.len()],
@@ -28,12 +33,14 @@ impl Network {
         }
     }
 
-    /// For each row of `width` features, the logarithm of the chance that it is picked, up to a constant.
-    pub fn logits(&self, features: &[f32], width: usize) -> Vec<f32> {
-        let inputs = self.linear.len().min(width);
-        let rows = || features.chunks_exact(width);
-        let mut clamped = vec![0.0; features.len() / width * inputs];
-        for (clamped, row) in clamped.chunks_exact_mut(inputs).zip(rows()) {
+    /// For each row, the logarithm of the chance that it is picked, up to a constant. A row has one value for each
+    /// of the network's features.
+    pub fn logits(&self, values: &[f32]) -> Vec<f32> {
+        let width = self.features.len();
+        debug_assert!(values.len().is_multiple_of(width));
+        let rows = || values.chunks_exact(width);
+        let mut clamped = vec![0.0; values.len()];
+        for (clamped, row) in clamped.chunks_exact_mut(width).zip(rows()) {
             let ranges = self.lowest.iter().zip(&self.highest);
             for ((clamped, &value), (&lowest, &highest)) in clamped.iter_mut().zip(row).zip(ranges)
             {
@@ -41,56 +48,12 @@ impl Network {
                 *clamped = if raised > highest { highest } else { raised };
             }
         }
-        let mut sums = Vec::with_capacity(features.len() / width);
-        forward(
-            level(),
-            &clamped,
-            &self.hidden[..inputs],
-            &self.bias,
-            &mut sums,
-        );
+        let mut sums = Vec::with_capacity(values.len() / width);
+        forward(level(), &clamped, &self.hidden, &self.bias, &mut sums);
         let logit = |(row, sums): (&[f32], Units)| {
-            let logit = dot(&row[..inputs], &self.linear[..inputs])
-                + dot(&sums.map(|sum| sum.max(0.0)), &self.output);
+            let logit = dot(row, &self.linear) + dot(&sums.map(|sum| sum.max(0.0)), &self.output);
             if logit.is_finite() { logit } else { 0.0 }
         };
         rows().zip(sums).map(logit).collect()
-    }
-
-    pub fn write(&self, file: &mut Writer, name: &str) {
-        file.vector(&format!("{name}.linear"), &self.linear);
-        file.vector(&format!("{name}.lowest"), &self.lowest);
-        file.vector(&format!("{name}.highest"), &self.highest);
-        let rows: Vec<&Units> = [&self.bias, &self.output]
-            .into_iter()
-            .chain(&self.hidden)
-            .collect();
-        file.matrix(
-            &format!("{name}.units"),
-            UNITS,
-            rows.into_iter().map(|row| &row[..]),
-        );
-    }
-
-    pub fn read(file: &Reader, name: &str) -> Result<Option<Network>, FileError> {
-        if !file.has_part(name) {
-            return Ok(None);
-        }
-        let linear: Vec<f32> = file.vector(&format!("{name}.linear"))?;
-        let units: Vec<f32> = file.shaped(&format!("{name}.units"), &[linear.len() + 2, UNITS])?;
-        let [bias, output, hidden @ ..] = units.as_chunks::<UNITS>().0 else {
-            unreachable!("the shape was checked")
-        };
-        if hidden.is_empty() {
-            return Err(FileError::damaged(format_args!("{name} has no inputs")));
-        }
-        Ok(Some(Network {
-            lowest: file.shaped(&format!("{name}.lowest"), &[linear.len()])?,
-            highest: file.shaped(&format!("{name}.highest"), &[linear.len()])?,
-            hidden: hidden.to_vec(),
-            bias: *bias,
-            output: *output,
-            linear,
-        }))
     }
 }

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Grading, ItemSpace, ItemTable, Network, Vocabulary};
+use super::{Grading, ItemSpace, Network, SourceModels};
 use crate::data::{Dataset, ItemKey, Second, Timestamp, TypeKey};
 use crate::kernels::Rows;
 
 /// The most interest factors that an item may have.
 pub const MAX_WIDTH: usize = 128;
 
-/// Cheap to clone, so that training can try one part in place of another.
+/// The model behind lists. It is cheap to clone, so that training can try one part in place of another.
 #[derive(Clone)]
 pub struct Ranker {
     /// `None` if there were no ratings.
@@ -20,16 +20,13 @@ pub struct Ranker {
     pub tuned_on: u64,
     /// False where held-out data showed personal lists to be no better than popularity.
     pub personal: bool,
+    /// Whether the order of people's actions meant anything in the data that it was trained on.
+    pub has_times: bool,
+    /// The interest factors. They belong to no one source, since several sources and rules build on them.
     pub space: Arc<ItemSpace>,
-    /// `None` for data without times.
-    pub sequences: Option<Arc<Sequences>>,
-    /// For each item, the shares of those that the same people chose. Only for small data without times.
-    pub companions: Option<Arc<ItemTable>>,
-    /// `None` without titles and tags.
-    pub vocabulary: Option<Arc<Vocabulary>>,
+    pub sources: SourceModels,
     pub blends: Blends,
-    /// Items from the older of these on are new to the catalogue.
-    pub settled: [Settled; 2],
+    pub catalogue_marks: CatalogueMarks,
 }
 
 /// The ranker's grading, or the rough one while there is no ranker.
@@ -51,27 +48,19 @@ pub struct Tuning {
 
 /// How much an event of each type says of a user's taste, from 0 to 1. The commonest type comes first.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct TypeWeights(pub Vec<(TypeKey, f32)>);
+pub struct TypeWeights {
+    pub keys: Vec<TypeKey>,
+    /// One for each key.
+    pub weights: Vec<f32>,
+}
 
 impl TypeWeights {
     /// A type that is new since the training counts fully.
     #[inline]
     pub fn of(&self, kind: TypeKey) -> f32 {
-        self.0
-            .iter()
-            .find(|entry| entry.0 == kind)
-            .map_or(1.0, |entry| entry.1)
+        let place = self.keys.iter().position(|&key| key == kind);
+        place.map_or(1.0, |place| self.weights[place])
     }
-}
-
-/// What the order of people's actions showed.
-pub struct Sequences {
-    /// For each item, the share of what came soon after it.
-    pub after: ItemTable,
-    /// The same for both directions, with less for what is near everything.
-    pub near: ItemTable,
-    /// The time that the data covered. What counts as recent is measured against it.
-    pub span: Second,
 }
 
 /// The networks that order candidates. Where one is missing, built-in weights stand in.
@@ -88,10 +77,18 @@ pub struct Blends {
 }
 
 /// How far the item keys had got at some time.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Settled {
-    pub items: ItemKey,
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct CatalogueMark {
+    pub item_key_end: ItemKey,
     pub time: Second,
+}
+
+/// Two earlier sizes of the catalogue. An item that was added since the older one counts as new.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct CatalogueMarks {
+    pub older: CatalogueMark,
+    /// It takes the older one's place once it is old enough.
+    pub newer: CatalogueMark,
 }
 
 /// Where a refresh starts. These rows are not whitened, and have not seen the held-out data.

@@ -5,8 +5,8 @@
 use std::sync::Arc;
 
 use super::{
-    Blends, Grading, InterestCheckpoint, ItemSpace, ItemTable, MAX_WIDTH, Network, Ranker,
-    Sequences, Settled, Tuning, TypeWeights, Vocabulary,
+    Blends, CatalogueMark, CatalogueMarks, Grading, InterestCheckpoint, ItemSpace, MAX_WIDTH,
+    Network, Ranker, SourceModels, SourceSchema, Tuning, TypeWeights,
 };
 use crate::data::Timestamp;
 use crate::kernels::LINE;
@@ -17,6 +17,7 @@ use crate::model::file::{Reader, Writer};
 const RATING_POWER_OF_FORMAT_1: f32 = 0.25;
 
 impl Ranker {
+    /// Writes the ranker, with the model of each source.
     pub fn write(&self, file: &mut Writer) {
         let Ranker { tuning, space, .. } = self;
         if let Some(grading) = &self.grading {
@@ -43,26 +44,19 @@ impl Ranker {
         file.vector("ranker.served.weights", &space.weights);
         file.rows("ranker.served.rows", tuning.width, &space.rows);
 
-        let (types, weights): (Vec<u32>, Vec<f32>) = self.types.0.iter().copied().unzip();
-        file.vector("lists.types.keys", &types);
-        file.vector("lists.types.weights", &weights);
+        file.vector("lists.types.keys", &self.types.keys);
+        file.vector("lists.types.weights", &self.types.weights);
+        let CatalogueMarks { older, newer } = self.catalogue_marks;
         file.vector(
             "lists.settled",
-            self.settled
-                .map(|mark| [mark.items, mark.time])
-                .as_flattened(),
+            &[
+                older.item_key_end,
+                older.time,
+                newer.item_key_end,
+                newer.time,
+            ],
         );
-        if let Some(sequences) = &self.sequences {
-            file.vector("sequences.span", &[sequences.span]);
-            sequences.after.write(file, "sequences.after");
-            sequences.near.write(file, "sequences.near");
-        }
-        if let Some(companions) = &self.companions {
-            companions.write(file, "companions");
-        }
-        if let Some(vocabulary) = &self.vocabulary {
-            vocabulary.write(file, tuning.width);
-        }
+        self.sources.write(file);
         let Blends {
             unseen,
             repeats,
@@ -81,7 +75,8 @@ impl Ranker {
         }
     }
 
-    pub fn read(file: &Reader) -> Result<Option<Ranker>, FileError> {
+    /// `None` if the file has no model for lists. Tensors of a source that `schema` lacks are ignored.
+    pub fn read(file: &Reader, schema: &SourceSchema) -> Result<Option<Ranker>, FileError> {
         if !file.has_part("ranker") {
             return Ok(None);
         }
@@ -100,55 +95,45 @@ impl Ranker {
             return Err(FileError::damaged("the ranker's settings are impossible"));
         }
         let space = read_space(file, width)?;
+        // Format 1 stores no marks, so the items that it has no factors for count as new.
+        let last_key = space.index.keys().iter().max();
+        let mark = CatalogueMark {
+            item_key_end: last_key.map_or(0, |last| last.saturating_add(1)),
+            time: 0,
+        };
+        let network = |name| Network::read(file, name, &schema.features);
         let mut ranker = Ranker {
             grading: read_grading(file)?,
             types: TypeWeights::default(),
             tuning,
             tuned_on: facts[1],
             personal: facts[2] != 0,
-            sequences: None,
-            companions: None,
-            vocabulary: None,
+            // Every release has counted sequences exactly when the data had times, and stores no other sign of that.
+            has_times: file.has_part("sequences"),
+            sources: SourceModels::read(file, schema, width)?,
             blends: Blends {
-                unseen: Network::read(file, "blend.unseen")?,
-                repeats: Network::read(file, "blend.repeats")?,
-                stranger: Network::read(file, "blend.stranger")?,
+                unseen: network("blend.unseen")?,
+                repeats: network("blend.repeats")?,
+                stranger: network("blend.stranger")?,
                 dislike_discount: 0.0,
             },
-            settled: [Settled {
-                items: space
-                    .index
-                    .keys()
-                    .iter()
-                    .max()
-                    .map_or(0, |last| last.saturating_add(1)),
-                time: 0,
-            }; 2],
+            catalogue_marks: CatalogueMarks {
+                older: mark,
+                newer: mark,
+            },
             space: Arc::new(space),
         };
         if file.has_part("lists") {
-            let types: Vec<u32> = file.vector("lists.types.keys")?;
-            let weights = file.unsigned("lists.types.weights", &[types.len()])?;
-            ranker.types = TypeWeights(types.into_iter().zip(weights).collect());
+            let keys: Vec<u32> = file.vector("lists.types.keys")?;
+            let weights = file.unsigned("lists.types.weights", &[keys.len()])?;
+            ranker.types = TypeWeights { keys, weights };
             ranker.blends.dislike_discount = file.unsigned("lists.leniency", &[1])?[0].min(1.0);
             let marks: Vec<u32> = file.shaped("lists.settled", &[4])?;
-            ranker.settled = [0, 2].map(|at| Settled {
-                items: marks[at],
+            let [older, newer] = [0, 2].map(|at| CatalogueMark {
+                item_key_end: marks[at],
                 time: marks[at + 1],
             });
-        }
-        if file.has_part("sequences") {
-            ranker.sequences = Some(Arc::new(Sequences {
-                after: ItemTable::read(file, "sequences.after")?,
-                near: ItemTable::read(file, "sequences.near")?,
-                span: file.shaped("sequences.span", &[1])?[0],
-            }));
-        }
-        if file.has_part("companions") {
-            ranker.companions = Some(Arc::new(ItemTable::read(file, "companions")?));
-        }
-        if file.has_part("words") {
-            ranker.vocabulary = Some(Arc::new(Vocabulary::read(file, width)?));
+            ranker.catalogue_marks = CatalogueMarks { older, newer };
         }
         Ok(Some(ranker))
     }

@@ -20,8 +20,14 @@ pub struct Aversion<'e> {
     evidence: &'e Evidence<'e, 'e>,
     /// Of the disliked items that have interest factors: their rows and strengths.
     rows: Vec<(usize, f32)>,
-    /// Of the disliked items, for whichever of the two has no factors.
-    words: Vec<(WordProfile<'e>, f32, bool)>,
+    /// The disliked items' words, which are compared where either of two items has no factors.
+    words: Vec<DislikedWords<'e>>,
+}
+
+struct DislikedWords<'e> {
+    words: WordProfile<'e>,
+    strength: f32,
+    has_factors: bool,
 }
 
 impl<'e> Aversion<'e> {
@@ -46,10 +52,12 @@ impl<'e> Aversion<'e> {
             aversion.rows.extend(row.map(|row| (row, dislike.strength)));
             if dataset.catalogue().term_count() > 0 {
                 let item = dataset.item(dislike.item).map(|item| (item, [1.0; 2]));
-                let words = WordProfile::new(ranker.vocabulary.as_deref(), item.into_iter());
-                aversion
-                    .words
-                    .extend(words.map(|words| (words, dislike.strength, row.is_some())));
+                let words = WordProfile::new(ranker.sources.get(), item.into_iter());
+                aversion.words.extend(words.map(|words| DislikedWords {
+                    words,
+                    strength: dislike.strength,
+                    has_factors: row.is_some(),
+                }));
             }
         }
         (!aversion.rows.is_empty() || !aversion.words.is_empty()).then_some(aversion)
@@ -92,7 +100,12 @@ impl<'e> Aversion<'e> {
                 note(space.cosine(disliked, row), strength);
             }
         }
-        for (words, strength, has_factors) in &self.words {
+        for DislikedWords {
+            words,
+            strength,
+            has_factors,
+        } in &self.words
+        {
             if row.is_none() || !has_factors {
                 let found = words.matches(item);
                 note(found.lasting.max(found.tags), WORDS_WEIGHT * strength);

@@ -1,32 +1,23 @@
 //! Asks every source for its candidates, and has each describe them all.
 
 use std::ops::Range;
-use std::sync::LazyLock;
 
 use crate::data::{Dataset, Item, ItemKey};
-use crate::model::Network;
 use crate::recommend::filter::Filter;
-use crate::recommend::sources::{Evidence, Nominations, SOURCES, Source, feature_count, features};
+use crate::recommend::sources::{Evidence, Nominations, SOURCES, Source, SourceList};
 
 /// Where the catalogue, or a filter's part of it, has no more items than these, all of them are candidates.
 const SMALL_CATALOGUE: usize = 200;
 const SMALL_POOL: usize = 500;
 
-/// The weights that serve until there is enough past to fit on.
-pub fn built_in_blend(with_times: bool) -> &'static Network {
-    static WITH: LazyLock<Network> =
-        LazyLock::new(|| Network::linear(features().map(|feature| feature.with_times).collect()));
-    static WITHOUT: LazyLock<Network> = LazyLock::new(|| {
-        Network::linear(features().map(|feature| feature.without_times).collect())
-    });
-    if with_times { &WITH } else { &WITHOUT }
-}
-
+/// The items that a list is chosen from, with their features.
 pub struct Candidates<'a> {
     /// In order of key.
     pub items: Vec<Item<'a>>,
     /// A row for each item.
     pub features: Vec<f32>,
+    /// How many features a row has.
+    pub width: usize,
     /// Whether these are all that the list may hold.
     pub is_complete: bool,
 }
@@ -34,18 +25,28 @@ pub struct Candidates<'a> {
 /// The sources that have something to say for one list, each with its features' place in a row.
 pub struct ActiveSources<'e> {
     sources: Vec<(Box<dyn Source + 'e>, Range<usize>)>,
+    /// How many features all sources have, active or not.
+    width: usize,
 }
 
 impl<'e> ActiveSources<'e> {
+    /// Prepares every source for one list.
     pub fn consult(evidence: &'e Evidence<'e, 'e>) -> ActiveSources<'e> {
-        let mut sources = Vec::with_capacity(SOURCES.len());
+        ActiveSources::among(&SOURCES, evidence)
+    }
+
+    pub(super) fn among(list: &SourceList, evidence: &'e Evidence<'e, 'e>) -> ActiveSources<'e> {
+        let mut sources = Vec::with_capacity(list.definitions.len());
         let mut start = 0;
-        for definition in &SOURCES {
+        for definition in &list.definitions {
             let end = start + definition.features.len();
             sources.extend((definition.consult)(evidence).map(|source| (source, start..end)));
             start = end;
         }
-        ActiveSources { sources }
+        ActiveSources {
+            sources,
+            width: start,
+        }
     }
 
     /// Each source names about `depth` items for each of its scores. `extra` are candidates too, if the filter agrees.
@@ -66,7 +67,7 @@ impl<'e> ActiveSources<'e> {
             .into_iter()
             .filter_map(|key| filter.admit(key))
             .collect();
-        let width = feature_count();
+        let width = self.width;
         let mut features = vec![0.0; items.len() * width];
         for (source, columns) in &self.sources {
             for (&item, row) in items.iter().zip(features.chunks_exact_mut(width)) {
@@ -76,6 +77,7 @@ impl<'e> ActiveSources<'e> {
         Candidates {
             items,
             features,
+            width,
             is_complete,
         }
     }

@@ -7,9 +7,11 @@ mod newcomers;
 mod popular;
 mod ranking;
 mod rounds;
+#[cfg(test)]
+mod tests;
 
 pub use aversion::Aversion;
-pub use blend::{ActiveSources, Candidates, built_in_blend};
+pub use blend::{ActiveSources, Candidates};
 pub use diversity::{BLOCK, diversify};
 pub use popular::{fill_with_popular, fill_with_trending, fill_with_unchosen};
 pub use ranking::{Ranked, Ranking};

@@ -21,7 +21,7 @@ const TAG_PICKS: usize = 30;
 
 /// The first key of the items that are new to the catalogue, if there are any.
 fn first_new_key(evidence: &Evidence) -> Option<ItemKey> {
-    let first = evidence.ranker.settled[0].items;
+    let first = evidence.ranker.catalogue_marks.older.item_key_end;
     let arrivals = evidence.dataset.item_key_end().saturating_sub(first);
     (evidence.words.is_some() && (1..=MANY_ARRIVALS.max(first / 5)).contains(&arrivals))
         .then_some(first)

@@ -1,18 +1,28 @@
 //! The blended part of a list. The first places come from few candidates; only a deep page pays for many.
 
 use super::aversion::Aversion;
-use super::blend::{ActiveSources, Candidates, built_in_blend};
+use super::blend::{ActiveSources, Candidates};
 use super::newcomers;
 use super::ranking::{Ranking, sort};
 use crate::data::Item;
 use crate::model::Network;
 use crate::recommend::filter::Filter;
-use crate::recommend::sources::{Evidence, feature_count};
+use crate::recommend::sources::{Evidence, SOURCES};
+
+/// One pass of nominating and ranking.
+struct Round {
+    /// How many items each source names.
+    depth: usize,
+    /// How many places of the list it fills.
+    places: usize,
+}
 
 /// The places that the first round fills.
 const FIRST_PLACES: usize = 30;
-/// How many items each source names in it, and how many places it fills.
-const SECOND_ROUND: (usize, usize) = (300, 1000);
+const SECOND_ROUND: Round = Round {
+    depth: 300,
+    places: 1000,
+};
 /// The share of a stranger's list that goes by the built-in mix of trends. A past without bursts teaches the
 /// network to ignore them, and the first one should show all the same.
 const BUILT_IN_SHARE: f64 = 0.15;
@@ -28,8 +38,12 @@ pub fn fill_with_blend<'a>(
     let newcomers = newcomers::nominate(evidence);
     let aversion = Aversion::new(evidence);
     let is_stranger = evidence.profile.is_blank();
-    let rounds = [(evidence.limits.depth, FIRST_PLACES), SECOND_ROUND];
-    for (depth, places) in &rounds[..if is_stranger { 1 } else { rounds.len() }] {
+    let first_round = Round {
+        depth: evidence.limits.depth,
+        places: FIRST_PLACES,
+    };
+    let rounds = [first_round, SECOND_ROUND];
+    for Round { depth, places } in &rounds[..if is_stranger { 1 } else { rounds.len() }] {
         if ranking.room() == 0 {
             return;
         }
@@ -93,7 +107,7 @@ fn chances(evidence: &Evidence, candidates: &Candidates) -> Vec<f64> {
             .collect();
     }
     let repeats = blends.repeats.as_ref().filter(|_| evidence.allows_repeats);
-    let built_in = built_in_blend(evidence.ranker.sequences.is_some());
+    let built_in = SOURCES.built_in_blend(evidence.ranker.has_times);
     softmax(
         repeats.or(blends.unseen.as_ref()).unwrap_or(built_in),
         candidates,
@@ -101,7 +115,7 @@ fn chances(evidence: &Evidence, candidates: &Candidates) -> Vec<f64> {
 }
 
 fn softmax(network: &Network, candidates: &Candidates) -> Vec<f64> {
-    let logits = network.logits(&candidates.features, feature_count());
+    let logits = network.logits(&candidates.features);
     let highest = logits.iter().copied().fold(f32::MIN, f32::max);
     normalised(
         logits

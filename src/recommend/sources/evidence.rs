@@ -81,5 +81,5 @@ fn word_profile<'a>(
         .filter_map(|(pick, (recent, lasting))| {
             Some((dataset.item(pick.item)?, [recent, lasting]))
         });
-    WordProfile::new(ranker.vocabulary.as_deref(), items)
+    WordProfile::new(ranker.sources.get(), items)
 }

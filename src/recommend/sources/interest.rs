@@ -1,19 +1,25 @@
 //! The interest factors: over the whole history, and over its last few items.
 
 use super::evidence::{Evidence, RECENT_DECAY};
-use super::source::{Nominations, Source, SourceDefinition, squash, weighing};
+use super::features::{declare_features, squash};
+use super::source::{Nominations, Source, SourceDefinition};
 use crate::data::Item;
 use crate::kernels::TopN;
 use crate::model::Interest;
 
+declare_features! {
+    source: "interest";
+    /// The logarithm of the interest that the whole history shows.
+    lasting: with_times 0.4, without_times 1.2;
+    /// That interest itself.
+    lasting_linear: with_times 0.0, without_times 0.0;
+    /// The logarithm of the interest that the last few picks show.
+    recent: with_times 0.3, without_times 0.8;
+}
+
 pub const DEFINITION: SourceDefinition = SourceDefinition {
-    features: &[
-        // The lasting interest: its logarithm, and itself.
-        weighing(0.4, 1.2),
-        weighing(0.0, 0.0),
-        // The recent one.
-        weighing(0.3, 0.8),
-    ],
+    features: Features::ALL,
+    training: None,
     consult,
 };
 
@@ -58,7 +64,7 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
 impl Source for InterestSource<'_> {
     fn nominate(&self, nominations: &mut Nominations) {
         // Where it is the only personal source, it has to name more.
-        let is_alone = self.evidence.ranker.sequences.is_none() && self.recent.is_none();
+        let is_alone = !self.evidence.ranker.has_times && self.recent.is_none();
         for interest in self.lasting.into_iter().chain(&self.recent) {
             let mut best = TopN::new(if is_alone {
                 nominations.depth * 4 / 3
@@ -75,7 +81,7 @@ impl Source for InterestSource<'_> {
         }
     }
 
-    fn describe(&self, item: Item, features: &mut [f32]) {
+    fn describe(&self, item: Item, row: &mut [f32]) {
         let Evidence {
             dataset,
             ranker,
@@ -92,9 +98,9 @@ impl Source for InterestSource<'_> {
                 WORDS_PEOPLE / (WORDS_PEOPLE + people as f32)
             };
         }
-        let row = ranker.space.row(item.key);
+        let factors_row = ranker.space.row(item.key);
         let value = |interest: &Interest| {
-            let own = row.map_or(0.0, |row| ranker.space.interest(interest, row));
+            let own = factors_row.map_or(0.0, |row| ranker.space.interest(interest, row));
             match words {
                 Some(words) if words_share > 0.0 => {
                     own + words_share * words.interest(item, interest)
@@ -108,11 +114,12 @@ impl Source for InterestSource<'_> {
         } else {
             lasting
         };
-        features.copy_from_slice(&[
-            squash(lasting, FLOOR),
-            lasting.clamp(-1.0, 2.0),
-            squash(recent, FLOOR),
-        ]);
+        Features {
+            lasting: squash(lasting, FLOOR),
+            lasting_linear: lasting.clamp(-1.0, 2.0),
+            recent: squash(recent, FLOOR),
+        }
+        .write_to(row);
     }
 
     fn credit(&self, item: Item, credits: &mut [f32]) {

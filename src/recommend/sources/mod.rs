@@ -1,43 +1,58 @@
 //! The cheap signals that a list is blended from. Each names some candidates, and describes all of them.
 //!
-//! To add one, write its file and append it to [`SOURCES`]. Stored networks know features by their place, so
-//! features are never removed or moved, and a new one goes at the very end.
+//! A source is one module and one line in [`SOURCES`]. The module declares its features by name, and a
+//! [`source::SourceDefinition`]. One that needs training also implements [`trainable::Trainable`] for its model, which
+//! is then trained, stored and loaded with the rest. `companions` is a short example of all of that.
 
-mod companions;
+// What the sources are built from.
 mod evidence;
+mod features;
+mod list;
+mod source;
+mod trainable;
+mod vocabulary;
+mod word_profile;
+
+// The sources.
+mod companions;
 mod interest;
 mod neighbours;
 mod ratings;
 mod repeats;
 mod sequences;
-mod source;
 mod trends;
 mod types;
 mod user;
-mod word_profile;
 mod words;
 
+#[cfg(test)]
+pub(super) mod toy;
+
+use std::sync::LazyLock;
+
+#[cfg(test)]
+pub use companions::Companions;
 pub use evidence::Evidence;
-pub use source::{Feature, Nominations, Source, SourceDefinition};
+pub use features::Feature;
+pub use list::SourceList;
+pub use sequences::Sequences;
+pub use source::{Nominations, Source};
+pub use trainable::TrainingData;
+pub use vocabulary::Vocabulary;
 pub use word_profile::WordProfile;
 
-pub const SOURCES: [SourceDefinition; 10] = [
-    trends::DEFINITION,
-    user::DEFINITION,
-    interest::DEFINITION,
-    sequences::DEFINITION,
-    neighbours::DEFINITION,
-    words::DEFINITION,
-    ratings::DEFINITION,
-    types::DEFINITION,
-    repeats::DEFINITION,
-    companions::DEFINITION,
-];
-
-pub fn features() -> impl Iterator<Item = &'static Feature> {
-    SOURCES.iter().flat_map(|kind| kind.features)
-}
-
-pub fn feature_count() -> usize {
-    SOURCES.iter().map(|kind| kind.features.len()).sum()
-}
+/// Every source. Stored networks know features by name, so the order is free.
+pub static SOURCES: LazyLock<SourceList> = LazyLock::new(|| {
+    SourceList::new(vec![
+        trends::DEFINITION,
+        user::DEFINITION,
+        interest::DEFINITION,
+        sequences::DEFINITION,
+        neighbours::DEFINITION,
+        words::DEFINITION,
+        ratings::DEFINITION,
+        types::DEFINITION,
+        repeats::DEFINITION,
+        companions::DEFINITION,
+    ])
+});

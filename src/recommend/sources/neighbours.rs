@@ -3,20 +3,27 @@
 use hashbrown::HashMap;
 
 use super::evidence::Evidence;
-use super::source::{Nominations, Source, SourceDefinition, squash, weighing};
+use super::features::{declare_features, squash};
+use super::sequences::Sequences;
+use super::source::{Nominations, Source, SourceDefinition};
 use crate::data::{History, Item, ItemKey, Second, UserKey};
 use crate::recommend::like_minded::{Stance, visit_around};
 
+declare_features! {
+    source: "neighbours";
+    /// The share of the votes that came just after the shared item.
+    after: with_times 0.25, without_times 0.0;
+    /// The share that came just before it, or with it.
+    before: with_times 0.1, without_times 0.0;
+    /// The share that came anywhere near it, among the most recent people.
+    near: with_times 0.25, without_times 0.0;
+    /// How many turned the item down, relative to all approving votes.
+    against: with_times -0.1, without_times 0.0;
+}
+
 pub const DEFINITION: SourceDefinition = SourceDefinition {
-    features: &[
-        // Just after the shared item, and just before it or with it.
-        weighing(0.25, 0.0),
-        weighing(0.1, 0.0),
-        // Anywhere near it, among the most recent people.
-        weighing(0.25, 0.0),
-        // Turned down by any of them.
-        weighing(-0.1, 0.0),
-    ],
+    features: Features::ALL,
+    training: None,
     consult,
 };
 
@@ -28,28 +35,44 @@ const FLOOR: f32 = 1e-3;
 #[derive(Clone, Copy)]
 struct Neighbour {
     user: UserKey,
-    /// By the last few picks, whenever they were shared; and by more picks, shared very lately.
-    likeness: [f32; 2],
-    /// The newest of the user's picks that they share, by its place, and when they chose it.
-    anchor: (usize, Second),
+    /// Their likeness to the user by the last few picks, whenever those were shared.
+    close_likeness: f32,
+    /// Their likeness by more of the picks, if those were shared very lately.
+    wide_likeness: f32,
+    /// The place of the newest of the user's picks that they share.
+    shared_pick: usize,
+    /// When they chose that item.
+    shared_at: Second,
 }
 
+/// Sums of approving votes, by where the item stood relative to the shared one.
+#[derive(Clone, Copy, Default)]
+struct Approval {
+    after: f32,
+    before: f32,
+    near: f32,
+}
+
+/// The neighbours' votes on one item.
 #[derive(Clone, Copy)]
 struct Votes {
-    scores: [f32; 4],
+    approval: Approval,
+    against: f32,
     /// Each person votes once.
     last_voter: UserKey,
-    /// The strongest vote, and the place of the pick that it came by.
-    strongest: (f32, usize),
+    strongest_vote: f32,
+    /// The place of the user's pick through which the strongest vote came.
+    strongest_pick: usize,
 }
 
 struct NeighbourSource {
     votes: HashMap<ItemKey, Votes>,
-    totals: [f32; 4],
+    /// The sums over all items, which start just above zero since they are divided by.
+    total: Approval,
 }
 
 fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
-    let span = evidence.ranker.sequences.as_ref()?.span;
+    let span = evidence.ranker.sources.get::<Sequences>()?.span;
     let neighbours = closest(
         find_neighbours(evidence, span as f32),
         evidence.limits.neighbours,
@@ -59,7 +82,11 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
     }
     let mut source = NeighbourSource {
         votes: HashMap::with_capacity(8 * neighbours.len()),
-        totals: [1e-20; 4],
+        total: Approval {
+            after: 1e-20,
+            before: 1e-20,
+            near: 1e-20,
+        },
     };
     // Each history lies somewhere else in memory. Short loops let the processor fetch many at once.
     let histories: Vec<History> = neighbours
@@ -73,12 +100,10 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
     for ((mut neighbour, history), length) in neighbours.into_iter().zip(histories).zip(lengths) {
         // Somebody who does everything says little by doing any one thing.
         let busyness = (length as f32).sqrt();
-        neighbour.likeness = neighbour.likeness.map(|likeness| likeness / busyness);
+        neighbour.close_likeness /= busyness;
+        neighbour.wide_likeness /= busyness;
         source.count_votes(evidence, neighbour, history);
     }
-    // Each is a share of its own kind of vote, but the last of all approving ones.
-    let [after, before, wide, _] = source.totals;
-    source.totals = [after + before, after + before, wide, wide];
     Some(Box::new(source))
 }
 
@@ -92,7 +117,7 @@ fn find_neighbours(evidence: &Evidence, span: f32) -> Vec<Neighbour> {
         .chain(std::iter::repeat(0.0));
     let weights = recent.zip(profile.weights(0.82, PICKS));
     let now = dataset.now();
-    let rates = [3.0, 100.0].map(|parts| parts / span.max(3600.0));
+    let [slow_fading, fast_fading] = [3.0, 100.0].map(|parts| parts / span.max(3600.0));
     let mut neighbours: Vec<Neighbour> = Vec::new();
     let mut places: HashMap<UserKey, u32> =
         HashMap::with_capacity(128 * profile.picks.len().min(PICKS));
@@ -105,13 +130,15 @@ fn find_neighbours(evidence: &Evidence, span: f32) -> Vec<Neighbour> {
             if at == neighbours.len() {
                 neighbours.push(Neighbour {
                     user: visit.user,
-                    likeness: [0.0; 2],
-                    anchor: (place, visit.time),
+                    close_likeness: 0.0,
+                    wide_likeness: 0.0,
+                    shared_pick: place,
+                    shared_at: visit.time,
                 });
             }
             let age = now.saturating_sub(visit.time) as f32;
-            neighbours[at].likeness[0] += recent / (1.0 + age * rates[0]).powi(2);
-            neighbours[at].likeness[1] += lasting / (1.0 + age * rates[1]).powi(2);
+            neighbours[at].close_likeness += recent / (1.0 + age * slow_fading).powi(2);
+            neighbours[at].wide_likeness += lasting / (1.0 + age * fast_fading).powi(2);
         }
     }
     neighbours.retain(|neighbour| Some(neighbour.user) != profile.user);
@@ -121,13 +148,15 @@ fn find_neighbours(evidence: &Evidence, span: f32) -> Vec<Neighbour> {
 /// The `count` likest by either measure, in order of key.
 fn closest(mut neighbours: Vec<Neighbour>, count: usize) -> Vec<Neighbour> {
     if neighbours.len() > 2 * count {
-        for measure in 0..2 {
+        let measures: [fn(&Neighbour) -> f32; 2] =
+            [|one| one.close_likeness, |one| one.wide_likeness];
+        for (round, likeness) in measures.into_iter().enumerate() {
             let order = |a: &Neighbour, b: &Neighbour| {
-                b.likeness[measure]
-                    .total_cmp(&a.likeness[measure])
+                likeness(b)
+                    .total_cmp(&likeness(a))
                     .then(b.user.cmp(&a.user))
             };
-            neighbours[measure * count..].select_nth_unstable_by(count, order);
+            neighbours[round * count..].select_nth_unstable_by(count, order);
         }
         neighbours.truncate(2 * count);
     }
@@ -139,41 +168,49 @@ impl NeighbourSource {
     fn count_votes(&mut self, evidence: &Evidence, neighbour: Neighbour, history: History) {
         let Neighbour {
             user,
-            likeness: [close, wide],
-            anchor,
+            close_likeness,
+            wide_likeness,
+            shared_pick,
+            shared_at,
         } = neighbour;
-        let shared = evidence.profile.picks[anchor.0].item;
+        let shared = evidence.profile.picks[shared_pick].item;
         visit_around(
             evidence.dataset,
             Some(evidence.ranker),
             history,
-            anchor.1,
+            shared_at,
             evidence.limits.reach,
             |item, steps, stance| {
                 if item == shared {
                     return;
                 }
                 let fresh = Votes {
-                    scores: [0.0; 4],
+                    approval: Approval::default(),
+                    against: 0.0,
                     last_voter: UserKey::MAX,
-                    strongest: (0.0, 0),
+                    strongest_vote: 0.0,
+                    strongest_pick: 0,
                 };
                 let votes = self.votes.entry(item).or_insert(fresh);
                 let distance = steps.unsigned_abs().max(1) as f32;
-                let wide = wide / (1.0 + 0.1 * distance);
+                let wide = wide_likeness / (1.0 + 0.1 * distance);
                 match stance {
-                    Stance::Against => votes.scores[3] += wide,
+                    Stance::Against => votes.against += wide,
                     Stance::For(_) if votes.last_voter == user => {}
                     Stance::For(strength) => {
                         votes.last_voter = user;
-                        let close = strength * close / (distance * distance.sqrt());
-                        let side = usize::from(steps <= 0);
-                        votes.scores[side] += close;
-                        self.totals[side] += close;
-                        votes.scores[2] += strength * wide;
-                        self.totals[2] += strength * wide;
-                        if close + wide > votes.strongest.0 {
-                            votes.strongest = (close + wide, anchor.0);
+                        let close = strength * close_likeness / (distance * distance.sqrt());
+                        for sums in [&mut votes.approval, &mut self.total] {
+                            if steps > 0 {
+                                sums.after += close;
+                            } else {
+                                sums.before += close;
+                            }
+                            sums.near += strength * wide;
+                        }
+                        if close + wide > votes.strongest_vote {
+                            votes.strongest_vote = close + wide;
+                            votes.strongest_pick = shared_pick;
                         }
                     }
                 }
@@ -187,21 +224,25 @@ impl Source for NeighbourSource {
         nominations.best_of(
             self.votes
                 .iter()
-                .map(|(&item, votes)| (item, votes.scores[0] + 0.5 * votes.scores[1])),
+                .map(|(&item, votes)| (item, votes.approval.after + 0.5 * votes.approval.before)),
         );
         nominations.best_of(
             self.votes
                 .iter()
-                .map(|(&item, votes)| (item, votes.scores[2])),
+                .map(|(&item, votes)| (item, votes.approval.near)),
         );
     }
 
-    fn describe(&self, item: Item, features: &mut [f32]) {
+    fn describe(&self, item: Item, row: &mut [f32]) {
         if let Some(votes) = self.votes.get(&item.key) {
-            for ((feature, score), total) in features.iter_mut().zip(votes.scores).zip(self.totals)
-            {
-                *feature = squash(score / total, FLOOR);
+            let close_total = self.total.after + self.total.before;
+            Features {
+                after: squash(votes.approval.after / close_total, FLOOR),
+                before: squash(votes.approval.before / close_total, FLOOR),
+                near: squash(votes.approval.near / self.total.near, FLOOR),
+                against: squash(votes.against / self.total.near, FLOOR),
             }
+            .write_to(row);
         }
     }
 
@@ -209,11 +250,12 @@ impl Source for NeighbourSource {
         if let Some(votes) = self
             .votes
             .get(&item.key)
-            .filter(|votes| votes.strongest.0 > 0.0)
+            .filter(|votes| votes.strongest_vote > 0.0)
         {
-            let share = (votes.scores[0] + votes.scores[1]) / self.totals[0]
-                + votes.scores[2] / self.totals[2];
-            credits[votes.strongest.1] += 0.5 * share / (share + 0.05);
+            let share = (votes.approval.after + votes.approval.before)
+                / (self.total.after + self.total.before)
+                + votes.approval.near / self.total.near;
+            credits[votes.strongest_pick] += 0.5 * share / (share + 0.05);
         }
     }
 }

@@ -1,15 +1,24 @@
 //! The predicted rating, which tells a pick that will be liked from one that will not.
 
 use super::evidence::Evidence;
-use super::source::{Source, SourceDefinition, weighing};
+use super::features::declare_features;
+use super::source::{Source, SourceDefinition};
 use crate::data::Item;
 use crate::kernels::quick_ln;
 use crate::model::Grading;
 use crate::recommend::estimate::{Estimator, mean_offset};
 
+declare_features! {
+    source: "ratings";
+    /// The logarithm of the chance that this user likes the item.
+    chance_liked: with_times 0.6, without_times 0.6;
+    /// How far its live mean rating is above that of all items.
+    mean: with_times 0.3, without_times 0.1;
+}
+
 pub const DEFINITION: SourceDefinition = SourceDefinition {
-    // The logarithm of the chance that this user likes it; and its live mean rating, for everybody.
-    features: &[weighing(0.6, 0.6), weighing(0.3, 0.1)],
+    features: Features::ALL,
+    training: None,
     consult,
 };
 
@@ -29,10 +38,12 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
 }
 
 impl Source for RatingSource<'_> {
-    fn describe(&self, item: Item, features: &mut [f32]) {
+    fn describe(&self, item: Item, row: &mut [f32]) {
         let chance = self.grading.chance(self.estimator.rating(Some(item)));
-        features[0] = quick_ln(chance.max(1e-3) as f32);
-        features[1] =
-            (mean_offset(item, self.mean) / self.grading.deviation).clamp(-3.0, 3.0) as f32;
+        Features {
+            chance_liked: quick_ln(chance.max(1e-3) as f32),
+            mean: (mean_offset(item, self.mean) / self.grading.deviation).clamp(-3.0, 3.0) as f32,
+        }
+        .write_to(row);
     }
 }

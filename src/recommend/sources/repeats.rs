@@ -3,27 +3,35 @@
 use hashbrown::HashMap;
 
 use super::evidence::Evidence;
-use super::source::{Nominations, Source, SourceDefinition, squash, weighing};
+use super::features::{declare_features, squash};
+use super::source::{Nominations, Source, SourceDefinition};
 use crate::data::{Item, ItemKey, Second};
 use crate::recommend::profile::Profile;
 
+declare_features! {
+    source: "repeats";
+    /// Whether the user has had the item.
+    had: with_times 1.0, without_times 1.0;
+    /// At how many moments they had it, fading over their last few moments.
+    recent_count: with_times 0.3, without_times 0.3;
+    /// The same, fading over a month.
+    month_count: with_times 0.3, without_times 0.3;
+    /// How many times they came back to it.
+    count: with_times 0.6, without_times 0.6;
+    /// How long ago they last had it.
+    time_since: with_times 0.0, without_times 0.0;
+    /// How many of their own moments ago that was.
+    moments_since: with_times -0.1, without_times -0.1;
+    /// How many of their events for it were of each of the four commonest types.
+    first_type_count: with_times 0.0, without_times 0.0;
+    second_type_count: with_times 0.0, without_times 0.0;
+    third_type_count: with_times 0.0, without_times 0.0;
+    fourth_type_count: with_times 0.0, without_times 0.0;
+}
+
 pub const DEFINITION: SourceDefinition = SourceDefinition {
-    features: &[
-        // Whether the user has had it.
-        weighing(1.0, 1.0),
-        // At how many moments, fading over the user's last few moments, over a month, and not at all.
-        weighing(0.3, 0.3),
-        weighing(0.3, 0.3),
-        weighing(0.6, 0.6),
-        // How long ago they last had it: by the clock, and in their own moments since.
-        weighing(0.0, 0.0),
-        weighing(-0.1, -0.1),
-        // How many of the events were of each of the four commonest types.
-        weighing(0.0, 0.0),
-        weighing(0.0, 0.0),
-        weighing(0.0, 0.0),
-        weighing(0.0, 0.0),
-    ],
+    features: Features::ALL,
+    training: None,
     consult,
 };
 
@@ -31,11 +39,18 @@ const EVENTS_READ: usize = 1500;
 const MONTH: f32 = 30.0 * 86_400.0;
 const TYPES: usize = 4;
 
+/// What the user's events say about one item. A moment is a time at which the user did anything.
 struct Had {
-    counts: [f32; 3],
+    /// At how many moments they had it: fading over their last few moments, fading over a month, and not fading.
+    recent_count: f32,
+    month_count: f32,
+    count: f32,
     newest: Second,
-    /// Counted back from the user's newest: the moments of the item's newest event, and of the last one read.
-    moments: (u32, u32),
+    /// The moment of the item's newest event, counted back from the user's newest.
+    moments_since: u32,
+    /// The moment that was counted last, so that several events of one moment count once.
+    counted_moment: Option<u32>,
+    /// How many events were of each of the commonest types.
     by_type: [f32; TYPES],
 }
 
@@ -70,25 +85,28 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
             moment_time = event.time;
         }
         let first = Had {
-            counts: [0.0; 3],
+            recent_count: 0.0,
+            month_count: 0.0,
+            count: 0.0,
             newest: event.time.second(),
-            moments: (moment, u32::MAX),
+            moments_since: moment,
+            counted_moment: None,
             by_type: [0.0; TYPES],
         };
         let item = had.entry(event.item).or_insert(first);
-        if item.moments.1 != moment {
-            item.moments.1 = moment;
+        if item.counted_moment != Some(moment) {
+            item.counted_moment = Some(moment);
             let months = (newest.second() - event.time.second()) as f32 / MONTH;
-            item.counts[0] += 1.0 / (1.0 + moment as f32 / 3.0).powi(2);
-            item.counts[1] += 1.0 / (1.0 + months).powi(2);
-            item.counts[2] += 1.0;
+            item.recent_count += 1.0 / (1.0 + moment as f32 / 3.0).powi(2);
+            item.month_count += 1.0 / (1.0 + months).powi(2);
+            item.count += 1.0;
         }
         if let Some(place) = ranker
             .types
-            .0
+            .keys
             .iter()
             .take(TYPES)
-            .position(|kind| kind.0 == event.kind)
+            .position(|&kind| kind == event.kind)
         {
             item.by_type[place] += 1.0;
         }
@@ -102,28 +120,43 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
 
 impl Source for RepeatSource<'_> {
     fn nominate(&self, nominations: &mut Nominations) {
-        for count in 0..3 {
+        let counts: [fn(&Had) -> f32; 3] = [
+            |had| had.recent_count,
+            |had| had.month_count,
+            |had| had.count,
+        ];
+        for count in counts {
             nominations.best_of(
                 self.had
                     .iter()
-                    .map(|(&item, had)| (item, had.counts[count] + 0.01 * had.counts[0])),
+                    .map(|(&item, had)| (item, count(had) + 0.01 * had.recent_count)),
             );
         }
     }
 
-    fn describe(&self, item: Item, features: &mut [f32]) {
+    fn describe(&self, item: Item, row: &mut [f32]) {
         let Some(had) = self.had.get(&item.key) else {
             return;
         };
-        features[..6].copy_from_slice(&[
-            1.0,
-            squash(had.counts[0], 0.1),
-            squash(had.counts[1], 0.1),
-            squash(had.counts[2] - 1.0, 1.0),
-            squash(self.now.saturating_sub(had.newest) as f32, 3600.0),
-            squash(had.moments.0 as f32, 1.0),
-        ]);
-        features[6..].copy_from_slice(&had.by_type.map(|count| squash(count, 1.0)));
+        let [
+            first_type_count,
+            second_type_count,
+            third_type_count,
+            fourth_type_count,
+        ] = had.by_type.map(|count| squash(count, 1.0));
+        Features {
+            had: 1.0,
+            recent_count: squash(had.recent_count, 0.1),
+            month_count: squash(had.month_count, 0.1),
+            count: squash(had.count - 1.0, 1.0),
+            time_since: squash(self.now.saturating_sub(had.newest) as f32, 3600.0),
+            moments_since: squash(had.moments_since as f32, 1.0),
+            first_type_count,
+            second_type_count,
+            third_type_count,
+            fourth_type_count,
+        }
+        .write_to(row);
     }
 
     fn credit(&self, item: Item, credits: &mut [f32]) {

@@ -1,46 +1,34 @@
-//! What a source is.
+//! What a source is: how it is defined, and what it does for one list.
 
 use super::evidence::Evidence;
+use super::features::Feature;
+use super::trainable::SourceTraining;
 use crate::data::{Item, ItemKey};
-use crate::kernels::{TopN, quick_ln};
+use crate::kernels::TopN;
 use crate::recommend::filter::Filter;
 
-/// A number that describes a candidate, by its weights in the built-in blends. Fitting starts from those.
-#[derive(Debug, Clone, Copy)]
-pub struct Feature {
-    pub with_times: f32,
-    pub without_times: f32,
-}
-
-pub const fn weighing(with_times: f32, without_times: f32) -> Feature {
-    Feature {
-        with_times,
-        without_times,
-    }
-}
-
+/// Prepares a source for one list. It gives `None` where the source has nothing to say, which leaves its features at zero.
 pub type Consult = for<'e> fn(&'e Evidence<'e, 'e>) -> Option<Box<dyn Source + 'e>>;
 
+/// All that the rest of the program knows about a source.
+#[derive(Clone, Copy)]
 pub struct SourceDefinition {
     pub features: &'static [Feature],
-    /// `None` where the source has nothing to say, which leaves its features at zero.
+    /// `None` for a source that has no model of its own.
+    pub training: Option<SourceTraining>,
     pub consult: Consult,
 }
 
+/// A source that has been prepared for one list.
 pub trait Source {
+    /// Names the items that it would like to see in the list.
     fn nominate(&self, _nominations: &mut Nominations) {}
 
-    /// Writes the item's features, which start as zeros.
-    fn describe(&self, item: Item, features: &mut [f32]);
+    /// Writes the item's features to the source's part of its row, which starts as zeros.
+    fn describe(&self, item: Item, row: &mut [f32]);
 
     /// Adds to each pick's credit how much it speaks for the item: about 1 in all where the case is strong.
     fn credit(&self, _item: Item, _credits: &mut [f32]) {}
-}
-
-/// Zero for a score of zero, and logarithmic well above `floor`.
-#[inline(always)]
-pub fn squash(score: f32, floor: f32) -> f32 {
-    quick_ln(1.0 + score.max(0.0) / floor)
 }
 
 /// The candidates that the sources have named so far.

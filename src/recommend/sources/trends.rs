@@ -1,30 +1,31 @@
 //! What people choose now, at horizons from an hour to ever. Live.
 
-use super::source::{Nominations, Source, SourceDefinition, squash, weighing};
-use crate::data::{Dataset, HORIZONS, Horizon, Item};
+use super::evidence::Evidence;
+use super::features::{declare_features, squash};
+use super::source::{Nominations, Source, SourceDefinition};
+use crate::data::{Dataset, Horizon, Item};
 use crate::recommend::trending::Trending;
 
+declare_features! {
+    source: "trends";
+    /// The item's share of the people who chose anything, at each horizon.
+    share_hour: with_times 0.25, without_times 0.0;
+    share_six_hours: with_times 0.1, without_times 0.0;
+    share_day: with_times 0.1, without_times 0.0;
+    share_week: with_times 0.1, without_times 0.0;
+    share_month: with_times 0.1, without_times 0.0;
+    share_year: with_times 0.0, without_times 0.0;
+    share_ever: with_times -0.2, without_times 0.0;
+    /// How many people have ever chosen it.
+    people: with_times 0.0, without_times 0.0;
+    /// How long ago the last of them did.
+    idle_time: with_times 0.0, without_times 0.0;
+}
+
 pub const DEFINITION: SourceDefinition = SourceDefinition {
-    features: &[
-        // The item's share at each horizon.
-        weighing(0.25, 0.0),
-        weighing(0.1, 0.0),
-        weighing(0.1, 0.0),
-        weighing(0.1, 0.0),
-        weighing(0.1, 0.0),
-        weighing(0.0, 0.0),
-        weighing(-0.2, 0.0),
-        // How many have ever chosen it, and how long ago the last one did.
-        weighing(0.0, 0.0),
-        weighing(0.0, 0.0),
-    ],
-    consult: |evidence| {
-        Some(Box::new(TrendSource {
-            dataset: evidence.dataset,
-            trending: &evidence.trending,
-            is_minor: evidence.ranker.sequences.is_none() && evidence.interest.is_some(),
-        }))
-    },
+    features: Features::ALL,
+    training: None,
+    consult,
 };
 
 const NOMINATING: [Horizon; 5] = [
@@ -43,6 +44,14 @@ struct TrendSource<'e> {
     trending: &'e Trending<'e>,
     /// Without times there are no trends, and the user's interest already leans to what is popular.
     is_minor: bool,
+}
+
+fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
+    Some(Box::new(TrendSource {
+        dataset: evidence.dataset,
+        trending: &evidence.trending,
+        is_minor: !evidence.ranker.has_times && evidence.interest.is_some(),
+    }))
 }
 
 impl Source for TrendSource<'_> {
@@ -84,17 +93,31 @@ impl Source for TrendSource<'_> {
         }
     }
 
-    fn describe(&self, item: Item, features: &mut [f32]) {
+    fn describe(&self, item: Item, row: &mut [f32]) {
         let counts = self.trending.trends.counts(item.key);
-        for (feature, share) in features.iter_mut().zip(self.trending.shares_of(counts)) {
-            *feature = squash(share as f32, 1e-5);
-        }
-        features[HORIZONS] = squash(counts[HORIZONS - 1] as f32, 1.0);
+        let shares = self
+            .trending
+            .shares_of(counts)
+            .map(|share| squash(share as f32, 1e-5));
+        let share = |horizon: Horizon| shares[horizon as usize];
         // Measured from before the last few people, so that one fresh event after a gap does not stand out.
+        let mut idle_time = 0.0;
         if let Some(lately) = self.trending.crowd_time
             && let Some(last) = self.dataset.latest_people(item.key).last()
         {
-            features[HORIZONS + 1] = squash(lately.saturating_sub(last.time) as f32, 600.0);
+            idle_time = squash(lately.saturating_sub(last.time) as f32, 600.0);
         }
+        Features {
+            share_hour: share(Horizon::Hour),
+            share_six_hours: share(Horizon::SixHours),
+            share_day: share(Horizon::Day),
+            share_week: share(Horizon::Week),
+            share_month: share(Horizon::Month),
+            share_year: share(Horizon::Year),
+            share_ever: share(Horizon::Ever),
+            people: squash(counts[Horizon::Ever as usize] as f32, 1.0),
+            idle_time,
+        }
+        .write_to(row);
     }
 }

@@ -1,16 +1,23 @@
 //! What becomes of an item once it is seen: how many go further with it, and how many dismiss it. Live.
 
 use super::evidence::Evidence;
-use super::source::{Source, SourceDefinition, squash, weighing};
+use super::features::{declare_features, squash};
+use super::source::{Source, SourceDefinition};
 use crate::data::{Item, Trends};
 
+declare_features! {
+    source: "types";
+    /// The share of the item's people with an event of the second commonest type.
+    second_share: with_times 0.05, without_times 0.05;
+    /// The same for the third commonest type.
+    third_share: with_times 0.05, without_times 0.05;
+    /// The same for the negative types.
+    dismissed_share: with_times -1.0, without_times -1.0;
+}
+
 pub const DEFINITION: SourceDefinition = SourceDefinition {
-    // The share of its people with an event of the second commonest type, and of the third; and the dismissals.
-    features: &[
-        weighing(0.05, 0.05),
-        weighing(0.05, 0.05),
-        weighing(-1.0, -1.0),
-    ],
+    features: Features::ALL,
+    training: None,
     consult,
 };
 
@@ -20,47 +27,49 @@ const MOST_NEGATIVE_TYPES: usize = 4;
 
 struct TypeSource<'e> {
     all: &'e Trends,
-    further: [Option<&'e Trends>; 2],
+    /// Of the second commonest type, and of the third.
+    second: Option<&'e Trends>,
+    third: Option<&'e Trends>,
     negative: Vec<&'e Trends>,
 }
 
 fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
     let dataset = evidence.dataset;
-    let further = [1, 2].map(|place| {
-        Some(
-            &dataset
-                .event_type(evidence.ranker.types.0.get(place)?.0)?
-                .trends,
-        )
-    });
+    let trends_of_commonest = |place: usize| {
+        let key = *evidence.ranker.types.keys.get(place)?;
+        Some(&dataset.event_type(key)?.trends)
+    };
+    let (second, third) = (trends_of_commonest(1), trends_of_commonest(2));
     let negative = dataset
         .types()
         .iter()
         .filter(|kind| kind.is_negative)
         .take(MOST_NEGATIVE_TYPES);
     let negative: Vec<&Trends> = negative.map(|kind| &kind.trends).collect();
-    (further[0].is_some() || !negative.is_empty()).then(|| {
+    (second.is_some() || !negative.is_empty()).then(|| {
         Box::new(TypeSource {
             all: dataset.trends(),
-            further,
+            second,
+            third,
             negative,
         }) as _
     })
 }
 
 impl Source for TypeSource<'_> {
-    fn describe(&self, item: Item, features: &mut [f32]) {
+    fn describe(&self, item: Item, row: &mut [f32]) {
         let people = self.all.people(item.key) as f32 + DAMPING;
-        for (feature, trends) in features.iter_mut().zip(self.further) {
-            *feature = trends.map_or(0.0, |trends| {
-                squash(trends.people(item.key) as f32 / people, 0.05)
-            });
-        }
+        let share = |trends: &Trends| squash(trends.people(item.key) as f32 / people, 0.05);
         let dismissals: u32 = self
             .negative
             .iter()
             .map(|trends| trends.people(item.key))
             .sum();
-        features[2] = squash(dismissals as f32 / people, 0.5);
+        Features {
+            second_share: self.second.map_or(0.0, share),
+            third_share: self.third.map_or(0.0, share),
+            dismissed_share: squash(dismissals as f32 / people, 0.5),
+        }
+        .write_to(row);
     }
 }

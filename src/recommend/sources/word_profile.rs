@@ -2,9 +2,10 @@
 
 use hashbrown::HashMap;
 
+use super::vocabulary::Vocabulary;
 use crate::data::{Item, Term, is_tag};
 use crate::kernels::{dot, level, scan};
-use crate::model::{Interest, Vocabulary};
+use crate::model::Interest;
 
 /// Cosines, from 0 to 1.
 #[derive(Debug, Clone, Copy, Default)]

@@ -3,19 +3,27 @@
 use hashbrown::HashMap;
 
 use super::evidence::Evidence;
-use super::source::{Nominations, Source, SourceDefinition, squash, weighing};
+use super::features::{declare_features, squash};
+use super::source::{Nominations, Source, SourceDefinition};
+use super::trainable::SourceTraining;
+use super::vocabulary::Vocabulary;
 use super::word_profile::{WordMatch, WordProfile};
 use crate::data::{Item, ItemKey};
 
+declare_features! {
+    source: "words";
+    /// How well the item's words match those of the last few picks.
+    recent: with_times 0.4, without_times 0.1;
+    /// How well they match those of all picks.
+    lasting: with_times 0.3, without_times 0.2;
+    /// The same for tags alone.
+    tags: with_times 0.2, without_times 0.2;
+}
+
 pub const DEFINITION: SourceDefinition = SourceDefinition {
-    // The match with the last few picks, with all of them, and with their tags.
-    features: &[weighing(0.4, 0.1), weighing(0.3, 0.2), weighing(0.2, 0.2)],
-    consult: |evidence| {
-        Some(Box::new(WordSource {
-            evidence,
-            words: evidence.words.as_ref()?,
-        }))
-    },
+    features: Features::ALL,
+    training: Some(SourceTraining::of::<Vocabulary>()),
+    consult,
 };
 
 const NOMINATING_TERMS: usize = 12;
@@ -26,11 +34,20 @@ const CREDITED_PICKS: usize = 100;
 struct WordSource<'e> {
     evidence: &'e Evidence<'e, 'e>,
     words: &'e WordProfile<'e>,
+    vocabulary: Option<&'e Vocabulary>,
+}
+
+fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
+    Some(Box::new(WordSource {
+        evidence,
+        words: evidence.words.as_ref()?,
+        vocabulary: evidence.ranker.sources.get(),
+    }))
 }
 
 impl Source for WordSource<'_> {
     fn nominate(&self, nominations: &mut Nominations) {
-        let Some(vocabulary) = &self.evidence.ranker.vocabulary else {
+        let Some(vocabulary) = self.vocabulary else {
             return;
         };
         let mut scores: HashMap<ItemKey, f32> = HashMap::with_capacity(512);
@@ -42,37 +59,35 @@ impl Source for WordSource<'_> {
         nominations.best_of(scores.into_iter());
     }
 
-    fn describe(&self, item: Item, features: &mut [f32]) {
+    fn describe(&self, item: Item, row: &mut [f32]) {
         let Evidence {
             ranker, interest, ..
         } = self.evidence;
         let mut found = self.words.matches(item);
         // An item that the catalogue lacks must not lose by that, so its factors stand in for its words.
         if item.terms().is_empty()
-            && let Some((interest, row)) = interest.as_ref().zip(ranker.space.row(item.key))
+            && let Some((interest, factors_row)) = interest.as_ref().zip(ranker.space.row(item.key))
         {
-            let likeness = ranker.space.likeness(interest, row);
+            let likeness = ranker.space.likeness(interest, factors_row);
             found = WordMatch {
                 recent: likeness,
                 lasting: likeness,
                 tags: likeness,
             };
         }
-        features.copy_from_slice(
-            &[found.recent, found.lasting, found.tags].map(|cosine| squash(cosine, FLOOR)),
-        );
+        Features {
+            recent: squash(found.recent, FLOOR),
+            lasting: squash(found.lasting, FLOOR),
+            tags: squash(found.tags, FLOOR),
+        }
+        .write_to(row);
     }
 
     fn credit(&self, item: Item, credits: &mut [f32]) {
         let Evidence {
-            dataset,
-            ranker,
-            profile,
-            ..
+            dataset, profile, ..
         } = self.evidence;
-        let Some(own) =
-            WordProfile::new(ranker.vocabulary.as_deref(), [(item, [1.0; 2])].into_iter())
-        else {
+        let Some(own) = WordProfile::new(self.vocabulary, [(item, [1.0; 2])].into_iter()) else {
             return;
         };
         for (pick, credit) in profile.picks.iter().zip(credits).take(CREDITED_PICKS) {

@@ -10,7 +10,7 @@ use super::ndcg::ndcg_of_list;
 use super::significance::{leads, mean};
 use crate::data::{Dataset, Horizon, mix, stable_hash};
 use crate::model::{Blends, Network, Predictor, Ranker};
-use crate::recommend::{ListRequest, Recommender, built_in_blend};
+use crate::recommend::{ListRequest, Recommender, SOURCES};
 use crate::training::{Observer, TrainError};
 
 /// With fewer examples of a kind, the built-in weights stay.
@@ -292,7 +292,7 @@ impl Blending<'_> {
     }
 
     fn built_in(&self) -> &'static Network {
-        built_in_blend(self.ranker.sequences.is_some())
+        SOURCES.built_in_blend(self.ranker.has_times)
     }
 
     fn fit(&self, examples: &[&Example], effort: f32) -> Network {

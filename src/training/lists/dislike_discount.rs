@@ -49,7 +49,10 @@ mod tests {
             Example::descending(penalties)
         };
         let examples: Vec<Example> = (0..200).map(example).collect();
-        choose(&Vec::from_iter(&examples), &Network::linear(vec![1.0]))
+        choose(
+            &Vec::from_iter(&examples),
+            &Network::linear([("score", 1.0)]),
+        )
     }
 
     #[test]

@@ -4,7 +4,7 @@ use super::ndcg::ndcg;
 use crate::data::ItemKey;
 use crate::kernels::TopN;
 use crate::model::Network;
-use crate::recommend::{Choice, feature_count};
+use crate::recommend::Choice;
 
 /// One query's candidates, with each feature rounded to a byte so that thousands of examples fit in memory.
 pub struct Example {
@@ -23,7 +23,7 @@ impl Example {
     /// `relevant` must be sorted.
     pub fn new(choice: Choice, relevant: &[ItemKey]) -> Example {
         let candidates = choice.candidates;
-        let width = feature_count();
+        let width = candidates.width;
         let mut lowest = candidates
             .features
             .get(..width)
@@ -110,7 +110,7 @@ impl Example {
 
     /// NDCG@10 after `severity` times each candidate's dislike penalty is taken off its logit.
     pub fn ndcg_with_penalties(&self, network: &Network, severity: f32) -> f64 {
-        let mut logits = network.logits(&self.features(), self.steps.len());
+        let mut logits = network.logits(&self.features());
         for (logit, penalty) in logits.iter_mut().zip(&self.penalties) {
             *logit -= severity * penalty;
         }

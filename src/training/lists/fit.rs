@@ -160,7 +160,7 @@ pub fn fit(
         }
     }
     if weights.0.iter().all(|weight| weight.abs() < 1e6) {
-        in_raw_units(weights.split(), statistics)
+        in_raw_units(weights.split(), statistics, start.features.clone())
     } else {
         start.clone()
     }
@@ -219,7 +219,11 @@ fn add_gradient(weights: &Split, features: &[f32], is_relevant: &[bool], gradien
 }
 
 /// The same function of the features as they come.
-fn in_raw_units(weights: Split, statistics: FeatureStatistics) -> Network {
+fn in_raw_units(
+    weights: Split,
+    statistics: FeatureStatistics,
+    features: Vec<&'static str>,
+) -> Network {
     let mut bias = *weights.bias;
     for (at, hidden) in weights.hidden.iter_mut().enumerate() {
         weights.linear[at] /= statistics.scales[at];
@@ -229,6 +233,7 @@ fn in_raw_units(weights: Split, statistics: FeatureStatistics) -> Network {
         }
     }
     Network {
+        features,
         linear: weights.linear.to_vec(),
         lowest: statistics.lowest,
         highest: statistics.highest,

@@ -1,14 +1,17 @@
-//! Keeping the model behind lists through a small change, which its live sources follow by themselves.
+//! The incremental update of the model behind lists. After a small change of the data the model is kept as it is,
+//! since the live sources follow such a change by themselves.
 
-use super::run::{TrainedRanker, settled};
+use super::catalogue_marks;
+use super::run::TrainedRanker;
 use crate::data::Dataset;
 use crate::model::{Ranker, Summary, Trained};
 
 /// An item needs factors of its own once this many people have chosen it.
 const CAUGHT_ON: u32 = 5;
 
+/// Whether the ranker has a weight for every type of event, and factors for every item that needs them.
 pub fn still_fits(dataset: &Dataset, ranker: &Ranker) -> bool {
-    let is_weighed = |key| ranker.types.0.iter().any(|entry| entry.0 == key);
+    let is_weighed = |key| ranker.types.keys.contains(&key);
     let knows_types = (dataset.types().iter())
         .all(|kind| kind.is_negative || kind.events == 0 || is_weighed(kind.key));
     let mut unplaced = (dataset.items()).filter(|item| ranker.space.row(item.key).is_none());
@@ -21,7 +24,7 @@ pub fn still_fits(dataset: &Dataset, ranker: &Ranker) -> bool {
         })
 }
 
-/// Also copies the figures about lists into `summary`.
+/// The served ranker, with its catalogue marks moved on. It also copies the figures about lists into `summary`.
 pub fn keep(dataset: &Dataset, served: &Trained, summary: &mut Summary) -> Option<TrainedRanker> {
     let ranker = served.model.ranker.as_ref()?;
     let earlier = &served.model.summary;
@@ -33,7 +36,7 @@ pub fn keep(dataset: &Dataset, served: &Trained, summary: &mut Summary) -> Optio
     summary.type_weights = earlier.type_weights.clone();
     Some(TrainedRanker {
         ranker: Ranker {
-            settled: settled(dataset, Some(ranker)),
+            catalogue_marks: catalogue_marks::advance(dataset, Some(ranker)),
             ..ranker.clone()
         },
         checkpoint: served.checkpoints.interest.clone()?,

@@ -2,7 +2,7 @@
 
 mod als;
 mod blending;
-mod companions;
+mod catalogue_marks;
 mod dislike_discount;
 mod example;
 mod fit;
@@ -12,14 +12,12 @@ mod interest;
 mod mixed_scales;
 mod ndcg;
 mod run;
-mod sequences;
 mod significance;
 #[cfg(test)]
 mod tests;
 mod tuning;
 mod type_weights;
 mod validation;
-mod words;
 
 pub use blending::Setback;
 pub use holdout::Holdout;

@@ -1,7 +1,10 @@
 //! One training of the model behind lists.
 //!
-//! The sources are trained without some of the data, and the blends are fitted on queries about that part. The
-//! sources that serve are then those of all the data.
+//! The interest factors and the sources are first trained without the held-out data, and the blends are fitted on
+//! the holdout's queries. The factors and sources that serve are trained on all the data.
+//!
+//! The matrix of picks and the blend's examples are the largest things here, so they are never in memory together.
+//! Whatever needs the matrix is therefore trained before the blends are fitted, and all else after.
 
 use std::sync::Arc;
 
@@ -10,38 +13,38 @@ use hashbrown::HashSet;
 use super::blending::{Blended, Blending, FEWEST_EXAMPLES, ListQuality, Setback};
 use super::holdout::Holdout;
 use super::significance::{leads, mean};
-use super::tuning::Tuner;
 use super::validation::ValidationSet;
-use super::{als, companions, interest, mixed_scales, sequences, type_weights, words};
-use crate::data::Dataset;
+use super::{catalogue_marks, interest, mixed_scales, type_weights};
+use crate::data::{Dataset, Timestamp};
 use crate::learning::interactions::InteractionReader;
 use crate::learning::signals::{PickMatrix, Signals};
 use crate::model::{
-    Blends, Grading, InterestCheckpoint, Predictor, Ranker, Settled, Summary, Trained, TypeWeights,
+    Blends, InterestCheckpoint, ItemSpace, Predictor, Ranker, SourceModels, Summary, Trained,
+    Tuning,
 };
+use crate::recommend::{SOURCES, TrainingData};
 use crate::training::monitor::Monitor;
 use crate::training::{Options, TrainError};
 
 const QUERIES: usize = 6000;
 /// Standard errors by which personal lists must beat popularity. More than the usual 2, as they are the best of many trials.
 const POPULARITY_MARGIN: f64 = 2.5;
-/// Items count as new for one to two of these.
-const SETTLING_SECONDS: u32 = 7 * 86_400;
-/// Sweeps that show which types matter, before the factors are tuned.
-const TYPE_SWEEPS: usize = 4;
 /// Sweeps on all the data. Without times there is one more: lists then have little else to go by.
 const LAST_SWEEPS: usize = 2;
 
+/// What a training of the lists gives.
 pub struct TrainedRanker {
     pub ranker: Ranker,
     pub checkpoint: InterestCheckpoint,
+    /// `Some` if its lists are clearly worse than the served model's.
     pub setback: Option<Setback>,
 }
 
-/// Gives a rating model that has not seen the answers of a holdout, from the holdout's past if it has a cut.
+/// Gives a rating model that has not seen the held-out data. It gets the holdout's past, if that was cut by time.
 pub type HoldoutPredictor<'a> =
     &'a dyn Fn(Option<&Dataset>) -> Result<Option<Predictor>, TrainError>;
 
+/// What a training of the lists starts from.
 pub struct ListTraining<'a, 'b> {
     pub dataset: &'a Dataset,
     pub served: Option<&'a Trained>,
@@ -52,12 +55,42 @@ pub struct ListTraining<'a, 'b> {
     pub monitor: &'a mut Monitor<'b>,
 }
 
-impl ListTraining<'_, '_> {
-    /// Also writes the figures about lists into `summary`.
+/// How the data is divided.
+struct DataSplit {
+    /// The data before the cut. Without a cut it is all the data, and picks are held out by hash.
+    past: Dataset,
+    cut: Option<Timestamp>,
+    /// Data with times may still have too few recent queries to be cut.
+    has_times: bool,
+}
+
+/// What was trained from the matrix of the past.
+struct PastTraining {
+    /// It has not seen the held-out data, and has no blends yet.
+    ranker: Ranker,
+    checkpoint: InterestCheckpoint,
+    /// Of the interest factors alone, on their validation set.
+    quality: Option<ListQuality>,
+    /// `None` if there is too little data to hold any out.
+    holdout: Option<Holdout>,
+    /// The served model as it would be without the held-out data, if it can be compared with.
+    served: Option<Ranker>,
+    /// `Some` where the past is all the data, so that its matrix need not be built again.
+    final_parts: Option<MatrixParts>,
+}
+
+/// The parts of the final ranker that need the matrix of all picks.
+struct MatrixParts {
+    space: ItemSpace,
+    sources: SourceModels,
+}
+
+impl<'a> ListTraining<'a, '_> {
+    /// Trains the ranker, and writes the figures about lists into `summary`.
     pub fn run(mut self, summary: &mut Summary) -> Result<TrainedRanker, TrainError> {
         self.monitor.begin("ranker", 1.0);
         let dataset = self.dataset;
-        let replay = Holdout::by_time(dataset, QUERIES).filter(|holdout| {
+        let by_time = Holdout::by_time(dataset, QUERIES).filter(|holdout| {
             holdout
                 .queries
                 .iter()
@@ -65,26 +98,102 @@ impl ListTraining<'_, '_> {
                 .count()
                 >= FEWEST_EXAMPLES
         });
-        let has_times = replay.is_some() || has_times(dataset);
-        let cut = replay.as_ref().and_then(|holdout| holdout.cut);
-        let past = replay
-            .as_ref()
-            .map_or(dataset, |holdout| &holdout.past)
-            .clone();
-        // An earlier model that held out other data has seen some of this one's answers.
-        let served = self.served.and_then(|served| {
-            served
-                .model
-                .ranker
+        let split = DataSplit {
+            past: by_time
                 .as_ref()
-                .zip(served.checkpoints.interest.as_ref())
-        });
+                .map_or(dataset, |holdout| &holdout.past)
+                .clone(),
+            cut: by_time.as_ref().and_then(|holdout| holdout.cut),
+            has_times: by_time.is_some() || has_times(dataset),
+        };
+        let PastTraining {
+            mut ranker,
+            checkpoint,
+            mut quality,
+            holdout,
+            served,
+            final_parts,
+        } = self.train_on_past(&split, by_time)?;
+        let types = ranker.types.clone();
+        let reader = InteractionReader {
+            dataset,
+            grading: ranker.grading,
+            types: &types,
+        };
+        let final_parts = match final_parts {
+            Some(parts) => parts,
+            None => {
+                let matrix = PickMatrix::new(reader, u64::MAX);
+                self.train_matrix_parts(&split, reader, &matrix, &checkpoint, &ranker.tuning)?
+            }
+        };
+        self.monitor.advance(0.75);
+
+        let mut personal = quality.as_ref().is_none_or(beats_popularity);
+        let mut setback = None;
+        if let Some(holdout) = holdout {
+            let blended = self.fit_blends(&holdout, &ranker, served.as_ref())?;
+            personal |= beats_popularity(&blended.quality);
+            setback = blended.setback;
+            quality = Some(blended.quality);
+            // Blends that were fitted without times would ignore the sources that need them.
+            if ranker.has_times == split.has_times {
+                ranker.blends = blended.blends;
+            }
+        }
+        self.monitor.advance(0.95);
+
+        // The sources of the past are freed before the remaining ones are trained on all the data.
+        drop(served);
+        ranker.sources = final_parts.sources;
+        ranker.space = Arc::new(final_parts.space);
+        ranker.has_times = split.has_times;
+        ranker.personal = personal;
+        let data = TrainingData {
+            dataset,
+            has_times: split.has_times,
+            histories: Some(reader),
+            signals: None,
+            space: &ranker.space,
+            factor_count: ranker.tuning.width,
+        };
+        ranker
+            .sources
+            .append(SOURCES.train(&data, |source| !source.needs_signals));
+        self.monitor.check()?;
+        self.monitor.advance(1.0);
+
+        summary.replayed = split.cut.is_some();
+        summarise(dataset, &ranker, quality, summary);
+        Ok(TrainedRanker {
+            ranker,
+            checkpoint,
+            setback,
+        })
+    }
+
+    /// Trains all that needs the matrix of the past, which is freed on return.
+    fn train_on_past(
+        &mut self,
+        split: &DataSplit,
+        by_time: Option<Holdout>,
+    ) -> Result<PastTraining, TrainError> {
+        let DataSplit {
+            ref past,
+            cut,
+            has_times,
+        } = *split;
+        let served = self.served_ranker();
+        // An earlier model that held out other data has seen some of what this one holds out.
         let comparable = served.filter(|(_, checkpoint)| checkpoint.cut.is_some() == cut.is_some());
 
-        let grading = mixed_scales::grading(dataset);
-        let types = self.type_weights(&past, grading)?;
+        let grading = mixed_scales::grading(self.dataset);
+        let earlier_types = served
+            .filter(|_| self.is_refresh)
+            .map(|(ranker, _)| &ranker.types);
+        let types = type_weights::train(past, grading, earlier_types, self.options, self.monitor)?;
         let reader = InteractionReader {
-            dataset: &past,
+            dataset: past,
             grading,
             types: &types,
         };
@@ -104,115 +213,90 @@ impl ListTraining<'_, '_> {
             rows: interests.rows,
             cut,
         };
-        let mut quality = validation.as_ref().map(|validation| ListQuality {
+        let quality = validation.as_ref().map(|validation| ListQuality {
             own: interests.scores.at_10,
             popular: validation.score_popularity().at_10,
             trending: None,
         });
-        let mut personal = quality.as_ref().is_none_or(beats_popularity);
         self.monitor.advance(0.65);
 
-        let observer = self.monitor.observer;
-        let finish = |matrix: &PickMatrix, sweeps: usize| {
-            interest::finish(matrix, &checkpoint, &tuning, sweeps, observer)
+        let mut final_parts = None;
+        let space = if cut.is_some() {
+            interest::finish(&matrix, &checkpoint, &tuning, 1, self.monitor.observer)?
+        } else {
+            final_parts =
+                Some(self.train_matrix_parts(split, reader, &matrix, &checkpoint, &tuning)?);
+            interest::space_of(&matrix, &checkpoint, &tuning)
         };
-        // Without a cut this matrix has all the data. Its last sweeps come now, while no holdout takes memory.
-        let final_space = match cut {
-            Some(_) => None,
-            None => Some(finish(&matrix, LAST_SWEEPS + 1)?),
-        };
-        let space = match cut {
-            Some(_) => finish(&matrix, 1)?,
-            None => interest::space_of(&matrix, &checkpoint, &tuning),
-        };
-        let companions_of = |all: bool| {
-            let signals = (!has_times).then(|| Signals::new(&matrix, all))?;
-            companions::count(&signals).map(Arc::new)
-        };
-        let final_companions = companions_of(true);
-        let mut ranker = Ranker {
+        // Where the holdout is the future, the picks that were held out by hash are free to learn from.
+        let sources = SOURCES.train(
+            &TrainingData {
+                dataset: past,
+                has_times,
+                histories: cut.map(|_| reader),
+                signals: Some(&Signals::new(&matrix, cut.is_some())),
+                space: &space,
+                factor_count: tuning.width,
+            },
+            |_| true,
+        );
+        let ranker = Ranker {
             grading,
             types: types.clone(),
             tuning,
             tuned_on: interests.tuned_on,
             personal: true,
-            sequences: cut.map(|_| Arc::new(sequences::count(reader))),
-            companions: companions_of(false),
-            vocabulary: words::vocabulary(&past, &space, tuning.width).map(Arc::new),
+            has_times: cut.is_some(),
             space: Arc::new(space),
+            sources,
             blends: Blends::default(),
-            settled: settled(dataset, served.map(|served| served.0)),
+            catalogue_marks: catalogue_marks::advance(
+                self.dataset,
+                served.map(|(ranker, _)| ranker),
+            ),
         };
-
-        let holdout = replay.or_else(|| {
-            validation
-                .as_ref()
-                .map(|validation| Holdout::by_hash(dataset, validation))
-        });
-        let rival = comparable
+        let holdout =
+            by_time.or_else(|| Some(Holdout::by_hash(self.dataset, validation.as_ref()?)));
+        let served = comparable
             .filter(|(_, checkpoint)| holdout.is_some() && checkpoint.cut <= cut)
-            .map(|(served, checkpoint)| Ranker {
-                space: Arc::new(interest::space_of(&matrix, checkpoint, &served.tuning)),
-                sequences: ranker.sequences.clone(),
-                companions: ranker.companions.clone(),
-                blends: if served.sequences.is_some() == cut.is_some() {
-                    served.blends.clone()
-                } else {
-                    Blends::default()
-                },
-                ..served.clone()
+            .map(|(served, checkpoint)| {
+                without_held_out_data(served, checkpoint, &ranker, &matrix)
             });
-
-        // The matrix and the holdout's cases are the largest things here, so they never meet in memory.
-        drop(validation);
-        drop(matrix);
-        let reader = InteractionReader { dataset, ..reader };
-        let space = match final_space {
-            Some(space) => space,
-            None => finish(&PickMatrix::new(reader, u64::MAX), LAST_SWEEPS)?,
-        };
-        self.monitor.advance(0.75);
-
-        let mut setback = None;
-        if let Some(holdout) = holdout {
-            let blended = self.blend(&holdout, &ranker, rival.as_ref())?;
-            personal |= beats_popularity(&blended.quality);
-            setback = blended.setback;
-            quality = Some(blended.quality);
-            // What was fitted without times would ignore the sources that need them.
-            if has_times == cut.is_some() {
-                ranker.blends = blended.blends;
-            }
-        }
-        self.monitor.advance(0.95);
-
-        drop(rival);
-        ranker.sequences = None;
-        ranker.sequences = has_times.then(|| Arc::new(sequences::count(reader)));
-        ranker.vocabulary = words::vocabulary(dataset, &space, tuning.width).map(Arc::new);
-        ranker.companions = final_companions;
-        ranker.space = Arc::new(space);
-        ranker.personal = personal;
-        self.monitor.check()?;
-        self.monitor.advance(1.0);
-
-        summary.personal_lists = personal;
-        summary.replayed = cut.is_some();
-        summary.ndcg_at_10 = quality.as_ref().map(|quality| mean(&quality.own));
-        summary.popularity_ndcg_at_10 = quality.as_ref().map(|quality| mean(&quality.popular));
-        summary.trending_ndcg_at_10 = quality.and_then(|quality| quality.trending);
-        let named = types.0.iter().filter_map(|&(kind, weight)| {
-            Some((dataset.event_type(kind)?.name.to_string(), weight))
-        });
-        summary.type_weights = named.collect();
-        Ok(TrainedRanker {
+        Ok(PastTraining {
             ranker,
             checkpoint,
-            setback,
+            quality,
+            holdout,
+            served,
+            final_parts,
         })
     }
 
-    fn blend(
+    /// Trains the final factors, and the sources that need the matrix. `reader` and `matrix` cover all the data.
+    fn train_matrix_parts(
+        &self,
+        split: &DataSplit,
+        reader: InteractionReader,
+        matrix: &PickMatrix,
+        checkpoint: &InterestCheckpoint,
+        tuning: &Tuning,
+    ) -> Result<MatrixParts, TrainError> {
+        let sweeps = LAST_SWEEPS + usize::from(split.cut.is_none());
+        let space = interest::finish(matrix, checkpoint, tuning, sweeps, self.monitor.observer)?;
+        let signals = Signals::new(matrix, true);
+        let data = TrainingData {
+            dataset: self.dataset,
+            has_times: split.has_times,
+            histories: Some(reader),
+            signals: Some(&signals),
+            space: &space,
+            factor_count: tuning.width,
+        };
+        let sources = SOURCES.train(&data, |source| source.needs_signals);
+        Ok(MatrixParts { space, sources })
+    }
+
+    fn fit_blends(
         &self,
         holdout: &Holdout,
         ranker: &Ranker,
@@ -230,64 +314,62 @@ impl ListTraining<'_, '_> {
         .run()
     }
 
-    /// A refresh keeps them for as long as the types are the same.
-    fn type_weights(
-        &mut self,
-        dataset: &Dataset,
-        grading: Option<Grading>,
-    ) -> Result<TypeWeights, TrainError> {
-        let even = type_weights::even(dataset);
-        if even.0.len() < 2 {
-            return Ok(even);
-        }
-        if let Some(served) = self
-            .served
-            .filter(|_| self.is_refresh)
-            .and_then(|served| served.model.ranker.as_ref())
-            && even
-                .0
-                .iter()
-                .map(|entry| entry.0)
-                .eq(served.types.0.iter().map(|entry| entry.0))
-        {
-            return Ok(served.types.clone());
-        }
-        let reader = InteractionReader {
-            dataset,
-            grading,
-            types: &even,
-        };
-        let matrix = PickMatrix::new(reader, self.options.hold_out);
-        let Some(validation) = ValidationSet::new(&matrix, reader) else {
-            return Ok(even);
-        };
-        let signals = Signals::new(&matrix, false);
-        let tuner = Tuner {
-            signals: &signals,
-            validation: None,
-            monitor: self.monitor,
-            options: self.options,
-        };
-        let trial = tuner.attempt(
-            tuner.first_guess(2 * crate::kernels::LINE),
-            None,
-            TYPE_SWEEPS,
-        )?;
-        let space = als::space(
-            &trial.items,
-            &Vec::from_iter(0..matrix.items.len() as u32),
-            &signals,
-            &trial.tuning,
-        );
-        Ok(type_weights::learn(dataset, &validation, &space))
+    fn served_ranker(&self) -> Option<(&'a Ranker, &'a InterestCheckpoint)> {
+        let Trained { model, checkpoints } = self.served?;
+        model.ranker.as_ref().zip(checkpoints.interest.as_ref())
     }
+}
+
+/// The served ranker, made fit for a fair comparison with `candidate` on the holdout.
+///
+/// Its factors and sources have seen the held-out data. The factors go back to their checkpoint, and the sources are
+/// the candidate's, except for those that only work with the served factors.
+fn without_held_out_data(
+    served: &Ranker,
+    checkpoint: &InterestCheckpoint,
+    candidate: &Ranker,
+    matrix: &PickMatrix,
+) -> Ranker {
+    Ranker {
+        has_times: candidate.has_times,
+        space: Arc::new(interest::space_of(matrix, checkpoint, &served.tuning)),
+        sources: SOURCES.combine(|source| {
+            if source.depends_on_factors {
+                &served.sources
+            } else {
+                &candidate.sources
+            }
+        }),
+        blends: if served.has_times == candidate.has_times {
+            served.blends.clone()
+        } else {
+            Blends::default()
+        },
+        ..served.clone()
+    }
+}
+
+fn summarise(
+    dataset: &Dataset,
+    ranker: &Ranker,
+    quality: Option<ListQuality>,
+    summary: &mut Summary,
+) {
+    summary.personal_lists = ranker.personal;
+    summary.ndcg_at_10 = quality.as_ref().map(|quality| mean(&quality.own));
+    summary.popularity_ndcg_at_10 = quality.as_ref().map(|quality| mean(&quality.popular));
+    summary.trending_ndcg_at_10 = quality.and_then(|quality| quality.trending);
+    let weights = ranker.types.keys.iter().zip(&ranker.types.weights);
+    summary.type_weights = weights
+        .filter_map(|(&key, &weight)| Some((dataset.event_type(key)?.name.to_string(), weight)))
+        .collect();
 }
 
 fn beats_popularity(quality: &ListQuality) -> bool {
     leads(&quality.own, &quality.popular, POPULARITY_MARGIN)
 }
 
-/// Not if most of the data came in a few imports without times, each user's at one moment.
+/// Whether the data's times mean anything. They do not if most of it came in a few imports, each user's at one moment.
 fn has_times(dataset: &Dataset) -> bool {
     const FEWEST_DAYS: usize = 5;
     let mut at_one_moment = 0;
@@ -306,19 +388,4 @@ fn has_times(dataset: &Dataset) -> bool {
     }
     days.len() >= FEWEST_DAYS
         || 10 * at_one_moment < 7 * (dataset.rating_count() + dataset.event_count())
-}
-
-/// At a first training nothing is new. After that, each mark moves on once the newer one is old enough.
-pub fn settled(dataset: &Dataset, served: Option<&Ranker>) -> [Settled; 2] {
-    let present = Settled {
-        items: dataset.item_key_end(),
-        time: dataset.now(),
-    };
-    match served.map(|served| served.settled) {
-        None => [present; 2],
-        Some([_, newer]) if present.time.abs_diff(newer.time) >= SETTLING_SECONDS => {
-            [newer, present]
-        }
-        Some(marks) => marks,
-    }
 }

@@ -2,30 +2,79 @@
 
 use rayon::prelude::*;
 
+use super::als;
+use super::tuning::Tuner;
 use super::validation::{ValidationSet, ValidationUser};
 use crate::data::{Dataset, TypeKey};
-use crate::model::{ItemSpace, TypeWeights};
+use crate::kernels::LINE;
+use crate::learning::interactions::InteractionReader;
+use crate::learning::signals::{PickMatrix, Signals};
+use crate::model::{Grading, ItemSpace, TypeWeights};
+use crate::training::monitor::Monitor;
+use crate::training::{Options, TrainError};
 
+/// The sweeps of the rough factors that show which types matter, before the real ones are tuned.
+const SWEEPS: usize = 4;
 const EVENTS_READ: usize = 200;
 const PICKS_COMPARED: usize = 10;
 /// Users' worth of the common lead that each type's own is mixed with.
 const DAMPING: f64 = 30.0;
 const LEAST_WEIGHT: f64 = 0.05;
 
+/// Learns the weights. `earlier` ones are kept for as long as the types and their order are the same.
+pub fn train(
+    dataset: &Dataset,
+    grading: Option<Grading>,
+    earlier: Option<&TypeWeights>,
+    options: &Options,
+    monitor: &mut Monitor,
+) -> Result<TypeWeights, TrainError> {
+    let even = even(dataset);
+    if even.keys.len() < 2 {
+        return Ok(even);
+    }
+    if let Some(earlier) = earlier.filter(|earlier| earlier.keys == even.keys) {
+        return Ok(earlier.clone());
+    }
+    let reader = InteractionReader {
+        dataset,
+        grading,
+        types: &even,
+    };
+    let matrix = PickMatrix::new(reader, options.hold_out);
+    let Some(validation) = ValidationSet::new(&matrix, reader) else {
+        return Ok(even);
+    };
+    let signals = Signals::new(&matrix, false);
+    let tuner = Tuner {
+        signals: &signals,
+        validation: None,
+        monitor,
+        options,
+    };
+    let trial = tuner.attempt(tuner.first_guess(2 * LINE), None, SWEEPS)?;
+    let rows = Vec::from_iter(0..matrix.items.len() as u32);
+    let space = als::space(&trial.items, &rows, &signals, &trial.tuning);
+    Ok(learn(dataset, &validation, &space))
+}
+
 /// The types that show interest, the commonest first, all at full weight.
-pub fn even(dataset: &Dataset) -> TypeWeights {
+fn even(dataset: &Dataset) -> TypeWeights {
     let mut types: Vec<_> = dataset
         .types()
         .iter()
         .filter(|kind| !kind.is_negative && kind.events > 0)
         .collect();
     types.sort_by_key(|kind| (std::cmp::Reverse(kind.events), &kind.name));
-    TypeWeights(types.into_iter().map(|kind| (kind.key, 1.0)).collect())
+    TypeWeights {
+        keys: types.iter().map(|kind| kind.key).collect(),
+        weights: vec![1.0; types.len()],
+    }
 }
 
 /// The keys of `space` are the validation set's rows, and it has not seen what they hold out.
-pub fn learn(dataset: &Dataset, validation: &ValidationSet, space: &ItemSpace) -> TypeWeights {
-    let types: Vec<TypeKey> = even(dataset).0.into_iter().map(|entry| entry.0).collect();
+fn learn(dataset: &Dataset, validation: &ValidationSet, space: &ItemSpace) -> TypeWeights {
+    let types = even(dataset).keys;
     // Each user is set against the next, whose picks show how alike any two items are.
     let pairs = validation.users.par_windows(2);
     let leads: Vec<Vec<Option<f64>>> = pairs
@@ -48,13 +97,11 @@ pub fn learn(dataset: &Dataset, validation: &ValidationSet, space: &ItemSpace) -
         .map(|(sum, users)| (sum + DAMPING * common) / (users + DAMPING))
         .collect();
     let highest = damped.iter().copied().fold(common, f64::max);
-    TypeWeights(
-        types
-            .into_iter()
-            .zip(damped)
-            .map(|(kind, lead)| (kind, (lead / highest).max(LEAST_WEIGHT) as f32))
-            .collect(),
-    )
+    let weight = |lead: f64| (lead / highest).max(LEAST_WEIGHT) as f32;
+    TypeWeights {
+        keys: types,
+        weights: damped.into_iter().map(weight).collect(),
+    }
 }
 
 /// For each type that the user has: how much more like their own held-out picks its items are than like another's.

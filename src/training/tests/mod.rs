@@ -13,6 +13,7 @@ use super::evaluation::Experiment;
 use super::*;
 use crate::data::{Batch, Dataset, Timestamp};
 use crate::model::Trained;
+use crate::recommend::SOURCES;
 
 type Row = (String, String, f64);
 

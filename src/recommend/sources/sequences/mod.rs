@@ -1,102 +1,149 @@
 //! What came soon after the user's last items, and near them, in everybody's histories at the last training.
 
+mod model;
+
 use hashbrown::HashMap;
 
+pub use model::Sequences;
+
+use super::evidence::{Evidence, LASTING_DECAY, RECENT_DECAY};
+use super::features::{declare_features, squash};
+use super::source::{Nominations, Source, SourceDefinition};
+use super::trainable::SourceTraining;
 use crate::data::{Item, ItemKey};
-use crate::model::{ItemTable, Sequences};
-use crate::recommend::profile::Profile;
-use crate::recommend::sources::evidence::{Evidence, LASTING_DECAY, RECENT_DECAY};
-use crate::recommend::sources::source::{Nominations, Source, SourceDefinition, squash, weighing};
+use crate::model::ItemTable;
+use crate::recommend::profile::Pick;
+
+declare_features! {
+    source: "sequences";
+    /// How often the item came after the user's last pick.
+    after_last: with_times 0.2, without_times 0.0;
+    /// How often it came after their last few picks.
+    after_recent: with_times 0.1, without_times 0.0;
+    /// How often it came before or after their last few picks.
+    near_recent: with_times 0.1, without_times 0.0;
+    /// The same for many more of their picks.
+    near_lasting: with_times 0.05, without_times 0.0;
+}
 
 pub const DEFINITION: SourceDefinition = SourceDefinition {
-    features: &[
-        // After the last pick, and after the last few.
-        weighing(0.2, 0.0),
-        weighing(0.1, 0.0),
-        // Near the last few, and near the last many.
-        weighing(0.1, 0.0),
-        weighing(0.05, 0.0),
-    ],
+    features: Features::ALL,
+    training: Some(SourceTraining::of::<Sequences>()),
     consult,
 };
 
-const FLOORS: [f32; 4] = [1e-3, 1e-4, 1e-4, 1e-4];
+const FLOOR: f32 = 1e-4;
+/// A single pick's row is not spread thin by the others, so its scores are larger.
+const LAST_PICK_FLOOR: f32 = 1e-3;
+
+/// One of the model's two tables, and how much each of the user's picks counts in it, newest first.
+struct WeightedTable<'e> {
+    table: &'e ItemTable,
+    short_weights: Vec<f32>,
+    /// These reach at least as far back as the short ones.
+    long_weights: Vec<f32>,
+}
+
+/// An item's weighted sums over the picks' rows of one table.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    short: f32,
+    long: f32,
+}
+
+#[derive(Default)]
+struct Scores {
+    after: Sums,
+    near: Sums,
+}
 
 struct SequenceSource<'e> {
-    profile: &'e Profile<'e>,
-    sequences: &'e Sequences,
-    /// For each feature, the weight of each pick.
-    weights: [Vec<f32>; 4],
-    scores: HashMap<ItemKey, [f32; 4]>,
+    picks: &'e [Pick],
+    after: WeightedTable<'e>,
+    near: WeightedTable<'e>,
+    scores: HashMap<ItemKey, Scores>,
 }
 
 fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
     let profile = evidence.profile;
+    let picks = &profile.picks;
     let sequences = evidence
         .ranker
-        .sequences
-        .as_deref()
-        .filter(|_| !profile.picks.is_empty())?;
-    let weights = [
-        profile.weights(0.0, 20),
-        profile.weights(0.85, 20),
-        profile.weights(RECENT_DECAY, 20),
-        profile.weights(LASTING_DECAY, 40),
-    ];
-    let mut source = SequenceSource {
-        profile,
-        sequences,
-        weights,
-        scores: HashMap::with_capacity(40 * profile.picks.len().min(40)),
+        .sources
+        .get::<Sequences>()
+        .filter(|_| !picks.is_empty())?;
+    let after = WeightedTable {
+        table: &sequences.after,
+        short_weights: profile.weights(0.0, 20),
+        long_weights: profile.weights(0.85, 20),
     };
-    source.spread(&sequences.after, 0);
-    source.spread(&sequences.near, 2);
-    Some(Box::new(source))
+    let near = WeightedTable {
+        table: &sequences.near,
+        short_weights: profile.weights(RECENT_DECAY, 20),
+        long_weights: profile.weights(LASTING_DECAY, 40),
+    };
+    let mut scores = HashMap::with_capacity(40 * picks.len().min(40));
+    after.add_rows(picks, &mut scores, |scores| &mut scores.after);
+    near.add_rows(picks, &mut scores, |scores| &mut scores.near);
+    Some(Box::new(SequenceSource {
+        picks,
+        after,
+        near,
+        scores,
+    }))
+}
+
+impl WeightedTable<'_> {
+    /// Adds each pick's row to the part of the items' scores that `sums_of` selects.
+    fn add_rows(
+        &self,
+        picks: &[Pick],
+        scores: &mut HashMap<ItemKey, Scores>,
+        sums_of: impl Fn(&mut Scores) -> &mut Sums,
+    ) {
+        for (place, (pick, &long)) in picks.iter().zip(&self.long_weights).enumerate() {
+            let short = self.short_weights.get(place).copied().unwrap_or(0.0);
+            for (item, weight) in self.table.row(pick.item) {
+                let sums = sums_of(scores.entry(item).or_default());
+                sums.short += short * weight;
+                sums.long += long * weight;
+            }
+        }
+    }
 }
 
 impl SequenceSource<'_> {
-    /// Adds the picks' rows to two features, from `first` on. The second reaches at least as far back.
-    fn spread(&mut self, table: &ItemTable, first: usize) {
-        for (place, (pick, &long)) in self
-            .profile
-            .picks
-            .iter()
-            .zip(&self.weights[first + 1])
-            .enumerate()
-        {
-            let short = self.weights[first].get(place).copied().unwrap_or(0.0);
-            for (item, weight) in table.row(pick.item) {
-                let scores = self.scores.entry(item).or_default();
-                scores[first] += short * weight;
-                scores[first + 1] += long * weight;
-            }
-        }
+    fn nominate_by(&self, nominations: &mut Nominations, score: impl Fn(&Scores) -> f32) {
+        nominations.best_of(
+            self.scores
+                .iter()
+                .map(|(&item, scores)| (item, score(scores))),
+        );
     }
 }
 
 impl Source for SequenceSource<'_> {
     fn nominate(&self, nominations: &mut Nominations) {
-        for first in [0, 2] {
-            nominations.best_of(
-                self.scores
-                    .iter()
-                    .map(|(&item, scores)| (item, scores[first] + 0.1 * scores[first + 1])),
-            );
-        }
-        if self.profile.picks.len() > 2 {
-            nominations.best_of(
-                self.scores
-                    .iter()
-                    .map(|(&item, scores)| (item, scores[1] + scores[3])),
-            );
+        self.nominate_by(nominations, |scores| {
+            scores.after.short + 0.1 * scores.after.long
+        });
+        self.nominate_by(nominations, |scores| {
+            scores.near.short + 0.1 * scores.near.long
+        });
+        if self.picks.len() > 2 {
+            self.nominate_by(nominations, |scores| scores.after.long + scores.near.long);
         }
     }
 
-    fn describe(&self, item: Item, features: &mut [f32]) {
-        if let Some(scores) = self.scores.get(&item.key) {
-            for ((feature, &score), floor) in features.iter_mut().zip(scores).zip(FLOORS) {
-                *feature = squash(score, floor);
+    fn describe(&self, item: Item, row: &mut [f32]) {
+        if let Some(Scores { after, near }) = self.scores.get(&item.key) {
+            Features {
+                after_last: squash(after.short, LAST_PICK_FLOOR),
+                after_recent: squash(after.long, FLOOR),
+                near_recent: squash(near.short, FLOOR),
+                near_lasting: squash(near.long, FLOOR),
             }
+            .write_to(row);
         }
     }
 
@@ -104,16 +151,11 @@ impl Source for SequenceSource<'_> {
         let Some(scores) = self.scores.get(&item.key) else {
             return;
         };
-        for (table, feature) in [(&self.sequences.after, 1), (&self.sequences.near, 3)] {
-            for ((pick, weight), credit) in self
-                .profile
-                .picks
-                .iter()
-                .zip(&self.weights[feature])
-                .zip(&mut *credits)
-            {
+        for (weighted, sums) in [(&self.after, scores.after), (&self.near, scores.near)] {
+            let picks = self.picks.iter().zip(&weighted.long_weights);
+            for ((pick, weight), credit) in picks.zip(&mut *credits) {
                 *credit +=
-                    0.5 * weight * table.weight(pick.item, item.key) / (scores[feature] + 0.01);
+                    0.5 * weight * weighted.table.weight(pick.item, item.key) / (sums.long + 0.01);
             }
         }
     }

@@ -1,11 +1,13 @@
-//! Counts what comes after what.
+//! The model of the sequences: counting what comes after what, and storing the counts.
 
 use rayon::prelude::*;
 
 use crate::data::{ItemKey, Second, counts_to_starts};
 use crate::kernels::prefetch;
 use crate::learning::interactions::InteractionReader;
-use crate::model::{ItemTable, Sequences};
+use crate::model::file::{FileError, Reader, Writer};
+use crate::model::{ItemTable, SourceModel};
+use crate::recommend::sources::trainable::{Trainable, TrainingData};
 
 /// How many steps apart two picks may be.
 const WINDOW: usize = 10;
@@ -22,6 +24,41 @@ const LONGEST_ROW: usize = 80;
 /// The entries of both tables: this many, or one for every four steps.
 const LEAST_BUDGET: usize = 4_000_000;
 
+/// What the order of people's actions showed. Data without times has no such model.
+pub struct Sequences {
+    /// For each item, the share of what came soon after it.
+    pub after: ItemTable,
+    /// The same for both directions, with less for what is near everything.
+    pub near: ItemTable,
+    /// The time that the data covered. What counts as recent is measured against it.
+    pub span: Second,
+}
+
+impl Trainable for Sequences {
+    fn train(data: &TrainingData) -> Option<Sequences> {
+        data.histories.filter(|_| data.has_times).map(count)
+    }
+}
+
+impl SourceModel for Sequences {
+    fn write(&self, file: &mut Writer) {
+        file.vector("sequences.span", &[self.span]);
+        self.after.write(file, "sequences.after");
+        self.near.write(file, "sequences.near");
+    }
+
+    fn read(file: &Reader, _: usize) -> Result<Option<Sequences>, FileError> {
+        if !file.has_part("sequences") {
+            return Ok(None);
+        }
+        Ok(Some(Sequences {
+            after: ItemTable::read(file, "sequences.after")?,
+            near: ItemTable::read(file, "sequences.near")?,
+            span: file.shaped("sequences.span", &[1])?[0],
+        }))
+    }
+}
+
 /// One pick. All users' lie in one list, each user's in time order.
 #[derive(Clone, Copy)]
 struct Step {
@@ -37,7 +74,7 @@ struct Step {
 
 type Row = (ItemKey, Vec<(ItemKey, f32)>);
 
-pub fn count(reader: InteractionReader) -> Sequences {
+fn count(reader: InteractionReader) -> Sequences {
     let dataset = reader.dataset;
     let steps = all_steps(reader);
     let now = dataset.now();

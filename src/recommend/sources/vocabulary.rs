@@ -1,12 +1,15 @@
-//! Learns the vocabulary: how rare each term is, which items have it, and what it says of their interest factors.
+//! The model of the `words` source: how rare each term is, which items have it, and what it says of their interest
+//! factors. It is a file of its own because other sources and rules read it too, through a word profile.
 
 use std::cmp::Reverse;
 
-use crate::data::{Dataset, Item, stable_hash};
+use super::trainable::{Trainable, TrainingData};
+use crate::data::{Dataset, Item, Term, stable_hash};
 use crate::kernels::Rows;
 use crate::learning::regression::regress;
 use crate::learning::terms::common_terms;
-use crate::model::{Index, ItemSpace, ItemTable, Vocabulary};
+use crate::model::file::{FileError, Reader, Writer};
+use crate::model::{Index, ItemSpace, ItemTable, SourceModel};
 
 const MOST_TERMS: usize = 200_000;
 const MOST_TERMS_WITH_FACTORS: usize = 20_000;
@@ -15,8 +18,64 @@ const MOST_SAMPLES: usize = 100_000;
 const ITEMS_OF_A_TERM: usize = 40;
 const RIDGE: f32 = 1.0;
 
+/// The terms that several items shared at the training.
+pub struct Vocabulary {
+    /// The commonest first.
+    pub terms: Index,
+    /// Each term's inverse document frequency, and last that of any other term.
+    pub rarities: Vec<f32>,
+    /// For the first terms, what each adds to an item's interest factors.
+    pub factors: Rows,
+    /// How many factors each of those rows has.
+    factor_count: usize,
+    /// For each term, the most chosen items that have it, with its weight in each.
+    pub items: ItemTable,
+}
+
+impl Vocabulary {
+    /// A term's row, if it is known, and its rarity.
+    #[inline]
+    pub fn look_up(&self, term: Term) -> (Option<usize>, f32) {
+        let row = self.terms.row(term);
+        (row, self.rarities[row.unwrap_or(self.terms.len())])
+    }
+}
+
+impl Trainable for Vocabulary {
+    const DEPENDS_ON_FACTORS: bool = true;
+
+    fn train(data: &TrainingData) -> Option<Vocabulary> {
+        learn(data.dataset, data.space, data.factor_count)
+    }
+}
+
+impl SourceModel for Vocabulary {
+    fn write(&self, file: &mut Writer) {
+        file.vector("words.terms", self.terms.keys());
+        file.vector("words.rarities", &self.rarities);
+        file.vector("words.rows", &[self.factors.len() as u32]);
+        file.rows("words.factors", self.factor_count, &self.factors);
+        self.items.write(file, "words.items");
+    }
+
+    fn read(file: &Reader, factor_count: usize) -> Result<Option<Vocabulary>, FileError> {
+        if !file.has_part("words") {
+            return Ok(None);
+        }
+        let terms = Index::new(file.vector("words.terms")?);
+        let rows = file.shaped::<u32>("words.rows", &[1])?[0];
+        Ok(Some(Vocabulary {
+            rarities: file.unsigned("words.rarities", &[terms.len() + 1])?,
+            factors: file.rows("words.factors", rows as usize, factor_count)?,
+            factor_count,
+            items: ItemTable::read(file, "words.items")?,
+            terms,
+        }))
+    }
+}
+
 /// `None` where no two items share a term.
-pub fn vocabulary(dataset: &Dataset, space: &ItemSpace, width: usize) -> Option<Vocabulary> {
+fn learn(dataset: &Dataset, space: &ItemSpace, width: usize) -> Option<Vocabulary> {
     let mut items: Vec<Item> = dataset
         .items()
         .filter(|item| !item.terms().is_empty())
@@ -36,6 +95,7 @@ pub fn vocabulary(dataset: &Dataset, space: &ItemSpace, width: usize) -> Option<
             .collect(),
         terms: Index::new(terms.iter().map(|entry| entry.0).collect()),
         factors: Rows::default(),
+        factor_count: width,
         items: ItemTable::default(),
     };
 
