@@ -9,7 +9,7 @@ use super::matrix::Matrix;
 use super::pretrain::Pretraining;
 use super::refinement::{self, Refinement};
 use super::schedule::Schedule;
-use super::{axes, sizing, start, words};
+use super::{axes, sizing, start, trials, words};
 use crate::data::Dataset;
 use crate::model::{Factors, Predictor, Summary};
 use crate::training::monitor::Monitor;
@@ -162,7 +162,14 @@ impl<'a> RatingTraining<'a, '_> {
                 self.monitor,
             )?;
             if schedule.chooses_size {
-                self.choose_size(checkpoint, &mut stage, schedule)?;
+                trials::choose_size(
+                    matrix,
+                    options,
+                    self.monitor,
+                    checkpoint,
+                    &mut stage,
+                    schedule,
+                )?;
             }
             served = checkpoint.clone();
             stage.include_held_out();
