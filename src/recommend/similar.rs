@@ -104,7 +104,7 @@ impl<'a> Likeness<'a> {
                 .ranker
                 .filter(|_| is_chosen)
                 .and_then(|ranker| ranker.space.row(item.key)),
-            words: WordProfile::new(vocabulary, [(item, [1.0; 2])].into_iter()),
+            words: WordProfile::of_item(vocabulary, item),
         }
     }
 

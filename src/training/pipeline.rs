@@ -71,6 +71,7 @@ pub fn update_incrementally(
     Ok(assemble(ratings, lists, summary, &monitor))
 }
 
+/// Trains the rating model if there are ratings, and the lists unless `options` turn them off.
 pub fn train(
     dataset: &Dataset,
     start: Start,

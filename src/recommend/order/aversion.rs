@@ -51,8 +51,8 @@ impl<'e> Aversion<'e> {
             let row = ranker.space.row(dislike.item);
             aversion.rows.extend(row.map(|row| (row, dislike.strength)));
             if dataset.catalogue().term_count() > 0 {
-                let item = dataset.item(dislike.item).map(|item| (item, [1.0; 2]));
-                let words = WordProfile::new(ranker.sources.get(), item.into_iter());
+                let item = dataset.item(dislike.item);
+                let words = item.and_then(|item| WordProfile::of_item(ranker.sources.get(), item));
                 aversion.words.extend(words.map(|words| DislikedWords {
                     words,
                     strength: dislike.strength,

@@ -6,6 +6,15 @@ use crate::model::Ranker;
 /// Items trade places only within blocks of this many, so that every page sees the same order.
 pub const BLOCK: usize = 100;
 
+/// An item of a block that has not been given its new place yet.
+struct Unplaced {
+    /// Its place in the block before any reordering.
+    first_place: usize,
+    /// Its likeness to the items that have been placed: the sum, and the highest.
+    likeness_sum: f64,
+    likeness_max: f64,
+}
+
 /// Reorders whole blocks of a ranking. Each place keeps its score.
 pub fn diversify(
     entries: &mut [(f64, Item)],
@@ -24,15 +33,20 @@ pub fn diversify(
             .map(|entry| ranker?.space.row(entry.1.key))
             .collect();
         let items: Vec<Item> = block.iter().map(|entry| entry.1).collect();
-        // For each item that is left: its first place, and its likeness to those chosen, in all and at most.
-        let mut left: Vec<(usize, f64, f64)> =
-            (0..items.len()).map(|place| (place, 0.0, 0.0)).collect();
+        let mut left: Vec<Unplaced> = (0..items.len())
+            .map(|first_place| Unplaced {
+                first_place,
+                likeness_sum: 0.0,
+                likeness_max: 0.0,
+            })
+            .collect();
         for (place, entry) in block.iter_mut().enumerate() {
-            let worth = |&(first_place, sum, most): &(usize, f64, f64)| {
+            let worth = |item: &Unplaced| {
                 // Scores have no unit, so relevance goes by the place.
-                let relevance = 1.0 - (1.0 + first_place as f64).ln() / (BLOCK as f64).ln();
+                let relevance = 1.0 - (1.0 + item.first_place as f64).ln() / (BLOCK as f64).ln();
                 (1.0 - diversity) * relevance
-                    - diversity * f64::midpoint(sum / place.max(1) as f64, most)
+                    - diversity
+                        * f64::midpoint(item.likeness_sum / place.max(1) as f64, item.likeness_max)
             };
             let mut best = 0;
             if place < places {
@@ -44,21 +58,21 @@ pub fn diversify(
                     }
                 });
             }
-            let chosen = left.remove(best).0;
+            let chosen = left.remove(best).first_place;
             entry.1 = items[chosen];
-            for (other, sum, most) in left.iter_mut().filter(|_| place + 1 < places) {
+            for other in left.iter_mut().filter(|_| place + 1 < places) {
                 let by_people = ranker
-                    .zip(rows[chosen].zip(rows[*other]))
+                    .zip(rows[chosen].zip(rows[other.first_place]))
                     .map(|(ranker, (a, b))| ranker.space.cosine(a, b).max(0.0));
                 let likeness = match (
-                    shared_tags(items[chosen], items[*other]),
+                    shared_tags(items[chosen], items[other.first_place]),
                     by_people.map(f64::from),
                 ) {
                     (Some(tags), Some(people)) => 0.75 * tags + 0.25 * people,
                     (tags, people) => tags.or(people).unwrap_or(0.0),
                 };
-                *sum += likeness;
-                *most = most.max(likeness);
+                other.likeness_sum += likeness;
+                other.likeness_max = other.likeness_max.max(likeness);
             }
         }
     }

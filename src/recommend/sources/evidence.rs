@@ -1,6 +1,6 @@
 //! All that one list may go by. What several sources need is worked out once, here.
 
-use super::word_profile::WordProfile;
+use super::word_profile::{TasteWeights, WordProfile};
 use crate::data::{Dataset, Item};
 use crate::model::{Interest, Ranker};
 use crate::recommend::Recommender;
@@ -15,6 +15,7 @@ pub const LASTING_DECAY: f32 = 0.98;
 /// The most picks whose words are read.
 const WORD_PICKS: usize = 100;
 
+/// The data, the model and the user's history, as the sources see them for one list.
 pub struct Evidence<'a, 'r> {
     pub dataset: &'a Dataset,
     pub ranker: &'a Ranker,
@@ -79,7 +80,7 @@ fn word_profile<'a>(
         .iter()
         .zip(weights)
         .filter_map(|(pick, (recent, lasting))| {
-            Some((dataset.item(pick.item)?, [recent, lasting]))
+            Some((dataset.item(pick.item)?, TasteWeights { recent, lasting }))
         });
     WordProfile::new(ranker.sources.get(), items)
 }

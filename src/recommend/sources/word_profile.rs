@@ -7,7 +7,7 @@ use crate::data::{Item, Term, is_tag};
 use crate::kernels::{dot, level, scan};
 use crate::model::Interest;
 
-/// Cosines, from 0 to 1.
+/// One number for each way of matching words. As the result of a match they are cosines, from 0 to 1.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct WordMatch {
     /// With the last few items.
@@ -17,45 +17,67 @@ pub struct WordMatch {
     pub tags: f32,
 }
 
+/// How much an item or a term counts for what the user is after now, and for their lasting taste.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct TasteWeights {
+    pub recent: f32,
+    pub lasting: f32,
+}
+
+/// The terms of some items, each with its weights.
 pub struct WordProfile<'a> {
     vocabulary: Option<&'a Vocabulary>,
-    /// Each term's recent and lasting weight.
-    weights: HashMap<Term, [f32; 2]>,
-    /// Of the recent weights, the lasting ones, and the lasting ones of tags.
-    lengths: [f32; 3],
+    weights: HashMap<Term, TasteWeights>,
+    /// The length of the vector of weights that each kind of match is measured against.
+    lengths: WordMatch,
 }
 
 impl<'a> WordProfile<'a> {
-    /// From items with their recent and lasting weights. `None` if they have no words.
+    /// `None` if the items have no words.
     pub fn new(
         vocabulary: Option<&'a Vocabulary>,
-        items: impl Iterator<Item = (Item<'a>, [f32; 2])>,
+        items: impl Iterator<Item = (Item<'a>, TasteWeights)>,
     ) -> Option<WordProfile<'a>> {
         let mut profile = WordProfile {
             vocabulary,
             weights: HashMap::new(),
-            lengths: [0.0; 3],
+            lengths: WordMatch::default(),
         };
         // The sums of squares grow with the weights, since the map's order would differ between replicas.
-        let mut squares = [0.0; 3];
+        let mut squares = WordMatch::default();
         let mut rarities = Vec::new();
-        for (item, [recent, lasting]) in items {
+        for (item, TasteWeights { recent, lasting }) in items {
             rarities.clear();
             rarities.extend(item.terms().iter().map(|&term| profile.look_up(term).1));
             let length = dot(&rarities, &rarities).sqrt().max(1e-6);
             for (&term, rarity) in item.terms().iter().zip(&rarities) {
                 let weights = profile.weights.entry(term).or_default();
                 let before = *weights;
-                weights[0] += recent * rarity / length;
-                weights[1] += lasting * rarity / length;
-                let growth = [0, 1].map(|at| weights[at] * weights[at] - before[at] * before[at]);
-                squares[0] += growth[0];
-                squares[1] += growth[1];
-                squares[2] += if is_tag(term) { growth[1] } else { 0.0 };
+                weights.recent += recent * rarity / length;
+                weights.lasting += lasting * rarity / length;
+                let growth = |before: f32, after: f32| after * after - before * before;
+                let lasting_growth = growth(before.lasting, weights.lasting);
+                squares.recent += growth(before.recent, weights.recent);
+                squares.lasting += lasting_growth;
+                squares.tags += if is_tag(term) { lasting_growth } else { 0.0 };
             }
         }
-        profile.lengths = squares.map(|square: f32| square.sqrt().max(1e-9));
+        let length = |square: f32| square.sqrt().max(1e-9);
+        profile.lengths = WordMatch {
+            recent: length(squares.recent),
+            lasting: length(squares.lasting),
+            tags: length(squares.tags),
+        };
         (!profile.weights.is_empty()).then_some(profile)
+    }
+
+    /// The profile of a single item, to compare other items with. `None` if it has no words.
+    pub fn of_item(vocabulary: Option<&'a Vocabulary>, item: Item<'a>) -> Option<WordProfile<'a>> {
+        let weights = TasteWeights {
+            recent: 1.0,
+            lasting: 1.0,
+        };
+        WordProfile::new(vocabulary, std::iter::once((item, weights)))
     }
 
     #[inline]
@@ -64,6 +86,7 @@ impl<'a> WordProfile<'a> {
             .map_or((None, 1.0), |vocabulary| vocabulary.look_up(term))
     }
 
+    /// How well the item's words match the profile.
     pub fn matches(&self, item: Item) -> WordMatch {
         let mut found = WordMatch::default();
         let mut squares = 1e-12;
@@ -76,7 +99,7 @@ impl<'a> WordProfile<'a> {
             if is_tag(term) && (row.is_some() || weights.is_some() || self.vocabulary.is_none()) {
                 tag_squares += rarity * rarity;
             }
-            if let Some(&[recent, lasting]) = weights {
+            if let Some(&TasteWeights { recent, lasting }) = weights {
                 found.recent += rarity * recent;
                 found.lasting += rarity * lasting;
                 found.tags += if is_tag(term) { rarity * lasting } else { 0.0 };
@@ -84,9 +107,9 @@ impl<'a> WordProfile<'a> {
         }
         let length = f32::sqrt(squares);
         WordMatch {
-            recent: found.recent / length / self.lengths[0],
-            lasting: found.lasting / length / self.lengths[1],
-            tags: found.tags / f32::sqrt(tag_squares) / self.lengths[2],
+            recent: found.recent / length / self.lengths.recent,
+            lasting: found.lasting / length / self.lengths.lasting,
+            tags: found.tags / f32::sqrt(tag_squares) / self.lengths.tags,
         }
     }
 
@@ -97,9 +120,13 @@ impl<'a> WordProfile<'a> {
         for tag in tags {
             let (_, rarity) = self.look_up(tag);
             squares += rarity * rarity;
-            sum += rarity * self.weights.get(&tag).map_or(0.0, |weights| weights[1]);
+            sum += rarity
+                * self
+                    .weights
+                    .get(&tag)
+                    .map_or(0.0, |weights| weights.lasting);
         }
-        sum / f32::sqrt(squares) / self.lengths[2]
+        sum / f32::sqrt(squares) / self.lengths.tags
     }
 
     /// The user's interest in an item whose factors are what its words predict.
@@ -129,8 +156,9 @@ impl<'a> WordProfile<'a> {
 
     /// Up to `most` terms with their weights, the most telling first.
     pub fn leading_terms(&self, most: usize) -> Vec<(Term, f32)> {
-        let weight =
-            |[recent, lasting]: [f32; 2]| recent / self.lengths[0] + lasting / self.lengths[1];
+        let weight = |TasteWeights { recent, lasting }| {
+            recent / self.lengths.recent + lasting / self.lengths.lasting
+        };
         let mut terms: Vec<(Term, f32)> = self
             .weights
             .iter()

@@ -87,7 +87,7 @@ impl Source for WordSource<'_> {
         let Evidence {
             dataset, profile, ..
         } = self.evidence;
-        let Some(own) = WordProfile::new(self.vocabulary, [(item, [1.0; 2])].into_iter()) else {
+        let Some(own) = WordProfile::of_item(self.vocabulary, item) else {
             return;
         };
         for (pick, credit) in profile.picks.iter().zip(credits).take(CREDITED_PICKS) {

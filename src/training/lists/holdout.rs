@@ -51,6 +51,7 @@ pub struct HoldoutQuery {
 }
 
 impl HoldoutQuery {
+    /// The request that the user would have made.
     pub fn request(&self, dataset: &Dataset) -> ListRequest {
         let mut request = ListRequest::top_ten(dataset.user_id(self.user).unwrap_or_default());
         if self.with_repeats {

@@ -23,6 +23,7 @@ pub struct Interests {
     pub scores: ValidationScores,
 }
 
+/// Carries on from `earlier` while its settings still suit the data, and otherwise tunes from scratch.
 pub fn train(
     matrix: &PickMatrix,
     validation: Option<&ValidationSet>,

@@ -66,6 +66,7 @@ impl Tuner<'_, '_> {
         Ok(best)
     }
 
+    /// Trains factors with these settings, from `from` or from a random start, and scores them.
     pub fn attempt(
         &self,
         tuning: Tuning,

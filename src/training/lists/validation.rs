@@ -45,6 +45,7 @@ pub struct ValidationScores {
 }
 
 impl ValidationScores {
+    /// Whether these scores are higher by more than chance would explain.
     pub fn improves_on(&self, other: &ValidationScores) -> bool {
         leads(&self.at_depth, &other.at_depth, TRIAL_MARGIN)
     }
@@ -74,6 +75,7 @@ impl<'a> ValidationSet<'a> {
         })
     }
 
+    /// The scores of a list of the most chosen items.
     pub fn score_popularity(&self) -> ValidationScores {
         self.score_lists(|_| Vec::new())
     }
