@@ -8,6 +8,8 @@ import { settlesOn, visit } from "../../../tests/browser/support/browser.js";
 import { signToken } from "../src/index.js";
 import { listen, PACKAGE, PATIENT, refusal, SECRET, startShop } from "./support.js";
 
+const DAY_MS = 86_400_000;
+
 /** Opens a page that has `client`, on another origin than the service's. `/elsewhere` has none. */
 async function onSite(t, use) {
   const session = { user: "ada" };
@@ -93,18 +95,19 @@ test("if it fails, the next page sends it, unless someone else has signed in", (
 
 test("a page whose clock is a day ahead stores an event once", (t) =>
   onSite(t, async ({ page, stored, relay }) => {
-    await page.evaluate(() => {
+    await page.evaluate((lead) => {
       const realNow = Date.now;
-      Date.now = () => realNow() + 86_400_000;
-    });
+      Date.now = () => realNow() + lead;
+    }, DAY_MS);
     await listed(page);
     await track(page, "a");
     await page.reload();
     await listed(page);
     const batches = () => relay.requests.filter(({ url }) => url.pathname === "/v1/events");
     await settlesOn(() => batches().length >= 2, true);
-    assert.ok(
-      batches().every(({ body }) => Date.parse(JSON.parse(body)[0].timestamp) < Date.now()),
-    );
+    for (const { body } of batches()) {
+      const [{ timestamp }] = JSON.parse(body);
+      assert.ok(Math.abs(Date.now() - Date.parse(timestamp)) < DAY_MS / 2, timestamp);
+    }
     assert.deepEqual(await stored("ada"), ["view a"]);
   }));

@@ -38,7 +38,9 @@ test("an event whose answer is lost is stored once, whatever this machine's cloc
 
     assert.deepEqual(await stored(user), ["view a", "view b", "view b"]);
     const { events } = await service.call("GET", `/v1/users/${user}/events`);
-    assert.ok(events.every(({ timestamp }) => Date.now() - Date.parse(timestamp) < HOUR_MS / 2));
+    for (const { timestamp } of events) {
+      assert.ok(Math.abs(Date.now() - Date.parse(timestamp)) < HOUR_MS / 2, timestamp);
+    }
   }
   assert.equal(relay.sent("POST").length, 12);
 });

@@ -43,7 +43,7 @@ def test_an_event_whose_answer_is_lost_is_stored_once_whatever_the_clock_says(
     assert len(relay.requests) == 4
     assert stored("ada") == ["view a", "view b", "view b"]
     for event in direct.events("ada")["events"]:
-        assert datetime.now(UTC) - datetime.fromisoformat(event["timestamp"]) < timedelta(minutes=30)
+        assert abs(datetime.now(UTC) - datetime.fromisoformat(event["timestamp"])) < timedelta(minutes=30)
 
 
 def test_events_keep_their_order_when_the_clock_is_corrected_while_one_waits(connect, stored, monkeypatch):

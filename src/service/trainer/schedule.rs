@@ -55,7 +55,18 @@ impl Schedule {
         snapshot: Arc<Snapshot>,
         store: &dyn Store,
     ) -> Result<Option<Order>> {
-        if snapshot.held || !snapshot.dataset.has_actions() || Instant::now() < self.next_look {
+        // Each reason holds until the data, the jobs or the model's age change. The short waits below are not logged.
+        let rest = |reason: &str| {
+            tracing::trace!(seq = snapshot.seq, reason, "no automatic job is due");
+            Ok(None)
+        };
+        if snapshot.held {
+            return rest("a rollback holds the model");
+        }
+        if !snapshot.dataset.has_actions() {
+            return rest("there is no data");
+        }
+        if Instant::now() < self.next_look {
             return Ok(None);
         }
         let is_quiet = self
@@ -67,9 +78,12 @@ impl Schedule {
             .model
             .as_ref()
             .map(|served| (served.lineage.as_ref(), age(served.created_at)));
-        let Some(mut request) = wanted(&self.settings, served, &sketch) else {
-            self.start_over();
-            return Ok(None);
+        let mut request = match wanted(&self.settings, served, &sketch) {
+            Ok(request) => request,
+            Err(reason) => {
+                self.start_over();
+                return rest(reason);
+            }
         };
         if !is_quiet && self.due_since.get_or_insert_with(Instant::now).elapsed() < BURST {
             return Ok(None);
@@ -90,7 +104,11 @@ impl Schedule {
             blocked => {
                 let wait = blocked.err().unwrap_or(BLOCKED_PAUSE).min(BLOCKED_PAUSE);
                 self.next_look = self.next_look.max(Instant::now() + wait);
-                return Ok(None);
+                return match blocked {
+                    Ok(_) => rest("the last job was given up"),
+                    Err(Duration::MAX) => rest("a job on this data was rejected or canceled"),
+                    Err(_) => Ok(None),
+                };
             }
         }
         self.due_since = None;
@@ -119,26 +137,29 @@ fn age(time: Timestamp) -> Duration {
     Duration::from_micros(u64::try_from(Timestamp::now().micros() - time.micros()).unwrap_or(0))
 }
 
-/// What the ratings call for, given the served model's lineage and age.
+/// What the ratings call for, given the served model's lineage and age. The error says why they call for nothing.
 fn wanted(
     settings: &Training,
     served: Option<(Option<&Lineage>, Duration)>,
     now: &Sketch,
-) -> Option<JobRequest> {
+) -> Result<JobRequest, &'static str> {
     let Some((Some(lineage), age)) = served else {
-        return Some(JobRequest::default());
+        return Ok(JobRequest::default());
     };
     let changed = now
         .share_changed_since(&lineage.refreshed_on)
         .max(now.words_changed_since(&lineage.refreshed_on));
-    if changed == 0.0 || (changed < settings.refresh_share && age < settings.refresh) {
-        return None;
+    if changed == 0.0 {
+        return Err("nothing has changed");
+    }
+    if changed < settings.refresh_share && age < settings.refresh {
+        return Err("too little has changed");
     }
     if lineage.configured != Recipe::of(settings) {
-        return Some(JobRequest::default());
+        return Ok(JobRequest::default());
     }
     let has_moved_far = now.share_changed_since(&lineage.trained_on) >= settings.retrain_share;
-    Some(JobRequest {
+    Ok(JobRequest {
         kind: if has_moved_far {
             JobKind::Train
         } else {
@@ -239,7 +260,8 @@ mod tests {
                 settings,
                 Some((Some(&lineage), Duration::from_secs(seconds))),
                 &now,
-            )?;
+            )
+            .ok()?;
             Some((request.kind, request.factors.and_then(FactorCount::fixed)))
         };
         assert_eq!(ask(&settings, sketch(1200, 0), 9999), None);

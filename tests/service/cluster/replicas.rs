@@ -1,10 +1,8 @@
 //! What one replica is told, all of them know.
 
-use std::time::{Duration, Instant};
-
 use serde_json::json;
 
-use super::rig::{Cluster, start_job, wait_for_state};
+use super::rig::{Cluster, Nginx, start_job, wait_for_state};
 use crate::app::{Planted, Signal, Wire, eventually};
 
 #[test]
@@ -134,26 +132,27 @@ fn a_replica_that_was_away_longer_than_the_feed_reloads() {
 }
 
 #[test]
-#[ignore = "needs PostgreSQL: run scripts/test"]
+#[ignore = "needs PostgreSQL and nginx: run scripts/test"]
 fn a_write_that_lay_unread_in_a_hung_replica_does_not_undo_a_later_erasure() {
-    /// When nginx hands a write on.
-    const HANDED_ON: Duration = Duration::from_secs(10);
     let cluster = Cluster::new().start(2);
     let [present, hung] = &cluster.replicas[..] else {
         unreachable!()
     };
     let rating = r#"{"user": "ann", "item": "i1", "rating": 5}"#;
     let event = r#"{"user": "ann", "item": "i2"}"#;
+    let nginx = Nginx::start(&cluster.replicas);
     let mut begun = Wire::begin_post(hung, "/v1/ratings", rating.len());
 
     hung.signal(Signal::STOP);
-    let stopped = Instant::now();
     begun.send(rating);
     let mut unaccepted = Wire::connect(hung);
     let length = format!("Content-Length: {}", event.len());
     unaccepted.head("POST /v1/events", &[&length]).send(event);
-    eventually("a proxy to have given up", || stopped.elapsed() > HANDED_ON);
-    present.rate("ann", "i1", 5.0);
+    // The shipped nginx.conf says how long this takes, and by then the replica must refuse what it has not yet read.
+    eventually("nginx to hand a write on from the hung replica", || {
+        nginx.client().rate("ann", "i1", 5.0);
+        nginx.log().contains(r#""their_statuses":"504"#)
+    });
     present.delete("/v1/users/ann").ok();
     hung.signal(Signal::CONT);
 

@@ -2,12 +2,6 @@
 
 use super::*;
 
-fn automatic() -> Builder {
-    TestApp::builder()
-        .unset("training.auto")
-        .set("training.pause_seconds", 0.01)
-}
-
 /// With the 3,000 default planted ratings and their model.
 fn with_first_model(builder: Builder) -> TestApp {
     let app = builder.start();
@@ -39,8 +33,10 @@ fn wait_for_version(app: &Client, version: u64) -> (Value, Value) {
 
 #[test]
 fn one_rating_is_enough_for_the_first_model() {
-    let app = TestApp::builder().unset("training.auto").start();
-    never("a job without ratings", || !jobs(&app).is_empty());
+    let app = automatic(TestApp::builder())
+        .unset("training.pause_seconds")
+        .start();
+    assert_eq!(jobs_once_at_rest(&app, "there is no data"), 0);
     app.rate("ann", "a", 4.0);
     assert_eq!(app.wait_for_model(), 1);
     assert_eq!(app.predict("ann", "a")["rating"].as_f64(), Some(4.0));
@@ -48,7 +44,7 @@ fn one_rating_is_enough_for_the_first_model() {
 
 #[test]
 fn a_steady_stream_of_writes_does_not_put_the_first_model_off() {
-    let app = automatic().start();
+    let app = automatic(TestApp::builder()).start();
     let mut users = 0..;
     eventually("a job", || {
         app.rate(&format!("u{}", users.next().unwrap()), "a", 4.0);
@@ -58,9 +54,9 @@ fn a_steady_stream_of_writes_does_not_put_the_first_model_off() {
 
 #[test]
 fn a_few_ratings_wait_more_are_refined_in_and_many_bring_a_training() {
-    let app = with_first_model(automatic());
+    let app = with_first_model(automatic(TestApp::builder()));
     grow(&app, 1);
-    never("a refresh for under 1% more", || jobs(&app).len() > 1);
+    assert_eq!(jobs_once_at_rest(&app, "too little has changed"), 1);
     grow(&app, 15);
     let (kind, model) = wait_for_version(&app, 2);
     assert_eq!(
@@ -73,24 +69,24 @@ fn a_few_ratings_wait_more_are_refined_in_and_many_bring_a_training() {
 
 #[test]
 fn in_time_any_change_brings_a_refresh_and_no_change_brings_none() {
-    let app = with_first_model(automatic().set("training.refresh_seconds", 0.1));
+    let app = with_first_model(automatic(TestApp::builder()).set("training.refresh_seconds", 0.1));
     app.delete("/v1/users/u5").ok();
     assert_eq!(wait_for_version(&app, 2).1["users"], 119);
     app.put("/v1/items/i1", serde_json::json!({"title": "One"}))
         .ok();
-    never("a refresh with the same ratings", || jobs(&app).len() > 2);
+    assert_eq!(jobs_once_at_rest(&app, "nothing has changed"), 2);
 }
 
 #[test]
 fn a_restart_does_not_retrain_even_if_it_imports_the_same_file() {
-    let builder = automatic()
+    let builder = automatic(TestApp::builder())
         .set("training.refresh_seconds", 0)
         .file("ratings.csv", Planted::default().csv());
     let mut app = builder.arg("--import").arg("ratings.csv").start();
     app.wait_for_model();
     let before = list(&app);
     app.restart();
-    never("training after a restart", || jobs(&app).len() > 1);
+    assert_eq!(jobs_once_at_rest(&app, "nothing has changed"), 1);
     assert_eq!(list(&app), before);
 }
 
@@ -113,7 +109,7 @@ fn changes_from_before_a_restart_count_and_new_settings_bring_a_training() {
 
 #[test]
 fn a_rejected_training_is_not_repeated_and_the_old_model_is_refined_instead() {
-    let mut app = with_first_model(automatic().set("training.factors", 20));
+    let mut app = with_first_model(automatic(TestApp::builder()).set("training.factors", 20));
     app.kill();
     let app = app.to_builder().set("training.factors", 1).start();
     grow(&app, 15);
@@ -123,31 +119,30 @@ fn a_rejected_training_is_not_repeated_and_the_old_model_is_refined_instead() {
         (Some("refine"), Some(20))
     );
     assert_eq!(jobs(&app)[1]["state"], "rejected");
-    never("a further job", || jobs(&app).len() > 3);
+    assert_eq!(jobs_once_at_rest(&app, "nothing has changed"), 3);
 }
 
 #[test]
 fn a_canceled_automatic_job_stays_canceled() {
     let mut app = slow_trainer();
     app.kill();
-    let app = app
-        .to_builder()
-        .unset("training.auto")
-        .set("training.pause_seconds", 0.01)
-        .start();
+    let app = automatic(app.to_builder()).start();
     let id = eventually("a job", || jobs(&app).first().map(|job| job["id"].clone()));
     app.delete(&format!("/v1/jobs/{id}")).ok();
-    never("the same job again", || jobs(&app).len() > 1);
+    assert_eq!(
+        jobs_once_at_rest(&app, "a job on this data was rejected or canceled"),
+        1
+    );
 }
 
 #[test]
 fn a_rollback_holds_until_an_operator_starts_a_job() {
-    let mut app = with_first_model(automatic());
+    let mut app = with_first_model(automatic(TestApp::builder()));
     refine(&app);
     app.post_empty("/v1/models/1/activate").ok();
     grow(&app, 15);
     app.restart();
-    never("a job during the hold", || jobs(&app).len() > 2);
+    assert_eq!(jobs_once_at_rest(&app, "a rollback holds the model"), 2);
     assert_eq!(
         (
             app.status()["model"].as_u64(),

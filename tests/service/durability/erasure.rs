@@ -82,18 +82,22 @@ fn erasure_outlasts_a_rollback_and_a_restart() {
 #[test]
 fn erasure_outlasts_a_job_that_was_running() {
     let mut app = slow_trainer();
-    add_the_user(&app);
     app.kill();
     let app = app
         .to_builder()
         .set("training.factors", 64)
         .set("training.time_limit", 2)
         .start();
-    let id = start_training(&app);
-    eventually("training to begin", || {
-        job(&app, id)["progress"].as_f64() > Some(0.0)
+    // A job that ends before the erasure shows nothing, so then another is tried.
+    let id = eventually("an erasure during a job", || {
+        add_the_user(&app);
+        let id = start_job(&app, "/v1/train?force=true");
+        eventually("training to begin", || {
+            job(&app, id)["progress"].as_f64() > Some(0.0)
+        });
+        erase_the_user(&app);
+        Some(id).filter(|&id| job(&app, id)["state"] == "running")
     });
-    erase_the_user(&app);
     assert_eq!(ended(&app, id)["state"], "published");
     assert_eq!(
         app.get("/v1/models").ok()["models"][0]["users"],

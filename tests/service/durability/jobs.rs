@@ -16,7 +16,7 @@ fn a_job_records_its_stages_and_every_epoch() {
     assert_eq!([&stages[0]["name"], &stages[1]["name"]], ["plfa", "adhpl"]);
     assert!(
         stages[1]["validation_rmse"].as_f64().unwrap()
-            <= stages[0]["validation_rmse"].as_f64().unwrap()
+            < stages[0]["validation_rmse"].as_f64().unwrap()
     );
     assert!(job["history"].as_array().unwrap().len() > stages.len());
 }
@@ -112,11 +112,14 @@ fn a_service_that_never_trains_keeps_jobs_for_one_that_does() {
         .start();
     app.import(Planted::default().csv());
     let id = start_job(&app, "/v1/train");
-    never("training", || {
-        jobs(&app).len() > 1 || job(&app, id)["state"] != "queued"
-    });
     assert_eq!(app.status()["trainer"], false);
-    app.kill();
+    assert!(app.terminate().success());
+    // Only the holder of the lease runs or queues jobs, and each new holder raises its term.
+    let term: i64 = rusqlite::Connection::open(app.database_file())
+        .unwrap()
+        .query_row("SELECT term FROM lease", [], |row| row.get(0))
+        .unwrap();
+    assert_eq!(term, 0);
 
     let app = app.to_builder().unset("training.enabled").start();
     assert_eq!(app.status()["trainer"], true);

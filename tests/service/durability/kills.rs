@@ -2,11 +2,13 @@
 
 use std::collections::BTreeSet;
 use std::thread::scope;
+use std::time::Instant;
 
 use parking_lot::Mutex;
 use serde_json::json;
 
 use super::*;
+use crate::app::PATIENCE;
 use crate::app::Signal;
 
 #[test]
@@ -145,14 +147,11 @@ fn an_interrupted_job_runs_again_while_the_old_model_serves() {
 fn a_job_that_keeps_killing_the_process_is_given_up() {
     let mut app = slow_trainer();
     let id = start_training(&app);
-    let automatic = app
-        .to_builder()
-        .set("training.auto", true)
-        .set("training.pause_seconds", 0.01);
+    let builder = automatic(app.to_builder());
     for restarts in 1.. {
         assert!(restarts <= 10, "the job is still being tried");
         app.kill();
-        app = automatic.clone().start();
+        app = builder.clone().start();
         eventually("the job to run or end", || {
             app.logs().contains("a job started") || has_ended(&job(&app, id))
         });
@@ -171,7 +170,7 @@ fn a_job_that_keeps_killing_the_process_is_given_up() {
             .to_string()
             .contains("automatic training has stopped")
     });
-    never("an automatic job", || jobs(&app).len() > 1);
+    assert_eq!(jobs_once_at_rest(&app, "the last job was given up"), 1);
 
     assert_eq!(
         ended(&app, start_job(&app, QUICK_TRAINING))["state"],
@@ -198,14 +197,15 @@ fn a_model_is_published_whole_and_once() {
                 }
             });
             // A job commits when it is queued, claimed and published: this kills it on the heels of each.
+            let deadline = Instant::now() + PATIENCE;
             for _ in 0..=commits_to_pass {
                 let before = last_written();
-                let began = Instant::now();
-                while last_written() == before && began.elapsed() < Duration::from_secs(1) {
+                while last_written() == before && Instant::now() < deadline {
                     std::thread::yield_now();
                 }
             }
             app.signal(Signal::KILL);
+            assert!(Instant::now() < deadline, "gave up waiting for a commit");
         });
         app.restart();
         assert!(list(&app)["model"].as_u64().unwrap() >= acknowledged);

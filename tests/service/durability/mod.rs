@@ -13,7 +13,6 @@ pub mod upgrade;
 mod writes;
 
 use std::collections::BTreeSet;
-use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
@@ -131,12 +130,26 @@ fn bulk_csv(prefix: &str, count: usize) -> String {
         .collect()
 }
 
-/// Checks that something does not happen, for several turns of the service's background tasks.
+/// Turns automatic training on, with hardly a pause between jobs, and has the schedule log why it starts none.
+fn automatic(builder: Builder) -> Builder {
+    builder
+        .unset("training.auto")
+        .set("training.pause_seconds", 0.01)
+        .set("log.level", "info,swarmrec::service::trainer=trace")
+}
+
+/// Waits until the schedule has looked at the present data and started no job, for this reason. Returns how many jobs
+/// there have been by then. The service must be [`automatic`].
 #[track_caller]
-fn never(what: &str, mut has_happened: impl FnMut() -> bool) {
-    let began = Instant::now();
-    eventually("time to pass", || {
-        assert!(!has_happened(), "{what} happened");
-        began.elapsed() > Duration::from_millis(1200)
+fn jobs_once_at_rest(app: &TestApp, reason: &str) -> usize {
+    let seq = &app.status()["seq"];
+    let earlier = app.logs().lines().count();
+    eventually(&format!("the schedule to rest because {reason}"), || {
+        app.logs()
+            .lines()
+            .skip(earlier)
+            .filter_map(|line| serde_json::from_str::<Value>(line).ok())
+            .any(|line| line["reason"] == reason && line["seq"] == *seq)
     });
+    jobs(app).len()
 }

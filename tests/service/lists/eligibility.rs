@@ -47,14 +47,14 @@ fn hidden_and_deleted_items_leave_every_list_at_once() {
     before_and_after_training(|app| {
         let [hidden, deleted]: [String; 2] =
             list(app, json!({"user": USER, "n": 2})).try_into().unwrap();
-        let before = KINDS.map(|kind| get(app, kind, "n=1000").len());
+        let before = KINDS.map(|kind| get(app, kind, "n=1000"));
         app.put(
             &format!("/v1/items/{hidden}"),
             json!({"tags": ["jazz"], "available": false}),
         )
         .ok();
         app.delete(&format!("/v1/items/{deleted}")).ok();
-        for (kind, before) in KINDS.into_iter().zip(before) {
+        for (kind, mut before) in KINDS.into_iter().zip(before) {
             for parameters in ["n=1000", "n=1000&tag=jazz"] {
                 let items = get(app, kind, parameters);
                 assert!(
@@ -62,7 +62,8 @@ fn hidden_and_deleted_items_leave_every_list_at_once() {
                     "{kind}{parameters}"
                 );
             }
-            assert!(get(app, kind, "n=1000").len() >= before - 2);
+            before.retain(|item| *item != hidden && *item != deleted);
+            assert_eq!(sorted(get(app, kind, "n=1000")), sorted(before), "{kind}");
         }
         assert!(list(app, json!({"user": USER, "candidates": [hidden, deleted]})).is_empty());
         app.put(&format!("/v1/items/{hidden}"), json!({"available": true}))

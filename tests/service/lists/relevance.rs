@@ -141,11 +141,24 @@ fn a_one_star_rating_brings_less_of_the_same() {
         };
         assert_eq!((visitor(1.0), visitor(5.0)), (0, 10), "{genre}");
     }
-    let before = list(&app, json!({"user": "jazz-fan-0"}));
-    (0..4).for_each(|item| _ = app.rate("jazz-fan-0", &format!("crime-{item}"), 1.0));
-    assert!(
-        count_of("crime", &list(&app, json!({"user": "jazz-fan-0"}))) <= count_of("crime", &before)
-    );
+
+    // Somebody who likes two genres has both in their list, so there is something to lose.
+    for item in ["jazz-0", "jazz-1", "crime-0", "crime-1"] {
+        app.rate("both", item, 5.0);
+    }
+    let disliked = ["crime-2", "crime-3", "crime-4", "crime-5"];
+    // Rated items leave the list anyway, so these are left out before as well.
+    let crime = || {
+        count_of(
+            "crime",
+            &list(&app, json!({"user": "both", "exclude": disliked})),
+        )
+    };
+    let before = crime();
+    for item in disliked {
+        app.rate("both", item, 1.0);
+    }
+    assert!(crime() < before, "{} after {before}", crime());
 }
 
 #[test]
