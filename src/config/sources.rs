@@ -12,7 +12,7 @@ use super::SettingsError;
 pub const DEFAULTS: &str = include_str!("../../config/default.toml");
 const PREFIX: &str = "SWARMREC_";
 
-struct Given {
+struct GivenSetting {
     /// `None` for a table.
     text: Option<String>,
     is_list: bool,
@@ -22,7 +22,7 @@ struct Given {
 
 #[derive(Default)]
 pub struct Sources {
-    given: BTreeMap<String, Given>,
+    given: BTreeMap<String, GivenSetting>,
     /// Variables with the prefix but no `__`: the clients' own, Kubernetes' service links, or slips.
     other_variables: Vec<String>,
     /// The keys that were read, which is what makes a key known.
@@ -69,7 +69,7 @@ impl Sources {
             if is_list || text.as_deref() != Some("") {
                 self.given.insert(
                     key,
-                    Given {
+                    GivenSetting {
                         text,
                         is_list,
                         origin,
@@ -103,7 +103,7 @@ impl Sources {
             .map_err(|_| SettingsError(format!("{key} ({name}) is not UTF-8")))?;
         self.given.insert(
             key,
-            Given {
+            GivenSetting {
                 text: Some(text),
                 is_list: false,
                 origin: name,
@@ -157,7 +157,7 @@ impl Sources {
     fn take<T>(
         &mut self,
         key: &'static str,
-        parse: impl Fn(&Given) -> Result<T, String>,
+        parse: impl Fn(&GivenSetting) -> Result<T, String>,
     ) -> Result<Option<T>, SettingsError> {
         self.known.push(key);
         let Some(given) = self.given.remove(key) else {
@@ -170,7 +170,7 @@ impl Sources {
 
     /// Refuses whatever was given but not read.
     pub fn refuse_unknown(&self) -> Result<(), SettingsError> {
-        if let Some((key, Given { origin, .. })) = self.given.first_key_value() {
+        if let Some((key, GivenSetting { origin, .. })) = self.given.first_key_value() {
             return Err(SettingsError(format!(
                 "{key:?} ({origin}) is not a setting; {}",
                 self.hint(key)

@@ -18,17 +18,17 @@ use crate::store::{Mirror, Seq, Store, StoreError};
 /// The pace when nobody else writes, and when the database is down.
 const RELAXED_POLL: Duration = Duration::from_millis(500);
 
-type Outcome = Result<(), StoreError>;
+type CatchUpResult = Result<(), StoreError>;
 
 struct Waiter {
     needs_all: bool,
     /// The feed's end in the first round after the waiter came.
     target: Option<Seq>,
-    reply: oneshot::Sender<Outcome>,
+    reply: oneshot::Sender<CatchUpResult>,
 }
 
 #[derive(Clone, Default)]
-pub struct Health {
+pub struct FollowerHealth {
     /// When the snapshot was last known to be complete, unless it is so now.
     pub behind_since: Option<Instant>,
     pub failure: Option<StoreError>,
@@ -40,7 +40,7 @@ pub struct Health {
 pub struct Follower {
     arrivals: Mutex<Vec<Waiter>>,
     wanted: Notify,
-    health: Mutex<Health>,
+    health: Mutex<FollowerHealth>,
     complete: Mutex<Mirror>,
 }
 
@@ -79,12 +79,12 @@ impl Follower {
     }
 
     /// Resolves once the snapshot has everything that was committed before this call.
-    pub fn catch_up(&self) -> impl Future<Output = Outcome> + use<> {
+    pub fn catch_up(&self) -> impl Future<Output = CatchUpResult> + use<> {
         self.enlist(true)
     }
 
     /// Like [`Follower::catch_up`], but does not wait for slow changes.
-    pub fn skim(&self) -> impl Future<Output = Outcome> + use<> {
+    pub fn skim(&self) -> impl Future<Output = CatchUpResult> + use<> {
         self.enlist(false)
     }
 
@@ -93,11 +93,11 @@ impl Follower {
         self.complete.lock().clone()
     }
 
-    pub fn health(&self) -> Health {
+    pub fn health(&self) -> FollowerHealth {
         self.health.lock().clone()
     }
 
-    fn enlist(&self, needs_all: bool) -> impl Future<Output = Outcome> + use<> {
+    fn enlist(&self, needs_all: bool) -> impl Future<Output = CatchUpResult> + use<> {
         let (reply, outcome) = oneshot::channel();
         self.arrivals.lock().push(Waiter {
             needs_all,
@@ -175,7 +175,7 @@ impl FollowerTask {
         }
     }
 
-    async fn round(&mut self, merged: Option<Result<Mirror, StoreError>>) -> Outcome {
+    async fn round(&mut self, merged: Option<Result<Mirror, StoreError>>) -> CatchUpResult {
         if merged.is_some() {
             self.merging = None;
         }

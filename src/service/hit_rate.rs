@@ -40,13 +40,13 @@ pub struct HitRates {
     pub popular_hit_rate: Option<f64>,
     /// The same for up to twenty parts of the sample, oldest first.
     #[schema(inline)]
-    pub history: Vec<Slice>,
+    pub history: Vec<HitRateSlice>,
     #[serde(skip)]
     pub is_behind: bool,
 }
 
 #[derive(Debug, Clone, Serialize, ToSchema)]
-pub struct Slice {
+pub struct HitRateSlice {
     /// When its last pick came.
     #[schema(value_type = String, format = DateTime)]
     until: Timestamp,
@@ -63,7 +63,7 @@ pub struct Candidate {
 }
 
 #[derive(Clone, Copy)]
-struct Outcome {
+struct MeasuredPick {
     time: Timestamp,
     is_hit: bool,
     is_popular_hit: bool,
@@ -72,7 +72,7 @@ struct Outcome {
 pub struct HitCounter {
     limiter: DefaultDirectRateLimiter,
     queue: mpsc::Sender<Candidate>,
-    outcomes: Arc<Mutex<VecDeque<Outcome>>>,
+    outcomes: Arc<Mutex<VecDeque<MeasuredPick>>>,
 }
 
 impl HitCounter {
@@ -129,9 +129,10 @@ impl HitCounter {
     }
 
     pub fn rates(&self) -> HitRates {
-        let outcomes: Vec<Outcome> = self.outcomes.lock().iter().copied().collect();
-        let count =
-            |is_counted: fn(&&Outcome) -> bool| outcomes.iter().filter(is_counted).count() as f64;
+        let outcomes: Vec<MeasuredPick> = self.outcomes.lock().iter().copied().collect();
+        let count = |is_counted: fn(&&MeasuredPick) -> bool| {
+            outcomes.iter().filter(is_counted).count() as f64
+        };
         let only_ours = count(|outcome| outcome.is_hit && !outcome.is_popular_hit);
         let only_popular = count(|outcome| outcome.is_popular_hit && !outcome.is_hit);
         let whole = slice(&outcomes);
@@ -152,11 +153,11 @@ impl HitCounter {
     }
 }
 
-fn slice(outcomes: &[Outcome]) -> Option<Slice> {
-    let share = |is_hit: fn(&&Outcome) -> bool| {
+fn slice(outcomes: &[MeasuredPick]) -> Option<HitRateSlice> {
+    let share = |is_hit: fn(&&MeasuredPick) -> bool| {
         outcomes.iter().filter(is_hit).count() as f64 / outcomes.len() as f64
     };
-    Some(Slice {
+    Some(HitRateSlice {
         until: outcomes.last()?.time,
         picks: outcomes.len(),
         hit_rate: share(|outcome| outcome.is_hit),
@@ -164,7 +165,10 @@ fn slice(outcomes: &[Outcome]) -> Option<Slice> {
     })
 }
 
-async fn judge_all(mut queued: mpsc::Receiver<Candidate>, outcomes: Arc<Mutex<VecDeque<Outcome>>>) {
+async fn judge_all(
+    mut queued: mpsc::Receiver<Candidate>,
+    outcomes: Arc<Mutex<VecDeque<MeasuredPick>>>,
+) {
     while let Some(candidate) = queued.recv().await {
         if let Ok(outcome) = blocking(move || judge(&candidate)).await {
             let mut outcomes = outcomes.lock();
@@ -176,11 +180,11 @@ async fn judge_all(mut queued: mpsc::Receiver<Candidate>, outcomes: Arc<Mutex<Ve
     }
 }
 
-fn judge(Candidate { before, user, item }: &Candidate) -> Outcome {
+fn judge(Candidate { before, user, item }: &Candidate) -> MeasuredPick {
     let recommender = before.recommender();
     let request = ListRequest::top_ten(user);
     let is_pick = |listed: &Item| listed.id() == item;
-    Outcome {
+    MeasuredPick {
         time: Timestamp::now(),
         is_hit: recommender
             .recommend(&request)

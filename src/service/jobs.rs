@@ -9,7 +9,7 @@ use tokio::sync::watch;
 use tokio::time::timeout;
 
 use super::follower::Follower;
-use super::models::Models;
+use super::models::ModelRegistry;
 use super::{Result, ServiceError};
 use crate::data::Timestamp;
 use crate::model::Summary;
@@ -41,23 +41,23 @@ pub struct JobRequest {
 
 /// A request as it is stored.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Order {
+pub struct StoredRequest {
     #[serde(flatten)]
     pub request: JobRequest,
     /// For an automatic job, the digest of the ratings that prompted it.
     pub prompted_by: Option<u64>,
 }
 
-impl Order {
+impl StoredRequest {
     /// One that only a newer version understands shows as a plain training.
-    pub fn of(job: &store::Job) -> Order {
-        Order::deserialize(&job.request).unwrap_or_default()
+    pub fn of(job: &store::Job) -> StoredRequest {
+        StoredRequest::deserialize(&job.request).unwrap_or_default()
     }
 }
 
 /// Progress as it is stored.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Report {
+pub struct StoredProgress {
     pub progress: Progress,
     pub summary: Option<Summary>,
 }
@@ -80,11 +80,12 @@ pub struct Job {
 
 impl From<store::Job> for Job {
     fn from(job: store::Job) -> Job {
-        let Order {
+        let StoredRequest {
             request,
             prompted_by,
-        } = Order::of(&job);
-        let Report { progress, summary } = Report::deserialize(&job.progress).unwrap_or_default();
+        } = StoredRequest::of(&job);
+        let StoredProgress { progress, summary } =
+            StoredProgress::deserialize(&job.progress).unwrap_or_default();
         let store::Job {
             id,
             state,
@@ -114,10 +115,10 @@ impl From<store::Job> for Job {
     }
 }
 
-pub struct Jobs {
+pub struct JobQueue {
     store: Arc<dyn Store>,
     follower: Arc<Follower>,
-    models: Arc<Models>,
+    models: Arc<ModelRegistry>,
     changed: watch::Sender<()>,
 }
 
@@ -130,9 +131,13 @@ impl JobWatch {
     }
 }
 
-impl Jobs {
-    pub fn new(store: Arc<dyn Store>, follower: Arc<Follower>, models: Arc<Models>) -> Arc<Jobs> {
-        Arc::new(Jobs {
+impl JobQueue {
+    pub fn new(
+        store: Arc<dyn Store>,
+        follower: Arc<Follower>,
+        models: Arc<ModelRegistry>,
+    ) -> Arc<JobQueue> {
+        Arc::new(JobQueue {
             store,
             follower,
             models,
@@ -152,7 +157,7 @@ impl Jobs {
         let job = self
             .store
             .enqueue_job(
-                json!(Order {
+                json!(StoredRequest {
                     request,
                     prompted_by: None
                 }),

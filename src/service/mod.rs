@@ -3,6 +3,7 @@
 //! Memory only ever changes by following the store, so a single node and a replica behave alike, and no
 //! dropped request or uncertain commit can set the two apart. Every method here is safe to cancel.
 
+mod components;
 mod data_warnings;
 mod error;
 mod follower;
@@ -12,7 +13,6 @@ mod hit_rate;
 mod jobs;
 mod lineage;
 mod models;
-mod node;
 mod snapshot;
 mod status;
 mod tasks;
@@ -34,8 +34,8 @@ pub use self::models::ModelInfo;
 pub use self::snapshot::Snapshot;
 pub use self::status::{LoadingStatus, Status};
 
+use self::components::Components;
 use self::health::DatabaseHealth;
-use self::node::Node;
 use crate::config::Settings;
 use crate::data::{Batch, EventBatch, Timestamp};
 use crate::store::{Import, JobId, ModelVersion, Seq, StoreError, Write};
@@ -48,7 +48,7 @@ const HANDOVER_PATIENCE: Duration = Duration::from_secs(2);
 
 pub struct Service {
     settings: Settings,
-    node: SetOnce<Result<Node, StoreError>>,
+    components: SetOnce<Result<Components, StoreError>>,
     draining: CancellationToken,
     health: Arc<DatabaseHealth>,
     started: Instant,
@@ -61,7 +61,7 @@ impl Service {
     pub fn start(settings: Settings) -> Arc<Service> {
         let service = Arc::new(Service {
             settings,
-            node: SetOnce::new(),
+            components: SetOnce::new(),
             draining: CancellationToken::new(),
             health: Arc::default(),
             started: Instant::now(),
@@ -69,17 +69,18 @@ impl Service {
         });
         let loading = service.clone();
         tasks::spawn_vital("loader", async move {
-            let node =
-                Node::start(&loading.settings, &loading.health, loading.draining.clone()).await;
-            loading.node.set(node).ok();
+            let components =
+                Components::start(&loading.settings, &loading.health, loading.draining.clone())
+                    .await;
+            loading.components.set(components).ok();
         });
         service
     }
 
     /// Waits until the stored data is in memory. An error is final: the process should exit.
     pub async fn loaded(&self) -> Result<()> {
-        self.node.wait().await;
-        self.node().map(drop)
+        self.components.wait().await;
+        self.components().map(drop)
     }
 
     pub fn settings(&self) -> &Settings {
@@ -88,12 +89,12 @@ impl Service {
 
     /// Stays true while the database is down, since reads do not need it.
     pub fn is_ready(&self) -> bool {
-        self.node().is_ok() && !self.draining.is_cancelled() && self.obstacle().is_none()
+        self.components().is_ok() && !self.draining.is_cancelled() && self.obstacle().is_none()
     }
 
     /// Why this replica can no longer follow the others' writes, although the database answers.
     pub fn obstacle(&self) -> Option<StoreError> {
-        self.node().ok()?.follower.health().obstacle
+        self.components().ok()?.follower.health().obstacle
     }
 
     /// Turns unready, stops training and releases callers that wait for a job. Reads and writes go on.
@@ -104,13 +105,13 @@ impl Service {
     /// The last step before the exit: hands an interrupted job and the lease on, and tidies the files.
     pub async fn drain(&self) {
         self.begin_drain();
-        if let Ok(node) = self.node() {
-            timeout(HANDOVER_PATIENCE, node.close()).await.ok();
+        if let Ok(components) = self.components() {
+            timeout(HANDOVER_PATIENCE, components.close()).await.ok();
         }
     }
 
-    fn node(&self) -> Result<&Node> {
-        self.node
+    fn components(&self) -> Result<&Components> {
+        self.components
             .get()
             .ok_or(ServiceError::Loading)?
             .as_ref()
@@ -121,31 +122,33 @@ impl Service {
 /// Reads, which never touch the database.
 impl Service {
     pub fn snapshot(&self) -> Result<Arc<Snapshot>> {
-        Ok(self.node()?.current.get())
+        Ok(self.components()?.current.get())
     }
 
     /// A snapshot that holds every write up to `min_seq`.
     pub async fn wait_for(&self, min_seq: Seq) -> Result<Arc<Snapshot>> {
-        let node = self.node()?;
-        let snapshot = node.current.get();
+        let components = self.components()?;
+        let snapshot = components.current.get();
         if snapshot.seq >= min_seq {
             return Ok(snapshot);
         }
-        node.follower.wake();
+        components.follower.wake();
         timeout(
             CATCH_UP_PATIENCE,
-            node.current.wait_until(|snapshot| snapshot.seq >= min_seq),
+            components
+                .current
+                .wait_until(|snapshot| snapshot.seq >= min_seq),
         )
         .await
         .map_err(|_| ServiceError::Behind {
             min_seq,
-            seq: node.current.get().seq,
+            seq: components.current.get().seq,
         })
     }
 
     /// Waits until a model is being served.
     pub async fn wait_for_model(&self) -> Result<()> {
-        self.node()?
+        self.components()?
             .current
             .wait_until(|snapshot| snapshot.model.is_some())
             .await;
@@ -153,7 +156,8 @@ impl Service {
     }
 
     pub fn status(&self) -> Result<Status> {
-        self.node().map(|node| Status::of(node, &self.health))
+        self.components()
+            .map(|components| Status::of(components, &self.health))
     }
 
     /// What can be said before there is a [`Status`].
@@ -178,24 +182,31 @@ impl Service {
 /// Writes. Each returns once it is on disk and shows in this replica's answers.
 impl Service {
     pub async fn write(&self, write: Write) -> Result<Seq> {
-        self.node()?.writer.write(write).await
+        self.components()?.writer.write(write).await
     }
 
     /// Events that are older than `events.keep_days` are accepted, and not stored.
     pub async fn record(&self, mut batch: EventBatch) -> Result<Seq> {
         self.drop_expired(&mut batch);
-        let node = self.node()?;
-        let pick = node.hits.sample_event(&node.current.get(), &batch);
-        let seq = node.writer.write(Write::Record(Box::new(batch))).await?;
-        node.hits.count(pick);
+        let components = self.components()?;
+        let pick = components
+            .hits
+            .sample_event(&components.current.get(), &batch);
+        let seq = components
+            .writer
+            .write(Write::Record(Box::new(batch)))
+            .await?;
+        components.hits.count(pick);
         Ok(seq)
     }
 
     pub async fn rate(&self, batch: Batch) -> Result<Seq> {
-        let node = self.node()?;
-        let pick = node.hits.sample_rating(&node.current.get(), &batch);
-        let seq = node.writer.write(Write::Rate(batch)).await?;
-        node.hits.count(pick);
+        let components = self.components()?;
+        let pick = components
+            .hits
+            .sample_rating(&components.current.get(), &batch);
+        let seq = components.writer.write(Write::Rate(batch)).await?;
+        components.hits.count(pick);
         Ok(seq)
     }
 
@@ -209,47 +220,47 @@ impl Service {
 
     /// Gives one user's ratings and events to another, and erases the first.
     pub async fn merge(&self, from: String, into: String) -> Result<Seq> {
-        self.node()?.writer.merge(from, into).await
+        self.components()?.writer.merge(from, into).await
     }
 
     pub async fn import(&self, import: Import) -> Result<Seq> {
-        self.node()?.writer.import(import, None).await
+        self.components()?.writer.import(import, None).await
     }
 
     /// Stores nothing if a file with this digest has been stored before, even by a replica that starts alongside.
     pub async fn import_once(&self, import: Import, digest: String) -> Result<Seq> {
-        self.node()?.writer.import(import, Some(digest)).await
+        self.components()?.writer.import(import, Some(digest)).await
     }
 
     pub async fn has_imported(&self, digest: String) -> Result<bool> {
-        self.node()?.writer.has_imported(digest).await
+        self.components()?.writer.has_imported(digest).await
     }
 }
 
 /// Jobs, which any replica takes and the one with the lease runs.
 impl Service {
     pub async fn start_job(&self, request: JobRequest) -> Result<Job> {
-        self.node()?.jobs.start(request).await
+        self.components()?.jobs.start(request).await
     }
 
     pub async fn job(&self, id: JobId) -> Result<Job> {
-        self.node()?.jobs.get(id).await
+        self.components()?.jobs.get(id).await
     }
 
     /// Newest first.
     pub async fn jobs(&self) -> Result<Vec<Job>> {
-        self.node()?.jobs.list().await
+        self.components()?.jobs.list().await
     }
 
     pub async fn cancel_job(&self, id: JobId) -> Result<Job> {
-        self.node()?.jobs.cancel(id).await
+        self.components()?.jobs.cancel(id).await
     }
 
     /// The job once it has ended, however it ended.
     pub async fn wait_for_job(&self, id: JobId) -> Result<Job> {
         let ended = self
             .draining
-            .run_until_cancelled(self.node()?.jobs.wait(id))
+            .run_until_cancelled(self.components()?.jobs.wait(id))
             .await;
         ended.unwrap_or(Err(ServiceError::Draining))
     }
@@ -259,16 +270,16 @@ impl Service {
 impl Service {
     /// Newest first.
     pub async fn models(&self) -> Result<Vec<ModelInfo>> {
-        self.node()?.models.list().await
+        self.components()?.models.list().await
     }
 
     /// Rolls back, and holds that model until an operator starts a job.
     pub async fn activate(&self, version: ModelVersion) -> Result<()> {
-        self.node()?.models.activate(version).await
+        self.components()?.models.activate(version).await
     }
 
     pub async fn export_model(&self, version: ModelVersion) -> Result<Vec<u8>> {
-        self.node()?
+        self.components()?
             .models
             .export(version, self.settings.ratings)
             .await

@@ -42,7 +42,7 @@ pub struct ModelInfo {
     pub summary: Option<Summary>,
 }
 
-pub struct Models {
+pub struct ModelRegistry {
     store: Arc<dyn Store>,
     current: Arc<Current>,
     follower: Arc<Follower>,
@@ -51,13 +51,13 @@ pub struct Models {
     damaged: Mutex<BTreeSet<ModelVersion>>,
 }
 
-impl Models {
+impl ModelRegistry {
     pub fn new(
         store: Arc<dyn Store>,
         current: Arc<Current>,
         follower: Arc<Follower>,
-    ) -> Arc<Models> {
-        Arc::new(Models {
+    ) -> Arc<ModelRegistry> {
+        Arc::new(ModelRegistry {
             store,
             current,
             follower,

@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Snapshot;
+use super::components::Components;
 use super::data_warnings::about_data;
 use super::health::DatabaseHealth;
 use super::hit_rate::HitRates;
-use super::node::Node;
 use crate::store::{JobId, JobState, ModelVersion};
 
 pub struct Status {
@@ -35,11 +35,11 @@ pub struct LoadingStatus {
 }
 
 impl Status {
-    pub(super) fn of(node: &Node, database: &DatabaseHealth) -> Status {
-        let snapshot = node.current.get();
-        let health = node.follower.health();
-        let activity = node.trainer.activity();
-        let damaged_models = node.models.damaged();
+    pub(super) fn of(components: &Components, database: &DatabaseHealth) -> Status {
+        let snapshot = components.current.get();
+        let health = components.follower.health();
+        let activity = components.trainer.activity();
+        let damaged_models = components.models.damaged();
         let mut warnings = Vec::new();
         if let Some(error) = &health.failure {
             warnings.push(format!("answers may be stale: {error}"));
@@ -67,11 +67,11 @@ impl Status {
                  training has stopped; start a job to resume it"
             ));
         }
-        let live = node.hits.rates();
+        let live = components.hits.rates();
         warnings.extend(about_data(&snapshot, &live));
         Status {
             live,
-            trainer: node.trainer.holds_lease(),
+            trainer: components.trainer.holds_lease(),
             running_job: activity.running_job,
             held: snapshot.held,
             database_up: health.failure.is_none() && write_failure.is_none(),

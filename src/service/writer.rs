@@ -30,7 +30,7 @@ struct Queued {
     reply: Reply,
 }
 
-pub struct Writer {
+pub struct StoreWriter {
     queue: mpsc::Sender<Queued>,
     store: Arc<dyn Store>,
     follower: Arc<Follower>,
@@ -39,19 +39,19 @@ pub struct Writer {
     hangs: Arc<HangWatch>,
 }
 
-impl Writer {
+impl StoreWriter {
     pub fn start(
         store: Arc<dyn Store>,
         follower: Arc<Follower>,
         current: Arc<Current>,
         health: Arc<DatabaseHealth>,
-    ) -> Writer {
+    ) -> StoreWriter {
         let (queue, queued) = mpsc::channel(QUEUE_LENGTH);
         spawn_vital(
             "writer",
             commit_groups(queued, store.clone(), follower.clone(), health.clone()),
         );
-        Writer {
+        StoreWriter {
             queue,
             store,
             follower,

@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use super::database::{Access, Database, Tx};
+use super::database::{Database, TransactionKind, Tx};
 use super::value::params;
 use super::{Result, StoreError};
 
@@ -27,7 +27,7 @@ pub struct Staging<'a> {
 
 impl<'a> Staging<'a> {
     pub fn begin(database: &'a dyn Database) -> Result<Staging<'a>> {
-        let id = database.transact(Access::Write, |tx| {
+        let id = database.transact(TransactionKind::Write, |tx| {
             let id: u64 = tx.one(
                 "UPDATE state SET last_blob = last_blob + 1 RETURNING last_blob",
                 &[],
@@ -64,12 +64,12 @@ impl<'a> Staging<'a> {
             parts += 1;
             if parts % CHUNKS_PER_SIGN_OF_LIFE == 0 {
                 self.database
-                    .transact(Access::Write, |tx| self.keep_alive(tx))?;
+                    .transact(TransactionKind::Write, |tx| self.keep_alive(tx))?;
             }
         }
         // No discarding after this: a commit that reports a failure may still have happened.
         self.is_offered = true;
-        self.database.transact(Access::Write, |tx| {
+        self.database.transact(TransactionKind::Write, |tx| {
             if !keep_alive(tx, id)? {
                 return discard(tx, id).map(|()| Err(expired()));
             }
@@ -84,7 +84,7 @@ impl Drop for Staging<'_> {
         if !self.is_offered {
             // If this fails too, the blob expires.
             self.database
-                .transact(Access::Write, |tx| discard(tx, self.id))
+                .transact(TransactionKind::Write, |tx| discard(tx, self.id))
                 .ok();
         }
     }

@@ -1,7 +1,7 @@
 //! Copies a whole database to an empty one, in either engine. Keys, positions, jobs and models stay as they are.
 
 use super::connect::{blocking, connect};
-use super::database::{Access, Database, Tx};
+use super::database::{Database, TransactionKind, Tx};
 use super::value::Value;
 use super::{Result, StoreError};
 
@@ -32,10 +32,10 @@ pub async fn copy(from: &str, to: &str) -> Result<()> {
 }
 
 fn copy_between(from: &dyn Database, to: &dyn Database) -> Result<()> {
-    from.transact(Access::Read, |from| {
+    from.transact(TransactionKind::Read, |from| {
         // Each side waits while a page crosses the other's link.
         from.take_time()?;
-        to.transact(Access::Write, |to| {
+        to.transact(TransactionKind::Write, |to| {
             to.take_time()?;
             if is_empty(from)? {
                 return Err(StoreError::Misconfigured(

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use super::value::{Columns, FromColumns, Row, Value};
+use super::value::{ColumnReader, FromColumns, Row, Value};
 use super::{Result, StoreError};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Access {
+pub enum TransactionKind {
     /// A single reading statement.
     Glance,
     /// Any number of reading statements, which all see the same moment.
@@ -18,7 +18,7 @@ pub enum Access {
 pub trait Database: Send + Sync {
     fn is_shared(&self) -> bool;
 
-    fn begin(&self, access: Access) -> Result<Box<dyn Transaction + '_>>;
+    fn begin(&self, access: TransactionKind) -> Result<Box<dyn Transaction + '_>>;
 
     /// Commits one row of `chunks`, holding up other writers as little as the engine allows.
     fn put_chunk(&self, blob_id: u64, part: u64, bytes: &[u8]) -> Result<()>;
@@ -52,7 +52,7 @@ pub type Tx<'a> = dyn Transaction + 'a;
 impl dyn Database + '_ {
     pub fn transact<T>(
         &self,
-        access: Access,
+        access: TransactionKind,
         work: impl FnOnce(&mut Tx) -> Result<T>,
     ) -> Result<T> {
         let mut tx = self.begin(access)?;
@@ -69,7 +69,7 @@ impl Tx<'_> {
     pub fn all<T: FromColumns>(&mut self, sql: &str, params: &[Value]) -> Result<Vec<T>> {
         self.run(sql, params)?
             .into_iter()
-            .map(|row| Columns::new(row).take())
+            .map(|row| ColumnReader::new(row).take())
             .collect()
     }
 

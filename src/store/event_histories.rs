@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::Result;
 use super::change::{EVENT_BYTES, decode_events, encode_events};
 use super::database::Tx;
-use super::value::{Columns, FromColumns, Value, params};
+use super::value::{ColumnReader, FromColumns, Value, params};
 use crate::data::{Event, ItemKey, Timestamp, TypeKey, UserKey};
 
 const EVENTS_PER_PART: usize = 512;
@@ -51,16 +51,16 @@ impl EventEdit {
 }
 
 /// A row of the table.
-struct Part {
+struct HistoryPart {
     user: UserKey,
     number: u64,
     /// Oldest first.
     events: Vec<Event>,
 }
 
-impl FromColumns for Part {
-    fn read(columns: &mut Columns) -> Result<Part> {
-        Ok(Part {
+impl FromColumns for HistoryPart {
+    fn read(columns: &mut ColumnReader) -> Result<HistoryPart> {
+        Ok(HistoryPart {
             user: columns.take()?,
             number: columns.take()?,
             events: decode_events(&columns.take::<Vec<u8>>()?)?,
@@ -78,7 +78,7 @@ struct Outline {
 }
 
 impl FromColumns for Outline {
-    fn read(columns: &mut Columns) -> Result<Outline> {
+    fn read(columns: &mut ColumnReader) -> Result<Outline> {
         Ok(Outline {
             user: columns.take()?,
             number: columns.take()?,
@@ -116,7 +116,7 @@ fn edit_user(
     user: UserKey,
     edit: &EventEdit,
     outlines: &[Outline],
-) -> Result<Vec<Part>> {
+) -> Result<Vec<HistoryPart>> {
     let added = edit.apply(Vec::new());
     let mut is_stored = vec![false; added.len()];
     let mut loose = Vec::new();
@@ -130,7 +130,8 @@ fn edit_user(
             Some(bytes) => decode_events(bytes)?,
             None if overlaps || !edit.removed.is_empty() => {
                 let sql = "SELECT user_key, part, events FROM event_histories WHERE user_key = $1 AND part = $2";
-                tx.one::<Part>(sql, params![user, outline.number])?.events
+                tx.one::<HistoryPart>(sql, params![user, outline.number])?
+                    .events
             }
             None => continue,
         };
@@ -162,13 +163,13 @@ fn edit_user(
     for events in loose.chunks(EVENTS_PER_PART) {
         let number = free_numbers.next().unwrap_or(next_number);
         next_number = next_number.max(number + 1);
-        parts.push(Part {
+        parts.push(HistoryPart {
             user,
             number,
             events: events.to_vec(),
         });
     }
-    parts.extend(free_numbers.map(|number| Part {
+    parts.extend(free_numbers.map(|number| HistoryPart {
         user,
         number,
         events: Vec::new(),
@@ -185,12 +186,13 @@ pub fn scan(
     scan_parts(tx, users, |part| visit(part.user, part.events))
 }
 
-fn scan_parts(tx: &mut Tx, users: Range<u64>, mut visit: impl FnMut(Part)) -> Result<()> {
+fn scan_parts(tx: &mut Tx, users: Range<u64>, mut visit: impl FnMut(HistoryPart)) -> Result<()> {
     let sql = "SELECT user_key, part, events FROM event_histories
         WHERE (user_key, part) >= ($1, $2) AND user_key < $3 ORDER BY user_key, part LIMIT $4";
     let mut from = (users.start, 0);
     loop {
-        let page: Vec<Part> = tx.all(sql, params![from.0, from.1, users.end, PARTS_PER_PAGE])?;
+        let page: Vec<HistoryPart> =
+            tx.all(sql, params![from.0, from.1, users.end, PARTS_PER_PAGE])?;
         let is_last = page.len() < PARTS_PER_PAGE as usize;
         for part in page {
             from = (part.user.into(), part.number + 1);
@@ -219,7 +221,7 @@ pub fn scrub(tx: &mut Tx, users: Range<u64>, items: &[ItemKey]) -> Result<()> {
 /// Deletes some of the events from before this time. Returns whether there were any.
 pub fn expire(tx: &mut Tx, before: Timestamp) -> Result<bool> {
     let sql = "SELECT user_key, part, events FROM event_histories WHERE oldest < $1 ORDER BY oldest LIMIT $2";
-    let mut parts: Vec<Part> = tx.all(sql, params![before.micros(), PARTS_PER_EXPIRY])?;
+    let mut parts: Vec<HistoryPart> = tx.all(sql, params![before.micros(), PARTS_PER_EXPIRY])?;
     for part in &mut parts {
         part.events.retain(|event| event.time >= before);
     }
@@ -232,9 +234,9 @@ pub fn erase(tx: &mut Tx, users: &[Value]) -> Result<()> {
 }
 
 /// A part with no events is deleted.
-fn save(tx: &mut Tx, parts: &[Part]) -> Result<()> {
+fn save(tx: &mut Tx, parts: &[HistoryPart]) -> Result<()> {
     let mut rows = Vec::new();
-    for Part {
+    for HistoryPart {
         user,
         number,
         events,

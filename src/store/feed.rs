@@ -4,7 +4,7 @@ use super::blobs::{self, Blob};
 use super::change::{Change, decode_chunk, encode_chunks};
 use super::database::Tx;
 use super::resolve::WriteTime;
-use super::value::{Columns, FromColumns, Value, params};
+use super::value::{ColumnReader, FromColumns, Value, params};
 use super::{Result, Seq, StoreError};
 use crate::data::Timestamp;
 
@@ -19,7 +19,7 @@ pub struct FeedEntry {
 }
 
 impl FromColumns for FeedEntry {
-    fn read(columns: &mut Columns) -> Result<FeedEntry> {
+    fn read(columns: &mut ColumnReader) -> Result<FeedEntry> {
         Ok(FeedEntry {
             written_at: columns.take()?,
             bytes: columns.take()?,

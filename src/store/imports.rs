@@ -1,6 +1,6 @@
 //! Storing a whole file, all or nothing, while other writes go on.
 
-use super::database::{Access, Database, Tx};
+use super::database::{Database, TransactionKind, Tx};
 use super::resolve::{Import, resolve};
 use super::value::params;
 use super::{Result, Seq, blobs, change, feed};
@@ -14,7 +14,7 @@ const SMALL_IMPORT: usize = 2_000;
 /// A user or item that is deleted meanwhile stays deleted, since its old key is in the staged rows.
 pub fn import(database: &dyn Database, import: Import, digest: Option<&str>) -> Result<Seq> {
     if import.rows() <= SMALL_IMPORT {
-        return database.transact(Access::Write, |tx| {
+        return database.transact(TransactionKind::Write, |tx| {
             once(tx, digest, |tx| {
                 let (seq, now) = feed::begin_entry(tx)?;
                 let changes = resolve(import, now, |table, ids| table.keys(tx, ids))?.collect();
@@ -24,9 +24,9 @@ pub fn import(database: &dyn Database, import: Import, digest: Option<&str>) -> 
     }
     // The blob comes first: while it is loose, no id is reclaimed for being unused.
     let staging = blobs::Staging::begin(database)?;
-    let now = database.transact(Access::Write, feed::stamp)?;
+    let now = database.transact(TransactionKind::Write, feed::stamp)?;
     let changes = resolve(import, now, |table, ids| {
-        database.transact(Access::Write, |tx| {
+        database.transact(TransactionKind::Write, |tx| {
             staging.keep_alive(tx)?;
             table.keys(tx, ids)
         })

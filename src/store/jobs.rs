@@ -5,7 +5,7 @@ use serde_json::Value as Json;
 use super::JobId;
 use super::database::Tx;
 use super::lease;
-use super::value::{Columns, FromColumns, params};
+use super::value::{ColumnReader, FromColumns, params};
 use super::{Lease, ModelVersion, Result, StoreError};
 use crate::data::Timestamp;
 
@@ -90,7 +90,7 @@ pub struct JobEnd {
 }
 
 impl FromColumns for JobState {
-    fn read(columns: &mut Columns) -> Result<JobState> {
+    fn read(columns: &mut ColumnReader) -> Result<JobState> {
         let name: String = columns.take()?;
         let state = JobState::ALL
             .into_iter()
@@ -100,7 +100,7 @@ impl FromColumns for JobState {
 }
 
 impl FromColumns for Job {
-    fn read(columns: &mut Columns) -> Result<Job> {
+    fn read(columns: &mut ColumnReader) -> Result<Job> {
         Ok(Job {
             id: columns.take()?,
             request: columns.take()?,

@@ -1,10 +1,10 @@
 //! The stored state in memory: loading it, and following the feed.
 
 use super::change::{Change, decode_details};
-use super::database::{Access, Database, Tx};
+use super::database::{Database, TransactionKind, Tx};
 use super::feed::{self, FeedEntry};
 use super::ids::{ITEMS, TYPES, USERS};
-use super::value::{Columns, FromColumns, params};
+use super::value::{ColumnReader, FromColumns, params};
 use super::{ModelVersion, Result, Seq, event_histories, histories};
 use crate::data::{Dataset, Editor, Event, Rules, UserKey};
 
@@ -79,7 +79,7 @@ impl StoredState {
 }
 
 impl FromColumns for StoredState {
-    fn read(columns: &mut Columns) -> Result<StoredState> {
+    fn read(columns: &mut ColumnReader) -> Result<StoredState> {
         Ok(StoredState {
             seq: columns.take()?,
             folded_seq: columns.take()?,
@@ -97,7 +97,9 @@ pub fn catch_up(database: &dyn Database, mut mirror: Mirror, slow: SlowChanges) 
     if mirror.is_partial && slow == SlowChanges::Apply {
         mirror = Mirror::empty(rules.clone());
     }
-    let state = database.transact(Access::Glance, |tx| StoredState::fetch(tx, &mirror))?;
+    let state = database.transact(TransactionKind::Glance, |tx| {
+        StoredState::fetch(tx, &mirror)
+    })?;
     if state.seq == mirror.seq && state.continues(&mirror) {
         return Ok(Mirror {
             active_model: state.active_model,
@@ -105,7 +107,7 @@ pub fn catch_up(database: &dyn Database, mut mirror: Mirror, slow: SlowChanges) 
             ..mirror
         });
     }
-    let (editor, state, is_partial) = database.transact(Access::Read, |tx| {
+    let (editor, state, is_partial) = database.transact(TransactionKind::Read, |tx| {
         let state = StoredState::fetch(tx, &mirror)?;
         if state.continues(&mirror) {
             let mut editor = mirror.dataset.edit();

@@ -6,7 +6,7 @@ use serde_json::Value as Json;
 use super::ModelVersion;
 use super::change::CHUNK_BYTES;
 use super::database::{Database, Tx};
-use super::value::{Columns, FromColumns, params};
+use super::value::{ColumnReader, FromColumns, params};
 use super::{JobId, JobState, Lease, Result, StoreError, blobs, jobs};
 use crate::data::Timestamp;
 
@@ -32,7 +32,7 @@ pub struct StoredModel {
 }
 
 impl FromColumns for StoredModel {
-    fn read(columns: &mut Columns) -> Result<StoredModel> {
+    fn read(columns: &mut ColumnReader) -> Result<StoredModel> {
         let version = columns.take()?;
         Ok(StoredModel {
             version,

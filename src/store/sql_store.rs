@@ -8,7 +8,7 @@ use async_trait::async_trait;
 use serde_json::Value as Json;
 
 use super::connect::{blocking, connect};
-use super::database::{Access, Database, Tx};
+use super::database::{Database, TransactionKind, Tx};
 use super::mirror::SlowChanges;
 use super::{
     Import, Job, JobEnd, JobId, Lease, Mirror, ModelVersion, NewModel, Requester, Result, Seq,
@@ -51,7 +51,7 @@ impl SqlStore {
 
     async fn transact<T: Send + 'static>(
         &self,
-        access: Access,
+        access: TransactionKind,
         work: impl FnOnce(&mut Tx) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         self.run(move |database| database.transact(access, work))
@@ -75,7 +75,7 @@ impl Store for SqlStore {
         let erases = writes.iter().any(Write::erases_user);
         let purge_due = self.purge_due.clone();
         self.run(move |database| {
-            let seq = database.transact(Access::Write, |tx| {
+            let seq = database.transact(TransactionKind::Write, |tx| {
                 // From here on it holds the writers' lock, so no later write can overtake it.
                 if deadline.is_some_and(|deadline| Instant::now() > deadline) {
                     return Err(StoreError::waited_too_long());
@@ -97,26 +97,28 @@ impl Store for SqlStore {
     }
 
     async fn has_imported(&self, digest: String) -> Result<bool> {
-        self.transact(Access::Glance, move |tx| {
+        self.transact(TransactionKind::Glance, move |tx| {
             Ok(imports::find(tx, &digest)?.is_some())
         })
         .await
     }
 
     async fn admit_types(&self, names: Vec<String>) -> Result<()> {
-        self.transact(Access::Write, move |tx| ids::admit_types(tx, &names))
-            .await
+        self.transact(TransactionKind::Write, move |tx| {
+            ids::admit_types(tx, &names)
+        })
+        .await
     }
 
     async fn expire(&self, before: Timestamp) -> Result<Seq> {
-        self.transact(Access::Write, move |tx| writes::expire(tx, before))
+        self.transact(TransactionKind::Write, move |tx| writes::expire(tx, before))
             .await
     }
 
     async fn reclaim(&self, mirror: Mirror, unused: Unused) -> Result<bool> {
         let has_users = !unused.users.is_empty();
         let forgot = self
-            .transact(Access::Write, move |tx| {
+            .transact(TransactionKind::Write, move |tx| {
                 reclaim::reclaim(tx, &mirror, unused)
             })
             .await?;
@@ -141,9 +143,10 @@ impl Store for SqlStore {
         self.run(move |database| {
             purge(database, &purge_due);
             // A step of each, so that steady writes cannot starve the other two.
-            let swept = database.transact(Access::Write, blobs::sweep)?;
-            let folded = database.transact(Access::Write, |tx| fold::fold(tx, retention))?;
-            let scrubbed = database.transact(Access::Write, scrub::scrub)?;
+            let swept = database.transact(TransactionKind::Write, blobs::sweep)?;
+            let folded =
+                database.transact(TransactionKind::Write, |tx| fold::fold(tx, retention))?;
+            let scrubbed = database.transact(TransactionKind::Write, scrub::scrub)?;
             let found_work = swept || folded || scrubbed;
             if had_work.swap(found_work, Ordering::SeqCst) && !found_work {
                 // What was deleted from the feed or the tables is still in SQLite's log.
@@ -160,54 +163,61 @@ impl Store for SqlStore {
 
     async fn take_lease(&self, holder: &str, duration: Duration) -> Result<Option<Lease>> {
         let holder = holder.to_owned();
-        self.transact(Access::Write, move |tx| lease::take(tx, &holder, duration))
-            .await
+        self.transact(TransactionKind::Write, move |tx| {
+            lease::take(tx, &holder, duration)
+        })
+        .await
     }
 
     async fn release_lease(&self, lease: Lease) -> Result<()> {
-        self.transact(Access::Write, move |tx| jobs::hand_over(tx, lease))
+        self.transact(TransactionKind::Write, move |tx| jobs::hand_over(tx, lease))
             .await
     }
 
     async fn enqueue_job(&self, request: Json, requester: Requester) -> Result<Option<Job>> {
-        self.transact(Access::Write, move |tx| {
+        self.transact(TransactionKind::Write, move |tx| {
             jobs::enqueue(tx, &request, requester)
         })
         .await
     }
 
     async fn claim_job(&self, lease: Lease) -> Result<Option<Job>> {
-        if !self.transact(Access::Glance, jobs::any_unfinished).await? {
+        if !self
+            .transact(TransactionKind::Glance, jobs::any_unfinished)
+            .await?
+        {
             return Ok(None);
         }
-        self.transact(Access::Write, move |tx| jobs::claim(tx, lease))
+        self.transact(TransactionKind::Write, move |tx| jobs::claim(tx, lease))
             .await
     }
 
     async fn report_progress(&self, lease: Lease, id: JobId, progress: Json) -> Result<bool> {
-        self.transact(Access::Write, move |tx| {
+        self.transact(TransactionKind::Write, move |tx| {
             jobs::report_progress(tx, lease, id, &progress)
         })
         .await
     }
 
     async fn end_job(&self, lease: Lease, id: JobId, end: JobEnd) -> Result<()> {
-        self.transact(Access::Write, move |tx| jobs::end(tx, lease, id, &end))
-            .await
+        self.transact(TransactionKind::Write, move |tx| {
+            jobs::end(tx, lease, id, &end)
+        })
+        .await
     }
 
     async fn cancel_job(&self, id: JobId) -> Result<Option<Job>> {
-        self.transact(Access::Write, move |tx| jobs::cancel(tx, id))
+        self.transact(TransactionKind::Write, move |tx| jobs::cancel(tx, id))
             .await
     }
 
     async fn job(&self, id: JobId) -> Result<Option<Job>> {
-        self.transact(Access::Glance, move |tx| jobs::get(tx, id))
+        self.transact(TransactionKind::Glance, move |tx| jobs::get(tx, id))
             .await
     }
 
     async fn jobs(&self) -> Result<Vec<Job>> {
-        self.transact(Access::Glance, jobs::list).await
+        self.transact(TransactionKind::Glance, jobs::list).await
     }
 
     async fn publish(
@@ -221,16 +231,18 @@ impl Store for SqlStore {
     }
 
     async fn activate(&self, version: ModelVersion) -> Result<bool> {
-        self.transact(Access::Write, move |tx| models::activate(tx, version))
-            .await
+        self.transact(TransactionKind::Write, move |tx| {
+            models::activate(tx, version)
+        })
+        .await
     }
 
     async fn models(&self) -> Result<Vec<StoredModel>> {
-        self.transact(Access::Glance, models::list).await
+        self.transact(TransactionKind::Glance, models::list).await
     }
 
     async fn model_bytes(&self, version: ModelVersion) -> Result<Option<Vec<u8>>> {
-        self.transact(Access::Read, move |tx| models::bytes(tx, version))
+        self.transact(TransactionKind::Read, move |tx| models::bytes(tx, version))
             .await
     }
 }

@@ -44,14 +44,14 @@ pub(super) use params;
 
 /// Read from the next columns of a row: one for a plain value, several for a tuple or a record.
 pub trait FromColumns: Sized {
-    fn read(columns: &mut Columns) -> Result<Self>;
+    fn read(columns: &mut ColumnReader) -> Result<Self>;
 }
 
-pub struct Columns(std::vec::IntoIter<Value<'static>>);
+pub struct ColumnReader(std::vec::IntoIter<Value<'static>>);
 
-impl Columns {
-    pub fn new(row: Row) -> Columns {
-        Columns(row.into_iter())
+impl ColumnReader {
+    pub fn new(row: Row) -> ColumnReader {
+        ColumnReader(row.into_iter())
     }
 
     pub fn take<T: FromColumns>(&mut self) -> Result<T> {
@@ -76,7 +76,7 @@ macro_rules! integers {
         }
 
         impl FromColumns for $integer {
-            fn read(columns: &mut Columns) -> Result<Self> {
+            fn read(columns: &mut ColumnReader) -> Result<Self> {
                 match columns.0.next() {
                     Some(Value::Integer(number)) => i128::from(number).try_into().map_err(|_| unexpected::<Self>()),
                     _ => Err(unexpected::<Self>()),
@@ -90,7 +90,7 @@ integers!(i64, u64, u32);
 macro_rules! tuples {
     ($(($($name:ident),*)),*) => {$(
         impl<$($name: FromColumns),*> FromColumns for ($($name,)*) {
-            fn read(columns: &mut Columns) -> Result<Self> {
+            fn read(columns: &mut ColumnReader) -> Result<Self> {
                 Ok(($(columns.take::<$name>()?,)*))
             }
         }
@@ -128,7 +128,7 @@ impl<'a, T: Into<Value<'a>>> From<Option<T>> for Value<'a> {
 }
 
 impl FromColumns for String {
-    fn read(columns: &mut Columns) -> Result<Self> {
+    fn read(columns: &mut ColumnReader) -> Result<Self> {
         match columns.0.next() {
             Some(Value::Text(text)) => Ok(text.into_owned()),
             _ => Err(unexpected::<Self>()),
@@ -137,7 +137,7 @@ impl FromColumns for String {
 }
 
 impl FromColumns for Vec<u8> {
-    fn read(columns: &mut Columns) -> Result<Self> {
+    fn read(columns: &mut ColumnReader) -> Result<Self> {
         match columns.0.next() {
             Some(Value::Bytes(bytes)) => Ok(bytes.into_owned()),
             _ => Err(unexpected::<Self>()),
@@ -146,25 +146,25 @@ impl FromColumns for Vec<u8> {
 }
 
 impl FromColumns for bool {
-    fn read(columns: &mut Columns) -> Result<Self> {
+    fn read(columns: &mut ColumnReader) -> Result<Self> {
         Ok(columns.take::<i64>()? != 0)
     }
 }
 
 impl FromColumns for Timestamp {
-    fn read(columns: &mut Columns) -> Result<Self> {
+    fn read(columns: &mut ColumnReader) -> Result<Self> {
         columns.take().map(Timestamp::from_micros)
     }
 }
 
 impl FromColumns for Json {
-    fn read(columns: &mut Columns) -> Result<Self> {
+    fn read(columns: &mut ColumnReader) -> Result<Self> {
         serde_json::from_str(&columns.take::<String>()?).map_err(|_| unexpected::<Self>())
     }
 }
 
 impl<T: FromColumns> FromColumns for Option<T> {
-    fn read(columns: &mut Columns) -> Result<Self> {
+    fn read(columns: &mut ColumnReader) -> Result<Self> {
         if let Some(Value::Null) = columns.0.as_slice().first() {
             columns.0.next();
             return Ok(None);

@@ -9,7 +9,7 @@ use serde_json::Value;
 use url::Url;
 
 use super::output::NOT_SWARMREC;
-use super::refusal::Refusal;
+use super::refusal::ErrorReply;
 use super::target::{Target, is_loopback};
 use crate::cli::terminal::printable;
 
@@ -71,8 +71,8 @@ impl Connection {
         let started = Instant::now();
         let may_pass = |error: &Error| {
             error
-                .downcast_ref::<Refusal>()
-                .is_none_or(Refusal::may_pass)
+                .downcast_ref::<ErrorReply>()
+                .is_none_or(ErrorReply::may_pass)
         };
         loop {
             match self.get(path).await {
@@ -93,13 +93,13 @@ impl Connection {
         serde_json::from_slice(&body).ok().context(NOT_SWARMREC)
     }
 
-    /// Turns any answer but a success into a [`Refusal`].
+    /// Turns any answer but a success into a [`ErrorReply`].
     pub async fn accept(&self, response: Response) -> Result<Response> {
         let status = response.status();
         if status.is_success() {
             return Ok(response);
         }
-        Err(Refusal::new(
+        Err(ErrorReply::new(
             status,
             &self.in_time(response.bytes()).await.unwrap_or_default(),
         )

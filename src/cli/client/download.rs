@@ -25,7 +25,7 @@ pub struct Destination {
 }
 
 /// How a download's progress is shown.
-pub trait Meter {
+pub trait ProgressMeter {
     fn bar(&self, headers: &HeaderMap) -> ProgressBar;
     /// How far this next piece moves the bar.
     fn steps(&mut self, chunk: &[u8]) -> u64;
@@ -51,7 +51,7 @@ impl Destination {
         }
     }
 
-    pub async fn save(&self, download: Download<'_, impl Meter>) -> Result<()> {
+    pub async fn save(&self, download: Download<'_, impl ProgressMeter>) -> Result<()> {
         let Some(path) = self.output.as_deref().filter(|&path| path != "-") else {
             return match download
                 .copy_to(io::stdout(), io::stdout().is_terminal())
@@ -86,7 +86,7 @@ impl Destination {
     }
 }
 
-impl<M: Meter> Download<'_, M> {
+impl<M: ProgressMeter> Download<'_, M> {
     /// On a terminal, a bar would be drawn between the rows.
     async fn copy_to(mut self, mut out: impl Write, is_terminal: bool) -> Result<()> {
         const CANNOT_WRITE: &str = "cannot write the export";

@@ -6,7 +6,7 @@ use reqwest::Method;
 use reqwest::header::HeaderMap;
 
 use super::connection::Connection;
-use super::download::{Destination, Download, Meter};
+use super::download::{Destination, Download, ProgressMeter};
 use super::target::Target;
 use crate::cli::terminal::progress_bar;
 
@@ -44,7 +44,7 @@ impl Arguments {
 
 struct ByteMeter;
 
-impl Meter for ByteMeter {
+impl ProgressMeter for ByteMeter {
     fn bar(&self, _: &HeaderMap) -> ProgressBar {
         progress_bar(None, "{spinner} Exporting {bytes} ({bytes_per_sec})")
     }

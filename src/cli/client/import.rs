@@ -16,7 +16,7 @@ use tokio::fs::File;
 use tokio_util::io::ReaderStream;
 
 use super::connection::Connection;
-use super::output::Output;
+use super::output::OutputOptions;
 use super::refusal::{BadLine, list_lines};
 use super::status::{labelled, type_counts};
 use super::target::Target;
@@ -37,7 +37,7 @@ pub struct Arguments {
     #[arg(long)]
     dry_run: bool,
     #[command(flatten)]
-    output: Output,
+    output: OutputOptions,
     #[command(flatten)]
     read: ReadFlags,
     #[command(flatten)]

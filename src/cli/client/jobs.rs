@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::connection::Connection;
-use super::output::{Output, understand};
+use super::output::{OutputOptions, understand};
 use super::quality::quality;
 use super::status::labelled;
 use super::target::Target;
@@ -26,7 +26,7 @@ pub struct Train {
     factors: Option<FactorCount>,
     #[command(flatten)]
     #[serde(skip)]
-    start: Start,
+    start: StartOptions,
 }
 
 impl Train {
@@ -42,7 +42,7 @@ pub struct Refine {
     epochs: Option<u32>,
     #[command(flatten)]
     #[serde(skip)]
-    start: Start,
+    start: StartOptions,
 }
 
 impl Refine {
@@ -52,7 +52,7 @@ impl Refine {
 }
 
 #[derive(clap::Args)]
-struct Start {
+struct StartOptions {
     /// Publish the model even if it is clearly worse than the served one
     #[arg(long)]
     force: bool,
@@ -60,7 +60,7 @@ struct Start {
     #[arg(long)]
     no_wait: bool,
     #[command(flatten)]
-    output: Output,
+    output: OutputOptions,
     #[command(flatten)]
     target: Target,
 }
@@ -82,7 +82,7 @@ impl Job {
     }
 }
 
-impl Start {
+impl StartOptions {
     async fn run(&self, path: &str, query: &impl Serialize) -> Result<()> {
         let connection = Connection::open(&self.target)?;
         let request = connection

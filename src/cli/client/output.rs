@@ -4,17 +4,17 @@ use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::refusal::Refusal;
+use super::refusal::ErrorReply;
 use crate::cli::terminal::{print, print_json};
 
 #[derive(clap::Args)]
-pub struct Output {
+pub struct OutputOptions {
     /// Print the service's answer as JSON
     #[arg(long)]
     pub json: bool,
 }
 
-impl Output {
+impl OutputOptions {
     /// Prints a reply as it came or as `describe` puts it, and returns it. With `--json`, a refusal is printed too.
     pub fn show<T: DeserializeOwned>(
         &self,
@@ -25,7 +25,7 @@ impl Output {
             let problem = reply
                 .as_ref()
                 .err()
-                .and_then(|error| error.downcast_ref::<Refusal>()?.json());
+                .and_then(|error| error.downcast_ref::<ErrorReply>()?.json());
             reply
                 .as_ref()
                 .ok()

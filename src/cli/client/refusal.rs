@@ -39,14 +39,14 @@ struct Problem {
 }
 
 #[derive(Debug, thiserror::Error)]
-pub struct Refusal {
+pub struct ErrorReply {
     status: StatusCode,
     body: Option<Value>,
 }
 
-impl Refusal {
-    pub fn new(status: StatusCode, body: &[u8]) -> Refusal {
-        Refusal {
+impl ErrorReply {
+    pub fn new(status: StatusCode, body: &[u8]) -> ErrorReply {
+        ErrorReply {
             status,
             body: serde_json::from_slice(body).ok(),
         }
@@ -61,7 +61,7 @@ impl Refusal {
     }
 }
 
-impl fmt::Display for Refusal {
+impl fmt::Display for ErrorReply {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let status = self.status;
         let Some(Ok(Problem {

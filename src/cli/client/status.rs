@@ -7,7 +7,7 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::connection::Connection;
-use super::output::Output;
+use super::output::OutputOptions;
 use super::quality::quality;
 use super::target::Target;
 use crate::cli::terminal::{Align, grouped, printable, table};
@@ -16,7 +16,7 @@ use crate::model::Summary;
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    output: Output,
+    output: OutputOptions,
     #[command(flatten)]
     target: Target,
 }
@@ -137,7 +137,7 @@ pub struct Healthcheck {
     #[arg(long, value_name = "SECONDS", default_value_t = 0)]
     wait: u32,
     #[command(flatten)]
-    output: Output,
+    output: OutputOptions,
     #[command(flatten)]
     target: Target,
 }

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, ensure};
 use clap::builder::RangedU64ValueParser;
 
 use self::files::Files;
-use self::report::{Baseline, Outcome, Report};
+use self::report::{AlgorithmScore, BaselineScore, Report};
 use self::watcher::Watcher;
 use super::read_flags::ReadFlags;
 use super::terminal::{print, print_json};
@@ -204,16 +204,16 @@ impl Arguments {
             };
             // The same for every algorithm.
             report.baselines = vec![
-                Baseline {
+                BaselineScore {
                     name: "global_mean",
                     score: trial.global_mean,
                 },
-                Baseline {
+                BaselineScore {
                     name: "biases",
                     score: trial.biases,
                 },
             ];
-            report.results.push(Outcome {
+            report.results.push(AlgorithmScore {
                 algorithm,
                 rmse: Some(trial.score.rmse),
                 mae: Some(trial.score.mae),
@@ -259,7 +259,7 @@ fn evaluate_events(dataset: Dataset, options: &Options) -> Result<Report> {
         report.popularity_ndcg_at_10 = summary.popularity_ndcg_at_10;
         (summary.ndcg_at_10, None, summary.train_seconds)
     };
-    report.results.push(Outcome {
+    report.results.push(AlgorithmScore {
         algorithm: options.algorithm,
         rmse: None,
         mae: None,

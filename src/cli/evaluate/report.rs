@@ -8,8 +8,8 @@ use crate::training::{Algorithm, Epoch, StageReport};
 
 #[derive(Default, Serialize)]
 pub struct Report {
-    pub results: Vec<Outcome>,
-    pub baselines: Vec<Baseline>,
+    pub results: Vec<AlgorithmScore>,
+    pub baselines: Vec<BaselineScore>,
     pub popularity_ndcg_at_10: Option<f64>,
     /// Only in a replay.
     pub trending_ndcg_at_10: Option<f64>,
@@ -24,7 +24,7 @@ pub struct Report {
 }
 
 #[derive(Serialize)]
-pub struct Outcome {
+pub struct AlgorithmScore {
     pub algorithm: Algorithm,
     /// Null for events.
     pub rmse: Option<f64>,
@@ -38,7 +38,7 @@ pub struct Outcome {
 }
 
 #[derive(Serialize)]
-pub struct Baseline {
+pub struct BaselineScore {
     pub name: &'static str,
     #[serde(flatten)]
     pub score: Score,
@@ -61,7 +61,7 @@ impl Report {
         };
         let mut rows =
             vec![["model", "RMSE", "MAE", "NDCG@10", "coverage", "seconds"].map(String::from)];
-        for Baseline { name, score } in &self.baselines {
+        for BaselineScore { name, score } in &self.baselines {
             rows.push(row(
                 name,
                 [Some(score.rmse), Some(score.mae), None, None, None],

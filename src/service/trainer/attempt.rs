@@ -27,7 +27,7 @@ impl Observer for JobObserver {
     }
 }
 
-pub enum Verdict {
+pub enum Decision {
     Publish {
         bytes: Vec<u8>,
         lineage: Box<Lineage>,
@@ -43,7 +43,7 @@ pub fn attempt(
     served: Option<Trained>,
     settings: &Training,
     monitor: &JobObserver,
-) -> anyhow::Result<(Summary, Verdict)> {
+) -> anyhow::Result<(Summary, Decision)> {
     let dataset = &snapshot.dataset;
     let served_lineage = snapshot
         .model
@@ -115,15 +115,15 @@ pub fn attempt(
                 "clearly worse than the served model {version}: {fault}; \
                  ask with force=true to publish it all the same"
             );
-            return Ok((trained.model.summary, Verdict::Reject { reason }));
+            return Ok((trained.model.summary, Decision::Reject { reason }));
         }
         lineage.baseline = Some(present);
         Ok(publish(trained, lineage))
     })
 }
 
-fn publish(trained: Trained, lineage: Lineage) -> (Summary, Verdict) {
-    let verdict = Verdict::Publish {
+fn publish(trained: Trained, lineage: Lineage) -> (Summary, Decision) {
+    let verdict = Decision::Publish {
         bytes: trained.to_bytes(),
         lineage: Box::new(lineage),
     };

@@ -13,10 +13,10 @@ use tokio_util::sync::CancellationToken;
 
 use self::lease::LeaseKeeper;
 use self::run::JobRunner;
-use self::schedule::Schedule;
+use self::schedule::JobSchedule;
 use super::Result;
-use super::jobs::Jobs;
-use super::models::Models;
+use super::jobs::JobQueue;
+use super::models::ModelRegistry;
 use super::tasks::{Outage, spawn_vital};
 use crate::config::{Settings, Training};
 use crate::store::{JobId, JobState, Lease, Requester, Store};
@@ -32,8 +32,8 @@ pub struct Activity {
 pub struct Trainer {
     settings: Training,
     store: Arc<dyn Store>,
-    models: Arc<Models>,
-    jobs: Arc<Jobs>,
+    models: Arc<ModelRegistry>,
+    jobs: Arc<JobQueue>,
     lease: LeaseKeeper,
     activity: Mutex<Activity>,
     stopped: CancellationToken,
@@ -43,8 +43,8 @@ impl Trainer {
     pub fn new(
         settings: &Settings,
         store: Arc<dyn Store>,
-        models: Arc<Models>,
-        jobs: Arc<Jobs>,
+        models: Arc<ModelRegistry>,
+        jobs: Arc<JobQueue>,
     ) -> Arc<Trainer> {
         let ends = [
             JobState::Published,
@@ -100,7 +100,7 @@ impl Trainer {
     async fn work(&self) {
         let mut outage = Outage::of("running jobs");
         let mut watch = self.jobs.watch();
-        let mut schedule = Schedule::new(self.settings.clone());
+        let mut schedule = JobSchedule::new(self.settings.clone());
         loop {
             if let Some(lease) = self.lease.current() {
                 outage.note(&self.step(lease, &mut schedule).await);
@@ -109,7 +109,7 @@ impl Trainer {
         }
     }
 
-    async fn step(&self, lease: Lease, schedule: &mut Schedule) -> Result<()> {
+    async fn step(&self, lease: Lease, schedule: &mut JobSchedule) -> Result<()> {
         if let Some(job) = self.store.claim_job(lease).await? {
             self.note_start(job.id);
             schedule.start_over();

@@ -7,11 +7,11 @@ use std::time::Instant;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::attempt::{JobObserver, Verdict, attempt};
+use super::attempt::{Decision, JobObserver, attempt};
 use crate::config::Training;
 use crate::model::Summary;
-use crate::service::jobs::{Jobs, Order, Report};
-use crate::service::models::{Label, Models};
+use crate::service::jobs::{JobQueue, StoredProgress, StoredRequest};
+use crate::service::models::{Label, ModelRegistry};
 use crate::service::tasks::{blocking, persist, sit_out_outage};
 use crate::service::{JobRequest, Result};
 use crate::store::{self, JobEnd, JobId, JobState, Lease, NewModel, Store, StoreError};
@@ -20,8 +20,8 @@ use crate::store::{self, JobEnd, JobId, JobState, Lease, NewModel, Store, StoreE
 pub struct JobRunner<'a> {
     pub settings: &'a Training,
     pub store: &'a dyn Store,
-    pub models: &'a Models,
-    pub jobs: &'a Jobs,
+    pub models: &'a ModelRegistry,
+    pub jobs: &'a JobQueue,
     pub lease: Lease,
     pub id: JobId,
     pub monitor: Arc<JobObserver>,
@@ -32,8 +32,8 @@ impl JobRunner<'_> {
     pub async fn run(self, job: store::Job) -> Result<JobState> {
         let began = Instant::now();
         let _stop_training_when_dropped = self.monitor.cancel.clone().drop_guard();
-        let state = match Order::deserialize(&job.request) {
-            Ok(Order {
+        let state = match StoredRequest::deserialize(&job.request) {
+            Ok(StoredRequest {
                 request,
                 prompted_by,
             }) => {
@@ -85,7 +85,7 @@ impl JobRunner<'_> {
             }
         };
         match trained {
-            Ok(Ok((summary, Verdict::Publish { bytes, lineage }))) => {
+            Ok(Ok((summary, Decision::Publish { bytes, lineage }))) => {
                 self.publish(
                     bytes,
                     Label {
@@ -95,7 +95,7 @@ impl JobRunner<'_> {
                 )
                 .await
             }
-            Ok(Ok((summary, Verdict::Reject { reason }))) => {
+            Ok(Ok((summary, Decision::Reject { reason }))) => {
                 self.end(JobState::Rejected, reason, Some(summary)).await
             }
             Ok(Err(error)) => self.end(JobState::Failed, error.to_string(), None).await,
@@ -176,7 +176,7 @@ impl JobRunner<'_> {
     }
 
     fn report(&self, summary: Option<Summary>) -> serde_json::Value {
-        json!(Report {
+        json!(StoredProgress {
             progress: self.monitor.progress.lock().clone(),
             summary
         })

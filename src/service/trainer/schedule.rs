@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crate::config::Training;
 use crate::data::Timestamp;
-use crate::service::jobs::Order;
+use crate::service::jobs::StoredRequest;
 use crate::service::lineage::{Lineage, Recipe, Sketch};
 use crate::service::tasks::blocking;
 use crate::service::{JobKind, JobRequest, Result, Snapshot};
@@ -20,7 +20,7 @@ const SKETCH_REST: u32 = 50;
 /// How often to look at the stored jobs again while they stand in the way.
 const BLOCKED_PAUSE: Duration = Duration::from_secs(1);
 
-pub struct Schedule {
+pub struct JobSchedule {
     settings: Training,
     sketch: Option<(Seq, Sketch)>,
     next_look: Instant,
@@ -28,9 +28,9 @@ pub struct Schedule {
     fatal_job: Option<JobId>,
 }
 
-impl Schedule {
-    pub fn new(settings: Training) -> Schedule {
-        Schedule {
+impl JobSchedule {
+    pub fn new(settings: Training) -> JobSchedule {
+        JobSchedule {
             settings,
             sketch: None,
             next_look: Instant::now(),
@@ -54,7 +54,7 @@ impl Schedule {
         &mut self,
         snapshot: Arc<Snapshot>,
         store: &dyn Store,
-    ) -> Result<Option<Order>> {
+    ) -> Result<Option<StoredRequest>> {
         // Each reason holds until the data, the jobs or the model's age change. The short waits below are not logged.
         let rest = |reason: &str| {
             tracing::trace!(seq = snapshot.seq, reason, "no automatic job is due");
@@ -112,7 +112,7 @@ impl Schedule {
             }
         }
         self.due_since = None;
-        Ok(Some(Order {
+        Ok(Some(StoredRequest {
             request,
             prompted_by: Some(sketch.digest),
         }))
@@ -183,7 +183,7 @@ struct Past {
 
 impl Past {
     fn of(job: &store::Job, now: &Sketch) -> Past {
-        let order = Order::of(job);
+        let order = StoredRequest::of(job);
         Past {
             kind: order.request.kind,
             state: job.state,

@@ -6,7 +6,7 @@ use deadpool::managed::{Object, Pool, PoolError};
 use tokio::runtime::{self, Handle, Runtime};
 use tokio::time::timeout;
 
-use super::conninfo::Options;
+use super::conninfo::ConnectionOptions;
 use super::errors::{failed, silent, unavailable};
 use super::hosts::Hosts;
 use crate::store::{Result, StoreError};
@@ -30,7 +30,7 @@ pub struct Connections {
 
 impl Connections {
     /// Makes the first session, with all the time that `connect_timeout` gives each host.
-    pub fn open(options: Options) -> Result<Connections> {
+    pub fn open(options: ConnectionOptions) -> Result<Connections> {
         let pool = Pool::builder(Hosts::new(options))
             .max_size(MAX_CONNECTIONS)
             .runtime(deadpool::Runtime::Tokio1)

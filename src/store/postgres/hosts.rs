@@ -8,7 +8,7 @@ use rand::seq::SliceRandom;
 use tokio::time::timeout;
 use tokio_postgres::types::Type;
 
-use super::conninfo::{Options, SessionKind};
+use super::conninfo::{ConnectionOptions, SessionKind};
 use super::errors::{silent, unavailable};
 use super::session::Session;
 use super::socket::Address;
@@ -19,12 +19,12 @@ const TIMEOUT_BEFORE_NEXT: Duration = Duration::from_secs(2);
 const TIMEOUT_OF_LAST: Duration = Duration::from_secs(4);
 
 pub struct Hosts {
-    pub options: Options,
+    pub options: ConnectionOptions,
     /// The host and address of the newest session. They are tried first, so a dead host is waited for only once.
     current: Mutex<Option<(usize, Address)>>,
 }
 
-enum Fit {
+enum Suitability {
     Good,
     /// If no other server is good.
     Bearable,
@@ -32,7 +32,7 @@ enum Fit {
 }
 
 impl Hosts {
-    pub fn new(options: Options) -> Hosts {
+    pub fn new(options: ConnectionOptions) -> Hosts {
         Hosts {
             options,
             current: Mutex::new(None),
@@ -57,12 +57,12 @@ impl Hosts {
                 let is_last = is_last_host && addresses.last() == Some(address);
                 let visit = self.visit(host, address, has_choice);
                 let failure = match self.in_time(is_last && bearable.is_none(), visit).await {
-                    Ok((session, Fit::Good)) => return Ok(session),
-                    Ok((session, Fit::Bearable)) => {
+                    Ok((session, Suitability::Good)) => return Ok(session),
+                    Ok((session, Suitability::Bearable)) => {
                         bearable.get_or_insert(session);
                         continue;
                     }
-                    Ok((_, Fit::Unfit(fault))) => {
+                    Ok((_, Suitability::Unfit(fault))) => {
                         unavailable(format!("it {fault}, against target_session_attrs"))
                     }
                     Err(error) => error,
@@ -109,11 +109,11 @@ impl Hosts {
         host: usize,
         address: &Address,
         has_choice: bool,
-    ) -> Result<(Session, Fit)> {
+    ) -> Result<(Session, Suitability)> {
         let session = Session::open(&self.options, host, address).await?;
         let wanted = self.options.session_kind;
         if wanted == SessionKind::Any && !has_choice {
-            return Ok((session, Fit::Good));
+            return Ok((session, Suitability::Good));
         }
         let sql = "SELECT pg_is_in_recovery(), current_setting('transaction_read_only') = $1";
         let row = session
@@ -124,13 +124,13 @@ impl Hosts {
         let is_read_only: bool = row.try_get(1)?;
         let fit = match wanted {
             // Any would do for libpq, but only one that takes writes is of full use here.
-            SessionKind::Any if is_read_only => Fit::Bearable,
-            SessionKind::PreferStandby if !is_standby => Fit::Bearable,
-            SessionKind::ReadWrite if is_read_only => Fit::Unfit("is read-only"),
-            SessionKind::ReadOnly if !is_read_only => Fit::Unfit("is not read-only"),
-            SessionKind::Primary if is_standby => Fit::Unfit("is a standby"),
-            SessionKind::Standby if !is_standby => Fit::Unfit("is not a standby"),
-            _ => Fit::Good,
+            SessionKind::Any if is_read_only => Suitability::Bearable,
+            SessionKind::PreferStandby if !is_standby => Suitability::Bearable,
+            SessionKind::ReadWrite if is_read_only => Suitability::Unfit("is read-only"),
+            SessionKind::ReadOnly if !is_read_only => Suitability::Unfit("is not read-only"),
+            SessionKind::Primary if is_standby => Suitability::Unfit("is a standby"),
+            SessionKind::Standby if !is_standby => Suitability::Unfit("is not a standby"),
+            _ => Suitability::Good,
         };
         Ok((session, fit))
     }

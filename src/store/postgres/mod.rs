@@ -20,7 +20,7 @@ use self::connections::Connections;
 use self::site::Site;
 use self::transaction::PostgresTransaction;
 use super::Result;
-use super::database::{Access, Database, Transaction};
+use super::database::{Database, Transaction, TransactionKind};
 
 pub struct Postgres {
     connections: Connections,
@@ -42,7 +42,7 @@ impl Database for Postgres {
         true
     }
 
-    fn begin(&self, access: Access) -> Result<Box<dyn Transaction + '_>> {
+    fn begin(&self, access: TransactionKind) -> Result<Box<dyn Transaction + '_>> {
         let tx = PostgresTransaction::begin(&self.connections, &self.site, access)?;
         Ok(Box::new(tx))
     }

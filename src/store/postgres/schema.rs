@@ -5,7 +5,7 @@ use super::connections::Connections;
 use super::errors::unavailable;
 use super::site::{Site, identifier};
 use super::transaction::PostgresTransaction;
-use crate::store::database::{Access, Transaction, Tx, pending_migrations};
+use crate::store::database::{Transaction, TransactionKind, Tx, pending_migrations};
 use crate::store::{Result, StoreError};
 
 const MIGRATIONS: &[&str] = &[
@@ -31,7 +31,7 @@ pub fn migrate(connections: &Connections, named: Option<String>) -> Result<Site>
 }
 
 fn apply_pending(connections: &Connections, site: &Site) -> Result<()> {
-    let mut tx = PostgresTransaction::begin(connections, site, Access::Write)?;
+    let mut tx = PostgresTransaction::begin(connections, site, TransactionKind::Write)?;
     let (found, version) = catalogue::inspect(&mut tx, &site.schema)?;
     if found != *site {
         return Err(unavailable("an older replica has just made the tables"));

@@ -6,16 +6,16 @@ use tokio_postgres::error::SqlState;
 use tokio_postgres::tls::{MakeTlsConnect, NoTls, TlsConnect};
 use tokio_postgres::{Client, Config};
 
-use super::conninfo::{Host, Options};
+use super::conninfo::{ConnectionOptions, Host};
 use super::errors::{from_login, unavailable};
-use super::socket::{Address, Progress, Socket};
+use super::socket::{Address, Socket, TransferProgress};
 use super::tls::Mode;
 use crate::store::{Result, StoreError};
 
 /// Closed on drop.
 pub struct Session {
     pub client: Client,
-    pub progress: Progress,
+    pub progress: TransferProgress,
     /// Its place in [`Options::hosts`].
     pub host: usize,
     pub address: Address,
@@ -25,7 +25,11 @@ pub struct Session {
 
 impl Session {
     /// With `allow` and `prefer`, a server whose rules refuse the one kind of connection is offered the other.
-    pub async fn open(options: &Options, host: usize, address: &Address) -> Result<Session> {
+    pub async fn open(
+        options: &ConnectionOptions,
+        host: usize,
+        address: &Address,
+    ) -> Result<Session> {
         let ssl_modes: &[SslMode] = match options.tls.mode {
             _ if options.hosts[host].is_socket() => &[SslMode::Disable],
             Mode::Disable => &[SslMode::Disable],
@@ -74,7 +78,7 @@ impl Session {
     }
 
     /// Stops the running statement, and waits until the server has let go of it.
-    pub async fn cancel(&self, options: &Options) -> Result<()> {
+    pub async fn cancel(&self, options: &ConnectionOptions) -> Result<()> {
         let socket = Socket::connect(&self.address, &options.tcp).await;
         let socket = socket.map_err(unavailable)?;
         let token = self.client.cancel_token();
@@ -95,7 +99,7 @@ impl Drop for Session {
 }
 
 fn handshake(
-    options: &Options,
+    options: &ConnectionOptions,
     host: &Host,
 ) -> Result<impl TlsConnect<Socket, Stream: Send + 'static, Future: Send> + Send + use<>> {
     let mut connector = options.tls.connector(&host.name)?;

@@ -52,7 +52,7 @@ impl fmt::Display for Address {
 
 /// The bytes that have moved during the present step.
 #[derive(Clone)]
-pub struct Progress(Arc<Mutex<Moved>>);
+pub struct TransferProgress(Arc<Mutex<Moved>>);
 
 struct Moved {
     last: Instant,
@@ -68,7 +68,7 @@ impl Moved {
     }
 }
 
-impl Progress {
+impl TransferProgress {
     /// `None` if the server falls silent for that long first.
     pub async fn unless_silent<T>(
         &self,
@@ -98,18 +98,18 @@ impl Progress {
     }
 }
 
-trait Stream: AsyncRead + AsyncWrite + Send + Unpin {}
-impl Stream for TcpStream {}
-impl Stream for UnixStream {}
+trait Transport: AsyncRead + AsyncWrite + Send + Unpin {}
+impl Transport for TcpStream {}
+impl Transport for UnixStream {}
 
 pub struct Socket {
-    stream: Box<dyn Stream>,
-    pub progress: Progress,
+    stream: Box<dyn Transport>,
+    pub progress: TransferProgress,
 }
 
 impl Socket {
     pub async fn connect(address: &Address, options: &TcpOptions) -> io::Result<Socket> {
-        let stream: Box<dyn Stream> = match address {
+        let stream: Box<dyn Transport> = match address {
             Address::Tcp(address) => {
                 let stream = TcpStream::connect(address).await?;
                 configure(&stream, options)?;
@@ -120,7 +120,7 @@ impl Socket {
                 None => Box::new(UnixStream::connect(path).await?),
             },
         };
-        let progress = Progress(Arc::new(Mutex::new(Moved::nothing())));
+        let progress = TransferProgress(Arc::new(Mutex::new(Moved::nothing())));
         Ok(Socket { stream, progress })
     }
 }

@@ -14,7 +14,7 @@ use super::connections::{Connections, PooledSession, SHORT_DEADLINE};
 use super::errors::{failed, silent, unavailable};
 use super::site::Site;
 use super::statement::query;
-use crate::store::database::{Access, Transaction};
+use crate::store::database::{Transaction, TransactionKind};
 use crate::store::value::{Row, Value};
 use crate::store::{Result, StoreError};
 
@@ -47,7 +47,7 @@ pub struct PostgresTransaction<'a> {
     session: Option<PooledSession>,
     /// How long the server may be silent in one step.
     deadline: Duration,
-    state: State,
+    state: TransactionState,
     /// For a glance: the script that begins a transaction around each statement.
     glance: Option<String>,
     /// The script that begins the transaction, until it goes out with the first statement.
@@ -60,7 +60,7 @@ pub struct PostgresTransaction<'a> {
 
 /// What has to be done with the session at the end.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum State {
+enum TransactionState {
     Idle,
     Open,
     /// The server fell silent, and may still be running a statement: a deferred one, or the step's own.
@@ -71,13 +71,19 @@ enum State {
 }
 
 impl<'a> PostgresTransaction<'a> {
-    pub fn begin(connections: &'a Connections, site: &Site, access: Access) -> Result<Self> {
+    pub fn begin(
+        connections: &'a Connections,
+        site: &Site,
+        access: TransactionKind,
+    ) -> Result<Self> {
         let mut tx = Self::connect(connections)?;
         let enter = site.enter();
         match access {
-            Access::Glance => tx.glance = Some(format!("BEGIN; {enter}; {GLANCE_SETTINGS}")),
-            Access::Read => tx.start_long(&format!("{BEGIN_READING}; {enter}")),
-            Access::Write => tx.take_turn(site)?,
+            TransactionKind::Glance => {
+                tx.glance = Some(format!("BEGIN; {enter}; {GLANCE_SETTINGS}"))
+            }
+            TransactionKind::Read => tx.start_long(&format!("{BEGIN_READING}; {enter}")),
+            TransactionKind::Write => tx.take_turn(site)?,
         }
         Ok(tx)
     }
@@ -127,7 +133,7 @@ impl<'a> PostgresTransaction<'a> {
             connections,
             session: Some(connections.take()?),
             deadline: SHORT_DEADLINE,
-            state: State::Idle,
+            state: TransactionState::Idle,
             glance: None,
             opening: None,
             deferred: Vec::new(),
@@ -136,7 +142,7 @@ impl<'a> PostgresTransaction<'a> {
     }
 
     fn start_long(&mut self, begin: &str) {
-        self.state = State::Open;
+        self.state = TransactionState::Open;
         self.deadline = LONG_DEADLINE;
         self.opening = Some(format!("{begin}; {LONG_SETTINGS}"));
     }
@@ -144,7 +150,7 @@ impl<'a> PostgresTransaction<'a> {
     /// Waits for the writers' lock. The server ends our session if we pause while holding it, which is
     /// sooner than the next writer gives up.
     fn take_turn(&mut self, site: &Site) -> Result<()> {
-        self.state = State::Open;
+        self.state = TransactionState::Open;
         let enter = site.enter();
         let lock = site.writers_lock;
         let script = format!(
@@ -170,7 +176,7 @@ impl<'a> PostgresTransaction<'a> {
         let column = |index: usize| last_row?.try_get(index).ok()?;
         if column(1) == Some("on") {
             // Even with nothing to write, so that the upkeep finds it out. A new session may fare better.
-            self.state = State::Unusable;
+            self.state = TransactionState::Unusable;
             return Err(unavailable("it is read-only"));
         }
         let clock = column(0).and_then(|micros| micros.parse().ok());
@@ -180,14 +186,14 @@ impl<'a> PostgresTransaction<'a> {
 
     /// Sends the statement and its whole transaction in one round trip.
     fn run_alone(&mut self, opening: String, sql: &str, params: &[Value]) -> Result<Vec<Row>> {
-        self.state = State::Open;
+        self.state = TransactionState::Open;
         self.opening = Some(opening);
         let rows = self.step(async |client| {
             let (rows, end) =
                 join(query(client, sql, params), client.batch_execute("COMMIT")).await;
             end.map(|()| rows)
         })?;
-        self.state = State::Idle;
+        self.state = TransactionState::Idle;
         Ok(rows?)
     }
 
@@ -217,7 +223,7 @@ impl<'a> PostgresTransaction<'a> {
         match self.connections.block_on(watched) {
             Some(outcome) => Ok(outcome?),
             None => {
-                self.state = State::Silent { at_deferred };
+                self.state = TransactionState::Silent { at_deferred };
                 Err(silent(self.deadline))
             }
         }
@@ -271,10 +277,10 @@ impl Transaction for PostgresTransaction<'_> {
         }
         let outcome = self.step(async |client| client.batch_execute("COMMIT").await);
         self.state = match (self.state, &outcome) {
-            (State::Silent { at_deferred: true }, _) => self.state,
+            (TransactionState::Silent { at_deferred: true }, _) => self.state,
             // The commit itself is not cancelled: one that waits for a standby would show without having reached it.
-            (_, Err(StoreError::Unavailable(_))) => State::Unusable,
-            _ => State::Idle,
+            (_, Err(StoreError::Unavailable(_))) => TransactionState::Unusable,
+            _ => TransactionState::Idle,
         };
         outcome
     }
@@ -284,15 +290,15 @@ impl Drop for PostgresTransaction<'_> {
     fn drop(&mut self) {
         self.deadline = SHORT_DEADLINE;
         self.deferred.clear();
-        if self.state == State::Open {
+        if self.state == TransactionState::Open {
             self.state = match self.step(async |client| client.batch_execute("ROLLBACK").await) {
-                Ok(()) => State::Idle,
-                Err(_) => State::Unusable,
+                Ok(()) => TransactionState::Idle,
+                Err(_) => TransactionState::Unusable,
             };
         }
         match (self.state, self.session.take()) {
-            (State::Silent { .. }, Some(session)) => self.connections.abandon(session),
-            (State::Unusable, Some(session)) => self.connections.discard(session),
+            (TransactionState::Silent { .. }, Some(session)) => self.connections.abandon(session),
+            (TransactionState::Unusable, Some(session)) => self.connections.discard(session),
             _ => {}
         }
     }

@@ -10,7 +10,7 @@ use parking_lot::{FairMutex, FairMutexGuard, Mutex};
 use rusqlite::types::{Assign, ValueRef};
 use rusqlite::{Connection, ErrorCode, ToSql, ffi};
 
-use super::database::{Access, Database, Transaction};
+use super::database::{Database, Transaction, TransactionKind};
 use super::value::{Row, Value, params};
 use super::{Result, StoreError};
 use crate::data::Timestamp;
@@ -48,8 +48,8 @@ impl Database for Sqlite {
         false
     }
 
-    fn begin(&self, access: Access) -> Result<Box<dyn Transaction + '_>> {
-        let (connection, begin) = if access == Access::Write {
+    fn begin(&self, access: TransactionKind) -> Result<Box<dyn Transaction + '_>> {
+        let (connection, begin) = if access == TransactionKind::Write {
             (Borrowed::Writer(self.writer.lock()), "BEGIN IMMEDIATE")
         } else {
             let idle = self.idle_readers.lock().pop();
@@ -65,7 +65,7 @@ impl Database for Sqlite {
     }
 
     fn put_chunk(&self, blob_id: u64, part: u64, bytes: &[u8]) -> Result<()> {
-        let mut tx = self.begin(Access::Write)?;
+        let mut tx = self.begin(TransactionKind::Write)?;
         tx.execute(
             "INSERT INTO chunks (blob_id, part, bytes) VALUES ($1, $2, $3)",
             params![blob_id, part, bytes],

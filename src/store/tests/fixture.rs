@@ -11,7 +11,7 @@ use tempfile::TempDir;
 use super::postgres::Postgres;
 use crate::data::EventBatch;
 use crate::data::{Batch, Dataset, Details, Timestamp};
-use crate::store::database::{Access, Database};
+use crate::store::database::{Database, TransactionKind};
 use crate::store::{Mirror, Store, Write, sql_store};
 
 pub struct Fixture {
@@ -84,7 +84,7 @@ impl Fixture {
     pub fn number(&self, sql: &str) -> u64 {
         on_thread(|| {
             self.database
-                .transact(Access::Glance, |tx| tx.one(sql, &[]))
+                .transact(TransactionKind::Glance, |tx| tx.one(sql, &[]))
         })
         .unwrap()
     }
@@ -92,7 +92,7 @@ impl Fixture {
     pub fn execute(&self, sql: &str) {
         on_thread(|| {
             self.database
-                .transact(Access::Write, |tx| tx.execute(sql, &[]))
+                .transact(TransactionKind::Write, |tx| tx.execute(sql, &[]))
         })
         .unwrap();
     }

@@ -9,7 +9,7 @@ use tokio_postgres::NoTls;
 use super::fixture::{Fixture, on_thread, rate, server};
 use super::postgres::PASSWORD;
 use crate::store::connect::connect;
-use crate::store::database::Access;
+use crate::store::database::TransactionKind;
 use crate::store::{Mirror, StoreError, open};
 
 async fn refusal(url: &str) -> StoreError {
@@ -117,7 +117,7 @@ async fn a_replica_that_pauses_between_statements_loses_its_turn() {
     let (wake, woken) = std::sync::mpsc::channel();
     let database = store.database.clone();
     let paused = std::thread::spawn(move || {
-        database.transact(Access::Write, |tx| {
+        database.transact(TransactionKind::Write, |tx| {
             tx.execute("UPDATE state SET seq = 1000", &[])?;
             has_turn.send(()).unwrap();
             woken
@@ -231,7 +231,8 @@ async fn a_new_schema_has_a_lock_of_its_own_and_the_others_keep_the_released_one
         let url = format!("{}?schema={schema}", server.url(&database));
         let held = "SELECT classid::bigint << 32 | objid::bigint FROM pg_locks
                     WHERE locktype = 'advisory' AND pid = pg_backend_pid()";
-        let lock = on_thread(|| connect(&url)?.transact(Access::Write, |tx| tx.one(held, &[])));
+        let lock =
+            on_thread(|| connect(&url)?.transact(TransactionKind::Write, |tx| tx.one(held, &[])));
         lock.unwrap()
     };
     let [public, old, shop, blog, shop_again]: [i64; 5] =

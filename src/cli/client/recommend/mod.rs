@@ -12,7 +12,7 @@ use self::options::ListOptions;
 use self::user_meter::UserMeter;
 use super::connection::Connection;
 use super::download::{Destination, Download};
-use super::output::Output;
+use super::output::OutputOptions;
 use super::target::Target;
 use crate::formats::ExportFormat;
 
@@ -31,7 +31,7 @@ pub struct Arguments {
     #[command(flatten)]
     options: ListOptions,
     #[command(flatten)]
-    output: Output,
+    output: OutputOptions,
     #[command(flatten)]
     target: Target,
     #[command(flatten, next_help_heading = "With --all")]

@@ -3,7 +3,7 @@
 use indicatif::ProgressBar;
 use reqwest::header::HeaderMap;
 
-use crate::cli::client::download::Meter;
+use crate::cli::client::download::ProgressMeter;
 use crate::cli::terminal::progress_bar;
 use crate::formats::ExportFormat;
 
@@ -44,7 +44,7 @@ impl UserMeter {
     }
 }
 
-impl Meter for UserMeter {
+impl ProgressMeter for UserMeter {
     fn bar(&self, headers: &HeaderMap) -> ProgressBar {
         let users = headers
             .get("x-user-count")

@@ -13,21 +13,21 @@ mod tls_options;
 
 use std::ffi::OsString;
 
-pub use self::options::{Host, Options, SessionKind, TcpOptions};
+pub use self::options::{ConnectionOptions, Host, SessionKind, TcpOptions};
 pub use self::syntax::is_connection_string;
 
 use self::parameters::Environment;
 use crate::store::Result;
 
-pub fn read(text: &str) -> Result<Options> {
+pub fn read(text: &str) -> Result<ConnectionOptions> {
     read_with(text, &variable)
 }
 
-fn read_with(text: &str, environment: Environment) -> Result<Options> {
+fn read_with(text: &str, environment: Environment) -> Result<ConnectionOptions> {
     let mut parameters = syntax::parse(text)?;
     service_file::fill_in(&mut parameters, environment)?;
     parameters.fill_in_variables(environment);
-    Options::read(&parameters, environment)
+    ConnectionOptions::read(&parameters, environment)
 }
 
 /// An empty variable counts as unset, as it does for swarmrec's own.

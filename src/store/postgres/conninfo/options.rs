@@ -16,7 +16,7 @@ const DEFAULT_PORT: u16 = 5432;
 /// Longer names are cut short by the server, so two of them could be one schema.
 const LONGEST_NAME: usize = 63;
 
-pub struct Options {
+pub struct ConnectionOptions {
     pub hosts: Vec<Host>,
     pub shuffles_hosts: bool,
     pub session_kind: SessionKind,
@@ -66,8 +66,11 @@ pub struct TcpOptions {
     pub user_timeout: Option<Duration>,
 }
 
-impl Options {
-    pub(super) fn read(parameters: &Parameters, environment: Environment) -> Result<Options> {
+impl ConnectionOptions {
+    pub(super) fn read(
+        parameters: &Parameters,
+        environment: Environment,
+    ) -> Result<ConnectionOptions> {
         let hosts = read_hosts(parameters)?;
         refuse_unsupported(parameters, &hosts)?;
         let sessions = [
@@ -81,7 +84,7 @@ impl Options {
         let session = parameters.choice("target_session_attrs", &sessions)?;
         let orders = [("disable", false), ("random", true)];
         let shuffles_hosts = parameters.choice("load_balance_hosts", &orders)?;
-        Ok(Options {
+        Ok(ConnectionOptions {
             hosts,
             shuffles_hosts: shuffles_hosts.unwrap_or(false),
             session_kind: session.unwrap_or(SessionKind::Any),

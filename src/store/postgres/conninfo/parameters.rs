@@ -68,7 +68,7 @@ const WITHOUT_EFFECT: [&str; 9] = [
 ];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Origin {
+pub enum ParameterOrigin {
     ConnectionString,
     ServiceFile,
     Variable(&'static str),
@@ -77,7 +77,7 @@ pub enum Origin {
 struct Given {
     bytes: Vec<u8>,
     text: String,
-    origin: Origin,
+    origin: ParameterOrigin,
 }
 
 #[derive(Default)]
@@ -94,7 +94,7 @@ pub fn in_home(environment: Environment, name: &str) -> Option<PathBuf> {
 /// Gathering.
 impl Parameters {
     /// In a connection string the last value counts. Elsewhere the first does, after any from the string.
-    pub fn add(&mut self, name: &str, value: &[u8], origin: Origin) -> Result<()> {
+    pub fn add(&mut self, name: &str, value: &[u8], origin: ParameterOrigin) -> Result<()> {
         let (name, value) = match (name, value) {
             ("requiressl", [b'1', ..]) => ("sslmode", &b"require"[..]),
             ("requiressl", _) => ("sslmode", &b"prefer"[..]),
@@ -121,7 +121,7 @@ impl Parameters {
             self.insert(
                 "sslmode",
                 b"require".into(),
-                Origin::Variable(OLD_SSL_SWITCH),
+                ParameterOrigin::Variable(OLD_SSL_SWITCH),
             );
         }
     }
@@ -130,12 +130,16 @@ impl Parameters {
         if let Some(&(keyword, Some(variable))) = KEYWORDS.iter().find(|known| known.0 == name)
             && let Some(value) = environment(variable)
         {
-            self.insert(keyword, value.into_vec(), Origin::Variable(variable));
+            self.insert(
+                keyword,
+                value.into_vec(),
+                ParameterOrigin::Variable(variable),
+            );
         }
     }
 
-    fn insert(&mut self, keyword: &'static str, bytes: Vec<u8>, origin: Origin) {
-        if origin == Origin::ConnectionString || !self.0.contains_key(keyword) {
+    fn insert(&mut self, keyword: &'static str, bytes: Vec<u8>, origin: ParameterOrigin) {
+        if origin == ParameterOrigin::ConnectionString || !self.0.contains_key(keyword) {
             let text = String::from_utf8_lossy(&bytes).into_owned();
             self.0.insert(
                 keyword,
@@ -173,7 +177,7 @@ impl Parameters {
         Some(OsString::from_vec(self.bytes(keyword)?.to_vec()).into())
     }
 
-    pub fn origin(&self, keyword: &str) -> Option<Origin> {
+    pub fn origin(&self, keyword: &str) -> Option<ParameterOrigin> {
         Some(self.given(keyword)?.origin)
     }
 
@@ -207,8 +211,10 @@ impl Parameters {
     /// `fault` ends a sentence that starts with the keyword.
     pub fn fault(&self, keyword: &str, fault: &str) -> StoreError {
         refuse(match self.origin(keyword) {
-            Some(Origin::Variable(name)) => format!("{keyword} ({name}) {fault}"),
-            Some(Origin::ServiceFile) => format!("{keyword} (in the service file) {fault}"),
+            Some(ParameterOrigin::Variable(name)) => format!("{keyword} ({name}) {fault}"),
+            Some(ParameterOrigin::ServiceFile) => {
+                format!("{keyword} (in the service file) {fault}")
+            }
             _ => format!("{keyword} {fault}"),
         })
     }

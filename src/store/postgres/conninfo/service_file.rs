@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::parameters::{Environment, Origin, Parameters, in_home, refuse};
+use super::parameters::{Environment, ParameterOrigin, Parameters, in_home, refuse};
 use crate::store::Result;
 
 /// libpq has its folder compiled in. These are the ones of Debian's and Red Hat's packages.
@@ -64,7 +64,7 @@ fn read_section(path: &Path, service: &str, parameters: &mut Parameters) -> Resu
                     return Err(fault("a service cannot name another"));
                 }
                 parameters
-                    .add(&keyword, &line[equals + 1..], Origin::ServiceFile)
+                    .add(&keyword, &line[equals + 1..], ParameterOrigin::ServiceFile)
                     .map_err(|_| fault(&format!("{keyword:?} is not a supported parameter")))?;
             }
         }

@@ -2,7 +2,7 @@
 
 use percent_encoding::percent_decode_str;
 
-use super::parameters::{Origin, Parameters, refuse};
+use super::parameters::{ParameterOrigin, Parameters, refuse};
 use crate::store::Result;
 
 const STRAY_AT: &str = "its URL has more than one @; write one in a name or password as %40";
@@ -48,7 +48,7 @@ fn parse_url(url: &str) -> Result<Parameters> {
         ("dbname", dbname),
     ] {
         if !value.is_empty() {
-            parameters.add(keyword, &decode(value), Origin::ConnectionString)?;
+            parameters.add(keyword, &decode(value), ParameterOrigin::ConnectionString)?;
         }
     }
     for pair in query.split('&').filter(|pair| !pair.is_empty()) {
@@ -105,12 +105,12 @@ fn add_from_query(parameters: &mut Parameters, pair: &str) -> Result<()> {
     let name = percent_decode_str(name).decode_utf8_lossy();
     let value = decode(value);
     if name != "ssl" || value != b"true" {
-        return parameters.add(&name, &value, Origin::ConnectionString);
+        return parameters.add(&name, &value, ParameterOrigin::ConnectionString);
     }
     // JDBC's way to ask for TLS. It must not undo a stricter mode.
     match parameters.text("sslmode") {
         Some("verify-ca" | "verify-full") => Ok(()),
-        _ => parameters.add("sslmode", b"require", Origin::ConnectionString),
+        _ => parameters.add("sslmode", b"require", ParameterOrigin::ConnectionString),
     }
 }
 
@@ -132,7 +132,7 @@ fn parse_pairs(text: &str) -> Result<Parameters> {
         parameters.add(
             keyword.trim_ascii_end(),
             value.as_bytes(),
-            Origin::ConnectionString,
+            ParameterOrigin::ConnectionString,
         )?;
         rest = after.trim_ascii_start();
     }

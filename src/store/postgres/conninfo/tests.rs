@@ -6,11 +6,11 @@ use std::time::Duration;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Options, TcpOptions, is_connection_string, read_with};
+use super::{ConnectionOptions, TcpOptions, is_connection_string, read_with};
 use crate::store::Result;
 use crate::store::postgres::tls::Mode;
 
-fn read(text: &str, variables: &[(&str, &str)]) -> Result<Options> {
+fn read(text: &str, variables: &[(&str, &str)]) -> Result<ConnectionOptions> {
     read_with(text, &|name| {
         let found = variables.iter().find(|(known, _)| *known == name);
         found.map(|(_, value)| OsString::from(value))

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use rustls::SupportedProtocolVersion;
 use rustls::version::{TLS12, TLS13};
 
-use super::parameters::{Environment, Origin, Parameters, in_home, refuse};
+use super::parameters::{Environment, ParameterOrigin, Parameters, in_home, refuse};
 use crate::store::Result;
 use crate::store::postgres::tls::{Identity, Mode, Tls};
 
@@ -86,7 +86,10 @@ fn read_identity(parameters: &Parameters, environment: Environment) -> Result<Op
     if parameters.choice("sslcertmode", &uses)? == Some(false) {
         return Ok(None);
     }
-    let is_variable = matches!(parameters.origin("sslcert"), Some(Origin::Variable(_)));
+    let is_variable = matches!(
+        parameters.origin("sslcert"),
+        Some(ParameterOrigin::Variable(_))
+    );
     let certificate = match parameters.path("sslcert") {
         // Images point PGSSLCERT at nothing, to keep libpq out of a home folder that it may not read.
         Some(path) if is_variable && !path.exists() => None,

@@ -14,7 +14,7 @@ use x509_cert::spki::AlgorithmIdentifierOwned;
 
 use super::provider::algorithms;
 
-pub type Checked<T = ()> = Result<T, CertificateError>;
+pub type CertificateResult<T = ()> = Result<T, CertificateError>;
 
 pub struct Certificate<'a> {
     parsed: x509_cert::Certificate,
@@ -32,7 +32,7 @@ fn is_algorithm(identifier: &AlgorithmIdentifierOwned, expected: &[u8]) -> bool 
 }
 
 impl<'a> Certificate<'a> {
-    pub fn parse(der: &'a [u8]) -> Checked<Certificate<'a>> {
+    pub fn parse(der: &'a [u8]) -> CertificateResult<Certificate<'a>> {
         let parsed = x509_cert::Certificate::from_der(der).map_err(bad_encoding)?;
         let parts = AnyRef::from_der(der).map_err(bad_encoding)?.value();
         let signed = SliceReader::new(parts).and_then(|mut parts| parts.tlv_bytes());
@@ -44,12 +44,12 @@ impl<'a> Certificate<'a> {
         &self.parsed.tbs_certificate
     }
 
-    pub fn extension<T: for<'b> Decode<'b> + AssociatedOid>(&self) -> Checked<Option<T>> {
+    pub fn extension<T: for<'b> Decode<'b> + AssociatedOid>(&self) -> CertificateResult<Option<T>> {
         let found = self.fields().get::<T>().map_err(bad_encoding)?;
         Ok(found.map(|(_is_critical, extension)| extension))
     }
 
-    pub fn public_key(&self) -> Checked<SubjectPublicKeyInfoDer<'static>> {
+    pub fn public_key(&self) -> CertificateResult<SubjectPublicKeyInfoDer<'static>> {
         let der = self.fields().subject_public_key_info.to_der();
         Ok(der.map_err(bad_encoding)?.into())
     }
@@ -61,7 +61,7 @@ impl<'a> Certificate<'a> {
         )
     }
 
-    pub fn check_dates(&self, now: UnixTime) -> Checked {
+    pub fn check_dates(&self, now: UnixTime) -> CertificateResult {
         let validity = &self.fields().validity;
         if now.as_secs() < validity.not_before.to_unix_duration().as_secs() {
             return Err(CertificateError::NotValidYet);
@@ -97,7 +97,7 @@ impl<'a> Certificate<'a> {
     }
 
     /// libpq's rule: the common name counts unless there is an alternative name of the host's own kind.
-    pub fn is_for_host(&self, host: &str) -> Checked<bool> {
+    pub fn is_for_host(&self, host: &str) -> CertificateResult<bool> {
         let address = host.parse().ok().map(|address| match address {
             IpAddr::V4(address) => address.octets().to_vec(),
             IpAddr::V6(address) => address.octets().to_vec(),

@@ -12,7 +12,7 @@ use x509_cert::ext::pkix::{
     BasicConstraints, ExtendedKeyUsage, KeyUsage, NameConstraints, SubjectAltName,
 };
 
-use super::certificate::{Certificate, Checked};
+use super::certificate::{Certificate, CertificateResult};
 
 const MOST_INTERMEDIATES: u8 = 6;
 
@@ -21,7 +21,7 @@ pub fn check(
     intermediates: &[CertificateDer],
     roots: &[CertificateDer],
     now: UnixTime,
-) -> Checked {
+) -> CertificateResult {
     check_alone(server, now)?;
     let intermediates = readable(intermediates);
     let roots = readable(roots);
@@ -54,7 +54,7 @@ fn readable<'a>(certificates: &'a [CertificateDer]) -> Vec<Certificate<'a>> {
 }
 
 /// What must hold for every certificate on the path.
-fn check_alone(certificate: &Certificate, now: UnixTime) -> Checked {
+fn check_alone(certificate: &Certificate, now: UnixTime) -> CertificateResult {
     certificate.check_dates(now)?;
     let understood = [
         BasicConstraints::OID,
@@ -77,7 +77,7 @@ fn check_alone(certificate: &Certificate, now: UnixTime) -> Checked {
 }
 
 /// `below` counts the intermediates between it and the server.
-fn may_issue(issuer: &Certificate, below: u8) -> Checked<bool> {
+fn may_issue(issuer: &Certificate, below: u8) -> CertificateResult<bool> {
     let constraints = issuer.extension::<BasicConstraints>()?;
     let most_below = constraints.and_then(|constraints| constraints.path_len_constraint);
     let usage = issuer.extension::<KeyUsage>()?;

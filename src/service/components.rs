@@ -8,35 +8,35 @@ use tokio_util::sync::CancellationToken;
 use super::follower::Follower;
 use super::health::DatabaseHealth;
 use super::hit_rate::HitCounter;
-use super::jobs::Jobs;
-use super::models::Models;
+use super::jobs::JobQueue;
+use super::models::ModelRegistry;
 use super::snapshot::Current;
 use super::tasks::{sit_out_outage, spawn_vital};
 use super::trainer::Trainer;
 use super::upkeep;
-use super::writer::Writer;
+use super::writer::StoreWriter;
 use crate::config::Settings;
 use crate::kernels::heap;
 use crate::store::{self, Mirror, Store, StoreError};
 
 /// The parts of a loaded service.
-pub struct Node {
+pub struct Components {
     pub current: Arc<Current>,
     pub follower: Arc<Follower>,
-    pub writer: Writer,
-    pub models: Arc<Models>,
-    pub jobs: Arc<Jobs>,
+    pub writer: StoreWriter,
+    pub models: Arc<ModelRegistry>,
+    pub jobs: Arc<JobQueue>,
     pub trainer: Arc<Trainer>,
     pub hits: HitCounter,
     store: Arc<dyn Store>,
 }
 
-impl Node {
+impl Components {
     pub async fn start(
         settings: &Settings,
         health: &Arc<DatabaseHealth>,
         draining: CancellationToken,
-    ) -> Result<Node, StoreError> {
+    ) -> Result<Components, StoreError> {
         let began = Instant::now();
         heap::release_large_blocks();
         let store =
@@ -52,7 +52,7 @@ impl Node {
             current.clone(),
             settings.database.poll,
         );
-        let models = Models::new(store.clone(), current.clone(), follower.clone());
+        let models = ModelRegistry::new(store.clone(), current.clone(), follower.clone());
         sit_out_outage(|| health.watch_load(models.serve_active())).await?;
         spawn_vital("model follower", models.clone().follow());
         spawn_vital("memory", upkeep::keep_memory_lean());
@@ -88,16 +88,16 @@ impl Node {
             "loaded"
         );
 
-        let jobs = Jobs::new(store.clone(), follower.clone(), models.clone());
+        let jobs = JobQueue::new(store.clone(), follower.clone(), models.clone());
         let trainer = Trainer::new(settings, store.clone(), models.clone(), jobs.clone());
         trainer.start(draining).await;
-        let writer = Writer::start(
+        let writer = StoreWriter::start(
             store.clone(),
             follower.clone(),
             current.clone(),
             health.clone(),
         );
-        Ok(Node {
+        Ok(Components {
             current,
             follower,
             writer,
