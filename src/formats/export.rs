@@ -6,7 +6,7 @@ use std::fmt::{Display, Write};
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::values::is_missing;
+use super::spelling::is_missing;
 use crate::data::{DEFAULT_TYPE, Dataset, Event, History, ItemKey, Rating, Timestamp};
 
 pub(super) const CSV_HEADER: &str = "user,item,rating,timestamp\n";

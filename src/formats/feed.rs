@@ -6,10 +6,10 @@ use quick_xml::escape::unescape;
 use quick_xml::events::Event;
 
 use super::ReadError;
-use super::columns::Kind;
 use super::input::Text;
 use super::intake::Intake;
 use super::json::Records;
+use super::schema::FileKind;
 
 pub fn recognises(sample: &str) -> bool {
     ["<?xml", "<rss", "<feed"]
@@ -20,8 +20,8 @@ pub fn recognises(sample: &str) -> bool {
 pub fn read(text: &mut Text, intake: &mut Intake) -> Result<(), ReadError> {
     let sample = text.sample()?;
     let (product, end) = match intake.schema.kind {
-        Kind::Items if sample.contains("<rss") => ("item", "</rss>"),
-        Kind::Items if sample.contains("<feed") => ("entry", "</feed>"),
+        FileKind::Items if sample.contains("<rss") => ("item", "</rss>"),
+        FileKind::Items if sample.contains("<feed") => ("entry", "</feed>"),
         _ => {
             return Err(ReadError::invalid(
                 "the file is XML, of which only a catalogue in RSS or Atom is read; export the data \

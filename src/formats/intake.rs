@@ -1,12 +1,14 @@
-//! Where sources deliver their rows, and the rows are counted.
+//! Where readers deliver their rows, and the rows are counted.
 
 use std::collections::BTreeMap;
 
-use super::columns::{Columns, Kind, Schema, Side};
 use super::error::{Excerpt, listed};
+use super::known::WordMeaning;
 use super::memory::Claim;
+use super::plan::Plan;
 use super::row::{Cell, Row};
-use super::values::is_unset;
+use super::schema::{Field, FileKind, Schema};
+use super::spelling::is_unset;
 use super::{Format, Imported, LineError, ReadError, ReadOptions};
 
 /// Why a sink did not take a row.
@@ -30,8 +32,20 @@ impl From<ReadError> for Refusal {
     }
 }
 
-type Sink<'a> = &'a mut dyn FnMut(&Row) -> Result<(), Refusal>;
+/// Leaves the row out if one of its words says so.
+#[inline]
+pub fn check_words(row: &Row) -> Result<(), Refusal> {
+    let mut refusals = row.meanings(|meaning| match meaning {
+        WordMeaning::LeftOut(reason) => Some(Refusal::LeftOut(reason)),
+        _ => None,
+    });
+    refusals.next().map_or(Ok(()), Err)
+}
 
+/// What makes ratings, events or items of the rows.
+pub type Sink<'a> = &'a mut dyn FnMut(&Row) -> Result<(), Refusal>;
+
+/// Takes the rows from a reader, hands them to the sink, and counts what becomes of them.
 pub struct Intake<'a> {
     pub schema: &'static Schema,
     pub options: &'a ReadOptions,
@@ -42,8 +56,9 @@ pub struct Intake<'a> {
     sink: Sink<'a>,
     /// The user of every row, if an option names one.
     only_user: Option<&'a str>,
-    /// The column that stands in for the user's, and in how many rows it did.
-    other_user: (String, u64),
+    /// The name of the column that stands in for the user's, and in how many rows it did.
+    other_user_column: String,
+    other_user_rows: u64,
     accepted: u64,
     left_out: BTreeMap<&'static str, u64>,
     bad_rows: u64,
@@ -57,7 +72,7 @@ impl<'a> Intake<'a> {
         claim: &'a Claim,
         sink: Sink<'a>,
     ) -> Intake<'a> {
-        let has_users = schema.kind != Kind::Items;
+        let has_users = schema.kind != FileKind::Items;
         Intake {
             schema,
             options,
@@ -66,7 +81,8 @@ impl<'a> Intake<'a> {
             format: Format::default(),
             sink,
             only_user: options.user.as_deref().filter(|_| has_users),
-            other_user: (String::new(), 0),
+            other_user_column: String::new(),
+            other_user_rows: 0,
             accepted: 0,
             left_out: BTreeMap::new(),
             bad_rows: 0,
@@ -75,13 +91,8 @@ impl<'a> Intake<'a> {
     }
 
     #[inline]
-    pub fn push(&mut self, row: &Row) -> Result<(), ReadError> {
-        let outcome = if self.only_user.is_none() && row.sides.is_empty() {
-            (self.sink)(row)
-        } else {
-            self.push_with_user(*row)
-        };
-        match outcome {
+    pub fn push(&mut self, row: Row) -> Result<(), ReadError> {
+        match self.complete_and_sink(row) {
             Ok(()) => self.accepted += 1,
             Err(Refusal::BadRow(message)) => self.reject(row.line, message)?,
             Err(Refusal::LeftOut(reason)) => *self.left_out.entry(reason).or_default() += 1,
@@ -90,25 +101,31 @@ impl<'a> Intake<'a> {
         Ok(())
     }
 
-    fn push_with_user<'r>(&mut self, mut row: Row<'r>) -> Result<(), Refusal>
+    /// Settles the row's user and time before the sink sees it.
+    #[inline]
+    fn complete_and_sink<'r>(&mut self, mut row: Row<'r>) -> Result<(), Refusal>
     where
         'a: 'r,
     {
-        if let Some(text) = self.only_user {
-            row.cells[0] = Cell::quoted(text);
+        let no_time = |meaning: &WordMeaning| matches!(meaning, WordMeaning::NoTime).then_some(());
+        if row.meanings(no_time).next().is_some() {
+            row.set_time(Cell::default());
+        }
+        if let Some(user) = self.only_user {
+            row.set_user(Cell::quoted(user));
             return (self.sink)(&row);
         }
-        let own = row.cells[0].trimmed();
-        let other = match row.side(Side::GuestAddress) {
-            Some(address) if own == "0" || is_unset(own) => address,
-            _ => match row.side(Side::OtherUser) {
-                Some(other) if is_unset(own) => other,
-                _ => return (self.sink)(&row),
-            },
+        let own = || row.text(Field::User);
+        let other = if row.plan.has(Field::GuestAddress) && (own() == "0" || is_unset(own())) {
+            row.cell(Field::GuestAddress)
+        } else if row.plan.has(Field::OtherUser) && is_unset(own()) {
+            row.cell(Field::OtherUser)
+        } else {
+            return (self.sink)(&row);
         };
-        row.cells[0] = other;
+        row.set_user(other);
         (self.sink)(&row)?;
-        self.other_user.1 += u64::from(!is_unset(other.trimmed()));
+        self.other_user_rows += u64::from(!is_unset(other.trimmed()));
         Ok(())
     }
 
@@ -145,25 +162,24 @@ impl<'a> Intake<'a> {
     }
 
     /// Records which columns are read, and which are not. A file with no header has no `names`.
-    pub fn report_columns(&mut self, columns: &Columns, names: &[String]) {
+    pub fn report_columns(&mut self, plan: &Plan, names: &[String]) {
         self.format.header = !names.is_empty();
         let name = |column: usize| match names.get(column) {
             Some(name) if !name.is_empty() => name.clone(),
             _ => (column + 1).to_string(),
         };
-        for (field, column) in self.schema.fields.iter().zip(columns.fields) {
-            if let Some(column) = column {
-                self.format.columns.insert(field.name, name(column));
-            }
-        }
-        for &(side, column) in &columns.sides {
-            if matches!(side, Side::OtherUser | Side::GuestAddress) {
-                self.other_user.0 = name(column);
+        for binding in plan.bindings() {
+            if let Some(known) = self.schema.get(binding.field) {
+                self.format
+                    .columns
+                    .insert(&known.label, name(binding.column));
+            } else if matches!(binding.field, Field::OtherUser | Field::GuestAddress) {
+                self.other_user_column = name(binding.column);
             }
         }
         let mut unread = Vec::new();
         for (column, name) in names.iter().enumerate() {
-            if !name.is_empty() && !columns.reads(column) {
+            if !name.is_empty() && !plan.reads(column) {
                 unread.push(name);
             }
         }
@@ -171,7 +187,7 @@ impl<'a> Intake<'a> {
             let note = format!("Columns not read: {}.", listed(&unread));
             self.format.notes.push(note);
         }
-        self.format.notes.extend_from_slice(&columns.notes);
+        self.format.notes.extend_from_slice(&plan.notes);
     }
 
     pub fn finish(mut self) -> Result<Imported<()>, ReadError> {
@@ -185,10 +201,10 @@ impl<'a> Intake<'a> {
                 self.schema.usage
             )));
         }
-        if let (column, count @ 1..) = &self.other_user {
+        if let count @ 1.. = self.other_user_rows {
             self.format.notes.push(format!(
                 "Rows without a user id, whose user was read from {}: {count}.",
-                Excerpt(column)
+                Excerpt(&self.other_user_column)
             ));
         }
         for (reason, count) in &self.left_out {

@@ -1,11 +1,17 @@
 //! Reading and writing users' files.
 //!
-//! A file passes through three stages, as a stream: `input` makes text of its bytes, a source (`table`, `json`,
-//! `sql`, `netflix`, `feed`) cuts the text into rows of four cells, and `ratings`, `events` or `items` makes values of those.
+//! A file passes through these stages, as a stream:
+//!
+//! 1. `input` makes text of its bytes, and `detect` picks a reader: `table`, `json`, `sql`, `netflix` or `feed`.
+//! 2. `columns` makes a *plan* from the header. The plan says which column holds each *field*, such as the user or the
+//!    time. It goes by the names in `schema`, and by the table of `known` exports.
+//! 3. The reader cuts the text into rows, and `ratings`, `events` or `items` makes values of their fields.
+//!
 //! Archives, workbooks and Parquet are opened by `packed`.
 //! Whatever could be read in two ways is settled by the file itself or by an option, or else it is an error.
 
 mod columns;
+mod detect;
 mod error;
 mod events;
 mod export;
@@ -14,14 +20,17 @@ mod input;
 mod intake;
 mod items;
 mod json;
+mod known;
 mod memory;
 mod netflix;
 mod options;
 mod packed;
+mod plan;
 mod ratings;
 mod report;
 mod row;
-mod source;
+mod schema;
+mod spelling;
 mod spread;
 mod sql;
 mod stored;

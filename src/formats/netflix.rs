@@ -1,10 +1,11 @@
 //! The Netflix Prize layout: a line `ITEM:`, and below it that item's ratings as `USER,RATING,DATE`.
 
 use super::ReadError;
-use super::columns::{Columns, Kind, Schema};
 use super::input::Text;
 use super::intake::Intake;
+use super::plan::Plan;
 use super::row::{Cell, Row};
+use super::schema::{Field, FileKind, Schema};
 
 fn heading(line: &str) -> Option<&str> {
     line.strip_suffix(':')
@@ -12,7 +13,7 @@ fn heading(line: &str) -> Option<&str> {
 }
 
 pub fn recognises(sample: &str, schema: &Schema) -> bool {
-    schema.kind == Kind::Ratings
+    schema.kind == FileKind::Ratings
         && sample
             .lines()
             .next()
@@ -22,9 +23,12 @@ pub fn recognises(sample: &str, schema: &Schema) -> bool {
 
 pub fn read(text: &mut Text, intake: &mut Intake) -> Result<(), ReadError> {
     intake.format.kind = "netflix";
-    let columns = Columns::at([Some(0), None, Some(1), Some(2)]);
-    intake.report_columns(&columns, &[]);
-    intake.format.columns.insert("item", "heading".into());
+    // The item is read as if it stood after the line's own cells.
+    let fields = [Field::User, Field::Rating, Field::Time, Field::Item];
+    let plan = Plan::in_order(&fields, fields.len());
+    intake.report_columns(&plan, &[]);
+    let item_label = intake.schema.label(Field::Item);
+    intake.format.columns.insert(item_label, "heading".into());
     let mut item = String::new();
     while let Some(length) = text.next_line()? {
         let line = &text.rest()[..length];
@@ -35,14 +39,10 @@ pub fn read(text: &mut Text, intake: &mut Intake) -> Result<(), ReadError> {
         ) {
             (Some(id), _) => id.clone_into(&mut item),
             (_, [Some(user), Some(rating), Some(date), None]) => {
-                let cells = [user, Cell::bare(&item), rating, date];
-                intake.push(&Row {
-                    line: text.line(),
-                    columns: &columns,
-                    cells,
-                    sides: &[],
-                    open_ended: !line.ends_with('\n'),
-                })?;
+                let cells = [user, rating, date, Cell::bare(&item)];
+                let mut row = Row::new(text.line(), &plan, &cells);
+                row.open_ended = !line.ends_with('\n');
+                intake.push(row)?;
             }
             _ if line.trim().is_empty() => {}
             _ => intake.reject(

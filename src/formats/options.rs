@@ -3,6 +3,8 @@
 use encoding_rs::Encoding;
 
 use super::error::Excerpt;
+use super::known::KnownExports;
+use super::schema::{EVENTS, ITEMS, RATINGS};
 use super::stored::Stored;
 use crate::data::{Scale, check_id, fold_type};
 
@@ -107,6 +109,7 @@ pub struct ReadOptions {
     pub scale: Scale,
     pub limits: ReadLimits,
     pub stored: Stored,
+    pub known_exports: &'static KnownExports,
     pub skip_bad_rows: bool,
     pub event_type: Option<String>,
     pub user: Option<String>,
@@ -151,8 +154,11 @@ impl ReadOptions {
                     .split(',')
                     .map(|column| column.trim().into())
                     .collect();
-                self.columns =
-                    Some((columns.len() <= 4 && !columns[0].is_empty()).then_some(columns)?);
+                let schemas = [&RATINGS, &EVENTS, &ITEMS];
+                let fits = schemas
+                    .iter()
+                    .any(|schema| columns.len() <= schema.order.len());
+                self.columns = Some((fits && !columns[0].is_empty()).then_some(columns)?);
             }
             "type" => self.event_type = Some(fold_type(value).ok()?),
             "user" if check_id(value).is_ok() => self.user = Some(value.into()),
@@ -194,39 +200,25 @@ pub struct Delimiter {
 }
 
 impl Delimiter {
-    pub(super) const COLONS: Delimiter = Delimiter {
-        name: "::",
-        text: "::",
-    };
-    pub(super) const SEMICOLON: Delimiter = Delimiter {
-        name: "semicolon",
-        text: ";",
-    };
-    pub(super) const COMMA: Delimiter = Delimiter {
-        name: "comma",
-        text: ",",
-    };
-    pub(super) const TAB: Delimiter = Delimiter {
-        name: "tab",
-        text: "\t",
-    };
+    pub(super) const COLONS: Delimiter = Delimiter::new("::", "::");
+    pub(super) const SEMICOLON: Delimiter = Delimiter::new("semicolon", ";");
+    pub(super) const COMMA: Delimiter = Delimiter::new("comma", ",");
+    pub(super) const TAB: Delimiter = Delimiter::new("tab", "\t");
     /// Any run of spaces and tabs.
-    pub(super) const SPACE: Delimiter = Delimiter {
-        name: "space",
-        text: " ",
-    };
+    pub(super) const SPACE: Delimiter = Delimiter::new("space", " ");
     /// Those that are least likely to be part of a cell come first.
     pub(super) const ALL: [Delimiter; 6] = [
         Delimiter::COLONS,
         Delimiter::TAB,
         Delimiter::SEMICOLON,
         Delimiter::COMMA,
-        Delimiter {
-            name: "pipe",
-            text: "|",
-        },
+        Delimiter::new("pipe", "|"),
         Delimiter::SPACE,
     ];
+
+    const fn new(name: &'static str, text: &'static str) -> Delimiter {
+        Delimiter { name, text }
+    }
 
     pub(super) fn named(name: &str) -> Option<Delimiter> {
         Delimiter::ALL

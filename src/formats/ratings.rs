@@ -3,15 +3,16 @@
 use std::collections::BTreeMap;
 use std::io::Read;
 
-use super::columns::{EVENT_HINT, Origin, RATINGS, Side, is_event_word};
+use super::detect::read_rows;
 use super::error::Excerpt;
-use super::intake::{Intake, Refusal};
+use super::intake::{Refusal, check_words};
 use super::memory::{Claim, Cost, Meter};
 use super::options::{Decimal, Delimiter};
 use super::report::{PREVIEW_ROWS, preview_time};
 use super::row::Row;
-use super::source::read_rows;
-use super::values::{IdPairs, Numbers, ROWS_PER_SETTLING, Times, is_missing};
+use super::schema::{EVENT_HINT, Field, RATINGS, is_event_word};
+use super::spelling::is_missing;
+use super::values::{IdPairs, Numbers, ROWS_PER_SETTLING, Times};
 use super::{Format, Imported, ReadError, ReadOptions, spread};
 use crate::data::{Batch, BatchRow, Scale};
 
@@ -30,9 +31,7 @@ pub fn read_ratings(
         rows: Vec::new(),
     };
     let mut sink = |row: &Row| builder.push(row);
-    let mut intake = Intake::new(&RATINGS, options, &claim, &mut sink);
-    read_rows(source, &mut intake)?;
-    let mut imported = intake.finish()?;
+    let mut imported = read_rows(source, &RATINGS, options, &claim, &mut sink)?;
     let format = &mut imported.format;
     let batch = builder.finish(format)?;
     options
@@ -55,22 +54,17 @@ struct Builder {
 impl Builder {
     #[inline]
     fn push(&mut self, row: &Row) -> Result<(), Refusal> {
-        let [user, item, rating, _] = row.cells;
-        if row.columns.origin == Origin::ShopReviews {
-            check_review(row)?;
-        }
-        let user = self
-            .ids
-            .users
-            .check(user, self.rows.last().map(|previous| previous.user))?;
-        let item = self.ids.items.check(item, None)?;
-        let rating = rating.trimmed();
+        check_words(row)?;
+        let previous = self.rows.last().map(|previous| previous.user);
+        let user = self.ids.users.check(row.cell(Field::User), previous)?;
+        let item = self.ids.items.check(row.cell(Field::Item), None)?;
+        let rating = row.text(Field::Rating);
         let value = self
             .values
             .parse(rating, row.line)
             .ok_or_else(|| not_a_rating(rating))?;
-        if value == 0.0 && row.columns.origin == Origin::Goodreads {
-            return Err(Refusal::LeftOut("their books are shelved, but not rated"));
+        if let Some(reason) = row.plan.zero_is_unrated.filter(|_| value == 0.0) {
+            return Err(Refusal::LeftOut(reason));
         }
         self.scale.check(value).map_err(|error| error.to_string())?;
         let time = self.times.parse(row, self.rows.len())?;
@@ -102,28 +96,6 @@ impl Builder {
     }
 }
 
-/// A shop keeps its replies, spam, anonymous reviews and those of the shop itself among its products' reviews.
-fn check_review(row: &Row) -> Result<(), Refusal> {
-    if row.cells[0].trimmed().is_empty() {
-        return Err(Refusal::LeftOut(
-            "they have no id or e-mail address for the reviewer",
-        ));
-    }
-    // Some apps have a placeholder for the shop itself.
-    if matches!(row.cells[1].trimmed(), "" | "-1" | "yotpo_site_reviews") {
-        return Err(Refusal::LeftOut("they name no item"));
-    }
-    if matches!(row.side_text(Side::Approved), "spam" | "trash") {
-        return Err(Refusal::LeftOut("they are spam, or in the bin"));
-    }
-    // A shop's stars start at 1.
-    let rating = row.cells[2].trimmed();
-    if rating == "0" || (row.side(Side::ReplyTo).is_some() && is_missing(rating)) {
-        return Err(Refusal::LeftOut("they are comments without a rating"));
-    }
-    Ok(())
-}
-
 #[cold]
 fn not_a_rating(text: &str) -> String {
     match text {
@@ -137,13 +109,10 @@ fn not_a_rating(text: &str) -> String {
 }
 
 fn preview(batch: &Batch, row: &BatchRow) -> BTreeMap<&'static str, String> {
-    let time = preview_time(row.time);
-    let user = batch.users.get(row.user);
-    let item = batch.items.get(row.item);
-    RATINGS.label([
-        Some(user.into()),
-        Some(item.into()),
-        Some(row.value.to_string()),
-        time,
+    RATINGS.labelled([
+        (Field::User, Some(batch.users.get(row.user).into())),
+        (Field::Item, Some(batch.items.get(row.item).into())),
+        (Field::Rating, Some(row.value.to_string())),
+        (Field::Time, preview_time(row.time)),
     ])
 }

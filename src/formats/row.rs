@@ -1,6 +1,8 @@
-//! A row as a source delivers it: cells of text, already sorted into fields.
+//! A row as a reader delivers it: cells of text, which are looked up by field.
 
-use super::columns::{Columns, Side};
+use super::known::WordMeaning;
+use super::plan::Plan;
+use super::schema::Field;
 
 /// How a cell was written, which says how literally to take it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -47,31 +49,92 @@ impl<'a> Cell<'a> {
     }
 }
 
+/// Where a reader gathers a row's cells. Unless a file has very many fields, this takes no allocation.
+pub type RowCells<'a> = smallvec::SmallVec<[Cell<'a>; 16]>;
+
+/// One row of a file.
 #[derive(Debug, Clone, Copy)]
 pub struct Row<'a> {
     pub line: u64,
-    pub columns: &'a Columns,
-    /// One cell for each field of the schema, in its order.
-    pub cells: [Cell<'a>; 4],
-    /// One cell for each of the side columns.
-    pub sides: &'a [Cell<'a>],
-    /// The file ends in this row with no line end, so its last cell may be incomplete.
+    pub plan: &'a Plan,
+    /// Whether the file ends in this row with no line end, so that its last cell may be incomplete.
     pub open_ended: bool,
+    cells: &'a [Cell<'a>],
+    /// These take the place of the row's own cells, as when a line takes its customer and time from its order.
+    given_user: Option<Cell<'a>>,
+    given_time: Option<Cell<'a>>,
 }
 
 impl<'a> Row<'a> {
-    pub fn all_of(&self, wanted: Side) -> impl Iterator<Item = Cell<'a>> + use<'a> {
-        let sides = self.columns.sides.iter().zip(self.sides);
-        sides.filter_map(move |(&(side, _), &cell)| (side == wanted).then_some(cell))
-    }
-
+    /// `cells` has a cell for each of the plan's bindings.
     #[inline]
-    pub fn side(&self, wanted: Side) -> Option<Cell<'a>> {
-        self.all_of(wanted).next()
+    pub fn new(line: u64, plan: &'a Plan, cells: &'a [Cell<'a>]) -> Row<'a> {
+        Row {
+            line,
+            plan,
+            open_ended: false,
+            cells,
+            given_user: None,
+            given_time: None,
+        }
     }
 
-    /// The text of a side column, which is empty if the file has none.
-    pub fn side_text(&self, wanted: Side) -> &'a str {
-        self.side(wanted).unwrap_or_default().trimmed()
+    pub fn set_user(&mut self, user: Cell<'a>) {
+        self.given_user = Some(user);
+    }
+
+    pub fn set_time(&mut self, time: Cell<'a>) {
+        self.given_time = Some(time);
+    }
+
+    /// The field's cell, which is empty if the file lacks the field.
+    #[inline]
+    pub fn cell(&self, field: Field) -> Cell<'a> {
+        let given = match field {
+            Field::User => self.given_user,
+            Field::Time => self.given_time,
+            _ => None,
+        };
+        let own = || self.cells.get(self.plan.place(field)?).copied();
+        given.or_else(own).unwrap_or_default()
+    }
+
+    /// The text of the field's cell, without the spaces around it.
+    #[inline]
+    pub fn text(&self, field: Field) -> &'a str {
+        self.cell(field).trimmed()
+    }
+
+    /// The cells of a field that may have several columns.
+    pub fn cells(&self, field: Field) -> impl Iterator<Item = Cell<'a>> + use<'a> {
+        let bound = self.plan.bindings().iter().zip(self.cells);
+        bound.filter_map(move |(binding, &cell)| (binding.field == field).then_some(cell))
+    }
+
+    /// What the row's words mean in its known export, in the order of the rules. Only the rules whose meaning `pick`
+    /// takes are tested.
+    #[inline]
+    pub fn meanings<T>(
+        &self,
+        pick: impl Fn(&'static WordMeaning) -> Option<T>,
+    ) -> impl Iterator<Item = T> {
+        self.plan.words.iter().filter_map(move |&rule| {
+            let meaning = pick(&rule.means)?;
+            let mut further = self.cells(rule.field).skip(1);
+            let matches = rule.matches(self.text(rule.field))
+                || further.any(|cell| rule.matches(cell.trimmed()));
+            let applies = rule.beside.is_none_or(|field| self.plan.has(field));
+            (matches && applies).then_some(meaning)
+        })
+    }
+
+    /// The type of event that the row's words stand for, such as a return for the status "refunded".
+    #[inline]
+    pub fn stated_type(&self) -> Option<&'static str> {
+        let mut types = self.meanings(|meaning| match meaning {
+            WordMeaning::Type(name) => Some(name.as_str()),
+            _ => None,
+        });
+        types.next()
     }
 }

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::columns::EVENT_HINT;
+use super::schema::EVENT_HINT;
 use crate::data::{BatchRow, Reading, Scale, ValueClass, ValueCounts};
 
 /// Scales have few values. Beyond this many, only those seen before are counted.

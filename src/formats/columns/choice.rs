@@ -2,41 +2,83 @@
 
 use super::exports;
 use super::heading::Heading;
-use super::names::{EVENT_HINT, MATRIX_HINT, Names, RATINGS_HINT};
-use super::plan::{Columns, Side};
-use super::schema::{ADDRESSES, EVENTS, Field, Kind, RATINGS, Schema};
 use crate::formats::error::{Excerpt, listed};
+use crate::formats::known::KnownExport;
+use crate::formats::plan::Plan;
+use crate::formats::schema::{
+    EVENT_HINT, EVENTS, Field, FileKind, MATRIX_HINT, Names, RATINGS, RATINGS_HINT, Schema,
+    SchemaField,
+};
 use crate::formats::values::is_number;
 use crate::formats::{ReadError, ReadOptions};
 
-static ADDRESS: Names = Names::new(&[ADDRESSES]);
+static ADDRESS: Names = Names::new("$address");
+/// Columns that may stand in for the user of an event.
+static OTHER_USER: Names = Names::new("$address, $anonymous, $session");
 /// Columns that may hold an id as well as a name for display.
-static MAYBE_NAME: Names = Names::new(&["@ @name"]);
-static REVIEW_TEXT: Names = Names::new(&[
+static MAYBE_NAME: Names = Names::new("@ @name");
+static REVIEW_TEXT: Names = Names::new(
     "body text content comment comments review reviewbody reviewtext reviewcontent commentcontent",
-]);
-/// Columns of an export of one person's own ratings.
-static PERSONAL: Names = Names::new(&["myrating yourrating letterboxduri"]);
-static EVENT_TYPE: Names = Names::new(&["~type eventname event"]);
-static CLOCK: Names = Names::new(&["time ~time"]);
+);
+static EVENT_TYPE: Names = Names::new("~type eventname event");
+static CLOCK: Names = Names::new("time ~time");
+/// These names are plurals. Under a singular, "Shoes, Bags & Hats" is the name of one category.
+static TAG_LIST: Names = Names::new("tags genres categories keywords labels");
 
+/// Makes the plan for a file with these columns, or asks for the option that would settle it.
 pub fn choose(
     schema: &Schema,
     heading: &Heading,
     options: &ReadOptions,
-) -> Result<Columns, ReadError> {
-    let mut columns = match options.columns.as_deref() {
-        Some(chosen) => given(schema, heading.names, chosen, options).map(Columns::at),
-        None => recognised(schema, heading, options),
+) -> Result<Plan, ReadError> {
+    let exports = exports::recognise(schema, heading, options);
+    let mut plan = match options.columns.as_deref() {
+        Some(chosen) => given(schema, heading.names, chosen, options),
+        None => recognised(schema, heading, &exports, options),
     }
     .map_err(|cause| ask_for_columns(schema, &cause, heading.names))?;
-    exports::adapt(&mut columns, schema.kind, heading, options);
+    let exports = exports::apply(exports, &mut plan, schema, heading, options);
+    plan.has_tag_lists = plan.column(Field::Tags).is_some_and(|tags| {
+        TAG_LIST.has(&heading.simple[tags]) && !heading.values(tags).any(|cell| cell.contains('|'))
+    });
     if options.columns.is_none() {
-        check_kind(&columns, schema, heading, options)?;
+        add_other_user(&mut plan, schema.kind, heading, &exports);
+        check_kind(&plan, schema, heading, options)?;
+    } else if schema.kind == FileKind::Events
+        && !plan.has(Field::Time)
+        && let Some(unread) = heading.find_field(schema, Field::Time)
+    {
+        let name = Excerpt(&heading.names[unread]);
+        plan.notes.push(format!(
+            "To read the times in {name}, name it fourth in the option columns."
+        ));
     }
-    Ok(columns)
+    Ok(plan)
 }
 
+/// Finds a column that can name the user where the user's own column is empty.
+fn add_other_user(plan: &mut Plan, kind: FileKind, heading: &Heading, exports: &[&KnownExport]) {
+    let Some(user) = plan.column(Field::User) else {
+        return;
+    };
+    let names = match kind {
+        FileKind::Events => &OTHER_USER,
+        _ => &ADDRESS,
+    };
+    // Of two addresses neither is the lesser, so only a later group stands in for an earlier one.
+    let rank = |column: usize| names.rank(&heading.simple[column]);
+    let other = (0..heading.names.len())
+        .filter(|&column| rank(column) > rank(user))
+        .min_by_key(|&column| (heading.is_empty(column), rank(column)));
+    let is_address = other.is_some_and(|other| ADDRESS.has(&heading.simple[other]));
+    if is_address && exports.iter().any(|export| export.guests_are_zero) {
+        plan.bind(Field::GuestAddress, other);
+    } else {
+        plan.bind(Field::OtherUser, other);
+    }
+}
+
+/// The error that asks for the option `columns`.
 pub fn ask_for_columns(schema: &Schema, cause: &str, names: &[String]) -> ReadError {
     let message = format!(
         "{cause}. The file's columns are {}; choose among them with columns={}, by name or by position from 1",
@@ -54,18 +96,25 @@ pub fn is_header(schema: &Schema, names: &[String], options: &ReadOptions) -> bo
         return named.all(|choice| position_of(names, choice).is_some());
     }
     let heading = Heading::new(names, []);
-    let mut required = schema.fields[..schema.required].iter().enumerate();
-    required
-        .all(|(at, field)| is_supplied(schema, at, options) || heading.find(&field.names).is_some())
+    let is_present = |&field: &Field| heading.find_field(schema, field).is_some();
+    schema
+        .required
+        .iter()
+        .all(|field| is_supplied(*field, options) || is_present(field))
 }
 
 /// Whether this is a header that lacks a column for ratings: one person's export has no user, and a log no rating.
 pub fn is_partial_header(names: &[String]) -> bool {
     let heading = Heading::new(names, []);
-    let has = |field: &Field| heading.find(&field.names).is_some();
-    let is_personal = has(&RATINGS.fields[1]) && has(&RATINGS.fields[2]);
-    let is_log = has(&EVENTS.fields[0]) && has(&EVENTS.fields[1]);
-    (is_personal || is_log) && !names.iter().any(|name| is_number(name))
+    let has = |field| heading.find_field(&RATINGS, field).is_some();
+    let is_personal = has(Field::Item) && has(Field::Rating);
+    (is_personal || is_log(&heading)) && !names.iter().any(|name| is_number(name))
+}
+
+/// Whether the columns have the names of an event's user and item.
+fn is_log(heading: &Heading) -> bool {
+    let has = |&field: &Field| heading.find_field(&EVENTS, field).is_some();
+    EVENTS.required.iter().all(has)
 }
 
 /// Whether a part of the `columns` option is a name, and not a position.
@@ -86,28 +135,32 @@ fn position_of(names: &[String], choice: &str) -> Option<usize> {
 }
 
 /// Whether the option `user` takes the place of this field.
-fn is_supplied(schema: &Schema, field: usize, options: &ReadOptions) -> bool {
-    field == 0 && schema.kind != Kind::Items && options.user.is_some()
+fn is_supplied(field: Field, options: &ReadOptions) -> bool {
+    field == Field::User && options.user.is_some()
 }
 
+/// The plan that the option `columns` gives.
 fn given(
     schema: &Schema,
     names: &[String],
     chosen: &[String],
     options: &ReadOptions,
-) -> Result<[Option<usize>; 4], String> {
+) -> Result<Plan, String> {
     let mut chosen: Vec<&str> = chosen.iter().map(String::as_str).collect();
-    if is_supplied(schema, 0, options) && !is_gap(chosen[0]) {
+    if is_supplied(schema.leading_id(), options) && !is_gap(chosen[0]) {
         chosen.insert(0, "-");
     }
-    if chosen.len() > schema.fields.len() {
+    if chosen.len() > schema.order.len() {
         return Err("the options user and columns both name the user".into());
     }
-    let mut columns = [None; 4];
-    for (at, field) in schema.fields.iter().enumerate() {
+    let mut plan = Plan::default();
+    for (at, &field) in schema.order.iter().enumerate() {
         let Some(choice) = chosen.get(at).filter(|choice| !is_gap(choice)) else {
-            if at < schema.required && !is_supplied(schema, at, options) {
-                return Err(format!("the option columns leaves out the {}", field.name));
+            if schema.required.contains(&field) && !is_supplied(field, options) {
+                return Err(format!(
+                    "the option columns leaves out the {}",
+                    schema.label(field)
+                ));
             }
             continue;
         };
@@ -117,62 +170,69 @@ fn given(
         };
         let column = column.ok_or_else(|| format!("there is no column {}", Excerpt(choice)))?;
         // A catalogue may well use one column as both id and title.
-        if schema.kind != Kind::Items && columns.contains(&Some(column)) {
+        if schema.kind != FileKind::Items && plan.reads(column) {
             let choice = Excerpt(choice);
             return Err(format!("the option columns names {choice} twice"));
         }
-        columns[at] = Some(column);
+        plan.bind(field, Some(column));
     }
-    Ok(columns)
+    Ok(plan)
 }
 
+/// The plan that the names of the columns give.
 fn recognised(
     schema: &Schema,
     heading: &Heading,
+    exports: &[&KnownExport],
     options: &ReadOptions,
-) -> Result<Columns, String> {
-    let mut columns = Columns::default();
+) -> Result<Plan, String> {
+    let mut plan = Plan::default();
     let mut missing = Vec::new();
-    for (at, field) in schema.fields.iter().enumerate() {
-        columns.fields[at] = match exports::fixed_column(schema.kind, field.name, heading) {
-            Some(column) => Some(column),
-            None => best_column(field, heading, &mut columns.notes)?,
+    for known in &schema.fields {
+        let field = known.field;
+        let column = match exports::known_column(exports, field, &plan, heading) {
+            None => best_column(known, heading, &mut plan.notes)?,
+            column => column,
         };
-        match columns.fields[at] {
-            Some(column) if is_supplied(schema, at, options) => {
+        match column {
+            Some(column) if is_supplied(field, options) => {
                 return Err(format!(
                     "the option user is for one person's file, but {} names users; leave the option \
                      out, or write - for that column",
                     Excerpt(&heading.names[column])
                 ));
             }
-            None if at < schema.required && !is_supplied(schema, at, options) => {
-                missing.push(field.name);
+            None if schema.required.contains(&field) && !is_supplied(field, options) => {
+                missing.push(field)
             }
-            _ => {}
+            _ => plan.bind(field, column),
         }
     }
     if !missing.is_empty() {
-        return Err(explain_missing(schema.kind, &missing, heading));
+        return Err(explain_missing(schema, &missing, heading));
     }
-    if schema.kind == Kind::Items {
-        if columns.fields[1..] == [None; 3] && heading.names.len() > 1 {
+    if schema.kind == FileKind::Items {
+        if plan.bindings().len() == schema.required.len() && heading.names.len() > 1 {
             return Err("no column has a known name for the title or the tags".into());
         }
-        return Ok(columns);
+        return Ok(plan);
     }
-    check_ids(&columns, heading, options)?;
-    if columns.fields[3].is_some_and(|column| !heading.mostly(column, is_clock)) {
-        let clock = heading.find(&CLOCK);
-        columns.add(
-            Side::Clock,
-            clock.filter(|&at| heading.mostly(at, is_clock)),
+    let is_personal = options.user.is_some() || exports.iter().any(|export| export.personal);
+    check_ids(&plan, heading, is_personal)?;
+    let is_time_of_day = |&column: &usize| heading.mostly(column, is_clock);
+    if plan
+        .column(Field::Time)
+        .is_some_and(|column| !is_time_of_day(&column))
+    {
+        plan.bind(
+            Field::TimeOfDay,
+            heading.find(&CLOCK).filter(is_time_of_day),
         );
     }
-    Ok(columns)
+    Ok(plan)
 }
 
-/// `12:30` or `3:04:05 PM`, with no date.
+/// Whether a cell is a time of day with no date, such as `12:30` or `3:04:05 PM`.
 fn is_clock(cell: &str) -> bool {
     let clock = cell.split(' ').next().unwrap_or(cell);
     let is_digits_and_colons = clock.bytes().all(|byte| matches!(byte, b'0'..=b':'));
@@ -181,18 +241,20 @@ fn is_clock(cell: &str) -> bool {
 
 /// Of the columns with a name for the field, the one that holds something, and whose name fits best.
 fn best_column(
-    field: &Field,
+    known: &SchemaField,
     heading: &Heading,
     notes: &mut Vec<String>,
 ) -> Result<Option<usize>, String> {
     let mut candidates = Vec::new();
     for (column, name) in heading.simple.iter().enumerate() {
-        let Some(rank) = field.names.rank(name) else {
+        let Some(rank) = known.names.rank(name) else {
             continue;
         };
-        let is_poor = match field.name {
-            "user" => MAYBE_NAME.has(name) && heading.mostly(column, |cell| cell.contains(' ')),
-            "timestamp" => heading.mostly(column, is_clock),
+        let is_poor = match known.field {
+            Field::User => {
+                MAYBE_NAME.has(name) && heading.mostly(column, |cell| cell.contains(' '))
+            }
+            Field::Time => heading.mostly(column, is_clock),
             _ => false,
         };
         candidates.push(((heading.is_empty(column), is_poor, rank), column));
@@ -206,42 +268,44 @@ fn best_column(
         let other = Excerpt(&heading.names[other]);
         return Err(format!(
             "both {name} and {other} could be the {}",
-            field.name
+            known.label
         ));
     }
-    if let Some(best_named) = heading.find(&field.names).filter(|&best| best != column)
+    if let Some(best_named) = heading.find(&known.names).filter(|&best| best != column)
         && heading.is_empty(best_named)
     {
         notes.push(format!(
             "{} is empty in the first rows, so the {} is read from {name}.",
             Excerpt(&heading.names[best_named]),
-            field.name
+            known.label
         ));
     }
     Ok(Some(column))
 }
 
-fn explain_missing(kind: Kind, missing: &[&str], heading: &Heading) -> String {
-    let cause = format!("no column has a known name for the {}", missing[0]);
-    let is_log = heading.find(&EVENTS.fields[0].names).is_some()
-        && heading.find(&EVENTS.fields[1].names).is_some();
+fn explain_missing(schema: &Schema, missing: &[Field], heading: &Heading) -> String {
+    let cause = format!(
+        "no column has a known name for the {}",
+        schema.label(missing[0])
+    );
     let is_wide = heading.names.len() > 3
         && (1..heading.names.len()).all(|at| heading.is_empty(at) || heading.mostly(at, is_number));
-    match (kind, missing) {
-        (Kind::Ratings, [.., "rating"]) if is_log || heading.find(&EVENT_TYPE).is_some() => {
+    match missing {
+        [.., Field::Rating] if is_log(heading) || heading.has(&EVENT_TYPE) => {
             format!("no column has a known name for the rating; {EVENT_HINT}")
         }
-        (Kind::Ratings, [.., "item", "rating"]) if is_wide => format!("{cause}; {MATRIX_HINT}"),
-        (Kind::Ratings, [.., "rating"]) => format!("{cause}; {EVENT_HINT}"),
-        (_, ["user"]) => format!("{cause}; if the file is one person's, name them with user=ID"),
+        [.., Field::Item, Field::Rating] if is_wide => format!("{cause}; {MATRIX_HINT}"),
+        [.., Field::Rating] => format!("{cause}; {EVENT_HINT}"),
+        [Field::User] => format!("{cause}; if the file is one person's, name them with user=ID"),
         _ => cause,
     }
 }
 
 /// Refuses a headline as the item, and a display name as the user where something better may stand beside it.
-fn check_ids(columns: &Columns, heading: &Heading, options: &ReadOptions) -> Result<(), String> {
-    let is_personal = options.user.is_some() || heading.find(&PERSONAL).is_some();
-    if let Some(item) = columns.fields[1].filter(|&item| heading.simple[item] == "title")
+fn check_ids(plan: &Plan, heading: &Heading, is_personal: bool) -> Result<(), String> {
+    if let Some(item) = plan
+        .column(Field::Item)
+        .filter(|&item| heading.simple[item] == "title")
         && let Some(text) = heading.find(&REVIEW_TEXT).filter(|_| !is_personal)
     {
         return Err(format!(
@@ -252,7 +316,9 @@ fn check_ids(columns: &Columns, heading: &Heading, options: &ReadOptions) -> Res
     }
     let is_display_name = |name: &str| name.ends_with("name") && name != "username";
     let is_address = |cell: &str| cell.contains('@') && !cell.contains([' ', '/']);
-    if let Some(user) = columns.fields[0].filter(|&user| is_display_name(&heading.simple[user]))
+    if let Some(user) = plan
+        .column(Field::User)
+        .filter(|&user| is_display_name(&heading.simple[user]))
         && let Some(other) = (0..heading.names.len()).find(|&at| heading.mostly(at, is_address))
         && other != user
         && !ADDRESS.has(&heading.simple[other])
@@ -268,31 +334,30 @@ fn check_ids(columns: &Columns, heading: &Heading, options: &ReadOptions) -> Res
 
 /// Refuses a log that would pass for ratings, and ratings that would pass for a log.
 fn check_kind(
-    columns: &Columns,
+    plan: &Plan,
     schema: &Schema,
     heading: &Heading,
     options: &ReadOptions,
 ) -> Result<(), ReadError> {
     let name = |column: usize| Excerpt(&heading.names[column]);
-    match (schema.kind, columns.fields[2]) {
-        (Kind::Ratings, Some(rating)) => {
-            let is_doubtful = heading.simple[rating] == "value" || heading.is_empty(rating);
-            if let Some(kind) = heading.find(&EVENT_TYPE).filter(|_| is_doubtful) {
-                let cause = format!(
-                    "the file has types of event in {}, so {} may not hold ratings; {EVENT_HINT}",
-                    name(kind),
-                    name(rating)
-                );
-                return Err(ask_for_columns(schema, &cause, heading.names));
-            }
-        }
-        (Kind::Events, None) if options.event_type.is_none() && !columns.origin.is_orders() => {
-            if let Some(rating) = heading.find(&RATINGS.fields[2].names) {
-                let message = format!("{} holds ratings; {RATINGS_HINT}", name(rating));
-                return Err(ReadError::ambiguous(message, "type", &["view", "purchase"]));
-            }
-        }
-        _ => {}
+    if let Some(rating) = plan.column(Field::Rating)
+        && (heading.simple[rating] == "value" || heading.is_empty(rating))
+        && let Some(types) = heading.find(&EVENT_TYPE)
+    {
+        let cause = format!(
+            "the file has types of event in {}, so {} may not hold ratings; {EVENT_HINT}",
+            name(types),
+            name(rating)
+        );
+        return Err(ask_for_columns(schema, &cause, heading.names));
+    }
+    let has_type = plan.has(Field::Type) || plan.is_order_lines || options.event_type.is_some();
+    if schema.kind == FileKind::Events
+        && !has_type
+        && let Some(rating) = heading.find_field(&RATINGS, Field::Rating)
+    {
+        let message = format!("{} holds ratings; {RATINGS_HINT}", name(rating));
+        return Err(ReadError::ambiguous(message, "type", &["view", "purchase"]));
     }
     Ok(())
 }

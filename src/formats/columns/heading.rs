@@ -1,7 +1,7 @@
 //! The top of a table: what its columns are called, and what they hold.
 
-use super::names::{Names, simplify};
-use crate::formats::values::is_unset;
+use crate::formats::schema::{Field, Names, Schema, simplify};
+use crate::formats::spelling::is_unset;
 
 pub struct Heading<'a> {
     /// The header, or else the first row.
@@ -27,16 +27,13 @@ impl<'a> Heading<'a> {
         ranked.min().map(|(_, column)| column)
     }
 
-    pub(super) fn column(&self, simple: &str) -> Option<usize> {
-        self.simple.iter().position(|name| name == simple)
+    pub(super) fn has(&self, names: &Names) -> bool {
+        self.find(names).is_some()
     }
 
-    pub(super) fn has(&self, simple: &str) -> bool {
-        self.column(simple).is_some()
-    }
-
-    pub(super) fn has_all(&self, simple: &[&str]) -> bool {
-        simple.iter().all(|name| self.has(name))
+    /// The column whose name fits a field of the schema best.
+    pub(super) fn find_field(&self, schema: &Schema, field: Field) -> Option<usize> {
+        self.find(&schema.get(field)?.names)
     }
 
     /// The cells of a column that hold something.

@@ -1,14 +1,9 @@
-//! Which of a file's columns hold what.
+//! Works out which of a file's columns hold what, from its header and its first rows.
 
 mod choice;
 mod exports;
 mod heading;
-mod names;
-mod plan;
-mod schema;
 
 pub use choice::{ask_for_columns, choose, is_header, is_name, is_partial_header};
+pub use exports::add_omitted_keys;
 pub use heading::Heading;
-pub use names::{EVENT_HINT, MATRIX_HINT, NESTED_LISTS, RATINGS_HINT, is_event_word};
-pub use plan::{Columns, Origin, Side};
-pub use schema::{EVENTS, Field, ITEMS, Kind, RATINGS, Schema};

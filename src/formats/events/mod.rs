@@ -11,17 +11,16 @@ use orders::Order;
 use products::Products;
 use types::Types;
 
-use super::columns::{EVENTS, Origin, Side};
-use super::intake::{Intake, Refusal};
+use super::detect::read_rows;
+use super::intake::{Refusal, check_words};
 use super::memory::{Claim, Cost, Meter};
 use super::report::{PREVIEW_ROWS, preview_time};
 use super::row::{Cell, Row};
-use super::source::read_rows;
-use super::values::{IdPairs, ROWS_PER_SETTLING, Times, is_unset};
+use super::schema::{EVENTS, Field};
+use super::spelling::is_unset;
+use super::values::{IdPairs, ROWS_PER_SETTLING, Times};
 use super::{Format, Imported, ReadError, ReadOptions};
 use crate::data::{DEFAULT_TYPE, EventBatch, EventRow};
-
-const NO_ITEM: Refusal = Refusal::LeftOut("they name no item");
 
 /// Reads events in any of the known formats. A row with no time gets [`crate::data::Timestamp::UNSET`].
 pub fn read_events(
@@ -40,9 +39,7 @@ pub fn read_events(
         rows: Vec::new(),
     };
     let mut sink = |row: &Row| builder.push(row);
-    let mut intake = Intake::new(&EVENTS, options, &claim, &mut sink);
-    read_rows(source, &mut intake)?;
-    let mut imported = intake.finish()?;
+    let mut imported = read_rows(source, &EVENTS, options, &claim, &mut sink)?;
     let format = &mut imported.format;
     let batch = builder.finish(format)?;
     options
@@ -70,55 +67,56 @@ struct Builder<'a> {
 impl Builder<'_> {
     #[inline]
     fn push(&mut self, row: &Row) -> Result<(), Refusal> {
-        let [user, item, ..] = row.cells;
-        match row.columns.origin {
-            Origin::Orders | Origin::PackedOrders => {
-                let order = Order::of_line(row, self.order.take());
-                let outcome = self.push_order_line(row, &order);
-                self.order = Some(order);
-                outcome
-            }
-            Origin::Tracker if is_unset(item.trimmed()) => Err(NO_ITEM),
-            // Without consent to cookies a tracker records no id.
-            Origin::Tracker if is_unset(user.trimmed()) => {
-                Err(Refusal::LeftOut("they name no user"))
-            }
-            // Go writes the first day of the year 1 for a time that was never set.
-            Origin::Gorse if row.cells[3].trimmed().starts_with("0001-01-01") => {
-                let mut undated = *row;
-                undated.cells[3] = Cell::default();
-                self.push_events(&undated, &[item], self.given_type.unwrap_or(DEFAULT_TYPE))
-            }
-            _ => self.push_events(row, &[item], self.given_type.unwrap_or(DEFAULT_TYPE)),
+        if row.plan.is_order_lines {
+            let order = Order::of_line(row, self.order.take());
+            let outcome = self.push_order_line(row, &order);
+            self.order = Some(order);
+            return outcome;
         }
+        check_words(row)?;
+        let stated = row.stated_type().map(Cell::quoted);
+        let kind = stated.unwrap_or(row.cell(Field::Type));
+        let usual_type = self.given_type.unwrap_or(DEFAULT_TYPE);
+        self.push_events(row, &[row.cell(Field::Item)], kind, usual_type)
     }
 
     fn push_order_line(&mut self, row: &Row, order: &Order) -> Result<(), Refusal> {
         let line = order.complete(row);
-        if is_unset(line.cells[0].trimmed()) {
+        check_words(&line)?;
+        if is_unset(line.text(Field::User)) {
             return Err(Refusal::LeftOut("they name no customer"));
         }
-        let kind = order.outcome(row).or(self.given_type);
-        let kind = kind.unwrap_or(orders::PURCHASE);
-        let name = row.side(Side::ItemName);
-        if let Some(id) = name.and_then(|name| self.products.identify(row.cells[1], name)) {
-            return self.push_events(&line, &[Cell::quoted(&id)], kind);
+        let kind = row.cell(Field::Type);
+        let usual_type = order.outcome(row).or(self.given_type);
+        let usual_type = usual_type.unwrap_or(orders::PURCHASE);
+        if row.plan.has(Field::ItemName)
+            && let Some(id) = self
+                .products
+                .identify(row.text(Field::Item), row.text(Field::ItemName))
+        {
+            return self.push_events(&line, &[Cell::quoted(&id)], kind, usual_type);
         }
         match orders::items(row)?.as_slice() {
-            [] => Err(NO_ITEM),
-            items => self.push_events(&line, items, kind),
+            [] => Err(Refusal::LeftOut("they name no item")),
+            items => self.push_events(&line, items, kind, usual_type),
         }
     }
 
-    /// Takes an event for each item, or none at all.
+    /// Takes an event for each item, or none at all. `usual_type` stands in for an empty `kind`.
     #[inline]
-    fn push_events(&mut self, row: &Row, items: &[Cell], usual_type: &str) -> Result<(), Refusal> {
+    fn push_events(
+        &mut self,
+        row: &Row,
+        items: &[Cell],
+        kind: Cell,
+        usual_type: &str,
+    ) -> Result<(), Refusal> {
         let previous = self.rows.last().map(|previous| previous.user);
-        let user = self.ids.users.check(row.cells[0], previous)?;
+        let user = self.ids.users.check(row.cell(Field::User), previous)?;
         for &item in &items[1..] {
             self.ids.items.check(item, None)?;
         }
-        let kind = self.types.check(row.cells[2], usual_type, row.line)?;
+        let kind = self.types.check(kind, usual_type, row.line)?;
         for &item in items {
             let item = self.ids.items.check(item, None)?;
             let time = self.times.parse(row, self.rows.len())?;
@@ -147,13 +145,15 @@ impl Builder<'_> {
                  or returned.",
                 self.given_type.unwrap_or(orders::PURCHASE)
             ));
-        } else if self.given_type.is_none() && !format.columns.contains_key("type") {
+        } else if self.given_type.is_none()
+            && !format.columns.contains_key(EVENTS.label(Field::Type))
+        {
             format.notes.push(format!(
                 "No column has the type, so each event is a {DEFAULT_TYPE}; type=NAME names another."
             ));
         }
         self.products.report(&mut format.notes);
-        if !format.columns.contains_key("timestamp") {
+        if !format.columns.contains_key(EVENTS.label(Field::Time)) {
             let note =
                 "No column has the time, so all events are dated now, and repeats count once.";
             format.notes.push(note.into());
@@ -169,10 +169,10 @@ impl Builder<'_> {
 }
 
 fn preview(batch: &EventBatch, row: EventRow) -> BTreeMap<&'static str, String> {
-    EVENTS.label([
-        Some(batch.users.get(row.user).into()),
-        Some(batch.items.get(row.item).into()),
-        Some(batch.types.get(row.kind).into()),
-        preview_time(row.time),
+    EVENTS.labelled([
+        (Field::User, Some(batch.users.get(row.user).into())),
+        (Field::Item, Some(batch.items.get(row.item).into())),
+        (Field::Type, Some(batch.types.get(row.kind).into())),
+        (Field::Time, preview_time(row.time)),
     ])
 }

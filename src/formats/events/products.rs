@@ -1,15 +1,14 @@
 //! Finds the products of order lines in the catalogue.
 //!
-//! Shopify's and WooCommerce's orders name a variant, by its SKU and as "Title - Variant", while their product exports
+//! Many shops' orders name a variant, by its SKU and as "Title - Variant", while their product exports
 //! and reviews name the product, by a handle or a number. Only the title is in both.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::data::Dataset;
-use crate::formats::row::Cell;
+use crate::formats::spelling::is_unset;
 use crate::formats::stored::{Stored, entry};
-use crate::formats::values::is_unset;
 
 pub struct Products<'a> {
     stored: &'a Stored,
@@ -37,9 +36,7 @@ impl<'a> Products<'a> {
     }
 
     /// The id of a line's product, if that is not the SKU.
-    pub fn identify(&mut self, sku: Cell, name: Cell) -> Option<Arc<str>> {
-        let sku = sku.trimmed();
-        let name = name.trimmed();
+    pub fn identify(&mut self, sku: &str, name: &str) -> Option<Arc<str>> {
         let stored = self.stored;
         let index = self.index.get_or_insert_with(|| TitleIndex::new(stored));
         if entry(&index.dataset, sku).is_some() || (is_unset(sku) && is_unset(name)) {

@@ -5,7 +5,8 @@ use crate::formats::error::{Excerpt, listed};
 use crate::formats::input::{UNDECODABLE, undecodable};
 use crate::formats::intake::Refusal;
 use crate::formats::row::{Cell, Style};
-use crate::formats::values::{is_missing, is_number};
+use crate::formats::spelling::is_missing;
+use crate::formats::values::is_number;
 use crate::formats::{Format, ReadError};
 
 /// Types that say what a page showed, and not what its visitor chose.

@@ -12,15 +12,17 @@ use combine::ItemRow;
 use foldhash::HashSet;
 use tags::TagSplitter;
 
-use super::columns::{ITEMS, Side};
+use super::detect::read_rows;
 use super::error::Excerpt;
 use super::input::{UNDECODABLE, undecodable};
-use super::intake::{Intake, Refusal};
+use super::intake::{Refusal, check_words};
+use super::known::WordMeaning;
 use super::memory::{Claim, Cost, Meter};
 use super::report::PREVIEW_ROWS;
 use super::row::{Row, Style};
-use super::source::read_rows;
-use super::values::{IdColumn, is_missing, is_null, parse_flag};
+use super::schema::{Field, ITEMS};
+use super::spelling::{is_missing, is_null, parse_flag};
+use super::values::IdColumn;
 use super::{Imported, ReadError, ReadOptions};
 use crate::data::{Details, stable_hash};
 
@@ -40,9 +42,7 @@ pub fn read_items(
         rows: Vec::new(),
     };
     let mut sink = |row: &Row| builder.push(row);
-    let mut intake = Intake::new(&ITEMS, options, &claim, &mut sink);
-    read_rows(source, &mut intake)?;
-    let mut imported = intake.finish()?;
+    let mut imported = read_rows(source, &ITEMS, options, &claim, &mut sink)?;
     let format = &mut imported.format;
     builder.tags.report(&mut format.notes);
     let (ids, numbers) = builder.ids.finish(&mut format.notes)?;
@@ -68,28 +68,25 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn push(&mut self, row: &Row) -> Result<(), Refusal> {
-        if row.side_text(Side::ProductKind).starts_with("variation") {
-            return Err(Refusal::LeftOut(
-                "they are variations, for which their product stands",
-            ));
-        }
+        check_words(row)?;
         let stated = availability(row)?;
         let mut details = self.details(row, stated.unwrap_or(true))?;
         if details.title.is_none() && details.tags.is_empty() && is_sum(row) {
             return Err(Refusal::LeftOut("they are a spreadsheet's totals"));
         }
-        if let Some(handle) = row.side(Side::Product).map(|cell| cell.trimmed()) {
+        if row.plan.has(Field::Product) {
+            let handle = row.text(Field::Product);
             match &self.product {
                 Some((known, first)) if known == handle && details.title.is_none() => {
                     details = first.clone();
                 }
                 _ => self.product = Some((handle.into(), details.clone())),
             }
-            if row.cells[0].trimmed().is_empty() {
+            if row.text(Field::Item).is_empty() {
                 return Err(Refusal::LeftOut("they name no item"));
             }
         }
-        let id = self.ids.check(row.cells[0], None)?;
+        let id = self.ids.check(row.cell(Field::Item), None)?;
         self.meter.add(id.cost() + Cost::of_entry(&details))?;
         for tag in &details.tags {
             if self.seen_tags.insert(stable_hash(tag)) {
@@ -105,8 +102,8 @@ impl Builder<'_> {
     }
 
     fn details(&mut self, row: &Row, available: bool) -> Result<Details, String> {
-        let [_, title, tags, _] = row.cells;
-        let tag_cells = || row.all_of(Side::MoreTags).chain([tags]);
+        let title = row.cell(Field::Title);
+        let tag_cells = || row.cells(Field::MoreTags).chain(row.cells(Field::Tags));
         if let Some(cell) = tag_cells()
             .chain([title])
             .find(|cell| cell.text.contains(UNDECODABLE))
@@ -122,7 +119,7 @@ impl Builder<'_> {
         };
         let details = Details {
             title,
-            tags: self.tags.split(tag_cells(), row.columns.has_tag_lists)?,
+            tags: self.tags.split(tag_cells(), row.plan.has_tag_lists)?,
             available,
         };
         check_details(&details, &self.options.limits.details)?;
@@ -133,34 +130,26 @@ impl Builder<'_> {
 /// Whether the row is the "Total" below a table that has titles.
 fn is_sum(row: &Row) -> bool {
     let is_label = matches!(
-        row.cells[0].trimmed(),
+        row.text(Field::Item),
         "Total" | "TOTAL" | "Totals" | "Grand Total" | "Sum" | "Summe"
     );
-    is_label && row.columns.fields[1].is_some()
+    is_label && row.plan.has(Field::Title)
 }
 
-/// Whether the item is available, if the row says.
+/// Whether the item is available, if the row says. One cell that hides it outweighs all others.
 fn availability(row: &Row) -> Result<Option<bool>, String> {
-    let mut stated = None;
-    for cell in row.all_of(Side::Published) {
-        // WooCommerce writes a draft as -1, behind an apostrophe.
-        match cell
-            .trimmed()
-            .trim_start_matches('\'')
-            .to_lowercase()
-            .as_str()
-        {
-            "-1" | "draft" | "pending" | "trash" | "archived" | "unlisted" | "hidden"
-            | "private" => {
-                return Ok(Some(false));
-            }
-            text if parse_flag(text) == Some(false) => return Ok(Some(false)),
-            text => stated = stated.or(parse_flag(text)),
-        }
-    }
-    match row.cells[3].trimmed() {
-        text if is_missing(text) => Ok(stated),
-        text => match parse_flag(text) {
+    let by_words = row.meanings(|meaning| match meaning {
+        WordMeaning::Available(flag) => Some(*flag),
+        _ => None,
+    });
+    let by_words = by_words.min();
+    // An export may put an apostrophe before a number, to keep spreadsheets from computing it.
+    let published = row.cells(Field::Published);
+    let flags = published.filter_map(|cell| parse_flag(cell.trimmed().trim_start_matches('\'')));
+    let stated = flags.chain(by_words).min();
+    match row.text(Field::Available) {
+        text if stated == Some(false) || is_missing(text) => Ok(stated),
+        text => match parse_flag(text).or(by_words) {
             None => Err(format!(
                 "available is {}; write true or false",
                 Excerpt(text)
@@ -172,10 +161,10 @@ fn availability(row: &Row) -> Result<Option<bool>, String> {
 
 fn preview((id, details): &(String, Details)) -> BTreeMap<&'static str, String> {
     let tags = Some(details.tags.join("|")).filter(|tags| !tags.is_empty());
-    ITEMS.label([
-        Some(id.clone()),
-        details.title.clone(),
-        tags,
-        Some(details.available.to_string()),
+    ITEMS.labelled([
+        (Field::Item, Some(id.clone())),
+        (Field::Title, details.title.clone()),
+        (Field::Tags, tags),
+        (Field::Available, Some(details.available.to_string())),
     ])
 }

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::formats::error::Excerpt;
 use crate::formats::row::{Cell, Style};
-use crate::formats::values::is_missing;
+use crate::formats::spelling::is_missing;
 
 pub struct TagSplitter<'a> {
     separator: Option<&'a str>,
@@ -88,7 +88,7 @@ impl<'a> TagSplitter<'a> {
     }
 }
 
-/// Splits at semicolons, or else at commas. WooCommerce writes `\,` for a comma inside a tag.
+/// Splits at semicolons, or else at commas. Some shops write `\,` for a comma inside a tag.
 fn split_at_punctuation(text: &str, tags: &mut Vec<String>) {
     let has_entity = text.contains("&amp;") || text.contains("&#");
     let mark = if text.contains(';') && !has_entity {

@@ -11,9 +11,9 @@ pub use records::Records;
 use scan::Extent;
 
 use super::ReadError;
-use super::columns::{EVENTS, Field, ITEMS, Kind};
 use super::input::Text;
 use super::intake::Intake;
+use super::schema::{Field, FileKind, Schema};
 
 /// The keys under which an object may wrap its array of records.
 const WRAPPERS: &str =
@@ -48,7 +48,7 @@ pub fn recognises(sample: &str) -> bool {
 
 pub fn read(text: &mut Text, intake: &mut Intake) -> Result<(), ReadError> {
     scan::peek(text)?;
-    let shape = shape(text.sample()?, intake.schema.kind);
+    let shape = shape(text.sample()?, intake.schema);
     intake.format.kind = if shape == Shape::Lines {
         "jsonl"
     } else {
@@ -70,7 +70,7 @@ pub fn read(text: &mut Text, intake: &mut Intake) -> Result<(), ReadError> {
     records.flush(intake)
 }
 
-fn shape(sample: &str, kind: Kind) -> Shape {
+fn shape(sample: &str, schema: &Schema) -> Shape {
     let is_one_line = match scan::extent(sample) {
         Extent::Bytes(length) => {
             let after = sample[length..].trim_start_matches([' ', '\t']);
@@ -101,8 +101,13 @@ fn shape(sample: &str, kind: Kind) -> Shape {
             .is_some_and(|(label, _)| label.parse::<u64>().is_ok())
     };
     match top.first() {
-        _ if is_record(&top, kind) => records,
-        _ if top.iter().any(|(key, value)| is_wrapper(key, value, kind)) => Shape::Wrapped,
+        _ if is_record(&top, schema) => records,
+        _ if top
+            .iter()
+            .any(|(key, value)| is_wrapper(key, value, schema.kind)) =>
+        {
+            Shape::Wrapped
+        }
         // The data may come after an index that is longer than the sample.
         Some(("columns", _)) => Shape::Wrapped,
         Some(_)
@@ -131,32 +136,32 @@ fn members(sample: &str) -> impl Iterator<Item = (&str, &str)> {
 }
 
 /// Whether these members are a record's own, even if one is a list of the kind that wraps records.
-fn is_record(members: &[(&str, &str)], kind: Kind) -> bool {
+fn is_record(members: &[(&str, &str)], schema: &Schema) -> bool {
     let plain = || {
         members
             .iter()
             .filter(|(_, value)| !value.starts_with(['[', '{']))
     };
-    let has = |field: &Field| plain().any(|(key, _)| field.is_called(key));
+    let has = |field| plain().any(|(key, _)| schema.is_name_for(field, key));
     let is_event = plain().any(|(key, _)| *key == "event_name");
-    match kind {
-        Kind::Ratings => is_event,
-        Kind::Events => is_event || has(&EVENTS.fields[0]),
-        Kind::Items => {
+    match schema.kind {
+        FileKind::Ratings => is_event,
+        FileKind::Events => is_event || has(Field::User),
+        FileKind::Items => {
             let lists_items = members
                 .iter()
                 .any(|(key, _)| ["items", "products"].contains(key));
-            has(&ITEMS.fields[0]) && has(&ITEMS.fields[1]) && !lists_items
+            has(Field::Item) && has(Field::Title) && !lists_items
         }
     }
 }
 
-fn is_wrapper(key: &str, value: &str, kind: Kind) -> bool {
+fn is_wrapper(key: &str, value: &str, kind: FileKind) -> bool {
     let holds_records = value
         .strip_prefix('[')
         .is_some_and(|rest| rest.trim_start().starts_with(['{', '[', ']']));
     let is_among = |keys: &str| keys.split(' ').any(|known| known.eq_ignore_ascii_case(key));
-    holds_records && (is_among(WRAPPERS) || (kind == Kind::Events && is_among(EVENT_WRAPPERS)))
+    holds_records && (is_among(WRAPPERS) || (kind == FileKind::Events && is_among(EVENT_WRAPPERS)))
 }
 
 fn next_record(

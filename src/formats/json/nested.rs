@@ -1,7 +1,7 @@
 //! Events and orders that list their items: `{"user_id": 7, "items": [{"item_id": 1}, {"item_id": 2}]}`.
 
 use super::record::Record;
-use crate::formats::columns::NESTED_LISTS;
+use crate::formats::schema::NESTED_LISTS;
 
 /// Takes the list of items out of a record. Each comes back with the list's name before its keys, as `items.item_id`.
 pub fn take_items<'a>(record: &mut Record<'a>) -> Result<Vec<Record<'a>>, String> {
@@ -29,18 +29,4 @@ pub fn take_items<'a>(record: &mut Record<'a>) -> Result<Vec<Record<'a>>, String
         items.push(item);
     }
     Ok(items)
-}
-
-/// Adds the keys that Google Analytics leaves out of an event until someone signs in, or looks at a product.
-pub fn add_absent_keys(names: &mut Vec<String>) {
-    let has = |names: &[String], wanted: &str| names.iter().any(|name| name == wanted);
-    if !has(names, "user_pseudo_id") {
-        return;
-    }
-    if !has(names, "user_id") {
-        names.push("user_id".into());
-    }
-    if !names.iter().any(|name| name.contains("item")) {
-        names.push("items.item_id".into());
-    }
 }

@@ -8,11 +8,13 @@ use super::record::{Record, unwrap};
 use super::{nested, python};
 use crate::formats::ReadError;
 use crate::formats::columns::{
-    Columns, Heading, Kind, ask_for_columns, choose, is_header, is_name,
+    Heading, add_omitted_keys, ask_for_columns, choose, is_header, is_name,
 };
 use crate::formats::intake::Intake;
 use crate::formats::memory::Cost;
-use crate::formats::row::{Cell, Row, Style};
+use crate::formats::plan::Plan;
+use crate::formats::row::{Cell, Row, RowCells, Style};
+use crate::formats::schema::{Field, FileKind};
 use crate::formats::values::is_number;
 
 /// Records are held back until there are this many, since the first may lack some keys.
@@ -77,10 +79,10 @@ impl Records {
         let Sample {
             mut names, rows, ..
         } = sample;
-        nested::add_absent_keys(&mut names);
+        add_omitted_keys(&mut names, intake.schema, intake.options);
         let first = rows.first().map_or(&[][..], Vec::as_slice);
         let options = intake.options;
-        let columns = match options.columns.as_deref() {
+        let plan = match options.columns.as_deref() {
             _ if !names.is_empty() => {
                 let heading = Heading::new(&names, rows.iter().map(Vec::as_slice));
                 choose(intake.schema, &heading, options)?
@@ -88,29 +90,27 @@ impl Records {
             Some(chosen) if !rows.is_empty() || !chosen.iter().any(|choice| is_name(choice)) => {
                 choose(intake.schema, &Heading::new(first, []), options)?
             }
-            _ => unnamed_columns(&rows, intake)?,
+            _ => unnamed_plan(&rows, intake)?,
         };
-        intake.report_columns(&columns, &names);
-        let sides = columns.sides.iter().map(|&(_, column)| Some(column));
+        intake.report_columns(&plan, &names);
         Ok(Mapping {
             width: if names.is_empty() {
                 first.len()
             } else {
                 names.len()
             },
-            slots: columns.fields.into_iter().chain(sides).collect(),
             positions: names.into_iter().zip(0..).collect(),
-            columns,
+            plan,
         })
     }
 }
 
 /// A record, and the items that it lists if it is an event.
-fn parse(json: &str, kind: Kind) -> Result<(Record<'_>, Vec<Record<'_>>), String> {
+fn parse(json: &str, kind: FileKind) -> Result<(Record<'_>, Vec<Record<'_>>), String> {
     let mut record = Record::parse(json)?;
     let items = match kind {
-        Kind::Events => nested::take_items(&mut record)?,
-        Kind::Ratings | Kind::Items => Vec::new(),
+        FileKind::Events => nested::take_items(&mut record)?,
+        FileKind::Ratings | FileKind::Items => Vec::new(),
     };
     Ok((record, items))
 }
@@ -158,11 +158,9 @@ impl Sample {
 
 /// Which key, or else which position, holds each cell of a row.
 struct Mapping {
-    columns: Columns,
+    plan: Plan,
     /// The column of each key that has been seen.
     positions: HashMap<String, usize>,
-    /// The column of each field, and then of each side column.
-    slots: Vec<Option<usize>>,
     /// How many elements a record has if it is an array.
     width: usize,
 }
@@ -178,7 +176,8 @@ impl Mapping {
             translated = json;
             parsed = parse(&translated, intake.schema.kind).or(parsed);
         }
-        let mut found = vec![""; self.slots.len()];
+        // This holds the JSON of each of the plan's bindings.
+        let mut found = vec![""; self.plan.bindings().len()];
         let parsed = parsed.and_then(|(record, items)| {
             if json.starts_with('[') {
                 self.place_elements(&record, &mut found)?;
@@ -209,8 +208,8 @@ impl Mapping {
                 self.width
             ));
         }
-        for (value, column) in found.iter_mut().zip(&self.slots) {
-            if let Some(element) = column.and_then(|column| record.values.get(column)) {
+        for (value, binding) in found.iter_mut().zip(self.plan.bindings()) {
+            if let Some(element) = record.values.get(binding.column) {
                 *value = element;
             }
         }
@@ -220,7 +219,7 @@ impl Mapping {
     fn place_members<'a>(
         &mut self,
         record: &Record<'a>,
-        found: &mut [&'a str],
+        found: &mut Vec<&'a str>,
         intake: &mut Intake,
     ) -> Result<(), String> {
         for (key, value) in record.members() {
@@ -228,8 +227,9 @@ impl Mapping {
             let Some(column) = column.or_else(|| self.adopt(key, intake)) else {
                 continue;
             };
-            for (place, slot) in found.iter_mut().zip(&self.slots) {
-                if *slot == Some(column) && !std::mem::replace(place, value).is_empty() {
+            found.resize(self.plan.bindings().len(), "");
+            for (place, binding) in found.iter_mut().zip(self.plan.bindings()) {
+                if binding.column == column && !std::mem::replace(place, value).is_empty() {
                     return Err(format!("the record has {key:?} twice"));
                 }
             }
@@ -242,13 +242,17 @@ impl Mapping {
         if intake.options.columns.is_some() {
             return None;
         }
-        let fields = &intake.schema.fields;
-        let is_wanted = |&at: &usize| self.slots[at].is_none() && fields[at].is_called(key);
-        let field = (intake.schema.required..fields.len()).find(is_wanted)?;
+        let schema = intake.schema;
+        let is_wanted = |field| {
+            !schema.required.contains(&field)
+                && !self.plan.has(field)
+                && schema.is_name_for(field, key)
+        };
+        let known = schema.fields.iter().find(|known| is_wanted(known.field))?;
         let column = self.width + self.positions.len();
         self.positions.insert(key.into(), column);
-        self.slots[field] = Some(column);
-        intake.format.columns.insert(fields[field].name, key.into());
+        self.plan.bind(known.field, Some(column));
+        intake.format.columns.insert(&known.label, key.into());
         Some(column)
     }
 
@@ -259,31 +263,26 @@ impl Mapping {
             Ok(values) => values,
             Err(message) => return intake.reject(line, message),
         };
-        let cell = |at: usize| Cell {
-            text: &values[at].0,
-            style: values[at].1,
-        };
-        let sides: Vec<Cell> = (4..values.len()).map(cell).collect();
-        intake.push(&Row {
-            line,
-            columns: &self.columns,
-            cells: std::array::from_fn(cell),
-            sides: &sides,
-            open_ended: false,
-        })
+        let cells = values.iter().map(|(text, style)| Cell {
+            text,
+            style: *style,
+        });
+        intake.push(Row::new(line, &self.plan, &RowCells::from_iter(cells)))
     }
 }
 
-/// Arrays without names hold the fields in their order.
-fn unnamed_columns(rows: &[Vec<String>], intake: &Intake) -> Result<Columns, ReadError> {
+/// Arrays without names hold the fields in their usual order.
+fn unnamed_plan(rows: &[Vec<String>], intake: &Intake) -> Result<Plan, ReadError> {
     let first = rows.first().map_or(&[][..], Vec::as_slice);
-    let schema = intake.schema;
-    let lacking = usize::from(schema.kind != Kind::Items && intake.options.user.is_some());
-    let fields: [Option<usize>; 4] =
-        std::array::from_fn(|field| field.checked_sub(lacking).filter(|&at| at < first.len()));
-    if schema.kind == Kind::Events && fields[2].is_some_and(|at| is_number(&first[at])) {
+    let mut fields = intake.schema.order.clone();
+    fields.retain(|&field| field != Field::User || intake.options.user.is_none());
+    let plan = Plan::in_order(&fields, first.len());
+    if plan
+        .column(Field::Type)
+        .is_some_and(|at| is_number(&first[at]))
+    {
         let cause = "the records have no names, and a number where the type belongs";
-        return Err(ask_for_columns(schema, cause, first));
+        return Err(ask_for_columns(intake.schema, cause, first));
     }
-    Ok(Columns::at(fields))
+    Ok(plan)
 }

@@ -1,9 +1,9 @@
 //! Which of an archive's files, or of a workbook's sheets, is the one to read.
 
-use crate::formats::columns::Kind;
 use crate::formats::error::{Excerpt, listed};
 use crate::formats::intake::{Intake, Refusal};
 use crate::formats::row::Row;
+use crate::formats::schema::{Field, FileKind};
 use crate::formats::values::is_number;
 use crate::formats::{ReadError, ReadErrorKind};
 
@@ -108,8 +108,9 @@ fn try_out(
     let mut plausible = 0;
     let mut sink = |row: &Row| {
         rows += 1;
-        plausible +=
-            usize::from(intake.schema.kind != Kind::Ratings || is_number(row.cells[2].trimmed()));
+        plausible += usize::from(
+            intake.schema.kind != FileKind::Ratings || is_number(row.text(Field::Rating)),
+        );
         if rows < ROWS {
             return Ok(());
         }

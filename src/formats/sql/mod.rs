@@ -3,14 +3,16 @@
 mod lexer;
 mod tables;
 
+use std::rc::Rc;
+
 use lexer::{Lexer, Token, escaped};
 use tables::Tables;
 
 use super::ReadError;
-use super::columns::Columns;
 use super::input::Text;
 use super::intake::Intake;
-use super::row::{Cell, Row, Style};
+use super::plan::Plan;
+use super::row::{Cell, Row, RowCells, Style};
 
 /// No database allows more.
 const MOST_COLUMNS: usize = 4096;
@@ -182,46 +184,33 @@ impl Dump<'_, '_, '_> {
         Err(self.sql.cut_off())
     }
 
-    /// `wanted` keeps what the statement's first row showed: the columns to read, if any, and how many there are.
+    /// `wanted` keeps what the statement's first row showed: the plan, if the table is read, and its width.
     fn deliver(
         &mut self,
         (table, names): (&str, &[String]),
         values: &Values,
         line: u64,
-        wanted: &mut Option<(Option<Columns>, usize)>,
+        wanted: &mut Option<(Option<Rc<Plan>>, usize)>,
     ) -> Result<(), ReadError> {
         let count = values.texts.len();
         if wanted.is_none() {
-            let columns = self
-                .tables
-                .columns(table, names, &values.texts, self.intake);
+            let plan = self.tables.plan(table, names, &values.texts, self.intake);
             *wanted = Some((
-                columns.map_err(|error| error.at(line))?,
+                plan.map_err(|error| error.at(line))?,
                 if names.is_empty() { count } else { names.len() },
             ));
         }
         match wanted {
-            Some((Some(columns), width)) if count == *width => {
+            Some((Some(plan), width)) if count == *width => {
                 let cell = |at: usize| {
                     Some(Cell {
                         text: values.texts.get(at)?,
                         style: values.styles[at],
                     })
                 };
-                let cells = columns
-                    .fields
-                    .map(|column| column.and_then(cell).unwrap_or_default());
-                let sides = columns
-                    .sides
-                    .iter()
-                    .map(|&(_, at)| cell(at).unwrap_or_default());
-                self.intake.push(&Row {
-                    line,
-                    columns,
-                    cells,
-                    sides: &sides.collect::<Vec<_>>(),
-                    open_ended: false,
-                })
+                let cells = plan.bindings().iter().map(|binding| cell(binding.column));
+                let cells: RowCells = cells.map(Option::unwrap_or_default).collect();
+                self.intake.push(Row::new(line, plan, &cells))
             }
             Some((Some(_), width)) => self.intake.reject(
                 line,

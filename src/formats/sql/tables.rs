@@ -1,12 +1,14 @@
 //! Which of a dump's tables is the one to read.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use crate::formats::ReadError;
-use crate::formats::columns::{Columns, Heading, ask_for_columns, choose};
+use crate::formats::columns::{Heading, ask_for_columns, choose};
 use crate::formats::error::{Excerpt, listed};
 use crate::formats::intake::Intake;
 use crate::formats::memory::Cost;
+use crate::formats::plan::Plan;
 
 /// Bounds the memory that a file of nothing but declarations can take.
 const MOST_TABLES: usize = 10_000;
@@ -15,8 +17,8 @@ const MOST_TABLES: usize = 10_000;
 pub struct Tables {
     /// The columns that `CREATE TABLE` gave each table.
     declared: HashMap<String, Vec<String>>,
-    /// The table being read, with the names and the choice of its columns.
-    chosen: Option<(String, Vec<String>, Columns)>,
+    /// The table being read, with the names of its columns and its plan.
+    chosen: Option<(String, Vec<String>, Rc<Plan>)>,
     /// Tables with rows that were not read, and why the last of them does not fit.
     passed: Vec<String>,
     misfit: Option<ReadError>,
@@ -41,26 +43,26 @@ impl Tables {
         Ok(())
     }
 
-    /// The columns to read from a statement's rows, if it fills the wanted table. `names` are those that the
+    /// The plan for a statement's rows, if it fills the wanted table. `names` are those that the
     /// statement lists, and `first` is its first row.
-    pub fn columns(
+    pub fn plan(
         &mut self,
         table: &str,
         names: &[String],
         first: &[String],
         intake: &mut Intake,
-    ) -> Result<Option<Columns>, ReadError> {
+    ) -> Result<Option<Rc<Plan>>, ReadError> {
         let names = if names.is_empty() {
             self.declared.get(table).map_or(names, Vec::as_slice)
         } else {
             names
         };
-        if let Some((.., columns)) = self
+        if let Some((.., plan)) = self
             .chosen
             .as_ref()
             .filter(|chosen| chosen.0 == table && chosen.1 == names)
         {
-            return Ok(Some(columns.clone()));
+            return Ok(Some(plan.clone()));
         }
         if self.passed.iter().any(|passed| passed == table) {
             return Ok(None);
@@ -79,7 +81,7 @@ impl Tables {
         let is_wanted = intake
             .table
             .map(|wanted| wanted.eq_ignore_ascii_case(table));
-        match (&self.chosen, found) {
+        match (&self.chosen, found.map(Rc::new)) {
             (_, Err(error)) if is_wanted == Some(true) => Err(error),
             (Some((chosen, ..)), Err(error)) if chosen == table => Err(error),
             (Some((chosen, ..)), Ok(_)) if chosen != table && is_wanted.is_none() => {
@@ -93,16 +95,16 @@ impl Tables {
                     &[chosen.clone(), table.into()],
                 ))
             }
-            (_, Ok(columns)) if is_wanted != Some(false) => {
+            (_, Ok(plan)) if is_wanted != Some(false) => {
                 if self.chosen.is_none() {
-                    intake.report_columns(&columns, names);
+                    intake.report_columns(&plan, names);
                     intake
                         .format
                         .notes
                         .push(format!("Read the table {}.", Excerpt(table)));
                 }
-                self.chosen = Some((table.into(), names.into(), columns.clone()));
-                Ok(Some(columns))
+                self.chosen = Some((table.into(), names.into(), plan.clone()));
+                Ok(Some(plan))
             }
             (_, found) => {
                 intake.claim.add(Cost::of_buffer(table.len()))?;

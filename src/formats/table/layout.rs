@@ -3,14 +3,17 @@
 use super::sample::{Sample, SampleRow};
 use super::top::Top;
 use super::unnamed::Unnamed;
-use crate::formats::columns::{Columns, Heading, Kind, Schema, ask_for_columns, choose};
+use crate::formats::columns::{Heading, ask_for_columns, choose};
 use crate::formats::options::Delimiter;
+use crate::formats::plan::Plan;
+use crate::formats::schema::{Field, FileKind, Schema};
 use crate::formats::{ReadError, ReadOptions};
 
 pub struct Layout {
     /// The header's cells; none if there is no header.
     pub names: Vec<String>,
-    pub columns: Columns,
+    pub schema: &'static Schema,
+    pub plan: Plan,
     /// How many cells a row has.
     pub width: usize,
     /// A column whose text may hold the delimiter without quotes, and so takes a row's surplus cells.
@@ -24,7 +27,7 @@ pub struct Layout {
 impl Layout {
     pub fn find(
         sample: &Sample,
-        schema: &Schema,
+        schema: &'static Schema,
         options: &ReadOptions,
     ) -> Result<Layout, ReadError> {
         let mut layout = match Top::find(sample, schema, options)? {
@@ -32,10 +35,11 @@ impl Layout {
             Top::Data(at) => Layout::without_header(sample, at, schema, options)?,
         };
         let last = Some(layout.width.saturating_sub(1));
-        let [_, title, _, time] = layout.columns.fields;
+        let title = layout.plan.column(Field::Title);
+        let time = layout.plan.column(Field::Time);
         layout.greedy = match schema.kind {
-            Kind::Items if sample.delimiter == Delimiter::COLONS || title == last => title,
-            Kind::Ratings | Kind::Events
+            FileKind::Items if sample.delimiter == Delimiter::COLONS || title == last => title,
+            FileKind::Ratings | FileKind::Events
                 if sample.delimiter == Delimiter::SPACE && time == last =>
             {
                 time
@@ -45,10 +49,24 @@ impl Layout {
         Ok(layout)
     }
 
+    /// The column of the id that a row usually starts with.
+    #[inline]
+    pub fn leading_id(&self) -> Option<usize> {
+        self.plan.column(self.schema.leading_id())
+    }
+
+    /// The columns of the fields that the option `columns` can name.
+    pub fn main_columns(&self) -> impl Iterator<Item = usize> {
+        self.schema
+            .order
+            .iter()
+            .filter_map(|&field| self.plan.column(field))
+    }
+
     fn with_header(
         sample: &Sample,
         at: usize,
-        schema: &Schema,
+        schema: &'static Schema,
         options: &ReadOptions,
     ) -> Result<Layout, ReadError> {
         let header = &sample.rows[at];
@@ -64,11 +82,12 @@ impl Layout {
             names.insert(0, String::new());
         }
         let heading = Heading::new(&names, data.iter().map(|row| &row.cells[..]));
-        let columns = choose(schema, &heading, options)?;
+        let plan = choose(schema, &heading, options)?;
         Ok(Layout {
             width: names.len(),
             names,
-            columns,
+            schema,
+            plan,
             greedy: None,
             titles: at,
             start: header.end,
@@ -78,7 +97,7 @@ impl Layout {
     fn without_header(
         sample: &Sample,
         at: usize,
-        schema: &Schema,
+        schema: &'static Schema,
         options: &ReadOptions,
     ) -> Result<Layout, ReadError> {
         let width = sample.usual_width();
@@ -92,16 +111,17 @@ impl Layout {
             delimiter: sample.delimiter,
             width,
         };
-        let columns = match options.columns {
+        let plan = match options.columns {
             Some(_) => choose(schema, &Heading::new(&first.cells, []), options)?,
             None => unnamed
-                .columns(schema.kind, options)
+                .plan(schema.kind, options)
                 .map_err(|cause| ask_for_columns(schema, &cause, &first.cells))?,
         };
         let start = if at == 0 { 0 } else { sample.rows[at - 1].end };
         Ok(Layout {
             names: Vec::new(),
-            columns,
+            schema,
+            plan,
             width: unnamed.width,
             greedy: None,
             titles: at,

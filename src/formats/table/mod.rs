@@ -12,13 +12,13 @@ use sample::{Sample, is_decoration};
 use split::{Cells, Split, Splitter};
 
 use super::ReadError;
-use super::columns::Kind;
 use super::error::Excerpt;
 use super::export::{CSV_HEADER, EVENTS_HEADER, unguard};
 use super::input::Text;
 use super::intake::Intake;
 use super::options::{Delimiter, Ids};
-use super::row::{Cell, Row, Style};
+use super::row::{Cell, Row, RowCells, Style};
+use super::schema::{Field, FileKind};
 
 pub fn read(
     text: &mut Text,
@@ -49,7 +49,7 @@ pub fn read(
                 let source = &text.rest()[..bytes];
                 let cells = splitter.cells(text.rest());
                 text.check_length(bytes - usize::from(source.ends_with('\n')))?;
-                if !is_plain && has_open_id(cells, &layout, intake.schema.kind) {
+                if !is_plain && has_open_id(cells, &layout) {
                     intake.reject(
                         text.line(),
                         "a quote opens here in an id; close it, or write it as \"\"".into(),
@@ -113,9 +113,10 @@ fn quotes(text: &Text, split: Split, delimiter: Delimiter, layout: &Layout) -> Q
     }
 }
 
-fn has_open_id(cells: Cells, layout: &Layout, kind: Kind) -> bool {
-    let ids = &layout.columns.fields[..if kind == Kind::Items { 1 } else { 2 }];
+/// Whether a quote opens in the cell of a user or an item, and does not close.
+fn has_open_id(cells: Cells, layout: &Layout) -> bool {
     let is_open = |cell: Cell| cell.style == Style::Bare && cell.text.starts_with('"');
+    let ids = [Field::User, Field::Item].map(|field| layout.plan.column(field));
     ids.iter()
         .flatten()
         .any(|&column| is_open(cells.get(column)))
@@ -185,14 +186,14 @@ fn survey(
         .map_err(|error| error.at(text.line()))?;
     intake.format.kind = "csv";
     intake.format.delimiter = Some(sample.delimiter.name);
-    intake.report_columns(&layout.columns, &layout.names);
+    intake.report_columns(&layout.plan, &layout.names);
     if layout.titles > 0 {
         let first = Excerpt(text.rest()[sample.rows[0].start..sample.rows[0].end].trim());
         intake.format.notes.push(format!(
             "Lines above the table were not read, starting with {first}."
         ));
     }
-    if layout.names.is_empty() && layout.width > layout.columns.fields.iter().flatten().count() {
+    if layout.names.is_empty() && layout.width > layout.main_columns().count() {
         intake.format.notes.push(format!(
             "The rows have {} cells, and not all were read.",
             layout.width
@@ -202,6 +203,7 @@ fn survey(
     Ok((sample.delimiter, layout))
 }
 
+/// Makes a row of the cells, unless they are filler. `is_export` says that the file is one that `export` wrote.
 #[inline]
 fn deliver(
     cells: Cells,
@@ -211,52 +213,41 @@ fn deliver(
     is_export: bool,
     intake: &mut Intake,
 ) -> Result<(), ReadError> {
-    let cell = |field: usize| {
-        layout.columns.fields[field].map_or(Cell::default(), |column| cells.get(column))
-    };
-    let sides = layout.columns.sides.iter().map(|&(_, at)| cells.get(at));
-    let sides: Vec<Cell> = sides.collect();
-    let mut row = Row {
-        line,
-        columns: &layout.columns,
-        sides: &sides,
-        cells: [cell(0), cell(1), cell(2), cell(3)],
-        open_ended: !source.ends_with('\n'),
-    };
+    let bindings = layout.plan.bindings();
+    let open_ended = !source.ends_with('\n');
+    let unguarded: Vec<String>;
+    let mut read = RowCells::new();
+    for binding in bindings {
+        read.push(cells.get(binding.column));
+    }
     // Nearly every row of a large file passes this test, and is spared all the others.
-    let is_plain = cells.len() == layout.width
-        && row.cells[0]
+    let is_number = |column| {
+        cells
+            .get(column)
             .text
-            .as_bytes()
-            .first()
-            .is_some_and(u8::is_ascii_digit);
-    if !is_plain {
+            .starts_with(|c: char| c.is_ascii_digit())
+    };
+    if cells.len() != layout.width || !layout.leading_id().is_some_and(is_number) {
         if is_filler(cells, source, layout) {
             return Ok(());
         }
-        if let Err(message) = fit_width(cells, layout, intake.schema.kind != Kind::Items, &mut row)
-        {
+        if let Err(message) = fit_width(cells, layout, open_ended, &mut read) {
             return intake.reject(line, message);
         }
     }
-    if is_export
-        && row.cells[..3]
-            .iter()
-            .any(|cell| cell.style == Style::Quoted)
-    {
-        let ids = [0, 1, 2].map(|at| unguard(row.cells[at].text));
-        let mut row = row;
-        for (cell, id) in row
-            .cells
-            .iter_mut()
-            .zip(&ids)
-            .filter(|(cell, _)| cell.style == Style::Quoted)
-        {
-            cell.text = id;
+    if is_export && read.iter().any(|cell| cell.style == Style::Quoted) {
+        unguarded = read.iter().map(|cell| unguard(cell.text)).collect();
+        for ((cell, text), binding) in read.iter_mut().zip(&unguarded).zip(bindings) {
+            if cell.style == Style::Quoted
+                && !matches!(binding.field, Field::Time | Field::Available)
+            {
+                cell.text = text;
+            }
         }
-        return intake.push(&row);
     }
-    intake.push(&row)
+    let mut row = Row::new(line, &layout.plan, &read);
+    row.open_ended = open_ended;
+    intake.push(row)
 }
 
 /// Whether the row is empty, a comment, a rule, or the header again, as in files that were joined.
@@ -271,9 +262,10 @@ fn is_filler(cells: Cells, source: &str, layout: &Layout) -> bool {
 fn fit_width<'a>(
     cells: Cells<'a>,
     layout: &Layout,
-    is_strict: bool,
-    row: &mut Row<'a>,
+    open_ended: bool,
+    read: &mut [Cell<'a>],
 ) -> Result<(), String> {
+    let is_strict = layout.schema.kind != FileKind::Items;
     let count = cells.len();
     let width = layout.width;
     let complaint = |fix: &str| {
@@ -284,7 +276,7 @@ fn fit_width<'a>(
     if count < width {
         let lacks_named =
             layout.names.is_empty() || layout.names[count..].iter().any(|name| !name.is_empty());
-        return match (row.open_ended, is_strict || count == 1) {
+        return match (open_ended, is_strict || count == 1) {
             (true, _) if lacks_named => complaint("the file seems to be cut off"),
             (_, true) if lacks_named => complaint("give every row all its cells, even empty ones"),
             _ => Ok(()),
@@ -301,10 +293,11 @@ fn fit_width<'a>(
         );
     };
     let surplus = count - width;
-    for (cell, column) in row.cells.iter_mut().zip(layout.columns.fields) {
-        match column {
-            Some(column) if column > greedy => *cell = cells.get(column + surplus),
-            Some(column) if column == greedy => {
+    for (cell, binding) in read.iter_mut().zip(layout.plan.bindings()) {
+        match binding.column {
+            _ if !layout.schema.order.contains(&binding.field) => {}
+            column if column > greedy => *cell = cells.get(column + surplus),
+            column if column == greedy => {
                 let filled = |&at: &usize| at == greedy || !cells.get(at).trimmed().is_empty();
                 let last = (greedy..=greedy + surplus).rfind(filled).unwrap_or(greedy);
                 *cell = cells.join(greedy..=last);

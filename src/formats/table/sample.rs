@@ -2,9 +2,10 @@
 
 use super::split::{Split, Splitter};
 use crate::formats::ReadOptions;
-use crate::formats::columns::{Kind, Schema, is_header, is_partial_header};
+use crate::formats::columns::{is_header, is_partial_header};
 use crate::formats::options::Delimiter;
 use crate::formats::row::Style;
+use crate::formats::schema::{FileKind, Schema};
 use crate::formats::values::is_number;
 
 const SAMPLE_ROWS: usize = 200;
@@ -80,7 +81,7 @@ impl Sample {
         // Titles are full of spaces, so those never separate a catalogue's cells unless the user says so.
         let others = Delimiter::ALL
             .into_iter()
-            .filter(|&other| schema.kind != Kind::Items || other != Delimiter::SPACE);
+            .filter(|&other| schema.kind != FileKind::Items || other != Delimiter::SPACE);
         let mut best = split(given.unwrap_or(Delimiter::COMMA));
         for sample in others.rev().filter(|_| given.is_none()).map(split) {
             let fit = sample.fit(schema, options);
@@ -131,7 +132,7 @@ impl Sample {
         let top = || rows.iter().take(HEADER_ROWS);
         let mut header = top().position(|row| is_header(schema, &row.cells, options));
         // Split at its spaces, a title such as "Movie ratings" would pass for such a header.
-        if header.is_none() && schema.kind == Kind::Ratings && delimiter != Delimiter::SPACE {
+        if header.is_none() && schema.kind == FileKind::Ratings && delimiter != Delimiter::SPACE {
             header = top().position(|row| row.width() > 1 && is_partial_header(&row.cells));
         }
         let header = header.filter(|_| options.header != Some(false));
@@ -158,7 +159,7 @@ impl Sample {
     }
 
     fn fit(&self, schema: &Schema, options: &ReadOptions) -> Fit {
-        let least = (schema.required - usize::from(options.user.is_some())).max(2);
+        let least = (schema.required.len() - usize::from(options.user.is_some())).max(2);
         if self
             .header
             .is_some_and(|header| self.rows[header].cells.len() >= least)
@@ -169,7 +170,7 @@ impl Sample {
             row.cells.len() >= least && row.cells.iter().any(|cell| is_number(cell))
         };
         let rated = self.rows.iter().filter(has_rating).count();
-        if schema.kind == Kind::Ratings && rated > 0 && 2 * rated >= self.rows.len() {
+        if schema.kind == FileKind::Ratings && rated > 0 && 2 * rated >= self.rows.len() {
             return Fit::Ratings;
         }
         let width = self.usual_width();

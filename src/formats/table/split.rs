@@ -3,16 +3,21 @@
 //! Written by hand because the reader must know which cells were in quotes, and must split on `::` and on runs of
 //! spaces, none of which a CSV crate offers.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use crate::formats::options::Delimiter;
 use crate::formats::row::{Cell, Style};
 
-#[derive(Debug, Clone, Copy)]
+/// Where a cell stands in the text of its row.
 struct Span {
-    start: usize,
-    end: usize,
+    bytes: Range<usize>,
     style: Style,
+}
+
+impl Span {
+    fn new(bytes: Range<usize>, style: Style) -> Span {
+        Span { bytes, style }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,7 +46,7 @@ impl<'a> Cells<'a> {
     #[inline]
     pub fn get(&self, at: usize) -> Cell<'a> {
         let cell = |span: &Span| Cell {
-            text: &self.text[span.start..span.end],
+            text: &self.text[span.bytes.clone()],
             style: span.style,
         };
         self.spans.get(at).map(cell).unwrap_or_default()
@@ -49,7 +54,8 @@ impl<'a> Cells<'a> {
 
     /// Several cells as one, with the delimiters between them.
     pub fn join(&self, range: RangeInclusive<usize>) -> Cell<'a> {
-        Cell::bare(&self.text[self.spans[*range.start()].start..self.spans[*range.end()].end])
+        let (first, last) = (&self.spans[*range.start()], &self.spans[*range.end()]);
+        Cell::bare(&self.text[first.bytes.start..last.bytes.end])
     }
 
     pub fn trimmed(self) -> impl Iterator<Item = &'a str> {
@@ -99,11 +105,7 @@ impl Splitter {
         let mut start = 0;
         for (at, byte) in text.bytes().enumerate() {
             if byte == delimiter || byte == b'\n' {
-                self.spans.push(Span {
-                    start,
-                    end: at,
-                    style: Style::Bare,
-                });
+                self.spans.push(Span::new(start..at, Style::Bare));
                 start = at + 1;
                 if byte == b'\n' {
                     return Split::Row {
@@ -130,21 +132,13 @@ impl Splitter {
             // In `a:::b` the odd colon belongs to `a`: titles end in one, and tags do not start with one.
             if matches!(bytes[at..], [b':', b':', b':', b':', ..] | [b':', b':'] | [b':', b':', ..=b'9' | b';'.., ..])
             {
-                self.spans.push(Span {
-                    start,
-                    end: at,
-                    style: Style::Bare,
-                });
+                self.spans.push(Span::new(start..at, Style::Bare));
                 start = at + 2;
                 at += 1;
             }
             at += 1;
         }
-        self.spans.push(Span {
-            start,
-            end: bytes.len(),
-            style: Style::Bare,
-        });
+        self.spans.push(Span::new(start..bytes.len(), Style::Bare));
         Split::Row {
             bytes: line.len(),
             lines: 1,
@@ -162,17 +156,9 @@ impl Splitter {
             // Other cells of the row may have sound quotes.
             let is_enclosed = cell.len() > 1 && cell.starts_with('"') && cell.ends_with('"');
             self.spans.push(if is_enclosed {
-                Span {
-                    start: start + 1,
-                    end: end - 1,
-                    style: Style::Quoted,
-                }
+                Span::new(start + 1..end - 1, Style::Quoted)
             } else {
-                Span {
-                    start,
-                    end,
-                    style: Style::Bare,
-                }
+                Span::new(start..end, Style::Bare)
             });
             start = end + self.delimiter.text.len();
         }
@@ -260,11 +246,8 @@ impl Splitter {
                 self.unquoted.truncate(start);
                 self.unquoted.push_str(&text[from..at]);
             }
-            self.spans.push(Span {
-                start,
-                end: self.unquoted.len(),
-                style,
-            });
+            self.spans
+                .push(Span::new(start..self.unquoted.len(), style));
             self.unquoted.push(delimiter.into());
             match text.as_bytes().get(at) {
                 Some(b'\n') => {

@@ -24,20 +24,14 @@ pub fn are_two_rows(first: &str, second: &str, delimiter: Delimiter, layout: &La
     // Prose has commas, so the lines must also have numbers in the same places, and ids of one word.
     let digits = |line: &str| {
         let cells: Vec<&str> = line.split(delimiter.text).collect();
-        let [first_id, ..] = layout.columns.fields;
+        let first_id = layout.leading_id();
         let is_prose = first_id.is_some_and(|column| cells[column].trim().contains(' '));
         let is_number_like = |column: usize| {
             let cell = cells[column].trim();
             cell.starts_with(|c: char| c.is_ascii_digit())
                 || (!cell.contains(' ') && cell.ends_with(|c: char| c.is_ascii_digit()))
         };
-        (!is_prose).then(|| {
-            layout
-                .columns
-                .fields
-                .map(|column| column.is_some_and(is_number_like))
-        })
+        (!is_prose).then(|| Vec::from_iter(layout.main_columns().map(is_number_like)))
     };
-    let pattern = digits(first);
-    pattern.is_some_and(|pattern| pattern.contains(&true)) && pattern == digits(second)
+    digits(first).is_some_and(|pattern| pattern.contains(&true) && Some(pattern) == digits(second))
 }

@@ -1,8 +1,9 @@
 //! Tells a table's header from its titles and from its data.
 
 use super::sample::{Sample, SampleRow, mostly};
-use crate::formats::columns::{Kind, Schema, is_event_word, is_name};
+use crate::formats::columns::is_name;
 use crate::formats::error::Excerpt;
+use crate::formats::schema::{Field, FileKind, Schema, is_event_word};
 use crate::formats::values::{is_date, is_number};
 use crate::formats::{ReadError, ReadOptions};
 
@@ -15,13 +16,13 @@ pub enum Top {
 impl Top {
     pub fn find(sample: &Sample, schema: &Schema, options: &ReadOptions) -> Result<Top, ReadError> {
         let rows = &sample.rows;
-        let telling = telling_column(schema.kind, options);
+        let telling = telling_column(schema, options);
         let is_data = |row: &SampleRow| match schema.kind {
             _ if is_comment(row) => false,
-            Kind::Events => is_event(row),
-            Kind::Ratings | Kind::Items => is_number(row.cell(telling)),
+            FileKind::Events => is_event(row),
+            FileKind::Ratings | FileKind::Items => is_number(row.cell(telling)),
         };
-        let is_catalogue = schema.kind == Kind::Items;
+        let is_catalogue = schema.kind == FileKind::Items;
 
         let above_data = rows
             .iter()
@@ -45,7 +46,8 @@ impl Top {
         let at = after_titles(sample);
         let first = &rows[at];
         let others = &rows[at + 1..];
-        let names = |field: usize| schema.fields[field].is_called(first.cell(field));
+        // Whether a cell of the first row names the field that usually stands in its column.
+        let names = |column: usize| schema.is_name_for(schema.order[column], first.cell(column));
         let is_header = match options.header {
             Some(given) => given,
             None if options
@@ -62,13 +64,13 @@ impl Top {
             None if names(0) && (names(1) || mostly(others, 0, is_number)) => true,
             None if is_data(first) => false,
             None => {
-                let verdict = match schema.kind {
-                    Kind::Ratings => Some(is_words(first)),
-                    Kind::Events | Kind::Items => {
+                let is_header = match schema.kind {
+                    FileKind::Ratings => Some(is_words(first)),
+                    FileKind::Events | FileKind::Items => {
                         is_header_of_words(first, others, telling, schema)
                     }
                 };
-                verdict.ok_or_else(|| ask(first, "the names of columns"))?
+                is_header.ok_or_else(|| ask(first, "the names of columns"))?
             }
         };
         Ok(if is_header {
@@ -80,17 +82,18 @@ impl Top {
 }
 
 /// The column in which data, unlike a header, is likely to have numbers.
-fn telling_column(kind: Kind, options: &ReadOptions) -> usize {
+fn telling_column(schema: &Schema, options: &ReadOptions) -> usize {
     let chosen = options.columns.as_deref().unwrap_or_default();
     let lacks_user = options.user.is_some() && chosen.first().is_none_or(|first| first != "-");
-    let field = match kind {
-        Kind::Ratings => 2 - usize::from(lacks_user),
-        Kind::Events | Kind::Items => 0,
-    };
+    let rating = schema
+        .order
+        .iter()
+        .position(|&field| field == Field::Rating);
+    let usual = rating.map_or(0, |at| at - usize::from(lacks_user));
     let position = chosen
-        .get(field)
+        .get(usual)
         .and_then(|choice| choice.parse::<usize>().ok());
-    position.and_then(|at| at.checked_sub(1)).unwrap_or(field)
+    position.and_then(|at| at.checked_sub(1)).unwrap_or(usual)
 }
 
 fn is_event(row: &SampleRow) -> bool {

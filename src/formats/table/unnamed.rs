@@ -4,11 +4,13 @@ use std::ops::RangeInclusive;
 
 use super::sample::{SampleRow, mostly};
 use crate::formats::ReadOptions;
-use crate::formats::columns::{
-    Columns, EVENT_HINT, Kind, MATRIX_HINT, Origin, RATINGS_HINT, is_event_word,
-};
 use crate::formats::options::Delimiter;
-use crate::formats::values::{is_date, is_missing, is_number, parse_flag};
+use crate::formats::plan::Plan;
+use crate::formats::schema::{
+    EVENT_HINT, Field, FileKind, ITEMS, MATRIX_HINT, RATINGS, RATINGS_HINT, is_event_word,
+};
+use crate::formats::spelling::{is_missing, parse_flag};
+use crate::formats::values::{is_date, is_number};
 
 pub struct Unnamed<'a> {
     pub rows: &'a [SampleRow],
@@ -27,12 +29,12 @@ fn is_unix_time(cell: &str) -> bool {
 
 impl Unnamed<'_> {
     /// The error is the start of a question about the columns.
-    pub fn columns(&mut self, kind: Kind, options: &ReadOptions) -> Result<Columns, String> {
+    pub fn plan(&mut self, kind: FileKind, options: &ReadOptions) -> Result<Plan, String> {
         match kind {
-            Kind::Ratings if options.user.is_some() => self.personal_ratings(),
-            Kind::Ratings => self.ratings(),
-            Kind::Events => self.events(options),
-            Kind::Items => self.items(),
+            FileKind::Ratings if options.user.is_some() => self.personal_ratings(),
+            FileKind::Ratings => self.ratings(),
+            FileKind::Events => self.events(options),
+            FileKind::Items => self.items(),
         }
     }
 
@@ -40,7 +42,7 @@ impl Unnamed<'_> {
         mostly(self.rows, column, test)
     }
 
-    fn ratings(&mut self) -> Result<Columns, String> {
+    fn ratings(&mut self) -> Result<Plan, String> {
         if self.width < 3 {
             return Err(format!(
                 "a rating needs a user, an item and a number, but the rows have fewer than three \
@@ -72,8 +74,7 @@ impl Unnamed<'_> {
         if self.delimiter == Delimiter::SPACE && self.mostly(4, |cell| cell.contains(':')) {
             self.width = 4;
         }
-        let time = (self.width > 3).then_some(3);
-        Ok(Columns::at([Some(0), Some(1), Some(2), time]))
+        Ok(Plan::in_order(&RATINGS.order, self.width))
     }
 
     /// Whether the rows are long, and hold only small numbers after a label.
@@ -88,16 +89,18 @@ impl Unnamed<'_> {
                 .all(|row| row.cells[1..].iter().all(is_rating))
     }
 
-    fn personal_ratings(&self) -> Result<Columns, String> {
+    fn personal_ratings(&self) -> Result<Plan, String> {
         let has_time = self.mostly(2, is_unix_time) || self.mostly(2, is_date);
-        match self.width {
-            2 => Ok(Columns::at([None, Some(0), Some(1), None])),
-            3 if has_time => Ok(Columns::at([None, Some(0), Some(1), Some(2)])),
-            _ => Err("the file has no header, and is not an item, a rating and a time".into()),
+        if self.width != 2 && !(self.width == 3 && has_time) {
+            return Err("the file has no header, and is not an item, a rating and a time".into());
         }
+        Ok(Plan::in_order(
+            &[Field::Item, Field::Rating, Field::Time],
+            self.width,
+        ))
     }
 
-    fn events(&mut self, options: &ReadOptions) -> Result<Columns, String> {
+    fn events(&mut self, options: &ReadOptions) -> Result<Plan, String> {
         let last = self.width.saturating_sub(1);
         if self.delimiter == Delimiter::SPACE
             && last > 2
@@ -131,25 +134,28 @@ impl Unnamed<'_> {
                 "the file has no header, and its first column could be times or users".into(),
             );
         }
-        let user = options.user.is_none().then_some(others[0]);
-        let mut columns = Columns::at([user, Some(others[id_count - 1]), kind, time]);
-        // Yoochoose has the time second, and after the item a category, or else a price and a quantity.
-        let is_yoochoose = time == Some(1) && kind.is_none();
-        if is_yoochoose && self.width == 5 && self.mostly(3, is_number) && self.mostly(4, is_number)
-        {
-            columns.origin = Origin::Orders;
-        }
-        let is_settled = is_yoochoose || kind.is_some() || options.event_type.is_some();
+        let mut plan = Plan::default();
+        plan.bind(Field::User, options.user.is_none().then_some(others[0]));
+        plan.bind(Field::Item, Some(others[id_count - 1]));
+        plan.bind(Field::Type, kind);
+        plan.bind(Field::Time, time);
+        // A log of sessions has the time second, and after the item a category, or else a price and a quantity.
+        let is_session_log = time == Some(1) && kind.is_none();
+        plan.is_order_lines = is_session_log
+            && self.width == 5
+            && self.mostly(3, is_number)
+            && self.mostly(4, is_number);
+        let is_settled = is_session_log || kind.is_some() || options.event_type.is_some();
         if others.len() > id_count && !is_settled {
             return Err(format!(
                 "the file has no header, and column {} could hold ratings or types; {RATINGS_HINT}",
                 others[id_count] + 1
             ));
         }
-        Ok(columns)
+        Ok(plan)
     }
 
-    fn items(&mut self) -> Result<Columns, String> {
+    fn items(&mut self) -> Result<Plan, String> {
         if self.delimiter == Delimiter::COLONS {
             self.width = 3.min(self.width);
         }
@@ -164,8 +170,6 @@ impl Unnamed<'_> {
             4.. => 2,
             width => width,
         };
-        Ok(Columns::at(std::array::from_fn(|column| {
-            (column < count).then_some(column)
-        })))
+        Ok(Plan::in_order(&ITEMS.order, count))
     }
 }

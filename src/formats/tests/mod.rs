@@ -6,6 +6,7 @@ mod encodings;
 mod events;
 mod ids;
 mod json;
+mod known_exports;
 mod limits;
 mod packed;
 mod properties;

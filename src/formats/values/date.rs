@@ -2,9 +2,9 @@
 
 use jiff::civil;
 
-use super::spelling::is_digits;
 use super::unix::{SECOND, billionths};
 use crate::data::Timestamp;
+use crate::formats::spelling::is_digits;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Reading {

@@ -4,7 +4,6 @@ use std::borrow::Cow;
 
 use serde_json::value::RawValue;
 
-use super::spelling::{is_digits, is_missing, is_null, is_rounded};
 use crate::data::{IdList, check_id};
 use crate::formats::ReadError;
 use crate::formats::error::Excerpt;
@@ -12,6 +11,7 @@ use crate::formats::input::{UNDECODABLE, undecodable};
 use crate::formats::memory::Cost;
 use crate::formats::options::Ids;
 use crate::formats::row::{Cell, Style};
+use crate::formats::spelling::{is_digits, is_missing, is_null, is_rounded};
 
 /// A row holds a ticket for each id until the file ends. Below this it is the value of a small integer, which spares
 /// most files all hashing, and a cache miss in every row. From here on it is the id's number in the list.
@@ -91,6 +91,7 @@ impl Checked<'_> {
 }
 
 /// The distinct ids of one column.
+#[derive(Default)]
 pub struct IdColumn {
     name: &'static str,
     rule: Option<Ids>,
@@ -106,16 +107,10 @@ pub struct IdColumn {
 
 impl IdColumn {
     pub fn new(name: &'static str, rule: Option<Ids>) -> IdColumn {
-        let list = IdList::default();
         IdColumn {
             name,
             rule,
-            list,
-            small_ids: Vec::new(),
-            has_text: false,
-            has_bare_text: false,
-            has_floats: false,
-            was_padded: false,
+            ..IdColumn::default()
         }
     }
 

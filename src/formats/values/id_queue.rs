@@ -34,6 +34,7 @@ impl Entry<'_> {
 }
 
 /// Gives the same tickets and faults as its [`IdColumn`] would alone.
+#[derive(Default)]
 pub struct IdQueue {
     column: IdColumn,
     /// The waiting ids, one after the other, and where each ends.
@@ -48,10 +49,7 @@ impl IdQueue {
     pub fn new(name: &'static str, rule: Option<Ids>) -> IdQueue {
         IdQueue {
             column: IdColumn::new(name, rule),
-            text: String::new(),
-            waiting: Vec::new(),
-            tickets: Vec::new(),
-            cost: Cost::default(),
+            ..IdQueue::default()
         }
     }
 

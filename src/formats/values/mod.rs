@@ -5,7 +5,6 @@ mod id;
 mod id_pairs;
 mod id_queue;
 mod number;
-mod spelling;
 mod time;
 mod unix;
 
@@ -15,5 +14,3 @@ pub use id_pairs::IdPairs;
 pub use id_queue::ROWS_PER_SETTLING;
 pub use number::{Numbers, is_number};
 pub use time::{Times, json_timestamp};
-
-pub use spelling::{is_missing, is_null, is_unset, parse_flag};

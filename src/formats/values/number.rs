@@ -1,8 +1,8 @@
 //! Numbers with a decimal point or a decimal comma.
 
-use super::spelling::is_digits;
 use crate::formats::ReadError;
 use crate::formats::options::Decimal;
+use crate::formats::spelling::is_digits;
 
 pub fn is_number(text: &str) -> bool {
     Numbers::new(None).parse(text, 0).is_some()

@@ -3,13 +3,13 @@
 use serde_json::value::RawValue;
 
 use super::date::{self, Reading};
-use super::spelling::{is_missing, is_rounded};
 use super::unix::{Count, SECOND, from_serial};
 use crate::data::{BatchRow, EventRow, Timestamp};
-use crate::formats::columns::Side;
 use crate::formats::error::Excerpt;
 use crate::formats::options::Dates;
 use crate::formats::row::Row;
+use crate::formats::schema::Field;
+use crate::formats::spelling::{is_missing, is_rounded};
 use crate::formats::{Format, ReadError};
 
 /// RFC 3339 (UTC where the zone is missing), or Unix time in seconds or, above 1e11, milliseconds.
@@ -92,7 +92,7 @@ impl Times {
     /// The time of the row, which on success must become row `index` of the batch.
     #[inline]
     pub fn parse(&mut self, row: &Row, index: usize) -> Result<Timestamp, String> {
-        let text = row.cells[3].trimmed();
+        let text = row.text(Field::Time);
         if row.open_ended && self.is_cut_short(text, index) {
             return Err(format!(
                 "the file ends in the timestamp {}, and seems to be cut off",
@@ -104,7 +104,7 @@ impl Times {
         }
         match Count::parse(text) {
             Some(count) => self.number(text, count),
-            None => match row.side_text(Side::Clock) {
+            None => match row.text(Field::TimeOfDay) {
                 clock if is_missing(clock) || text.contains(':') || is_missing(text) => {
                     self.date(text, row.line, index)
                 }

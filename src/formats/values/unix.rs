@@ -1,7 +1,7 @@
 //! Times that are written as numbers.
 
-use super::spelling::is_digits;
 use crate::data::Timestamp;
+use crate::formats::spelling::is_digits;
 
 pub const SECOND: i64 = 1_000_000;
 

@@ -14,9 +14,11 @@ use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
 use parquet::schema::types::ColumnDescriptor;
 
 use crate::formats::ReadError;
-use crate::formats::columns::{Columns, Heading, Kind, NESTED_LISTS, choose};
+use crate::formats::columns::{Heading, choose};
 use crate::formats::intake::Intake;
-use crate::formats::row::{Cell, Row, Style};
+use crate::formats::plan::Plan;
+use crate::formats::row::{Cell, Row, RowCells, Style};
+use crate::formats::schema::{Field, FileKind, NESTED_LISTS};
 
 const SAMPLE_ROWS: usize = 100;
 const BATCH_ROWS: usize = 32;
@@ -31,29 +33,29 @@ pub fn read(file: Bytes, intake: &mut Intake) -> Result<(), ReadError> {
     let names: Vec<String> = leaves.iter().map(|leaf| name_of(leaf)).collect();
     let sample = sample(&file, &metadata, intake)?;
     let heading = Heading::new(&names, sample.iter().map(Vec::as_slice));
-    let columns = choose(intake.schema, &heading, intake.options)?;
-    intake.report_columns(&columns, &names);
+    let plan = choose(intake.schema, &heading, intake.options)?;
+    intake.report_columns(&plan, &names);
 
-    let sides = columns.sides.iter().map(|&(_, leaf)| Some(leaf));
-    let slots: Vec<Option<usize>> = columns.fields.into_iter().chain(sides).collect();
-    let listed_item = columns.fields[1].filter(|&item| leaves[item].max_rep_level() > 0);
+    let listed_item = plan
+        .column(Field::Item)
+        .filter(|&item| leaves[item].max_rep_level() > 0);
     let item_list = listed_item
-        .filter(|_| intake.schema.kind == Kind::Events)
+        .filter(|_| intake.schema.kind == FileKind::Events)
         .map(|item| root_of(&leaves[item]));
     let mut table = Table {
-        columns,
+        plan: &plan,
         slots: Vec::new(),
         line: 0,
         unpacked: 0,
     };
-    for leaf in slots {
-        let shape = match leaf.map(|leaf| &leaves[leaf]) {
-            Some(leaf) if Some(root_of(leaf)) == item_list => Shape::OfEachItem,
-            Some(leaf) if leaf.max_rep_level() > 0 => Shape::List,
+    for binding in plan.bindings() {
+        let shape = match &leaves[binding.column] {
+            leaf if Some(root_of(leaf)) == item_list => Shape::OfEachItem,
+            leaf if leaf.max_rep_level() > 0 => Shape::List,
             _ => Shape::Single,
         };
         table.slots.push(Slot {
-            leaf,
+            leaf: binding.column,
             shape,
             allowance: Allowance::new(intake),
             batch: Batch::default(),
@@ -128,22 +130,22 @@ enum Shape {
 
 /// Where one cell of each row comes from.
 struct Slot {
-    leaf: Option<usize>,
+    leaf: usize,
     shape: Shape,
     allowance: Arc<Allowance>,
     batch: Batch,
 }
 
-struct Table {
-    columns: Columns,
-    /// The fields, and then the side columns.
+struct Table<'a> {
+    plan: &'a Plan,
+    /// There is one for each of the plan's bindings.
     slots: Vec<Slot>,
     line: u64,
     /// The size of the cells so far.
     unpacked: u64,
 }
 
-impl Table {
+impl Table<'_> {
     fn read_group(
         &mut self,
         file: &Arc<Bytes>,
@@ -152,19 +154,14 @@ impl Table {
     ) -> Result<(), ReadError> {
         let mut readers = Vec::new();
         for slot in &self.slots {
-            let reader = slot
-                .leaf
-                .map(|leaf| Column::open(file, group, leaf, &slot.allowance));
-            readers.push(reader.transpose()?);
+            readers.push(Column::open(file, group, slot.leaf, &slot.allowance)?);
         }
         let mut left = usize::try_from(group.num_rows()).unwrap_or(0);
         while left > 0 {
             let rows = left.min(BATCH_ROWS);
             for (slot, reader) in self.slots.iter_mut().zip(&mut readers) {
-                if let Some(reader) = reader {
-                    reader.read(rows, &mut slot.batch)?;
-                    self.unpacked += slot.batch.size() as u64;
-                }
+                reader.read(rows, &mut slot.batch)?;
+                self.unpacked += slot.batch.size() as u64;
             }
             intake
                 .claim
@@ -197,14 +194,8 @@ impl Table {
                 None if self.slots[at].shape == Shape::Single => self.slots[at].batch.value(row, 0),
                 None => self.slots[at].batch.value(row, item),
             };
-            let sides: Vec<Cell> = (4..self.slots.len()).map(cell).collect();
-            intake.push(&Row {
-                line: self.line,
-                columns: &self.columns,
-                cells: std::array::from_fn(cell),
-                sides: &sides,
-                open_ended: false,
-            })?;
+            let cells: RowCells = (0..self.slots.len()).map(cell).collect();
+            intake.push(Row::new(self.line, self.plan, &cells))?;
         }
         Ok(())
     }

@@ -1,17 +1,27 @@
-//! Choosing the source that cuts a file into rows.
+//! Detects a file's format, and calls the reader that cuts it into rows.
 
 use std::io::Read;
 
 use super::input::{Bytes, Text};
-use super::intake::Intake;
+use super::intake::{Intake, Sink};
+use super::memory::Claim;
 use super::packed::{Archive, parquet, pick_table, workbook};
-use super::{ReadError, feed, json, netflix, sql, table};
+use super::schema::Schema;
+use super::{Imported, ReadError, ReadOptions, feed, json, netflix, sql, table};
 
-/// Tells what kind of file this is, and hands each of its rows to the intake.
-pub fn read_rows(source: impl Read, intake: &mut Intake) -> Result<(), ReadError> {
-    let bytes = Bytes::receive(source, intake.claim, intake.options.limits.file_bytes)?;
+/// Hands each of the file's rows to the sink, and reports how they were read.
+pub fn read_rows(
+    source: impl Read,
+    schema: &'static Schema,
+    options: &ReadOptions,
+    claim: &Claim,
+    sink: Sink,
+) -> Result<Imported<()>, ReadError> {
+    let mut intake = Intake::new(schema, options, claim, sink);
+    let bytes = Bytes::receive(source, claim, options.limits.file_bytes)?;
     intake.format.gzip = bytes.is_gzip();
-    read_file(bytes, intake, false)
+    read_file(bytes, &mut intake, false)?;
+    intake.finish()
 }
 
 fn read_file(mut bytes: Bytes, intake: &mut Intake, is_member: bool) -> Result<(), ReadError> {

@@ -1,5 +1,6 @@
 //! How a column's name is compared with the known ones.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use foldhash::{HashMap, HashMapExt};
@@ -33,18 +34,44 @@ const NOUNS: [(char, &str); 3] = [
     ),
 ];
 
-/// The names under which people keep one thing.
-#[derive(Debug)]
+/// Lists of names that several others include.
+const SHARED: [(&str, &str); 5] = [
+    (
+        "$address",
+        "email emailaddress mail @email @mail @emailaddress authoremail commentauthoremail billingemail",
+    ),
+    // These are what a tracker calls someone who has not signed in.
+    (
+        "$anonymous",
+        "userpseudoid pseudoid anonymousid anonid visitorid fullvisitorid cookieid cookie deviceid distinctid",
+    ),
+    ("$session", "sessionid session usersession sessionkey"),
+    (
+        "$order",
+        "orderid, ordernumber orderno order ordername, invoiceno invoice invoiceid invoicenumber transactionid receiptno",
+    ),
+    (
+        "$quantity",
+        "quantity qty lineitemquantity itemquantity productqty",
+    ),
+];
+
+/// The names under which people keep one thing, such as `"userid, @id uid, $address"`.
+///
+/// Each is spelled as [`simplify`] leaves it. Spaces separate names that fit equally well, and the names after a comma
+/// fit less well than those before it. `@`, `#` and `~` stand for [`NOUNS`], and `$` starts one of the [`SHARED`] lists.
+#[derive(Debug, serde::Deserialize)]
+#[serde(transparent)]
 pub struct Names {
-    /// Groups of patterns, the most telling first.
-    groups: &'static [&'static str],
+    patterns: Cow<'static, str>,
+    #[serde(skip)]
     ranks: OnceLock<HashMap<String, usize>>,
 }
 
 impl Names {
-    pub const fn new(groups: &'static [&'static str]) -> Names {
+    pub const fn new(patterns: &'static str) -> Names {
         Names {
-            groups,
+            patterns: Cow::Borrowed(patterns),
             ranks: OnceLock::new(),
         }
     }
@@ -62,7 +89,11 @@ impl Names {
     /// A name that is written out keeps its own rank, whichever pattern it also fits.
     fn spell_out(&self) -> HashMap<String, usize> {
         let mut ranks = HashMap::new();
-        for (rank, group) in self.groups.iter().enumerate() {
+        let mut patterns = self.patterns.to_string();
+        for (list, names) in SHARED {
+            patterns = patterns.replace(list, names);
+        }
+        for (rank, group) in patterns.split(',').enumerate() {
             for pattern in group.split_whitespace() {
                 let Some((sign, nouns)) = NOUNS.iter().find(|(sign, _)| pattern.contains(*sign))
                 else {
@@ -84,7 +115,7 @@ pub fn simplify(name: &str) -> String {
     if name.len() > LONGEST_NAME {
         return String::new();
     }
-    // Google's feeds and WordPress's taxonomies
+    // Product feeds and exports of taxonomies put a namespace in front.
     let name = name
         .strip_prefix("g:")
         .or(name.strip_prefix("tax:"))
@@ -104,11 +135,11 @@ pub fn simplify(name: &str) -> String {
 
 /// Whether a cell is one of the usual types of event.
 pub fn is_event_word(cell: &str) -> bool {
-    static WORDS: Names = Names::new(&[
+    static WORDS: Names = Names::new(
         "view views viewed pv pageview viewitem detail impression click clicks clicked cart carts \
          addtocart addcart removefromcart buy bought purchase purchased order orders transaction \
          checkout fav favorite favourite wishlist bookmark like star share comment follow read \
          watch play listen download dismiss dislike return",
-    ]);
+    );
     WORDS.has(&simplify(cell))
 }

@@ -1,0 +1,11 @@
+//! What each kind of file holds, and what people call its columns.
+
+mod field;
+mod kinds;
+mod names;
+
+pub use field::Field;
+pub use kinds::{EVENTS, FileKind, ITEMS, RATINGS, Schema, SchemaField};
+pub use names::{
+    EVENT_HINT, MATRIX_HINT, NESTED_LISTS, Names, RATINGS_HINT, is_event_word, simplify,
+};
