@@ -7,7 +7,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::reply::encode;
-use crate::formats::{LineError, Question, ReadError, ReadErrorKind};
+use crate::formats::{LineError, OptionQuestion, ReadError, ReadErrorKind};
 use crate::service::ServiceError;
 use crate::store::StoreError;
 
@@ -128,7 +128,7 @@ struct FileFaults {
     errors: Vec<LineError>,
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
-    question: Option<Question>,
+    question: Option<OptionQuestion>,
 }
 
 impl IntoResponse for Problem {

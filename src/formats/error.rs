@@ -17,7 +17,8 @@ pub struct LineError {
 
 /// The option that settles an ambiguous file.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
-pub struct Question {
+#[schema(as = Question)]
+pub struct OptionQuestion {
     #[schema(example = "dates")]
     pub option: &'static str,
     /// Values to choose from. For `columns`, the file's first row, from which to pick several.
@@ -34,7 +35,7 @@ pub enum ReadErrorKind {
     Ambiguous,
     /// Other imports hold the memory.
     Busy,
-    /// The source failed, whatever the file holds.
+    /// The stream of bytes failed, whatever the file holds.
     Io,
 }
 
@@ -44,7 +45,7 @@ pub struct ReadError {
     pub kind: ReadErrorKind,
     pub message: String,
     pub errors: Vec<LineError>,
-    pub question: Option<Question>,
+    pub question: Option<OptionQuestion>,
 }
 
 impl ReadError {
@@ -90,7 +91,7 @@ impl ReadError {
             .iter()
             .take(MOST_CHOICES)
             .map(|choice| shorten(choice.as_ref()).into());
-        let question = Some(Question {
+        let question = Some(OptionQuestion {
             option,
             choices: choices.collect(),
         });

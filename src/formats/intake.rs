@@ -12,7 +12,7 @@ use super::spelling::is_unset;
 use super::{Format, Imported, LineError, ReadError, ReadOptions};
 
 /// Why a sink did not take a row.
-pub enum Refusal {
+pub enum Rejection {
     BadRow(String),
     /// The row is sound, but holds nothing to store. The reason ends the sentence "Rows left out because …".
     LeftOut(&'static str),
@@ -20,30 +20,30 @@ pub enum Refusal {
     File(Box<ReadError>),
 }
 
-impl From<String> for Refusal {
-    fn from(message: String) -> Refusal {
-        Refusal::BadRow(message)
+impl From<String> for Rejection {
+    fn from(message: String) -> Rejection {
+        Rejection::BadRow(message)
     }
 }
 
-impl From<ReadError> for Refusal {
-    fn from(error: ReadError) -> Refusal {
-        Refusal::File(Box::new(error))
+impl From<ReadError> for Rejection {
+    fn from(error: ReadError) -> Rejection {
+        Rejection::File(Box::new(error))
     }
 }
 
 /// Leaves the row out if one of its words says so.
 #[inline]
-pub fn check_words(row: &Row) -> Result<(), Refusal> {
-    let mut refusals = row.meanings(|meaning| match meaning {
-        WordMeaning::LeftOut(reason) => Some(Refusal::LeftOut(reason)),
+pub fn check_words(row: &Row) -> Result<(), Rejection> {
+    let mut rejections = row.meanings(|meaning| match meaning {
+        WordMeaning::LeftOut(reason) => Some(Rejection::LeftOut(reason)),
         _ => None,
     });
-    refusals.next().map_or(Ok(()), Err)
+    rejections.next().map_or(Ok(()), Err)
 }
 
 /// What makes ratings, events or items of the rows.
-pub type Sink<'a> = &'a mut dyn FnMut(&Row) -> Result<(), Refusal>;
+pub type Sink<'a> = &'a mut dyn FnMut(&Row) -> Result<(), Rejection>;
 
 /// Takes the rows from a reader, hands them to the sink, and counts what becomes of them.
 pub struct Intake<'a> {
@@ -94,16 +94,16 @@ impl<'a> Intake<'a> {
     pub fn push(&mut self, row: Row) -> Result<(), ReadError> {
         match self.complete_and_sink(row) {
             Ok(()) => self.accepted += 1,
-            Err(Refusal::BadRow(message)) => self.reject(row.line, message)?,
-            Err(Refusal::LeftOut(reason)) => *self.left_out.entry(reason).or_default() += 1,
-            Err(Refusal::File(error)) => return Err(*error),
+            Err(Rejection::BadRow(message)) => self.reject(row.line, message)?,
+            Err(Rejection::LeftOut(reason)) => *self.left_out.entry(reason).or_default() += 1,
+            Err(Rejection::File(error)) => return Err(*error),
         }
         Ok(())
     }
 
     /// Settles the row's user and time before the sink sees it.
     #[inline]
-    fn complete_and_sink<'r>(&mut self, mut row: Row<'r>) -> Result<(), Refusal>
+    fn complete_and_sink<'r>(&mut self, mut row: Row<'r>) -> Result<(), Rejection>
     where
         'a: 'r,
     {

@@ -39,7 +39,7 @@ mod table;
 mod tests;
 mod values;
 
-pub use error::{LineError, Question, ReadError, ReadErrorKind};
+pub use error::{LineError, OptionQuestion, ReadError, ReadErrorKind};
 pub use events::read_events;
 pub use export::{ExportFormat, export_events, export_ratings};
 pub use items::{check_details, read_items};

@@ -5,7 +5,7 @@ use std::io::Read;
 
 use super::detect::read_rows;
 use super::error::Excerpt;
-use super::intake::{Refusal, check_words};
+use super::intake::{Rejection, check_words};
 use super::memory::{Claim, Cost, Meter};
 use super::options::{Decimal, Delimiter};
 use super::report::{PREVIEW_ROWS, preview_time};
@@ -22,7 +22,7 @@ pub fn read_ratings(
     options: &ReadOptions,
 ) -> Result<Imported<Batch>, ReadError> {
     let claim = Claim::default();
-    let mut builder = Builder {
+    let mut builder = RatingsBuilder {
         scale: options.scale,
         ids: IdPairs::new(options.ids),
         values: Numbers::new(options.decimal),
@@ -42,7 +42,7 @@ pub fn read_ratings(
     Ok(imported.map(|()| batch))
 }
 
-struct Builder {
+struct RatingsBuilder {
     scale: Scale,
     ids: IdPairs,
     values: Numbers,
@@ -51,9 +51,9 @@ struct Builder {
     rows: Vec<BatchRow>,
 }
 
-impl Builder {
+impl RatingsBuilder {
     #[inline]
-    fn push(&mut self, row: &Row) -> Result<(), Refusal> {
+    fn push(&mut self, row: &Row) -> Result<(), Rejection> {
         check_words(row)?;
         let previous = self.rows.last().map(|previous| previous.user);
         let user = self.ids.users.check(row.cell(Field::User), previous)?;
@@ -64,7 +64,7 @@ impl Builder {
             .parse(rating, row.line)
             .ok_or_else(|| not_a_rating(rating))?;
         if let Some(reason) = row.plan.zero_is_unrated.filter(|_| value == 0.0) {
-            return Err(Refusal::LeftOut(reason));
+            return Err(Rejection::LeftOut(reason));
         }
         self.scale.check(value).map_err(|error| error.to_string())?;
         let time = self.times.parse(row, self.rows.len())?;

@@ -7,12 +7,12 @@ mod types;
 use std::collections::BTreeMap;
 use std::io::Read;
 
-use orders::Order;
-use products::Products;
+use orders::ShopOrder;
+use products::ProductLookup;
 use types::Types;
 
 use super::detect::read_rows;
-use super::intake::{Refusal, check_words};
+use super::intake::{Rejection, check_words};
 use super::memory::{Claim, Cost, Meter};
 use super::report::{PREVIEW_ROWS, preview_time};
 use super::row::{Cell, Row};
@@ -28,13 +28,13 @@ pub fn read_events(
     options: &ReadOptions,
 ) -> Result<Imported<EventBatch>, ReadError> {
     let claim = Claim::default();
-    let mut builder = Builder {
+    let mut builder = EventsBuilder {
         given_type: options.event_type.as_deref(),
         ids: IdPairs::new(options.ids),
         types: Types::default(),
         times: Times::new(options.dates),
         order: None,
-        products: Products::new(&options.stored),
+        products: ProductLookup::new(&options.stored),
         meter: Meter::new(&claim),
         rows: Vec::new(),
     };
@@ -52,23 +52,23 @@ pub fn read_events(
     Ok(imported.map(|()| batch))
 }
 
-struct Builder<'a> {
+struct EventsBuilder<'a> {
     given_type: Option<&'a str>,
     ids: IdPairs,
     types: Types,
     times: Times,
     /// The order that the last line belonged to.
-    order: Option<Order>,
-    products: Products<'a>,
+    order: Option<ShopOrder>,
+    products: ProductLookup<'a>,
     meter: Meter,
     rows: Vec<EventRow>,
 }
 
-impl Builder<'_> {
+impl EventsBuilder<'_> {
     #[inline]
-    fn push(&mut self, row: &Row) -> Result<(), Refusal> {
+    fn push(&mut self, row: &Row) -> Result<(), Rejection> {
         if row.plan.is_order_lines {
-            let order = Order::of_line(row, self.order.take());
+            let order = ShopOrder::of_line(row, self.order.take());
             let outcome = self.push_order_line(row, &order);
             self.order = Some(order);
             return outcome;
@@ -80,11 +80,11 @@ impl Builder<'_> {
         self.push_events(row, &[row.cell(Field::Item)], kind, usual_type)
     }
 
-    fn push_order_line(&mut self, row: &Row, order: &Order) -> Result<(), Refusal> {
+    fn push_order_line(&mut self, row: &Row, order: &ShopOrder) -> Result<(), Rejection> {
         let line = order.complete(row);
         check_words(&line)?;
         if is_unset(line.text(Field::User)) {
-            return Err(Refusal::LeftOut("they name no customer"));
+            return Err(Rejection::LeftOut("they name no customer"));
         }
         let kind = row.cell(Field::Type);
         let usual_type = order.outcome(row).or(self.given_type);
@@ -97,7 +97,7 @@ impl Builder<'_> {
             return self.push_events(&line, &[Cell::quoted(&id)], kind, usual_type);
         }
         match orders::items(row)?.as_slice() {
-            [] => Err(Refusal::LeftOut("they name no item")),
+            [] => Err(Rejection::LeftOut("they name no item")),
             items => self.push_events(&line, items, kind, usual_type),
         }
     }
@@ -110,7 +110,7 @@ impl Builder<'_> {
         items: &[Cell],
         kind: Cell,
         usual_type: &str,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), Rejection> {
         let previous = self.rows.last().map(|previous| previous.user);
         let user = self.ids.users.check(row.cell(Field::User), previous)?;
         for &item in &items[1..] {

@@ -9,7 +9,7 @@ pub const PURCHASE: &str = "purchase";
 const RETURN: &str = "return";
 
 /// What an order's first line says for all its lines.
-pub struct Order {
+pub struct ShopOrder {
     number: String,
     customer: String,
     customer_style: Style,
@@ -18,9 +18,9 @@ pub struct Order {
     outcome: Option<&'static str>,
 }
 
-impl Order {
+impl ShopOrder {
     /// The order that a line starts, or else `previous`, which it continues.
-    pub fn of_line(row: &Row, previous: Option<Order>) -> Order {
+    pub fn of_line(row: &Row, previous: Option<ShopOrder>) -> ShopOrder {
         let customer = row.cell(Field::User);
         let time = row.text(Field::Time);
         let number = row.text(Field::OrderNumber);
@@ -33,7 +33,7 @@ impl Order {
                 return order;
             }
         }
-        Order {
+        ShopOrder {
             number: number.into(),
             customer: customer.text.into(),
             customer_style: customer.style,

@@ -10,7 +10,7 @@ use crate::data::Dataset;
 use crate::formats::spelling::is_unset;
 use crate::formats::stored::{Stored, entry};
 
-pub struct Products<'a> {
+pub struct ProductLookup<'a> {
     stored: &'a Stored,
     /// Made when the first line needs it.
     index: Option<TitleIndex>,
@@ -25,9 +25,9 @@ struct TitleIndex {
     ids: HashMap<String, Option<Arc<str>>>,
 }
 
-impl<'a> Products<'a> {
-    pub fn new(stored: &'a Stored) -> Products<'a> {
-        Products {
+impl<'a> ProductLookup<'a> {
+    pub fn new(stored: &'a Stored) -> ProductLookup<'a> {
+        ProductLookup {
             stored,
             index: None,
             found_by_title: 0,

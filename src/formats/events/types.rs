@@ -3,7 +3,7 @@
 use crate::data::{IdList, MAX_TYPES, fold_type};
 use crate::formats::error::{Excerpt, listed};
 use crate::formats::input::{UNDECODABLE, undecodable};
-use crate::formats::intake::Refusal;
+use crate::formats::intake::Rejection;
 use crate::formats::row::{Cell, Style};
 use crate::formats::spelling::is_missing;
 use crate::formats::values::is_number;
@@ -13,7 +13,7 @@ use crate::formats::{Format, ReadError};
 const SHOWN: [&str; 3] = ["view_item_list", "view_promotion", "impression"];
 
 /// A type that has passed its checks, and is not yet in the list if its row may still be refused.
-pub enum Checked {
+pub enum CheckedType {
     Known(u32),
     New(String),
 }
@@ -26,7 +26,7 @@ pub struct Types {
 
 impl Types {
     #[inline]
-    pub fn check(&self, cell: Cell, usual: &str, line: u64) -> Result<Checked, Refusal> {
+    pub fn check(&self, cell: Cell, usual: &str, line: u64) -> Result<CheckedType, Rejection> {
         let text = match (cell.style, cell.trimmed()) {
             (Style::Compound, text) => {
                 return Err(format!("the type {} must be a string", Excerpt(text)).into());
@@ -37,19 +37,19 @@ impl Types {
             (Style::Quoted, _) => cell.text,
         };
         match self.list.find(text) {
-            Some(number) => Ok(Checked::Known(number)),
+            Some(number) => Ok(CheckedType::Known(number)),
             None => self.check_spelling(text, line),
         }
     }
 
-    fn check_spelling(&self, text: &str, line: u64) -> Result<Checked, Refusal> {
+    fn check_spelling(&self, text: &str, line: u64) -> Result<CheckedType, Rejection> {
         if text.contains(UNDECODABLE) {
             return Err(format!("the type {} {}", Excerpt(text), undecodable()).into());
         }
         let folded =
             fold_type(text).map_err(|fault| format!("the type {} {fault}", Excerpt(text)))?;
         if let Some(number) = self.list.find(&folded) {
-            return Ok(Checked::Known(number));
+            return Ok(CheckedType::Known(number));
         }
         // Skipping such rows would keep whichever types happen to come first.
         if self.list.len() == MAX_TYPES {
@@ -63,15 +63,15 @@ impl Types {
             );
             return Err(ReadError::invalid(message).at(line).into());
         }
-        Ok(Checked::New(folded))
+        Ok(CheckedType::New(folded))
     }
 
     /// Counts an event of the type, and returns the type's number.
     #[inline]
-    pub fn keep(&mut self, kind: &Checked) -> u32 {
+    pub fn keep(&mut self, kind: &CheckedType) -> u32 {
         let number = match kind {
-            Checked::Known(number) => *number,
-            Checked::New(name) => self.list.intern(name),
+            CheckedType::Known(number) => *number,
+            CheckedType::New(name) => self.list.intern(name),
         };
         self.counts.resize(self.list.len(), 0);
         self.counts[number as usize] += 1;

@@ -8,7 +8,7 @@ use crate::formats::ReadError;
 use crate::formats::memory::{Claim, Cost};
 
 /// Marks its own failures so that they are not taken for damaged gzip data.
-struct Source<'a> {
+struct LimitedReader<'a> {
     reader: Box<dyn Read + 'a>,
     /// Told of each byte, if these are the bytes as they were sent.
     receiver: Option<Claim>,
@@ -16,7 +16,7 @@ struct Source<'a> {
     limit: u64,
 }
 
-impl Read for Source<'_> {
+impl Read for LimitedReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self
             .reader
@@ -44,15 +44,15 @@ fn explain(error: io::Error) -> ReadError {
     })
 }
 
-type Peeked<'a> = Chain<Cursor<Vec<u8>>, Source<'a>>;
+type Peeked<'a> = Chain<Cursor<Vec<u8>>, LimitedReader<'a>>;
 
-enum Stream<'a> {
+enum Unzipped<'a> {
     Plain(Peeked<'a>),
     Gzip(Box<MultiGzDecoder<Peeked<'a>>>),
 }
 
 pub struct Bytes<'a> {
-    stream: Stream<'a>,
+    stream: Unzipped<'a>,
     /// What has been looked at, and not yet handed out.
     ahead: Vec<u8>,
     claim: Claim,
@@ -85,7 +85,7 @@ impl<'a> Bytes<'a> {
         claim: &Claim,
         limit: u64,
     ) -> Result<Bytes<'a>, ReadError> {
-        let mut source = Source {
+        let mut source = LimitedReader {
             reader,
             receiver,
             count: 0,
@@ -101,9 +101,9 @@ impl<'a> Bytes<'a> {
         let whole = Cursor::new(start).chain(source);
         let stream = if is_gzip {
             claim.mark_compressed();
-            Stream::Gzip(Box::new(MultiGzDecoder::new(whole)))
+            Unzipped::Gzip(Box::new(MultiGzDecoder::new(whole)))
         } else {
-            Stream::Plain(whole)
+            Unzipped::Plain(whole)
         };
         Ok(Bytes {
             stream,
@@ -115,7 +115,7 @@ impl<'a> Bytes<'a> {
     }
 
     pub fn is_gzip(&self) -> bool {
-        matches!(self.stream, Stream::Gzip(_))
+        matches!(self.stream, Unzipped::Gzip(_))
     }
 
     pub fn starts_with(&mut self, signature: &[u8]) -> Result<bool, ReadError> {
@@ -130,8 +130,8 @@ impl<'a> Bytes<'a> {
     pub fn append(&mut self, buffer: &mut Vec<u8>, wanted: usize) -> Result<bool, ReadError> {
         buffer.append(&mut self.ahead);
         let read = match &mut self.stream {
-            Stream::Plain(plain) => plain.take(wanted as u64).read_to_end(buffer),
-            Stream::Gzip(gzip) => gzip.take(wanted as u64).read_to_end(buffer),
+            Unzipped::Plain(plain) => plain.take(wanted as u64).read_to_end(buffer),
+            Unzipped::Gzip(gzip) => gzip.take(wanted as u64).read_to_end(buffer),
         };
         let read = read.map_err(explain)?;
         self.count += read as u64;

@@ -15,7 +15,7 @@ use tags::TagSplitter;
 use super::detect::read_rows;
 use super::error::Excerpt;
 use super::input::{UNDECODABLE, undecodable};
-use super::intake::{Refusal, check_words};
+use super::intake::{Rejection, check_words};
 use super::known::WordMeaning;
 use super::memory::{Claim, Cost, Meter};
 use super::report::PREVIEW_ROWS;
@@ -32,7 +32,7 @@ pub fn read_items(
     options: &ReadOptions,
 ) -> Result<Imported<Vec<(String, Details)>>, ReadError> {
     let claim = Claim::default();
-    let mut builder = Builder {
+    let mut builder = ItemsBuilder {
         options,
         ids: IdColumn::new("item", options.ids),
         tags: TagSplitter::new(options.tag_separator.as_deref()),
@@ -54,7 +54,7 @@ pub fn read_items(
     Ok(imported.map(|()| entries))
 }
 
-struct Builder<'a> {
+struct ItemsBuilder<'a> {
     options: &'a ReadOptions,
     ids: IdColumn,
     tags: TagSplitter<'a>,
@@ -66,13 +66,13 @@ struct Builder<'a> {
     rows: Vec<ItemRow>,
 }
 
-impl Builder<'_> {
-    fn push(&mut self, row: &Row) -> Result<(), Refusal> {
+impl ItemsBuilder<'_> {
+    fn push(&mut self, row: &Row) -> Result<(), Rejection> {
         check_words(row)?;
         let stated = availability(row)?;
         let mut details = self.details(row, stated.unwrap_or(true))?;
         if details.title.is_none() && details.tags.is_empty() && is_sum(row) {
-            return Err(Refusal::LeftOut("they are a spreadsheet's totals"));
+            return Err(Rejection::LeftOut("they are a spreadsheet's totals"));
         }
         if row.plan.has(Field::Product) {
             let handle = row.text(Field::Product);
@@ -83,7 +83,7 @@ impl Builder<'_> {
                 _ => self.product = Some((handle.into(), details.clone())),
             }
             if row.text(Field::Item).is_empty() {
-                return Err(Refusal::LeftOut("they name no item"));
+                return Err(Rejection::LeftOut("they name no item"));
             }
         }
         let id = self.ids.check(row.cell(Field::Item), None)?;

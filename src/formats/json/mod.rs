@@ -22,7 +22,7 @@ const WRAPPERS: &str =
 const EVENT_WRAPPERS: &str = "events feedback orders";
 
 #[derive(PartialEq)]
-enum Shape {
+enum JsonShape {
     Array,
     /// One record on each line, so that a bad one spoils no other.
     Lines,
@@ -49,7 +49,7 @@ pub fn recognises(sample: &str) -> bool {
 pub fn read(text: &mut Text, intake: &mut Intake) -> Result<(), ReadError> {
     scan::peek(text)?;
     let shape = shape(text.sample()?, intake.schema);
-    intake.format.kind = if shape == Shape::Lines {
+    intake.format.kind = if shape == JsonShape::Lines {
         "jsonl"
     } else {
         "json"
@@ -60,17 +60,19 @@ pub fn read(text: &mut Text, intake: &mut Intake) -> Result<(), ReadError> {
             break;
         }
         match shape {
-            Shape::Array => scan::each(text, |text, _| next_record(text, &mut records, intake))?,
-            Shape::Lines => next_line(text, &mut records, intake)?,
-            Shape::Sequence => next_record(text, &mut records, intake)?,
-            Shape::Wrapped => unwrap(text, &mut records, intake)?,
-            Shape::Frame => frame::read(text, &mut records, intake)?,
+            JsonShape::Array => {
+                scan::each(text, |text, _| next_record(text, &mut records, intake))?
+            }
+            JsonShape::Lines => next_line(text, &mut records, intake)?,
+            JsonShape::Sequence => next_record(text, &mut records, intake)?,
+            JsonShape::Wrapped => unwrap(text, &mut records, intake)?,
+            JsonShape::Frame => frame::read(text, &mut records, intake)?,
         }
     }
     records.flush(intake)
 }
 
-fn shape(sample: &str, schema: &Schema) -> Shape {
+fn shape(sample: &str, schema: &Schema) -> JsonShape {
     let is_one_line = match scan::extent(sample) {
         Extent::Bytes(length) => {
             let after = sample[length..].trim_start_matches([' ', '\t']);
@@ -83,13 +85,13 @@ fn shape(sample: &str, schema: &Schema) -> Shape {
             .is_some_and(|second| second.starts_with("{\"") || second.starts_with("{'")),
     };
     let records = if is_one_line {
-        Shape::Lines
+        JsonShape::Lines
     } else {
-        Shape::Sequence
+        JsonShape::Sequence
     };
     if let Some(elements) = sample.strip_prefix('[') {
         return if elements.trim_start().starts_with(['{', '[', ']']) {
-            Shape::Array
+            JsonShape::Array
         } else {
             records
         };
@@ -106,16 +108,16 @@ fn shape(sample: &str, schema: &Schema) -> Shape {
             .iter()
             .any(|(key, value)| is_wrapper(key, value, schema.kind)) =>
         {
-            Shape::Wrapped
+            JsonShape::Wrapped
         }
         // The data may come after an index that is longer than the sample.
-        Some(("columns", _)) => Shape::Wrapped,
+        Some(("columns", _)) => JsonShape::Wrapped,
         Some(_)
             if top
                 .iter()
                 .all(|(_, value)| is_numbered(value) || value.starts_with('[')) =>
         {
-            Shape::Frame
+            JsonShape::Frame
         }
         _ => records,
     }

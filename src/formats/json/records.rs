@@ -70,13 +70,13 @@ impl Records {
     }
 
     fn survey(&self, held: &[(u64, String)], intake: &mut Intake) -> Result<Mapping, ReadError> {
-        let mut sample = Sample::new(&self.names);
+        let mut sample = FirstRecords::new(&self.names);
         for (_, json) in held {
             if let Ok((record, items)) = parse(json, intake.schema.kind) {
                 sample.add(&record, items.first());
             }
         }
-        let Sample {
+        let FirstRecords {
             mut names, rows, ..
         } = sample;
         add_omitted_keys(&mut names, intake.schema, intake.options);
@@ -116,17 +116,17 @@ fn parse(json: &str, kind: FileKind) -> Result<(Record<'_>, Vec<Record<'_>>), St
 }
 
 /// The first records as a table.
-struct Sample {
+struct FirstRecords {
     names: Vec<String>,
     positions: HashMap<String, usize>,
     rows: Vec<Vec<String>>,
 }
 
-impl Sample {
-    fn new(names: &[String]) -> Sample {
+impl FirstRecords {
+    fn new(names: &[String]) -> FirstRecords {
         let mut positions = HashMap::new();
         positions.extend(names.iter().cloned().zip(0..));
-        Sample {
+        FirstRecords {
             names: names.into(),
             positions,
             rows: Vec::new(),

@@ -19,12 +19,12 @@ const MOST_GROWTH: u64 = 20;
 const HARMLESS_GROWTH: u64 = 384 << 20;
 
 /// The limits are the process's, and so is this.
-static POOL: Mutex<Pool> = Mutex::new(Pool {
+static TOTALS: Mutex<Totals> = Mutex::new(Totals {
     claimed: 0,
     stored: 0,
 });
 
-struct Pool {
+struct Totals {
     /// By the imports in progress.
     claimed: u64,
     /// The sum of all that finished imports had claimed, some of which they left in the dataset.
@@ -38,9 +38,9 @@ pub struct Claim(Arc<Mutex<Account>>);
 #[derive(Debug, Default)]
 struct Account {
     cost: Cost,
-    /// The part of the cost that the pool knows of.
+    /// The part of the cost that [`TOTALS`] includes.
     settled: u64,
-    /// The room that there was when this import first needed some, and the pool's `stored` at that time.
+    /// The room that there was when this import first needed some, and the total `stored` at that time.
     start: Option<(Option<Headroom>, u64)>,
     received: u64,
     is_compressed: bool,
@@ -97,16 +97,16 @@ impl Claim {
 impl Account {
     fn settle(&mut self) -> Result<(), ReadError> {
         let (headroom, stored_before) = *self.start.get_or_insert_with(|| {
-            let stored = POOL.lock().stored;
+            let stored = TOTALS.lock().stored;
             (Headroom::measure(), stored)
         });
         let wanted = self.cost.total();
-        let mut pool = POOL.lock();
-        let others = pool.claimed - self.settled;
+        let mut totals = TOTALS.lock();
+        let others = totals.claimed - self.settled;
         if let Some(Headroom { bytes, limit }) = headroom {
             // The rest is for requests, and for what the costs misjudge.
             let budget = bytes / 5 * 4;
-            let taken = others + (pool.stored - stored_before);
+            let taken = others + (totals.stored - stored_before);
             let is_over = wanted.saturating_add(taken) > budget;
             // Waiting for small imports to end would not help.
             if is_over && taken <= budget / 10 {
@@ -121,7 +121,7 @@ impl Account {
                 return Err(ReadError::new(ReadErrorKind::Busy, message));
             }
         }
-        pool.claimed = others.saturating_add(wanted);
+        totals.claimed = others.saturating_add(wanted);
         self.settled = wanted;
         Ok(())
     }
@@ -129,10 +129,10 @@ impl Account {
 
 impl Drop for Account {
     fn drop(&mut self) {
-        let mut pool = POOL.lock();
-        pool.claimed -= self.settled;
+        let mut totals = TOTALS.lock();
+        totals.claimed -= self.settled;
         if self.is_stored {
-            pool.stored += self.settled;
+            totals.stored += self.settled;
         }
     }
 }

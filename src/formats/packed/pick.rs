@@ -1,7 +1,7 @@
 //! Which of an archive's files, or of a workbook's sheets, is the one to read.
 
 use crate::formats::error::{Excerpt, listed};
-use crate::formats::intake::{Intake, Refusal};
+use crate::formats::intake::{Intake, Rejection};
 use crate::formats::row::Row;
 use crate::formats::schema::{Field, FileKind};
 use crate::formats::values::is_number;
@@ -11,7 +11,7 @@ use crate::formats::{ReadError, ReadErrorKind};
 const MOST_TRIED: usize = 50;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
+enum TableFit {
     None,
     /// It has no header, and its rows have the right shape.
     Shape,
@@ -92,7 +92,11 @@ fn fitting<'a>(
     for name in names {
         fits.push(try_out(name, intake, read)?);
     }
-    let best = fits.iter().copied().max().filter(|&best| best > Fit::None);
+    let best = fits
+        .iter()
+        .copied()
+        .max()
+        .filter(|&best| best > TableFit::None);
     let fitting = names.iter().zip(fits).filter(|&(_, fit)| Some(fit) == best);
     Ok(fitting.map(|(name, _)| name).collect())
 }
@@ -102,7 +106,7 @@ fn try_out(
     name: &str,
     intake: &Intake,
     read: &mut impl FnMut(&str, &mut Intake) -> Result<(), ReadError>,
-) -> Result<Fit, ReadError> {
+) -> Result<TableFit, ReadError> {
     const ROWS: usize = 20;
     let mut rows = 0;
     let mut plausible = 0;
@@ -114,7 +118,9 @@ fn try_out(
         if rows < ROWS {
             return Ok(());
         }
-        Err(Refusal::from(ReadError::invalid("enough rows were tried")))
+        Err(Rejection::from(ReadError::invalid(
+            "enough rows were tried",
+        )))
     };
     let mut trial = Intake::new(intake.schema, intake.options, intake.claim, &mut sink);
     let outcome = read(name, &mut trial);
@@ -127,9 +133,9 @@ fn try_out(
         Err(ReadError {
             question: Some(question),
             ..
-        }) if !["columns", "header"].contains(&question.option) => Ok(Fit::Names),
-        _ if rows > 0 && has_names => Ok(Fit::Names),
-        _ if 2 * plausible > rows => Ok(Fit::Shape),
-        _ => Ok(Fit::None),
+        }) if !["columns", "header"].contains(&question.option) => Ok(TableFit::Names),
+        _ if rows > 0 && has_names => Ok(TableFit::Names),
+        _ if 2 * plausible > rows => Ok(TableFit::Shape),
+        _ => Ok(TableFit::None),
     }
 }

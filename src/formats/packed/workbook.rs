@@ -20,7 +20,7 @@ const WHAT: &str = "workbook";
 const MOST_ROWS: u32 = 1 << 20;
 const MOST_COLUMNS: u32 = 1 << 14;
 
-type File = Cursor<bytes::Bytes>;
+type WholeFile = Cursor<bytes::Bytes>;
 
 pub fn read(mut archive: Archive, intake: &mut Intake) -> Result<(), ReadError> {
     claim_parts(&mut archive, intake)?;
@@ -97,7 +97,7 @@ fn claim_parts(archive: &mut Archive, intake: &Intake) -> Result<(), ReadError> 
 
 /// One line for each row of the sheet, so that errors name a row by its number.
 struct SheetAsCsv<'a> {
-    cells: Option<XlsxCellReader<'a, File>>,
+    cells: Option<XlsxCellReader<'a, WholeFile>>,
     pending: String,
     sent: usize,
     row: u32,
@@ -109,7 +109,7 @@ struct SheetAsCsv<'a> {
 }
 
 impl<'a> SheetAsCsv<'a> {
-    fn new(cells: XlsxCellReader<'a, File>) -> SheetAsCsv<'a> {
+    fn new(cells: XlsxCellReader<'a, WholeFile>) -> SheetAsCsv<'a> {
         // Formatting alone can stretch the declared size to the sheet's edge.
         const LIKELY_COLUMNS: u32 = 100;
         SheetAsCsv {

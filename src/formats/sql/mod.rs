@@ -57,7 +57,7 @@ pub fn read(text: &mut Text, intake: &mut Intake) -> Result<(), ReadError> {
 
 /// A row's values, and how each was written.
 #[derive(Default)]
-struct Values {
+struct SqlRow {
     texts: Vec<String>,
     styles: Vec<Style>,
 }
@@ -148,7 +148,7 @@ impl Dump<'_, '_, '_> {
                 break;
             }
             let line = self.sql.text.line();
-            let mut values = Values::default();
+            let mut values = SqlRow::default();
             self.list(|at, sql| values.add(at, sql))?;
             self.deliver((&table, &names), &values, line, &mut wanted)?;
         }
@@ -173,7 +173,7 @@ impl Dump<'_, '_, '_> {
             let line = self.sql.text.line();
             let row = self.sql.text.rest()[..length].trim_end_matches('\n');
             let is_last = row == "\\.";
-            let values = (!row.is_empty()).then(|| Values::from_copy(row));
+            let values = (!row.is_empty()).then(|| SqlRow::from_copy(row));
             self.sql.text.pass_lines(length, 1);
             match values {
                 _ if is_last => return Ok(()),
@@ -188,7 +188,7 @@ impl Dump<'_, '_, '_> {
     fn deliver(
         &mut self,
         (table, names): (&str, &[String]),
-        values: &Values,
+        values: &SqlRow,
         line: u64,
         wanted: &mut Option<(Option<Rc<Plan>>, usize)>,
     ) -> Result<(), ReadError> {
@@ -221,9 +221,9 @@ impl Dump<'_, '_, '_> {
     }
 }
 
-impl Values {
-    fn from_copy(row: &str) -> Values {
-        let mut values = Values::default();
+impl SqlRow {
+    fn from_copy(row: &str) -> SqlRow {
+        let mut values = SqlRow::default();
         for cell in row.split('\t').take(MOST_COLUMNS) {
             let is_null = cell == "\\N";
             let mut chars = cell.chars();

@@ -85,7 +85,7 @@ impl Sample {
         let mut best = split(given.unwrap_or(Delimiter::COMMA));
         for sample in others.rev().filter(|_| given.is_none()).map(split) {
             let fit = sample.fit(schema, options);
-            if fit > Fit::EvenRows(0) && fit >= best.fit(schema, options) {
+            if fit > DelimiterFit::EvenRows(0) && fit >= best.fit(schema, options) {
                 best = sample;
             }
         }
@@ -158,20 +158,20 @@ impl Sample {
             .unwrap_or(0)
     }
 
-    fn fit(&self, schema: &Schema, options: &ReadOptions) -> Fit {
+    fn fit(&self, schema: &Schema, options: &ReadOptions) -> DelimiterFit {
         let least = (schema.required.len() - usize::from(options.user.is_some())).max(2);
         if self
             .header
             .is_some_and(|header| self.rows[header].cells.len() >= least)
         {
-            return Fit::Header;
+            return DelimiterFit::Header;
         }
         let has_rating = |row: &&SampleRow| {
             row.cells.len() >= least && row.cells.iter().any(|cell| is_number(cell))
         };
         let rated = self.rows.iter().filter(has_rating).count();
         if schema.kind == FileKind::Ratings && rated > 0 && 2 * rated >= self.rows.len() {
-            return Fit::Ratings;
+            return DelimiterFit::Ratings;
         }
         let width = self.usual_width();
         // A title in movies.dat may hold the delimiter, so its rows need not be of one width.
@@ -179,7 +179,7 @@ impl Sample {
             |cells| cells >= least && (cells == width || self.delimiter == Delimiter::COLONS);
         let has_id =
             |row: &SampleRow| row.starts_quoted || !row.cell(0).contains([',', ';', '|', '\t']);
-        Fit::EvenRows(
+        DelimiterFit::EvenRows(
             self.rows
                 .iter()
                 .filter(|row| is_even(row.cells.len()) && has_id(row))
@@ -190,7 +190,7 @@ impl Sample {
 
 /// What speaks for a delimiter, weakest first. Among equals the order of [`Delimiter::ALL`] decides.
 #[derive(PartialEq, PartialOrd)]
-enum Fit {
+enum DelimiterFit {
     EvenRows(usize),
     Ratings,
     Header,

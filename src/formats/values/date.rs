@@ -7,7 +7,7 @@ use crate::data::Timestamp;
 use crate::formats::spelling::is_digits;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Reading {
+pub enum ParsedDate {
     YearFirst(Timestamp),
     MonthName(Timestamp),
     /// Such as 03/04/2024: each order that gives a real date.
@@ -58,9 +58,9 @@ const ZONES: [(&str, i64); 14] = [
     ("PDT", -7),
 ];
 
-pub fn parse(text: &str) -> Option<Reading> {
+pub fn parse(text: &str) -> Option<ParsedDate> {
     plain_utc(text.as_bytes())
-        .map(Reading::YearFirst)
+        .map(ParsedDate::YearFirst)
         .or_else(|| parse_any(text))
 }
 
@@ -95,12 +95,12 @@ fn plain_utc(text: &[u8]) -> Option<Timestamp> {
     )
 }
 
-fn parse_any(text: &str) -> Option<Reading> {
+fn parse_any(text: &str) -> Option<ParsedDate> {
     // JavaScript and Java add the zone's name after its offset.
     let text = text.split(['(', '[']).next()?;
     let Some(colon) = text.find(':') else {
         return compact(text)
-            .map(Reading::YearFirst)
+            .map(ParsedDate::YearFirst)
             .or_else(|| Date::parse(text)?.at(0))
             .or_else(|| date_and_hour(text));
     };
@@ -138,7 +138,7 @@ fn parse_any(text: &str) -> Option<Reading> {
 }
 
 /// `2014-12-06 02`, as logs that are rounded to the hour have it.
-fn date_and_hour(text: &str) -> Option<Reading> {
+fn date_and_hour(text: &str) -> Option<ParsedDate> {
     let (date, hour) = text.split_once(' ').filter(|(_, hour)| hour.len() == 2)?;
     Date::parse(date)?.at(time_of_day(&format!("{hour}:00"))?)
 }
@@ -273,7 +273,7 @@ impl Date {
     }
 
     /// This date, some microseconds after its midnight in UTC.
-    fn at(&self, micros: i64) -> Option<Reading> {
+    fn at(&self, micros: i64) -> Option<ParsedDate> {
         let full = |(year, digits): (i16, usize)| match digits {
             2 => Some(year + if year < 69 { 2000 } else { 1900 }),
             4 => Some(year),
@@ -281,15 +281,15 @@ impl Date {
         };
         match (self.named_month, &self.numbers[..self.count]) {
             (Some(month), &[year @ (_, 4), (day, _)] | &[(day, _), year]) => {
-                instant(full(year)?, month, day, micros).map(Reading::MonthName)
+                instant(full(year)?, month, day, micros).map(ParsedDate::MonthName)
             }
             (None, &[(year, 4), (month, _), (day, _)]) => {
-                instant(year, month, day, micros).map(Reading::YearFirst)
+                instant(year, month, day, micros).map(ParsedDate::YearFirst)
             }
             (None, &[(first, 1..=2), (second, 1..=2), year]) => {
                 let day_first = instant(full(year)?, second, first, micros);
                 let month_first = instant(full(year)?, first, second, micros);
-                day_first.or(month_first).map(|_| Reading::YearLast {
+                day_first.or(month_first).map(|_| ParsedDate::YearLast {
                     day_first,
                     month_first,
                 })

@@ -73,19 +73,19 @@ fn whole_number(text: &str) -> Option<String> {
 
 /// An id that has passed its checks, and is not yet in the list if its row may still be refused.
 #[derive(Clone, Copy)]
-pub enum Checked<'a> {
+pub enum CheckedId<'a> {
     /// With its ticket.
     Known(u32),
     New(&'a str, Style),
 }
 
-impl Checked<'_> {
+impl CheckedId<'_> {
     /// The memory that keeping it takes.
     #[inline]
     pub fn cost(self) -> Cost {
         match self {
-            Checked::Known(_) => Cost::default(),
-            Checked::New(id, _) => Cost::of_id(id),
+            CheckedId::Known(_) => Cost::default(),
+            CheckedId::New(id, _) => Cost::of_id(id),
         }
     }
 }
@@ -120,9 +120,9 @@ impl IdColumn {
         &mut self,
         cell: Cell<'a>,
         previous: Option<u32>,
-    ) -> Result<Checked<'a>, String> {
+    ) -> Result<CheckedId<'a>, String> {
         match self.small_ticket(cell) {
-            Some(ticket) => Ok(Checked::Known(ticket)),
+            Some(ticket) => Ok(CheckedId::Known(ticket)),
             None => self.check_text(
                 cell,
                 previous.and_then(|ticket| ticket.checked_sub(FIRST_LISTED)),
@@ -151,10 +151,10 @@ impl IdColumn {
     }
 
     /// For an id from [`IdColumn::faultless`].
-    pub(super) fn look_up<'a>(&self, id: &'a str, style: Style) -> Checked<'a> {
+    pub(super) fn look_up<'a>(&self, id: &'a str, style: Style) -> CheckedId<'a> {
         match self.list.find(id) {
-            Some(number) => Checked::Known(FIRST_LISTED + number),
-            None => Checked::New(id, style),
+            Some(number) => CheckedId::Known(FIRST_LISTED + number),
+            None => CheckedId::New(id, style),
         }
     }
 
@@ -174,19 +174,19 @@ impl IdColumn {
         &mut self,
         cell: Cell<'a>,
         previous: Option<u32>,
-    ) -> Result<Checked<'a>, String> {
+    ) -> Result<CheckedId<'a>, String> {
         let (id, is_literal) = self.id_of(cell);
         match previous
             .filter(|&number| self.list.get(number) == id)
             .or_else(|| self.list.find(id))
         {
             Some(number) if cell.style != Style::Compound => {
-                Ok(Checked::Known(FIRST_LISTED + number))
+                Ok(CheckedId::Known(FIRST_LISTED + number))
             }
             _ => match self.fault(id, cell.style, is_literal) {
                 Some(fault) if id.is_empty() => Err(format!("the {} id {fault}", self.name)),
                 Some(fault) => Err(format!("the {} id {} {fault}", self.name, Excerpt(id))),
-                None => Ok(Checked::New(id, cell.style)),
+                None => Ok(CheckedId::New(id, cell.style)),
             },
         }
     }
@@ -211,10 +211,10 @@ impl IdColumn {
 
     /// The id's ticket.
     #[inline]
-    pub fn keep(&mut self, id: Checked) -> u32 {
+    pub fn keep(&mut self, id: CheckedId) -> u32 {
         match id {
-            Checked::Known(ticket) => ticket,
-            Checked::New(id, style) => FIRST_LISTED + self.add(id, style),
+            CheckedId::Known(ticket) => ticket,
+            CheckedId::New(id, style) => FIRST_LISTED + self.add(id, style),
         }
     }
 

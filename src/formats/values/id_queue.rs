@@ -1,7 +1,7 @@
 //! The ids of a column that has too many for the processor's caches. They are looked up a few hundred at a time,
 //! which on a log of millions of users reads the file more than twice as fast.
 
-use super::id::{Checked, IdColumn, Numbering};
+use super::id::{CheckedId, IdColumn, Numbering};
 use crate::data::IdList;
 use crate::formats::ReadError;
 use crate::formats::memory::Cost;
@@ -17,7 +17,7 @@ const QUEUED: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 pub enum Entry<'a> {
-    Checked(Checked<'a>),
+    Checked(CheckedId<'a>),
     /// Valid, and perhaps new.
     Unsought(&'a str, Style),
 }
@@ -62,7 +62,7 @@ impl IdQueue {
     ) -> Result<Entry<'a>, String> {
         if self.column.list().len() > MANY_IDS {
             if let Some(ticket) = self.column.small_ticket(cell) {
-                return Ok(Entry::Checked(Checked::Known(ticket)));
+                return Ok(Entry::Checked(CheckedId::Known(ticket)));
             }
             if let Some(id) = self.column.faultless(cell) {
                 return Ok(Entry::Unsought(id, cell.style));

@@ -10,7 +10,7 @@ pub fn is_number(text: &str) -> bool {
 
 /// What a column has shown about one mark.
 #[derive(Default)]
-struct Evidence {
+struct MarkUse {
     /// Some number, such as `4,5`, can only have it as its decimal mark.
     is_decimal: bool,
     /// The first number, such as `1,234`, in which it could as well group thousands; with its line.
@@ -20,16 +20,16 @@ struct Evidence {
 /// Reads a lone mark as the decimal mark, and checks at the end that the column bears this out.
 pub struct Numbers {
     given: Option<Decimal>,
-    point: Evidence,
-    comma: Evidence,
+    point: MarkUse,
+    comma: MarkUse,
 }
 
 impl Numbers {
     pub fn new(given: Option<Decimal>) -> Numbers {
         Numbers {
             given,
-            point: Evidence::default(),
-            comma: Evidence::default(),
+            point: MarkUse::default(),
+            comma: MarkUse::default(),
         }
     }
 

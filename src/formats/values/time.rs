@@ -2,7 +2,7 @@
 
 use serde_json::value::RawValue;
 
-use super::date::{self, Reading};
+use super::date::{self, ParsedDate};
 use super::unix::{Count, SECOND, from_serial};
 use crate::data::{BatchRow, EventRow, Timestamp};
 use crate::formats::error::Excerpt;
@@ -16,7 +16,7 @@ use crate::formats::{Format, ReadError};
 fn parse_timestamp(text: &str) -> Result<Timestamp, String> {
     match (Count::parse(text), date::parse(text)) {
         (Some(count), _) => Ok(count.unix()),
-        (None, Some(Reading::YearFirst(time))) => Ok(time),
+        (None, Some(ParsedDate::YearFirst(time))) => Ok(time),
         _ => Err(not_a_time(text)),
     }
 }
@@ -156,9 +156,9 @@ impl Times {
 
     fn date(&mut self, text: &str, line: u64, index: usize) -> Result<Timestamp, String> {
         let (spelling, time) = match date::parse(text) {
-            Some(Reading::YearFirst(time)) => ("year_first", time),
-            Some(Reading::MonthName(time)) => ("month_name", time),
-            Some(Reading::YearLast {
+            Some(ParsedDate::YearFirst(time)) => ("year_first", time),
+            Some(ParsedDate::MonthName(time)) => ("month_name", time),
+            Some(ParsedDate::YearLast {
                 day_first,
                 month_first,
             }) => {

@@ -8,7 +8,7 @@ use parquet::data_type::DataType;
 use parquet::file::metadata::RowGroupMetaData;
 use parquet::schema::types::ColumnDescPtr;
 
-use super::pages::{Allowance, Pages, WHAT};
+use super::pages::{PageBudget, Pages, WHAT};
 use super::values::{AsText, Meaning};
 use crate::formats::ReadError;
 use crate::formats::packed::guard::{damaged, decoding};
@@ -16,7 +16,7 @@ use crate::formats::row::{Cell, Style};
 
 /// A row has one value, or any number if the column is a list.
 #[derive(Default)]
-pub struct Batch {
+pub struct Decoded {
     text: String,
     /// Where each value starts and ends in the text.
     values: Vec<(usize, usize, Style)>,
@@ -24,7 +24,7 @@ pub struct Batch {
     rows: Vec<usize>,
 }
 
-impl Batch {
+impl Decoded {
     pub fn size(&self) -> usize {
         self.text.len() + self.values.len()
     }
@@ -52,7 +52,7 @@ impl Batch {
     }
 }
 
-pub struct Column {
+pub struct LeafReader {
     reader: ColumnReader,
     leaf: Leaf,
 }
@@ -60,37 +60,36 @@ pub struct Column {
 struct Leaf {
     descriptor: ColumnDescPtr,
     meaning: Meaning,
-    allowance: Arc<Allowance>,
+    budget: Arc<PageBudget>,
     definitions: Vec<i16>,
     repetitions: Vec<i16>,
 }
 
-impl Column {
+impl LeafReader {
     pub fn open(
         file: &Arc<Bytes>,
         group: &RowGroupMetaData,
         leaf: usize,
-        allowance: &Arc<Allowance>,
-    ) -> Result<Column, ReadError> {
+        budget: &Arc<PageBudget>,
+    ) -> Result<LeafReader, ReadError> {
         let chunk = group
             .columns()
             .get(leaf)
             .ok_or_else(|| damaged(WHAT, "a column is missing"))?;
         let descriptor = chunk.column_descr_ptr();
-        if usize::try_from(descriptor.type_length())
-            .is_ok_and(|length| length > allowance.line_bytes)
+        if usize::try_from(descriptor.type_length()).is_ok_and(|length| length > budget.line_bytes)
         {
-            return Err(too_long(allowance));
+            return Err(too_long(budget));
         }
         let pages = decoding(WHAT, || {
-            Pages::open(file, chunk, group.num_rows() as usize, allowance)
+            Pages::open(file, chunk, group.num_rows() as usize, budget)
         })?;
-        Ok(Column {
+        Ok(LeafReader {
             reader: get_column_reader(descriptor.clone(), Box::new(pages)),
             leaf: Leaf {
                 meaning: Meaning::of(&descriptor),
                 descriptor,
-                allowance: allowance.clone(),
+                budget: budget.clone(),
                 definitions: Vec::new(),
                 repetitions: Vec::new(),
             },
@@ -98,7 +97,7 @@ impl Column {
     }
 
     /// Replaces the batch by the next rows.
-    pub fn read(&mut self, rows: usize, batch: &mut Batch) -> Result<(), ReadError> {
+    pub fn read(&mut self, rows: usize, batch: &mut Decoded) -> Result<(), ReadError> {
         let leaf = &mut self.leaf;
         match &mut self.reader {
             ColumnReader::BoolColumnReader(reader) => leaf.read(reader, rows, batch),
@@ -118,9 +117,9 @@ impl Leaf {
         &mut self,
         reader: &mut ColumnReaderImpl<T>,
         rows: usize,
-        batch: &mut Batch,
+        batch: &mut Decoded,
     ) -> Result<(), ReadError> {
-        self.allowance.start_batch();
+        self.budget.start_batch();
         self.definitions.clear();
         self.repetitions.clear();
         let mut values = Vec::with_capacity(rows);
@@ -132,7 +131,7 @@ impl Leaf {
                 &mut values,
             )
         })
-        .map_err(|error| self.allowance.refusal().unwrap_or(error))?;
+        .map_err(|error| self.budget.refusal().unwrap_or(error))?;
 
         batch.text.clear();
         batch.values.clear();
@@ -158,8 +157,8 @@ impl Leaf {
                 style = value.write(self.meaning, &mut batch.text);
             }
             batch.values.push((start, batch.text.len(), style));
-            if batch.size() - row_start > self.allowance.line_bytes {
-                return Err(too_long(&self.allowance));
+            if batch.size() - row_start > self.budget.line_bytes {
+                return Err(too_long(&self.budget));
             }
         }
         if batch.rows.len() != rows {
@@ -169,9 +168,9 @@ impl Leaf {
     }
 }
 
-fn too_long(allowance: &Allowance) -> ReadError {
+fn too_long(budget: &PageBudget) -> ReadError {
     ReadError::too_large(format!(
         "a cell of the Parquet file is longer than the limit of {} bytes (limits.line_bytes)",
-        allowance.line_bytes
+        budget.line_bytes
     ))
 }

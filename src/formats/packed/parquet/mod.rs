@@ -8,8 +8,8 @@ mod values;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use column::{Batch, Column};
-use pages::Allowance;
+use column::{Decoded, LeafReader};
+use pages::PageBudget;
 use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
 use parquet::schema::types::ColumnDescriptor;
 
@@ -42,9 +42,9 @@ pub fn read(file: Bytes, intake: &mut Intake) -> Result<(), ReadError> {
     let item_list = listed_item
         .filter(|_| intake.schema.kind == FileKind::Events)
         .map(|item| root_of(&leaves[item]));
-    let mut table = Table {
+    let mut table = RowReader {
         plan: &plan,
-        slots: Vec::new(),
+        bound: Vec::new(),
         line: 0,
         unpacked: 0,
     };
@@ -54,11 +54,11 @@ pub fn read(file: Bytes, intake: &mut Intake) -> Result<(), ReadError> {
             leaf if leaf.max_rep_level() > 0 => Shape::List,
             _ => Shape::Single,
         };
-        table.slots.push(Slot {
+        table.bound.push(BoundLeaf {
             leaf: binding.column,
             shape,
-            allowance: Allowance::new(intake),
-            batch: Batch::default(),
+            budget: PageBudget::new(intake),
+            batch: Decoded::default(),
         });
     }
     for group in metadata.row_groups() {
@@ -104,10 +104,10 @@ fn sample(
     };
     let count = SAMPLE_ROWS.min(group.num_rows() as usize);
     let mut rows = vec![Vec::new(); count];
-    let allowance = Allowance::new(intake);
-    let mut batch = Batch::default();
+    let budget = PageBudget::new(intake);
+    let mut batch = Decoded::default();
     for leaf in 0..group.num_columns() {
-        let mut column = Column::open(file, group, leaf, &allowance)?;
+        let mut column = LeafReader::open(file, group, leaf, &budget)?;
         for rows in rows.chunks_mut(BATCH_ROWS) {
             column.read(rows.len(), &mut batch)?;
             for (at, row) in rows.iter_mut().enumerate() {
@@ -129,23 +129,23 @@ enum Shape {
 }
 
 /// Where one cell of each row comes from.
-struct Slot {
+struct BoundLeaf {
     leaf: usize,
     shape: Shape,
-    allowance: Arc<Allowance>,
-    batch: Batch,
+    budget: Arc<PageBudget>,
+    batch: Decoded,
 }
 
-struct Table<'a> {
+struct RowReader<'a> {
     plan: &'a Plan,
     /// There is one for each of the plan's bindings.
-    slots: Vec<Slot>,
+    bound: Vec<BoundLeaf>,
     line: u64,
     /// The size of the cells so far.
     unpacked: u64,
 }
 
-impl Table<'_> {
+impl RowReader<'_> {
     fn read_group(
         &mut self,
         file: &Arc<Bytes>,
@@ -153,15 +153,15 @@ impl Table<'_> {
         intake: &mut Intake,
     ) -> Result<(), ReadError> {
         let mut readers = Vec::new();
-        for slot in &self.slots {
-            readers.push(Column::open(file, group, slot.leaf, &slot.allowance)?);
+        for bound in &self.bound {
+            readers.push(LeafReader::open(file, group, bound.leaf, &bound.budget)?);
         }
         let mut left = usize::try_from(group.num_rows()).unwrap_or(0);
         while left > 0 {
             let rows = left.min(BATCH_ROWS);
-            for (slot, reader) in self.slots.iter_mut().zip(&mut readers) {
-                reader.read(rows, &mut slot.batch)?;
-                self.unpacked += slot.batch.size() as u64;
+            for (bound, reader) in self.bound.iter_mut().zip(&mut readers) {
+                reader.read(rows, &mut bound.batch)?;
+                self.unpacked += bound.batch.size() as u64;
             }
             intake
                 .claim
@@ -178,23 +178,23 @@ impl Table<'_> {
     fn deliver(&self, row: usize, intake: &mut Intake) -> Result<(), ReadError> {
         let mut lists = Vec::new();
         let mut items = 1;
-        for (at, slot) in self.slots.iter().enumerate() {
-            match slot.shape {
+        for (at, bound) in self.bound.iter().enumerate() {
+            match bound.shape {
                 Shape::Single => {}
-                Shape::List => lists.push((at, slot.batch.as_json_list(row))),
-                Shape::OfEachItem => items = items.max(slot.batch.count(row)),
+                Shape::List => lists.push((at, bound.batch.as_json_list(row))),
+                Shape::OfEachItem => items = items.max(bound.batch.count(row)),
             }
         }
         for item in 0..items {
-            let cell = |at: usize| match lists.iter().find(|(slot, _)| *slot == at) {
+            let cell = |at: usize| match lists.iter().find(|(place, _)| *place == at) {
                 Some((_, text)) => Cell {
                     text,
                     style: Style::Compound,
                 },
-                None if self.slots[at].shape == Shape::Single => self.slots[at].batch.value(row, 0),
-                None => self.slots[at].batch.value(row, item),
+                None if self.bound[at].shape == Shape::Single => self.bound[at].batch.value(row, 0),
+                None => self.bound[at].batch.value(row, item),
             };
-            let cells: RowCells = (0..self.slots.len()).map(cell).collect();
+            let cells: RowCells = (0..self.bound.len()).map(cell).collect();
             intake.push(Row::new(self.line, self.plan, &cells))?;
         }
         Ok(())

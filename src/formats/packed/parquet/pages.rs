@@ -25,15 +25,15 @@ pub const WHAT: &str = "Parquet file";
 const VALUE_BYTES: usize = 40;
 
 /// The memory of one column, which each batch of rows uses again.
-pub struct Allowance {
+pub struct PageBudget {
     claim: Claim,
     file_bytes: u64,
     pub line_bytes: usize,
-    usage: Mutex<Usage>,
+    usage: Mutex<PageUsage>,
 }
 
 #[derive(Default)]
-struct Usage {
+struct PageUsage {
     dictionary: usize,
     batch: usize,
     claimed: usize,
@@ -41,9 +41,9 @@ struct Usage {
     refusal: Option<ReadError>,
 }
 
-impl Allowance {
-    pub fn new(intake: &Intake) -> Arc<Allowance> {
-        Arc::new(Allowance {
+impl PageBudget {
+    pub fn new(intake: &Intake) -> Arc<PageBudget> {
+        Arc::new(PageBudget {
             claim: intake.claim.clone(),
             file_bytes: intake.options.limits.file_bytes,
             line_bytes: intake.options.limits.line_bytes,
@@ -81,7 +81,7 @@ pub struct Pages {
     stored: SerializedPageReader<Bytes>,
     column: ColumnDescPtr,
     compression: Compression,
-    allowance: Arc<Allowance>,
+    budget: Arc<PageBudget>,
 }
 
 impl Pages {
@@ -89,7 +89,7 @@ impl Pages {
         file: &Arc<Bytes>,
         chunk: &ColumnChunkMetaData,
         rows: usize,
-        allowance: &Arc<Allowance>,
+        budget: &Arc<PageBudget>,
     ) -> ParquetResult<Pages> {
         let as_stored = chunk
             .clone()
@@ -100,7 +100,7 @@ impl Pages {
             stored: SerializedPageReader::new(file.clone(), &as_stored, rows, None)?,
             column: chunk.column_descr_ptr(),
             compression: chunk.compression(),
-            allowance: allowance.clone(),
+            budget: budget.clone(),
         })
     }
 
@@ -112,8 +112,8 @@ impl Pages {
                 if count > 8 * buf.len() {
                     return Err(damaged(WHAT, "a dictionary lacks values"));
                 }
-                self.allowance.take(count * VALUE_BYTES)?;
-                self.allowance.usage.lock().dictionary = buf.len() + count * VALUE_BYTES;
+                self.budget.take(count * VALUE_BYTES)?;
+                self.budget.usage.lock().dictionary = buf.len() + count * VALUE_BYTES;
                 return Ok(());
             }
             Page::DataPage { buf, .. } => {
@@ -137,7 +137,7 @@ impl Pages {
         // One row of a list may hold all of a page's values.
         let is_list = self.column.max_rep_level() > 0;
         if is_list {
-            self.allowance.take(count * VALUE_BYTES)?;
+            self.budget.take(count * VALUE_BYTES)?;
         }
         let length_lists = match page.encoding() {
             Encoding::DELTA_LENGTH_BYTE_ARRAY => 1,
@@ -150,11 +150,11 @@ impl Pages {
         for _ in 0..length_lists {
             pass_lengths(&mut values, count as u64)
                 .ok_or_else(|| damaged(WHAT, "a page's lengths are wrong"))?;
-            self.allowance.take(count * size_of::<i32>())?;
+            self.budget.take(count * size_of::<i32>())?;
         }
         // Each of these values may repeat all of the one before it.
         let copies = if is_list { count } else { count.min(32) };
-        self.allowance
+        self.budget
             .take((length_lists - 1) * copies.saturating_mul(values.len()))
     }
 
@@ -181,7 +181,7 @@ impl Pages {
             Compression::SNAPPY => {
                 let length =
                     snap::raw::decompress_len(packed).map_err(|error| damaged(WHAT, error))?;
-                self.allowance.grow(length, length)?;
+                self.budget.grow(length, length)?;
                 out.resize(plain + length, 0);
                 let mut decoder = snap::raw::Decoder::new();
                 decoder
@@ -211,7 +211,7 @@ impl Pages {
             let read = decoder.by_ref().take(STEP_BYTES).read_to_end(out);
             match read.map_err(|error| damaged(WHAT, error))? {
                 0 => return Ok(()),
-                more => self.allowance.grow(out.len(), more)?,
+                more => self.budget.grow(out.len(), more)?,
             }
         }
     }
@@ -221,7 +221,7 @@ impl Pages {
         let start = out.len();
         let mut room = 4 * packed.len();
         loop {
-            self.allowance.grow(room, start + room - out.len())?;
+            self.budget.grow(room, start + room - out.len())?;
             out.resize(start + room, 0);
             match lz4_flex::block::decompress_into(packed, &mut out[start..]) {
                 Ok(length) => {
@@ -281,7 +281,7 @@ impl PageReader for Pages {
         match self.prepare(&mut page) {
             Ok(()) => Ok(Some(page)),
             Err(refusal) => {
-                self.allowance.usage.lock().refusal = Some(refusal);
+                self.budget.usage.lock().refusal = Some(refusal);
                 Err(ParquetError::General("a page was refused".into()))
             }
         }
