@@ -119,27 +119,22 @@ impl Log {
             Log::Short(_) => 0,
             Log::Long(long) => long.by_time.run_of(&is_before),
         };
-        let rows = runs[run].rows();
-        let place = rows.partition_point(&is_before);
-        if place < reach && run > 0 {
-            let earlier = runs[run - 1].rows();
-            for row in earlier.len().saturating_sub(reach - place)..earlier.len() {
-                visit(
-                    row as isize - (earlier.len() + place) as isize,
-                    earlier.get(row),
-                );
-            }
+        let place = runs[run].rows().partition_point(&is_before);
+        // Removals can leave runs of any length, so the reach may span several.
+        let (mut first, mut start) = (run, -(place as isize));
+        while first > 0 && start > -(reach as isize) {
+            first -= 1;
+            start -= runs[first].rows().len() as isize;
         }
-        for row in place.saturating_sub(reach)..rows.len().min(place + reach) {
-            visit(row as isize - place as isize, rows.get(row));
-        }
-        let visited = rows.len() - place;
-        if visited < reach
-            && let Some(later) = runs.get(run + 1)
-        {
-            for (distance, action) in (visited..reach).zip(later.rows().iter()) {
-                visit(distance as isize, action);
+        for rows in runs[first..].iter().map(Packed::rows) {
+            let end = start + rows.len() as isize;
+            for distance in start.max(-(reach as isize))..end.min(reach as isize) {
+                visit(distance, rows.get((distance - start) as usize));
             }
+            if end >= reach as isize {
+                break;
+            }
+            start = end;
         }
     }
 
