@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use imbl::{HashMap, OrdSet};
+use imbl::HashMap;
 
 use super::ItemKey;
+use super::item_set::{ItemSet, set_membership};
 use super::slots::Slots;
 use super::words::{Term, terms};
 
@@ -28,7 +29,7 @@ pub struct CatalogueEntry {
 #[derive(Debug, Clone, Default)]
 pub struct Catalogue {
     entries: Slots<Option<Arc<CatalogueEntry>>>,
-    tagged: HashMap<Arc<str>, OrdSet<ItemKey>>,
+    tagged: HashMap<Arc<str>, Arc<ItemSet>>,
     term_count: usize,
 }
 
@@ -45,8 +46,14 @@ impl Catalogue {
             .filter_map(|(item, entry)| Some((item, entry.as_deref()?)))
     }
 
-    pub fn tagged(&self, tag: &str) -> Option<&OrdSet<ItemKey>> {
-        self.tagged.get(tag)
+    /// The items with this tag, available or not. `None` if there are none.
+    pub fn tagged(&self, tag: &str) -> Option<&ItemSet> {
+        self.tagged.get(tag).map(Arc::as_ref)
+    }
+
+    /// Every tag with its items, in no order.
+    pub fn tags(&self) -> impl Iterator<Item = (&str, &ItemSet)> {
+        self.tagged.iter().map(|(tag, items)| (&**tag, &**items))
     }
 
     /// Of all items together.
@@ -61,7 +68,7 @@ impl Catalogue {
                 let Some(items) = self.tagged.get_mut(tag) else {
                     continue;
                 };
-                items.remove(&item);
+                set_membership(items, item, false);
                 if items.is_empty() {
                     self.tagged.remove(tag);
                 }
@@ -90,7 +97,7 @@ impl Catalogue {
                 Some((known, _)) => known.clone(),
                 None => tag.into(),
             };
-            self.tagged.entry(tag.clone()).or_default().insert(item);
+            set_membership(self.tagged.entry(tag.clone()).or_default(), item, true);
             tag
         };
         CatalogueEntry {

@@ -1,6 +1,6 @@
 //! Every rating, event and item, in memory.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use imbl::OrdSet;
 
@@ -8,6 +8,7 @@ use super::catalogue::Catalogue;
 use super::history::{Events, History, NO_EVENTS, NO_RATINGS, Ratings};
 use super::id_index::IdIndex;
 use super::item::{Item, ItemTotals};
+use super::item_set::ItemSet;
 use super::latest::{Latest, Visit};
 use super::reading::Reading;
 use super::slots::Slots;
@@ -62,10 +63,10 @@ pub struct Dataset {
     pub(super) totals: Slots<ItemTotals>,
     pub(super) catalogue: Catalogue,
     pub(super) spellings: Spellings,
-    pub(super) item_count: usize,
+    pub(super) existing: Arc<ItemSet>,
+    pub(super) available: Arc<ItemSet>,
     pub(super) trends: Trends,
     pub(super) people: Slots<Latest>,
-    pub(super) favourites: Arc<OnceLock<Vec<(f64, ItemKey)>>>,
 
     /// In order of key.
     pub(super) types: Arc<Vec<EventType>>,
@@ -222,7 +223,23 @@ impl Dataset {
     }
 
     pub fn item_count(&self) -> usize {
-        self.item_count
+        self.existing.len() as usize
+    }
+
+    /// The keys of [`Dataset::items`].
+    pub fn existing_items(&self) -> &ItemSet {
+        &self.existing
+    }
+
+    /// The items that lists may show.
+    pub fn available_items(&self) -> &ItemSet {
+        &self.available
+    }
+
+    /// Whether the key is in [`Dataset::available_items`], but quicker for a single item.
+    #[inline]
+    pub fn is_available(&self, key: ItemKey) -> bool {
+        self.totals.get(key).is_some_and(ItemTotals::is_available)
     }
 
     /// One more than the highest item key so far.
@@ -238,11 +255,6 @@ impl Dataset {
     /// Each counts once, at the time of their newest such action.
     pub fn trends(&self) -> &Trends {
         &self.trends
-    }
-
-    /// The start of the popular list, with its scores. `find` is called once for each state of the data.
-    pub fn favourites(&self, find: impl FnOnce() -> Vec<(f64, ItemKey)>) -> &[(f64, ItemKey)] {
-        self.favourites.get_or_init(find)
     }
 
     /// The last of the people that [`Dataset::trends`] counts for the item, oldest first.

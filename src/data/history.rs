@@ -1,6 +1,9 @@
 //! What one user has rated and done.
 
-use super::log::Log;
+use std::borrow::Cow;
+
+use super::item_set::ItemSet;
+use super::log::{Grouping, Log};
 use super::packed::Action;
 use super::slots::Slot;
 use super::{Event, ItemKey, Timestamp, TypeKey, mix};
@@ -111,7 +114,9 @@ impl Ratings {
         let actions = |ratings: &[Rating]| ratings.iter().map(Action::from).collect::<Vec<_>>();
         let hash = |ratings: &[Rating]| ratings.iter().map(Rating::hash).fold(0, u64::wrapping_add);
         Ratings {
-            log: self.log.edited(&actions(removed), &actions(added)),
+            log: self
+                .log
+                .edited(&actions(removed), &actions(added), Grouping::Together),
             fingerprint: self
                 .fingerprint
                 .wrapping_sub(hash(removed))
@@ -154,9 +159,9 @@ impl Ratings {
         self.log.is_empty()
     }
 
-    /// Whether [`Ratings::get`] is quick enough to call for many items.
-    pub fn is_indexed(&self) -> bool {
-        self.log.is_indexed()
+    /// Sets that together hold the rated items.
+    pub fn item_sets(&self) -> Vec<Cow<'_, ItemSet>> {
+        self.log.item_sets(Grouping::Together, |_| true)
     }
 
     /// Changes with the items and values. Stored in models, to tell whose ratings changed since training.
@@ -180,6 +185,12 @@ pub struct Events {
 pub static NO_EVENTS: Events = Events { log: Log::Empty };
 
 impl Events {
+    pub(super) fn edited(&self, removed: &[Action], added: &[Action]) -> Events {
+        Events {
+            log: self.log.edited(removed, added, Grouping::ByCode),
+        }
+    }
+
     /// Oldest first.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Event> {
         self.log.iter().map(Event::from)
@@ -188,12 +199,6 @@ impl Events {
     #[inline]
     pub fn has_item(&self, item: ItemKey) -> bool {
         self.log.has_item(item)
-    }
-
-    /// Visits the item's events: at least the newest of each type.
-    #[inline]
-    pub fn visit_item(&self, item: ItemKey, mut visit: impl FnMut(Event)) {
-        self.log.visit_item(item, |action| visit(action.into()));
     }
 
     /// See [`Ratings::around`].
@@ -214,9 +219,10 @@ impl Events {
         self.log.is_empty()
     }
 
-    /// Whether [`Events::visit_item`] is quick enough to call for many items.
-    pub fn is_indexed(&self) -> bool {
-        self.log.is_indexed()
+    /// Sets that together hold the items with an event of a wanted type.
+    pub fn item_sets(&self, is_wanted: impl Fn(TypeKey) -> bool) -> Vec<Cow<'_, ItemSet>> {
+        self.log
+            .item_sets(Grouping::ByCode, |code| is_wanted(code as TypeKey))
     }
 }
 

@@ -32,6 +32,11 @@ impl ItemTotals {
     pub fn exists(&self) -> bool {
         self.is_catalogued || self.has_actions()
     }
+
+    /// Whether it exists and lists may show it.
+    pub fn is_available(&self) -> bool {
+        self.exists() && !self.is_hidden
+    }
 }
 
 impl Slot for ItemTotals {

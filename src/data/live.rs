@@ -177,15 +177,16 @@ impl LiveChanges {
             changes
                 .iter()
                 .for_each(|change| tally.count(change.mark.time, change.sign));
+            let has_losses = changes.iter().any(|change| change.sign < 0);
             if kind != CHOSEN {
                 if let Some(place) = data.type_place(kind) {
                     Arc::make_mut(&mut data.types)[place]
                         .trends
-                        .add(item, &tally);
+                        .add(item, &tally, has_losses);
                 }
                 continue;
             }
-            data.trends.add(item, &tally);
+            data.trends.add(item, &tally, has_losses);
 
             gone.clear();
             come.clear();

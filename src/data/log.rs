@@ -1,7 +1,10 @@
 //! One user's ratings, or their events, in time order. No change or lookup costs more as a log grows long.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::item_set::{ItemSet, item_set, set_membership};
 use super::packed::{Action, Packed};
 use super::{ItemKey, Timestamp};
 
@@ -32,50 +35,71 @@ pub enum Log {
     Long(Arc<LongLog>),
 }
 
+/// How a long log keeps the sets of its items.
+#[derive(Debug, Clone, Copy)]
+pub enum Grouping {
+    /// In one set, for ratings, whose codes are values.
+    Together,
+    /// In a set for each code, for events, whose codes are a few types.
+    ByCode,
+}
+
+impl Grouping {
+    fn group_of(self, action: &Action) -> u64 {
+        match self {
+            Grouping::Together => 0,
+            Grouping::ByCode => action.code,
+        }
+    }
+}
+
 /// Holds every action twice, so that an item's can be found without reading the rest.
 #[derive(Debug)]
 pub struct LongLog {
     len: usize,
     by_time: Chunks,
     by_item: Chunks,
-    /// Sorted and distinct. A list asks about thousands of items, and this answers without unpacking a run.
-    items: Arc<[ItemKey]>,
+    /// The items of each group, which a list can leave out without unpacking a run.
+    groups: BTreeMap<u64, Arc<ItemSet>>,
 }
 
 impl LongLog {
-    fn edited(&self, len: usize, removed: &[Action], added: &[Action]) -> LongLog {
-        let edited = self.by_item.edited(removed, added, by_item);
-        let is_gone = |item: &ItemKey| {
-            let nearest = edited.last_where(|action| action.item <= *item);
-            nearest.is_none_or(|action| action.item != *item)
+    fn new(actions: &[Action], grouping: Grouping) -> LongLog {
+        let in_item_order = sorted(actions, by_item);
+        let mut log = LongLog {
+            len: actions.len(),
+            by_time: Chunks::new(actions),
+            by_item: Chunks::new(&in_item_order),
+            groups: BTreeMap::new(),
         };
-        let mut gone = distinct_items(removed);
-        gone.retain(is_gone);
-        let mut come = distinct_items(added);
-        come.retain(|item| self.items.binary_search(item).is_err());
-        let mut items = self.items.clone();
-        if !gone.is_empty() || !come.is_empty() {
-            let mut all = items.to_vec();
-            all.retain(|item| gone.binary_search(item).is_err());
-            all.extend(come);
-            // The stable sort merges two sorted runs in one pass.
-            all.sort();
-            items = all.into();
-        }
-        LongLog {
-            len,
+        log.add_to_groups(&in_item_order, grouping);
+        log
+    }
+
+    fn edited(&self, removed: &[Action], added: &[Action], grouping: Grouping) -> LongLog {
+        let mut log = LongLog {
+            len: self.len + added.len() - removed.len(),
             by_time: self.by_time.edited(removed, added, by_time),
-            by_item: edited,
-            items,
+            by_item: self.by_item.edited(removed, added, by_item),
+            groups: self.groups.clone(),
+        };
+        let place = |action: &Action| (action.item, grouping.group_of(action));
+        for action in removed {
+            let nearest = log.by_item.last_where(|kept| place(kept) <= place(action));
+            let remains = nearest.is_some_and(|kept| place(&kept) == place(action));
+            let items = log.groups.entry(grouping.group_of(action)).or_default();
+            set_membership(items, action.item, remains);
+        }
+        log.add_to_groups(added, grouping);
+        log
+    }
+
+    fn add_to_groups(&mut self, actions: &[Action], grouping: Grouping) {
+        for action in actions {
+            let items = self.groups.entry(grouping.group_of(action)).or_default();
+            set_membership(items, action.item, true);
         }
     }
-}
-
-fn distinct_items(actions: &[Action]) -> Vec<ItemKey> {
-    let mut items: Vec<ItemKey> = actions.iter().map(|action| action.item).collect();
-    items.sort_unstable();
-    items.dedup();
-    items
 }
 
 impl Log {
@@ -139,15 +163,35 @@ impl Log {
     }
 
     /// Whether looking items up one by one beats reading the whole log.
-    pub fn is_indexed(&self) -> bool {
+    fn is_indexed(&self) -> bool {
         matches!(self, Log::Long(_))
     }
 
     #[inline]
     pub fn has_item(&self, item: ItemKey) -> bool {
         match self {
-            Log::Long(long) => long.items.binary_search(&item).is_ok(),
+            Log::Long(long) => long.groups.values().any(|items| items.contains(item)),
             _ => self.iter().any(|action| action.item == item),
+        }
+    }
+
+    /// Sets that together hold the items of the wanted groups. Those of a long log are ready-made.
+    pub fn item_sets(
+        &self,
+        grouping: Grouping,
+        is_wanted: impl Fn(u64) -> bool,
+    ) -> Vec<Cow<'_, ItemSet>> {
+        match self {
+            Log::Empty => Vec::new(),
+            Log::Short(_) => {
+                let wanted = |action: &Action| is_wanted(grouping.group_of(action));
+                let items = self.iter().filter(wanted).map(|action| action.item);
+                vec![Cow::Owned(item_set(items))]
+            }
+            Log::Long(long) => {
+                let wanted = long.groups.iter().filter(|(group, _)| is_wanted(**group));
+                wanted.map(|(_, items)| Cow::Borrowed(&**items)).collect()
+            }
         }
     }
 
@@ -242,7 +286,7 @@ impl Log {
     }
 
     /// `removed` must be in the log. `added` must not, unless they are removed too.
-    pub fn edited(&self, removed: &[Action], added: &[Action]) -> Log {
+    pub fn edited(&self, removed: &[Action], added: &[Action], grouping: Grouping) -> Log {
         if removed.is_empty() && added.is_empty() {
             return self.clone();
         }
@@ -250,7 +294,7 @@ impl Log {
         if let Log::Long(long) = self
             && len > SHORT
         {
-            return Log::Long(Arc::new(long.edited(len, removed, added)));
+            return Log::Long(Arc::new(long.edited(removed, added, grouping)));
         }
         let mut actions = Vec::with_capacity(self.len() + added.len());
         self.iter().for_each(|action| actions.push(action));
@@ -263,16 +307,7 @@ impl Log {
         match len {
             0 => Log::Empty,
             1..=SHORT => Log::Short(Packed::new(&actions)),
-            _ => {
-                let by_time = Chunks::new(&actions);
-                let by_item = Chunks::new(&sorted(&actions, by_item));
-                Log::Long(Arc::new(LongLog {
-                    len,
-                    by_time,
-                    by_item,
-                    items: distinct_items(&actions).into(),
-                }))
-            }
+            _ => Log::Long(Arc::new(LongLog::new(&actions, grouping))),
         }
     }
 }
@@ -386,10 +421,10 @@ mod tests {
 
     #[test]
     fn a_log_of_any_length_agrees_with_a_plain_list() {
-        let action = |luck: u64| Action {
-            time: Timestamp::from_micros((luck % 300) as i64),
-            item: (mix(luck) % 40) as u32,
-            code: (luck >> 20) % 3,
+        let action = |seed: u64| Action {
+            time: Timestamp::from_micros((seed % 300) as i64),
+            item: (mix(seed) % 40) as u32,
+            code: (seed >> 20) % 3,
         };
         let mut log = Log::Empty;
         let mut plain: Vec<Action> = Vec::new();
@@ -398,9 +433,11 @@ mod tests {
             let added = log.missing((0..count).map(|at| action(mix(turn << 16 | at))).collect());
             assert!(added.iter().all(|action| !plain.contains(action)));
             let item = (turn % 40) as u32;
-            let removed = log.all_of(&[item]);
-            log = log.edited(&removed, &added);
-            plain.retain(|action| action.item != item);
+            let mut removed = log.all_of(&[item]);
+            // On the way up only one code goes, so that an item leaves one set and stays in the others.
+            removed.retain(|action| turn >= 60 || action.code == turn % 3);
+            log = log.edited(&removed, &added, Grouping::ByCode);
+            plain.retain(|action| !removed.contains(action));
             plain.extend(added);
             plain.sort_by_key(by_time);
             assert_eq!(log.iter().collect::<Vec<_>>(), plain);
@@ -408,6 +445,15 @@ mod tests {
             for item in 0..40 {
                 let is_there = plain.iter().any(|action| action.item == item);
                 assert_eq!(log.has_item(item), is_there);
+            }
+
+            for code in 0..3 {
+                let sets = log.item_sets(Grouping::ByCode, |group| group == code);
+                let own = plain.iter().filter(|action| action.code == code);
+                assert_eq!(
+                    item_set(sets.iter().flat_map(|set| set.iter())),
+                    item_set(own.map(|action| action.item))
+                );
             }
 
             let item = (turn * 7 % 40) as u32;

@@ -30,9 +30,25 @@ type ReadableItem = (
     Option<f64>,
     Vec<Visit>,
 );
-type ReadableTrends = (Vec<Vec<(ItemKey, f64)>>, [f64; HORIZONS]);
+type ReadableTrends = (Vec<Vec<(f64, ItemKey)>>, [f64; HORIZONS]);
+
+/// The sets that filters read must say what the items themselves do.
+fn check_item_sets(data: &Dataset) {
+    let keys_where =
+        |test: &dyn Fn(&Item) -> bool| item_set(data.items().filter(test).map(|item| item.key));
+    assert_eq!(*data.existing_items(), keys_where(&|_| true));
+    assert_eq!(
+        *data.available_items(),
+        keys_where(&|item| item.is_available())
+    );
+    assert_eq!(
+        *data.trends().chosen(),
+        keys_where(&|item| data.trends().people(item.key) > 0)
+    );
+}
 
 fn readable(data: &Dataset) -> Readable {
+    check_item_sets(data);
     let user = |(key, history): (UserKey, History)| {
         let ratings = history.rating_lists().map(|list| list.iter().collect());
         (
@@ -57,7 +73,7 @@ fn readable(data: &Dataset) -> Readable {
     let trends = |trends: &Trends| {
         (
             Horizon::ALL
-                .map(|horizon| trends.descending(horizon).collect())
+                .map(|horizon| trends.highest(horizon, usize::MAX).0)
                 .into(),
             trends.totals(),
         )
@@ -288,12 +304,15 @@ fn the_highest_counts_are_the_start_of_a_full_sort() {
     (0..4000).for_each(|_| plain.change(&mut editor, &mut random, 50, 5000));
     let data = editor.finish();
     for horizon in Horizon::ALL {
-        let mut all: Vec<(ItemKey, f64)> = (0..5000)
-            .map(|item| (item, data.trends().count(item, horizon)))
+        let mut all: Vec<(f64, ItemKey)> = (0..5000)
+            .map(|item| (data.trends().count(item, horizon), item))
             .collect();
-        all.retain(|entry| entry.1 > 0.0);
-        all.sort_by(|a, b| b.1.total_cmp(&a.1));
-        assert_eq!(data.trends().descending(horizon).collect::<Vec<_>>(), all);
+        all.retain(|entry| entry.0 > 0.0);
+        all.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for most in [1, 10, 300, 5000] {
+            let (found, _) = data.trends().highest(horizon, most);
+            assert_eq!(found, all[..most.min(all.len())]);
+        }
     }
 }
 
@@ -304,9 +323,8 @@ fn tags_follow_the_latest_details() {
         tags: tags.iter().map(|&tag| tag.into()).collect(),
         available: true,
     };
-    let tagged = |data: &Dataset, tag| {
-        Vec::from_iter(data.catalogue().tagged(tag).into_iter().flatten().copied())
-    };
+    let tagged =
+        |data: &Dataset, tag| Vec::from_iter(data.catalogue().tagged(tag).into_iter().flatten());
     let mut editor = declared(empty(), 0, 4);
     editor.describe(3, details(&["red", "tall", "red"]));
     editor.describe(3, details(&["tall"]));

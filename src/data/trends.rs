@@ -1,38 +1,42 @@
-//! Every item's fading count of people, and the items with the highest.
+//! Every item's fading count of people, and the search for the items with the highest.
 
-use std::cmp::{Ordering, Reverse};
-use std::collections::BinaryHeap;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
+use super::id::ItemKey;
+use super::item_set::{ItemSet, set_membership};
+use super::order_cache::OrderCache;
+use super::peaks::{Peaks, RangePeak};
 use super::slots::{Slot, Slots};
 use super::tally::{Clock, HORIZONS, Horizon, Tally, is_past_era};
-use super::{ItemKey, Second};
+use super::timestamp::Second;
+use crate::kernels::TopN;
 
-/// Each tier of peaks covers this many items, or this many peaks of the tier below.
-const GROUP: u32 = 16;
-const TIERS: usize = 4;
-/// How many of the highest are kept once somebody has asked for them.
-const LEADERS: usize = 64;
-
-/// The highest level that any item in a range of keys has had since the range was last empty. A bound may be too high.
-#[derive(Debug, Clone, Default)]
-struct Peak(Option<[f64; HORIZONS]>);
-
-impl Slot for Peak {
-    fn is_blank(&self) -> bool {
-        self.0.is_none()
-    }
-}
-
-type Leaders = [OnceLock<Vec<(ItemKey, f64)>>; HORIZONS];
-
+/// How many people have chosen each item, at every horizon.
 #[derive(Debug, Clone, Default)]
 pub struct Trends {
     tallies: Slots<Tally>,
     total: Tally,
-    peaks: [Slots<Peak>; TIERS],
+    chosen: Arc<ItemSet>,
+    peaks: Peaks,
     clock: Clock,
-    leaders: Arc<Leaders>,
+    /// One for each horizon.
+    count_orders: Arc<[OrderCache; HORIZONS]>,
+    /// One for each horizon, and the last for their mix.
+    list_orders: Arc<[OrderCache; HORIZONS + 1]>,
+}
+
+/// Counts that no item in some range of keys exceeds.
+#[derive(Clone, Copy)]
+pub struct Ceiling<'a> {
+    peak: RangePeak<'a>,
+    clock: &'a Clock,
+}
+
+impl Ceiling<'_> {
+    #[inline]
+    pub fn count(self, horizon: Horizon) -> f64 {
+        self.clock.bound(self.peak.level(horizon), horizon)
+    }
 }
 
 /// Reading.
@@ -62,96 +66,71 @@ impl Trends {
         self.clock.read_all(&self.total)
     }
 
-    /// The items whose count is above zero, with that count, from the highest down.
-    pub fn descending(&self, horizon: Horizon) -> impl Iterator<Item = (ItemKey, f64)> {
-        let leaders = self.leaders[horizon as usize]
-            .get_or_init(|| self.walk(horizon).take(LEADERS).collect());
-        let has_more = leaders.len() == LEADERS;
-        let rest = has_more
-            .then_some(horizon)
-            .into_iter()
-            .flat_map(|horizon| self.walk(horizon).skip(LEADERS));
-        leaders.iter().copied().chain(rest)
+    /// The items that anybody has chosen.
+    pub fn chosen(&self) -> &ItemSet {
+        &self.chosen
     }
 
-    /// Opens the range with the highest bound, until an item's own count is the highest.
-    fn walk(&self, horizon: Horizon) -> impl Iterator<Item = (ItemKey, f64)> {
-        let branch = move |tier: usize, number: u32| {
-            let bound = match tier.checked_sub(1) {
-                None => self.count(number, horizon),
-                Some(peaks) => self
-                    .clock
-                    .bound(self.peaks[peaks].get(number)?.0?[horizon as usize], horizon),
-            };
-            (bound > 0.0).then_some(Range {
-                bound,
-                tier,
-                number,
-            })
-        };
-        let mut open: BinaryHeap<Range> = self.peaks[TIERS - 1]
-            .iter()
-            .filter_map(|(number, _)| branch(TIERS, number))
-            .collect();
-        std::iter::from_fn(move || {
-            loop {
-                let Range {
-                    bound,
-                    tier,
-                    number,
-                } = open.pop()?;
-                if tier == 0 {
-                    return Some((number, bound));
-                }
-                open.extend(
-                    (0..GROUP).filter_map(|child| branch(tier - 1, number * GROUP + child)),
-                );
-            }
-        })
+    /// Calls `offer` for the items of `among`, or for any, until no other item could enter `best`. No item's score may
+    /// exceed the `bound` of its counts' ceiling. Returns how many counts and ceilings it has read.
+    pub fn search<T: Ord>(
+        &self,
+        among: Option<&ItemSet>,
+        best: &mut TopN<T>,
+        bound: impl Fn(Ceiling) -> f64,
+        offer: impl FnMut(&mut TopN<T>, ItemKey),
+    ) -> usize {
+        let clock = &self.clock;
+        let bound = |peak: RangePeak| bound(Ceiling { peak, clock });
+        self.peaks.search(among, best, bound, offer)
+    }
+
+    /// The cache of the order by one horizon's count alone.
+    pub fn count_order(&self, horizon: Horizon) -> &OrderCache {
+        &self.count_orders[horizon as usize]
+    }
+
+    /// The cache of a popular list's order, for one horizon or for the mix of all. Ratings and availability bear on it too.
+    pub fn list_order(&self, period: Option<Horizon>) -> &OrderCache {
+        &self.list_orders[period.map_or(HORIZONS, |horizon| horizon as usize)]
     }
 }
 
 /// Writing. [`Trends::set_clock`] must follow.
 impl Trends {
-    /// `change` holds the people who came, less those who went.
-    pub(super) fn add(&mut self, item: ItemKey, change: &Tally) {
+    /// `change` holds the people who came, less those who went. `has_losses` says whether any went.
+    pub(super) fn add(&mut self, item: ItemKey, change: &Tally, has_losses: bool) {
         self.total.absorb(change);
         let tally = self.tallies.get_mut(item);
+        let was_blank = tally.is_blank();
+        let old_levels = (has_losses && !was_blank).then(|| tally.levels());
         tally.absorb(change);
         if tally.is_blank() {
             return self.remove(item);
         }
         let levels = tally.levels();
-        let mut number = item;
-        for peaks in &mut self.peaks {
-            number /= GROUP;
-            let old = peaks
-                .get(number)
-                .and_then(|peak| peak.0)
-                .unwrap_or([f64::NEG_INFINITY; HORIZONS]);
-            let new = std::array::from_fn(|horizon| old[horizon].max(levels[horizon]));
-            if new == old {
-                break;
-            }
-            peaks.get_mut(number).0 = Some(new);
+        if was_blank {
+            set_membership(&mut self.chosen, item, true);
+        }
+        if old_levels.is_some_and(|old| self.peaks.may_fall(item, old, levels)) {
+            self.remeasure_peaks(item);
+        } else {
+            self.peaks.raise(item, levels);
         }
     }
 
     /// Also drops the peaks of ranges that are now empty. Keys are never reused, so those would pile up.
     fn remove(&mut self, item: ItemKey) {
         self.tallies.set(item, Tally::default());
-        let mut number = item;
-        for tier in 0..TIERS {
-            number /= GROUP;
-            let is_blank = |child| match tier.checked_sub(1) {
-                None => self.tallies.get(child).is_none_or(Slot::is_blank),
-                Some(below) => self.peaks[below].get(child).is_none_or(Slot::is_blank),
-            };
-            if !(0..GROUP).map(|at| number * GROUP + at).all(is_blank) {
-                break;
-            }
-            self.peaks[tier].set(number, Peak::default());
-        }
+        set_membership(&mut self.chosen, item, false);
+        self.remeasure_peaks(item);
+    }
+
+    fn remeasure_peaks(&mut self, item: ItemKey) {
+        self.peaks.remeasure(item, |neighbour| {
+            let tally = self.tallies.get(neighbour)?;
+            (!tally.is_blank()).then(|| tally.levels())
+        });
     }
 
     /// Whether the newest people have gone, so that some tallies lack the older ones that `now` would read.
@@ -179,70 +158,75 @@ impl Trends {
 
     pub(super) fn set_clock(&mut self, clock: Clock) {
         self.clock = clock;
-        self.leaders = Arc::default();
+        self.count_orders = Arc::default();
+    }
+
+    /// Must follow any change to the dataset, also one that changes no count.
+    pub(super) fn forget_list_orders(&mut self) {
+        self.list_orders = Arc::default();
     }
 }
 
-/// One item at tier 0, and above that a range of keys.
-struct Range {
-    bound: f64,
-    tier: usize,
-    number: u32,
-}
-
-/// At equal bounds ranges are opened first, so that the order of the items does not depend on the peaks.
-impl Ord for Range {
-    fn cmp(&self, other: &Range) -> Ordering {
-        let tie = |range: &Range| (range.tier, Reverse(range.number));
-        self.bound
-            .total_cmp(&other.bound)
-            .then_with(|| tie(self).cmp(&tie(other)))
+#[cfg(test)]
+impl Trends {
+    /// The items with the highest counts, and how many reads it took to find them.
+    pub fn highest(&self, horizon: Horizon, most: usize) -> (Vec<(f64, ItemKey)>, usize) {
+        let mut best = TopN::new(most);
+        let offer = |best: &mut TopN<ItemKey>, item| {
+            if self.count(item, horizon) > 0.0 {
+                best.offer(self.count(item, horizon), item);
+            }
+        };
+        let reads = self.search(None, &mut best, |ceiling| ceiling.count(horizon), offer);
+        (best.into_sorted(), reads)
     }
 }
-
-impl PartialOrd for Range {
-    fn partial_cmp(&self, other: &Range) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Range {
-    fn eq(&self, other: &Range) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Range {}
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    const NOW: Second = 1_700_000_000;
+
+    fn count(trends: &mut Trends, item: ItemKey, time: Second, sign: i32) {
+        let mut tally = Tally::default();
+        tally.count(time, sign);
+        trends.add(item, &tally, sign < 0);
+    }
+
     #[test]
     fn items_that_lose_their_people_leave_no_peaks_and_hide_no_other_item() {
-        const NOW: Second = 1_700_000_000;
-        let one_person = |sign| {
-            let mut tally = Tally::default();
-            tally.count(NOW, sign);
-            tally
-        };
         let kept = 4_242;
         let items = (0..200_000).step_by(7);
         let mut trends = Trends::default();
         for item in items.clone() {
-            trends.add(item, &one_person(1));
+            count(&mut trends, item, NOW, 1);
         }
         for item in items.filter(|&item| item != kept) {
-            trends.add(item, &one_person(-1));
+            count(&mut trends, item, NOW, -1);
         }
         trends.set_clock(Clock::at(NOW));
-        assert_eq!(
-            Vec::from_iter(trends.descending(Horizon::Ever)),
-            [(kept, 1.0)]
-        );
-        assert_eq!(
-            trends.peaks.each_ref().map(|peaks| peaks.iter().count()),
-            [1; TIERS]
-        );
+        assert_eq!(trends.highest(Horizon::Ever, 10).0, [(1.0, kept)]);
+        assert_eq!(Vec::from_iter(trends.chosen()), [kept]);
+        assert_eq!(trends.peaks.nodes_by_tier(), [1; 3]);
+    }
+
+    /// Training takes the newest events out to score itself on them, and an erasure does the same.
+    #[test]
+    fn a_search_reads_as_little_after_people_have_gone_as_if_they_had_never_come() {
+        const ITEMS: u32 = 50_000;
+        let mut trends = Trends::default();
+        for item in 0..ITEMS {
+            count(&mut trends, item, NOW - 60 * (item * 7919 % ITEMS), 1);
+        }
+        trends.set_clock(Clock::at(NOW));
+        let before = trends.highest(Horizon::Hour, 10);
+        for sign in [1, -1] {
+            for item in (0..ITEMS).step_by(5) {
+                count(&mut trends, item, NOW, sign);
+            }
+        }
+        assert_eq!(trends.highest(Horizon::Hour, 10), before);
+        assert!(before.1 < 1000, "{} reads", before.1);
     }
 }

@@ -14,8 +14,9 @@ pub struct Prediction {
     pub known_item: bool,
 }
 
+/// What a list's order rests on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Source {
+pub enum ListKind {
     Personal,
     Popular,
     Similar,
@@ -24,7 +25,7 @@ pub enum Source {
 #[derive(Debug, Clone)]
 pub struct List<'a> {
     pub entries: Vec<ListEntry<'a>>,
-    pub source: Source,
+    pub kind: ListKind,
 }
 
 #[derive(Debug, Clone)]

@@ -1,5 +1,7 @@
 //! Personal and popular lists: which order each gets, and the page that is cut from it.
 
+use std::iter;
+
 use super::because::reasons;
 use super::estimate::Estimator;
 use super::filter::Filter;
@@ -11,9 +13,9 @@ use super::profile::Profile;
 use super::sources::Evidence;
 use super::trending::Trending;
 use super::{
-    List, ListEntry, ListRequest, PopularRequest, RankBy, Recommender, Seen, Selection, Source,
+    List, ListEntry, ListKind, ListRequest, PopularRequest, RankBy, Recommender, Seen, Selection,
 };
-use crate::data::{Horizon, Item};
+use crate::data::{Dataset, Horizon, Item};
 
 /// What a list would be chosen from. The blend is fitted on these.
 pub struct Choice<'a> {
@@ -24,6 +26,7 @@ pub struct Choice<'a> {
 }
 
 impl<'a> Recommender<'a> {
+    /// A user's or a visitor's list. Someone of whom nothing is known gets the popular one.
     pub fn recommend(&self, request: &ListRequest) -> List<'a> {
         let selection = &request.selection;
         let profile = Profile::of(self, request);
@@ -56,7 +59,9 @@ impl<'a> Recommender<'a> {
         let block = if request.diversity > 0.0 { BLOCK } else { 1 };
         let mut ranking = Ranking::new(self.dataset, selection.wanted().next_multiple_of(block));
         match (by_rating, evidence.as_ref().zip(sources.as_ref())) {
-            (Some(estimator), _) => fill_by_rating(&mut ranking, &mut filter, estimator),
+            (Some(estimator), _) => {
+                fill_by_rating(&mut ranking, &mut filter, self.dataset, estimator)
+            }
             (None, Some((evidence, sources))) => {
                 fill_personal(&mut ranking, &mut filter, evidence, sources)
             }
@@ -90,14 +95,15 @@ impl<'a> Recommender<'a> {
         }
         List {
             entries,
-            source: if evidence.is_some() {
-                Source::Personal
+            kind: if evidence.is_some() {
+                ListKind::Personal
             } else {
-                Source::Popular
+                ListKind::Popular
             },
         }
     }
 
+    /// What most people choose, of all actions or of one type of event.
     pub fn popular(&self, request: &PopularRequest) -> List<'a> {
         let mut filter = Filter::new(self.dataset, &request.selection);
         let mut ranking = Ranking::new(self.dataset, request.selection.wanted());
@@ -105,13 +111,19 @@ impl<'a> Recommender<'a> {
             (None, None) => self.fill_for_stranger(&mut ranking, &mut filter),
             (None, period) => {
                 let trending = Trending::new(self.dataset, self.dataset.trends());
-                fill_with_trending(&mut ranking, &mut filter, &trending, period);
-                fill_with_unchosen(&mut ranking, &mut filter, |_| 0.0);
+                fill_with_trending(&mut ranking, &mut filter, self.dataset, &trending, period);
+                fill_with_unchosen(
+                    &mut ranking,
+                    &mut filter,
+                    self.dataset,
+                    iter::empty(),
+                    |_| 0.0,
+                );
             }
             (Some(name), period) => {
                 if let Some(kind) = self.dataset.type_named(name) {
                     let trending = Trending::new(self.dataset, &kind.trends).whatever_the_ratings();
-                    fill_with_trending(&mut ranking, &mut filter, &trending, period);
+                    fill_with_trending(&mut ranking, &mut filter, self.dataset, &trending, period);
                 }
             }
         }
@@ -122,19 +134,27 @@ impl<'a> Recommender<'a> {
         );
         List {
             entries,
-            source: Source::Popular,
+            kind: ListKind::Popular,
         }
     }
 
     /// The most chosen at one horizon, less what the request's user may not be shown.
     pub fn most_chosen(&self, request: &ListRequest, horizon: Horizon) -> Vec<Item<'a>> {
-        let mut filter = Filter::for_user(self.dataset, request, &Profile::of(self, request));
+        let profile = Profile::of(self, request);
+        let mut filter = Filter::for_user(self.dataset, request, &profile);
         let mut ranking = Ranking::new(self.dataset, request.selection.wanted());
         let trending = Trending::new(self.dataset, self.dataset.trends());
-        fill_with_trending(&mut ranking, &mut filter, &trending, Some(horizon));
+        fill_with_trending(
+            &mut ranking,
+            &mut filter,
+            self.dataset,
+            &trending,
+            Some(horizon),
+        );
         ranking.entries.into_iter().map(|entry| entry.1).collect()
     }
 
+    /// The candidates for the first places of a user's list, with their features. `None` without a model.
     pub fn choice(&self, request: &ListRequest) -> Option<Choice<'a>> {
         let profile = Profile::of(self, request);
         let estimator = Estimator::new(self, profile.user, &profile.ratings);
@@ -179,7 +199,7 @@ impl<'a> Recommender<'a> {
             );
         }
         fill_with_popular(ranking, filter, self.dataset);
-        fill_with_unchosen(ranking, filter, |_| 0.0);
+        fill_with_unchosen(ranking, filter, self.dataset, iter::empty(), |_| 0.0);
     }
 }
 
@@ -195,7 +215,9 @@ fn fill_personal<'a>(
 ) {
     fill_with_blend(ranking, filter, evidence, sources);
     fill_with_popular(ranking, filter, evidence.dataset);
-    fill_with_unchosen(ranking, filter, |item| {
+    let picks = evidence.profile.picks.iter();
+    let picked = picks.filter_map(|pick| evidence.dataset.item(pick.item));
+    fill_with_unchosen(ranking, filter, evidence.dataset, picked, |item| {
         evidence
             .words
             .as_ref()
@@ -207,22 +229,23 @@ fn fill_personal<'a>(
 fn fill_by_rating<'a>(
     ranking: &mut Ranking<'a>,
     filter: &mut Filter<'a, '_>,
+    dataset: &'a Dataset,
     estimator: &Estimator,
 ) {
     let (bottom, top) = estimator.ends;
     let mut best = ranking.top_n();
-    filter.for_each(|item| {
+    for item in filter.members().iter().filter_map(|key| dataset.item(key)) {
         let mut score = estimator.rating(Some(item));
         if item.count() == 0 {
             score -= top - bottom + 1.0;
         }
-        if filter.has_boosts() {
-            score += filter.boost(item).max(1e-12).ln() * (top - bottom) / 8.0;
+        if !filter.boosts.is_empty() {
+            score += filter.boosts.of(item).max(1e-12).ln() * (top - bottom) / 8.0;
         }
         if score >= best.floor() {
             best.offer(score, Ranked(item));
         }
-    });
+    }
     ranking.append_best(filter, best);
 }
 

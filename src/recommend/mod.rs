@@ -18,10 +18,12 @@ mod request;
 mod search;
 mod similar;
 mod sources;
+mod top_items;
 mod trending;
 
-pub use answer::{Cause, List, ListEntry, Matches, Prediction, Reason, Source};
+pub use answer::{Cause, List, ListEntry, ListKind, Matches, Prediction, Reason};
 pub use lists::Choice;
+pub use order::{has_orders_to_sort, sort_popular_orders};
 pub use recommender::Recommender;
 pub use request::{ListRequest, PopularRequest, RankBy, Seen, Selection, TagMatch};
 #[cfg(test)]

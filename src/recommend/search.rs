@@ -1,13 +1,13 @@
 //! Finding items by title or id.
 
-use super::filter::Filter;
+use super::filter::search_condition;
 use super::order::Ranked;
-use super::{Matches, Recommender, Selection};
+use super::{Matches, Recommender};
 use crate::data::{Item, fold_text};
 use crate::kernels::TopN;
 
-/// The items of tags that have no more than these are read one by one, without the index of spellings.
-const SMALL_POOL: usize = 2000;
+/// Where no more items than these meet the condition, they are read one by one, without the index of spellings.
+pub const FEW_ITEMS: u64 = 2000;
 
 /// From worst to best.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -22,9 +22,8 @@ impl<'a> Recommender<'a> {
     /// The items, available or not, that have every word of the query in their title or id, whatever the case
     /// and accents. Closer matches come first, and among those the most rated. An empty query matches all.
     pub fn search(&self, query: &str, tags: &[String], n: usize, offset: usize) -> Matches<'a> {
-        let mut folded = String::new();
+        let folded = fold_query(query);
         let mut text = String::new();
-        fold_text(query.trim(), &mut folded);
         let mut words: Vec<&str> = folded.split_whitespace().collect();
         words.sort_unstable();
         words.dedup();
@@ -45,22 +44,18 @@ impl<'a> Recommender<'a> {
                 best.offer(f64::from(found as u8), Ranked(item));
             }
         };
-        let selection = Selection {
-            tags: tags.to_vec(),
-            ..Selection::default()
-        };
-        let filter = Filter::new(self.dataset, &selection);
-        let item_of = |key| self.dataset.item(key);
-        if let Some(pool) = filter.pool(SMALL_POOL) {
-            pool.into_iter().filter_map(item_of).for_each(visit);
-        } else if let Some(items) = self.dataset.items_spelled_like(&words) {
-            items
-                .filter(|&item| filter.tags_allow(item))
-                .for_each(visit);
-        } else if let Some(pool) = filter.pool(usize::MAX) {
-            pool.into_iter().filter_map(item_of).for_each(visit);
-        } else {
-            self.dataset.items().for_each(visit);
+        let condition = search_condition(self.dataset, tags);
+        let members = condition.members(self.dataset);
+        let is_few = members.len() <= FEW_ITEMS;
+        let spelled_alike = (!is_few).then(|| self.dataset.items_spelled_like(&words));
+        match spelled_alike.flatten() {
+            Some(items) => items
+                .filter(|item| members.contains(item.key))
+                .for_each(visit),
+            None => members
+                .iter()
+                .filter_map(|key| self.dataset.item(key))
+                .for_each(visit),
         }
         let items = best
             .into_sorted()
@@ -70,6 +65,13 @@ impl<'a> Recommender<'a> {
             .collect();
         Matches { items, total }
     }
+}
+
+/// The query as titles and ids are compared with it: without case and accents.
+pub fn fold_query(query: &str) -> String {
+    let mut folded = String::new();
+    fold_text(query.trim(), &mut folded);
+    folded
 }
 
 /// `text` is a title and an id, each on its own line.

@@ -8,7 +8,7 @@ use super::like_minded::{Stance, visit_around};
 use super::lists::page;
 use super::order::{Ranked, Ranking, fill_with_popular, fill_with_unchosen};
 use super::sources::{Sequences, Vocabulary, WordProfile};
-use super::{List, Recommender, Selection, Source};
+use super::{List, ListKind, Recommender, Selection};
 use crate::data::{Item, ItemKey, UserKey};
 use crate::kernels::TopN;
 
@@ -30,7 +30,7 @@ impl<'a> Recommender<'a> {
     pub fn similar(&self, id: &str, selection: &Selection) -> Option<List<'a>> {
         let item = self.dataset.item_by_id(id)?;
         let mut filter = Filter::new(self.dataset, selection);
-        filter.bar([item.key]);
+        filter.take([item.key]);
         let mut ranking = Ranking::new(self.dataset, selection.wanted());
         let likeness = Likeness::of(self, item);
 
@@ -43,22 +43,28 @@ impl<'a> Recommender<'a> {
             for other in candidates.into_iter().filter_map(|key| filter.admit(key)) {
                 let score = f64::from(likeness.score(other));
                 if score > 0.0 {
-                    best.offer(score * filter.boost(other), Ranked(other));
+                    best.offer(score * filter.boosts.of(other), Ranked(other));
                 }
             }
             ranking.append_best(&mut filter, best);
         }
         fill_with_popular(&mut ranking, &mut filter, self.dataset);
-        fill_with_unchosen(&mut ranking, &mut filter, |other| likeness.by_words(other));
+        fill_with_unchosen(
+            &mut ranking,
+            &mut filter,
+            self.dataset,
+            [item].into_iter(),
+            |other| likeness.by_words(other),
+        );
         Some(List {
             entries: page(ranking, selection, Estimator::anonymous(self).as_ref()),
-            source: Source::Similar,
+            kind: ListKind::Similar,
         })
     }
 }
 
 struct Likeness<'a> {
-    source: Recommender<'a>,
+    recommender: Recommender<'a>,
     item: Item<'a>,
     /// By who chose both, live, and by what came near it at the last training.
     by_people: HashMap<ItemKey, f32>,
@@ -67,14 +73,14 @@ struct Likeness<'a> {
 }
 
 impl<'a> Likeness<'a> {
-    fn of(source: &Recommender<'a>, item: Item<'a>) -> Likeness<'a> {
+    fn of(recommender: &Recommender<'a>, item: Item<'a>) -> Likeness<'a> {
         let mut by_people = HashMap::new();
         add_scaled(
             &mut by_people,
-            chosen_together(source, item),
+            chosen_together(recommender, item),
             TOGETHER_WEIGHT,
         );
-        if let Some(sequences) = source
+        if let Some(sequences) = recommender
             .ranker
             .and_then(|ranker| ranker.sources.get::<Sequences>())
         {
@@ -89,18 +95,18 @@ impl<'a> Likeness<'a> {
                 SEQUENCE_WEIGHT / 2.0,
             );
         }
-        let is_chosen = source.dataset.trends().people(item.key) > 0;
+        let is_chosen = recommender.dataset.trends().people(item.key) > 0;
         if !is_chosen {
             by_people.clear();
         }
-        let vocabulary = source
+        let vocabulary = recommender
             .ranker
             .and_then(|ranker| ranker.sources.get::<Vocabulary>());
         Likeness {
-            source: *source,
+            recommender: *recommender,
             item,
             by_people,
-            row: source
+            row: recommender
                 .ranker
                 .filter(|_| is_chosen)
                 .and_then(|ranker| ranker.space.row(item.key)),
@@ -109,30 +115,30 @@ impl<'a> Likeness<'a> {
     }
 
     fn candidates(&self, filter: &Filter, named: usize) -> Vec<ItemKey> {
-        let dataset = self.source.dataset;
-        if let Some(pool) = filter.pool(SMALL_POOL) {
-            return pool;
+        let dataset = self.recommender.dataset;
+        if let Some(members) = filter.members_if_few(SMALL_POOL) {
+            return members.iter().collect();
         }
         if dataset.item_count() <= SMALL_POOL {
             return dataset.items().map(|item| item.key).collect();
         }
         let mut best = TopN::new(4 * named);
         for (&key, &score) in &self.by_people {
-            if f64::from(score) >= best.floor() && filter.admit(key).is_some() {
+            if f64::from(score) >= best.floor() && filter.allows(key) {
                 best.offer(score.into(), key);
             }
         }
         let mut keys: Vec<ItemKey> = best.into_unsorted().collect();
-        keys.extend(filter.boosted_items(SMALL_POOL));
-        if let Some((ranker, row)) = self.source.ranker.zip(self.row) {
+        keys.extend(filter.boosts.newest_lifted(SMALL_POOL));
+        if let Some((ranker, row)) = self.recommender.ranker.zip(self.row) {
             let mut best = TopN::new(named);
             ranker
                 .space
-                .neighbours(row, &mut best, |key| filter.admit(key).is_some());
+                .neighbours(row, &mut best, |key| filter.allows(key));
             keys.extend(best.into_unsorted());
         }
         if let Some((words, vocabulary)) = self.words.as_ref().zip(
-            self.source
+            self.recommender
                 .ranker
                 .and_then(|ranker| ranker.sources.get::<Vocabulary>()),
         ) {
@@ -156,11 +162,11 @@ impl<'a> Likeness<'a> {
     }
 
     fn score(&self, other: Item) -> f32 {
-        let people = self.source.dataset.trends().people(other.key) as f32;
+        let people = self.recommender.dataset.trends().people(other.key) as f32;
         let mut score = WORDS_WEIGHT * self.by_words(other);
         if people > 0.0 {
             score += self.by_people.get(&other.key).unwrap_or(&0.0);
-            if let Some((ranker, own)) = self.source.ranker.zip(self.row)
+            if let Some((ranker, own)) = self.recommender.ranker.zip(self.row)
                 && let Some(row) = ranker.space.row(other.key)
             {
                 score += FACTORS_WEIGHT * ranker.space.cosine(own, row).max(0.0) * people
@@ -179,17 +185,17 @@ impl<'a> Likeness<'a> {
 }
 
 /// For each other item, about how many of this item's latest people chose it too.
-fn chosen_together(source: &Recommender, item: Item) -> Vec<(ItemKey, f32)> {
-    let people = source.dataset.latest_people(item.key);
+fn chosen_together(recommender: &Recommender, item: Item) -> Vec<(ItemKey, f32)> {
+    let people = recommender.dataset.latest_people(item.key);
     let reach = (ACTIONS_READ / 2 / people.len().max(1)).min(256);
     let mut votes: HashMap<ItemKey, (f32, UserKey)> = HashMap::with_capacity(16 * people.len());
     for visit in people {
-        let history = source.dataset.history(visit.user);
+        let history = recommender.dataset.history(visit.user);
         let mut is_against = false;
         let mut own_votes = Vec::new();
         visit_around(
-            source.dataset,
-            source.ranker,
+            recommender.dataset,
+            recommender.ranker,
             history,
             visit.time,
             reach,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Editor;
 use crate::data::packed::Action;
-use crate::data::{Event, Events, ItemKey, Timestamp, TypeKey, UserKey};
+use crate::data::{Event, ItemKey, Timestamp, TypeKey, UserKey};
 
 impl Editor {
     pub fn record(&mut self, user: UserKey, events: &[Event]) {
@@ -47,8 +47,8 @@ impl Editor {
             user,
             removed.iter().chain(added).map(|action| action.item),
             |editor| {
-                let log = editor.data.history(user).events.log.edited(removed, added);
-                editor.data.events.set(user, Events { log });
+                let events = editor.data.history(user).events.edited(removed, added);
+                editor.data.events.set(user, events);
                 editor.count_events(removed, added);
             },
         );

@@ -10,6 +10,7 @@ use hashbrown::HashMap;
 
 use super::dataset::Dataset;
 use super::item::ItemTotals;
+use super::item_set::set_membership;
 use super::live::{LiveChanges, marks};
 use super::packed::Action;
 use super::slots::Slot;
@@ -91,15 +92,19 @@ impl Editor {
     fn edit_totals(&mut self, key: ItemKey, edit: impl FnOnce(&mut ItemTotals)) {
         let totals = self.data.totals.get_mut(key);
         let existed = totals.exists();
+        let was_available = totals.is_available();
         edit(totals);
+        if totals.exists() != existed {
+            set_membership(&mut self.data.existing, key, !existed);
+        }
+        if totals.is_available() != was_available {
+            set_membership(&mut self.data.available, key, !was_available);
+        }
         if totals.is_blank() {
-            self.data.item_count -= usize::from(existed);
             self.data.totals.set(key, ItemTotals::default());
         } else if existed && !totals.exists() {
-            self.data.item_count -= 1;
             self.data.emptied_items.insert(key);
         } else if !existed && totals.exists() {
-            self.data.item_count += 1;
             self.data.spellings.forget(key);
             self.data.emptied_items.remove(&key);
         }
@@ -159,7 +164,10 @@ impl Editor {
             self.reread_values();
         }
         self.live.finish(&mut self.data);
-        self.data.favourites = Arc::default();
+        self.data.trends.forget_list_orders();
+        for kind in Arc::make_mut(&mut self.data.types) {
+            kind.trends.forget_list_orders();
+        }
         self.data
     }
 }

@@ -8,7 +8,7 @@ use crate::recommend::sources::{Evidence, Nominations, SOURCES, Source, SourceLi
 
 /// Where the catalogue, or a filter's part of it, has no more items than these, all of them are candidates.
 const SMALL_CATALOGUE: usize = 200;
-const SMALL_POOL: usize = 500;
+pub const SMALL_POOL: usize = 500;
 
 /// The items that a list is chosen from, with their features.
 pub struct Candidates<'a> {
@@ -57,12 +57,15 @@ impl<'e> ActiveSources<'e> {
         depth: usize,
         extra: &[ItemKey],
     ) -> Candidates<'a> {
-        let mut all = filter.pool(SMALL_POOL);
-        if all.is_none() && evidence.dataset.item_count() <= SMALL_CATALOGUE {
-            all = Some(evidence.dataset.items().map(|item| item.key).collect());
-        }
+        let is_small = evidence.dataset.item_count() <= SMALL_CATALOGUE;
+        let all = filter
+            .members_if_few(SMALL_POOL)
+            .or_else(|| is_small.then(|| filter.members()));
         let is_complete = all.is_some();
-        let keys = all.unwrap_or_else(|| self.nominate(evidence.dataset, filter, depth, extra));
+        let keys = match all {
+            Some(members) => members.iter().collect(),
+            None => self.nominate(evidence.dataset, filter, depth, extra),
+        };
         let items: Vec<Item> = keys
             .into_iter()
             .filter_map(|key| filter.admit(key))
@@ -89,31 +92,20 @@ impl<'e> ActiveSources<'e> {
         depth: usize,
         extra: &[ItemKey],
     ) -> Vec<ItemKey> {
-        // Reading a pool grows with its size, and a search with the catalogue's size divided by that.
-        let pool = filter.pool(16 * dataset.item_count().isqrt());
-        let mut nominations = Nominations {
-            filter,
-            pool: pool.as_deref(),
-            least_boost: 0.0,
-            depth,
-            keys: extra.to_vec(),
+        let named_for = |filter: &Filter| {
+            let mut nominations = Nominations::new(dataset, filter, depth);
+            for (source, _) in &self.sources {
+                source.nominate(&mut nominations);
+            }
+            nominations.keys
         };
-        self.sources
-            .iter()
-            .for_each(|(source, _)| source.nominate(&mut nominations));
+        let mut keys = named_for(filter);
+        keys.extend(extra);
         // A boost may lift what no source would name, and burying may leave too few.
-        if filter.has_boosts() {
-            nominations.least_boost = if filter.highest_boost() > 1.0 {
-                1.0_f64.next_up()
-            } else {
-                1.0
-            };
-            self.sources
-                .iter()
-                .for_each(|(source, _)| source.nominate(&mut nominations));
-            nominations.keys.extend(filter.boosted_items(SMALL_POOL));
+        if !filter.boosts.is_empty() {
+            keys.extend(named_for(&filter.favoured()));
+            keys.extend(filter.boosts.newest_lifted(SMALL_POOL));
         }
-        let mut keys = nominations.keys;
         keys.sort_unstable();
         keys.dedup();
         keys

@@ -9,10 +9,12 @@ mod ranking;
 mod rounds;
 #[cfg(test)]
 mod tests;
+mod unchosen;
 
 pub use aversion::Aversion;
-pub use blend::{ActiveSources, Candidates};
+pub use blend::{ActiveSources, Candidates, SMALL_POOL};
 pub use diversity::{BLOCK, diversify};
-pub use popular::{fill_with_popular, fill_with_trending, fill_with_unchosen};
+pub use popular::{fill_with_popular, fill_with_trending, has_orders_to_sort, sort_popular_orders};
 pub use ranking::{Ranked, Ranking};
-pub use rounds::fill_with_blend;
+pub use rounds::{FIRST_PLACES, fill_with_blend};
+pub use unchosen::{SHORTLIST, fill_with_unchosen};

@@ -1,39 +1,124 @@
-//! The order by popularity, which also fills every other list. It is exact, and reads little of a large catalogue.
+//! The order by popularity, which also fills up every other list. It is exact, and reads little of a large catalogue.
 
-use hashbrown::HashSet;
-
-use super::ranking::{Ranked, Ranking};
-use crate::data::{Dataset, FADING, HORIZONS, Horizon, Item};
-use crate::recommend::Selection;
-use crate::recommend::filter::Filter;
+use super::ranking::{Ranked, Ranking, TieBreak, sort};
+use crate::data::{Ceiling, Dataset, FADING, Horizon, Item, ItemKey, OrderCache, Trends};
+use crate::kernels::TopN;
+use crate::recommend::filter::{BoostGroup, Filter};
+use crate::recommend::top_items::{
+    CountOrder, PopularityOrder, first_allowed, first_among, is_worth_sorting, leaders, sort_whole,
+};
 use crate::recommend::trending::Trending;
 
-/// A pool of up to this many items is read whole.
-const SMALL_POOL: usize = 2000;
-/// How many of the most popular are kept until the data changes.
-const FAVOURITES: usize = 50;
-
-#[derive(Clone, Copy)]
-struct PopularOrder<'t> {
+/// The order of a popular list: how many people chose an item, times the chance that they liked it.
+struct ListOrder<'a, 't> {
+    dataset: &'a Dataset,
     trending: &'t Trending<'t>,
     /// Without one, the built-in mix of all horizons.
     period: Option<Horizon>,
 }
 
-impl PopularOrder<'_> {
-    /// Never falls as a count rises.
-    fn value(&self, counts: [f64; HORIZONS]) -> f64 {
+impl<'a> PopularityOrder for ListOrder<'a, '_> {
+    type Entry = TieBreak<'a>;
+
+    fn trends(&self) -> &Trends {
+        self.trending.trends
+    }
+
+    fn cache(&self) -> &OrderCache {
+        self.trends().list_order(self.period)
+    }
+
+    fn bound(&self, ceiling: Ceiling) -> f64 {
         match self.period {
-            Some(horizon) => counts[horizon as usize],
-            None => self.trending.mix_of(counts),
+            Some(horizon) => ceiling.count(horizon),
+            None => self
+                .trending
+                .mix_of(Horizon::ALL.map(|horizon| ceiling.count(horizon))),
         }
     }
 
-    fn needs(&self, horizon: Horizon) -> bool {
-        self.period.map_or_else(
-            || self.trending.is_distinct(horizon),
-            |period| period == horizon,
-        )
+    #[inline]
+    fn rank(&self, key: ItemKey, floor: f64) -> Option<(f64, TieBreak<'a>)> {
+        let (score, item) = self.score(key, floor)?;
+        Some((score, TieBreak::of(item)))
+    }
+
+    fn key_of(entry: &TieBreak) -> ItemKey {
+        entry.key()
+    }
+}
+
+impl<'a> ListOrder<'a, '_> {
+    /// `None` for an item that has no people, is unavailable, or scores below `floor`.
+    #[inline]
+    fn score(&self, key: ItemKey, floor: f64) -> Option<(f64, Item<'a>)> {
+        let people = match self.period {
+            Some(horizon) => self.trends().count(key, horizon),
+            None => self.trending.mix_of(self.trends().counts(key)),
+        };
+        if people <= 0.0 || people < floor {
+            return None;
+        }
+        let item = self.dataset.item(key).filter(Item::is_available)?;
+        let score = people * self.trending.approval(item);
+        (score >= floor).then_some((score, item))
+    }
+
+    /// The first `wanted` items that the filter allows, with their boosted scores.
+    fn first_boosted(&self, filter: &Filter<'a, '_>, wanted: usize) -> Vec<(f64, Item<'a>)> {
+        let boosts = &filter.boosts;
+        let boosted = |found: Vec<(f64, ItemKey)>, factor: f64| {
+            let entry = move |(score, key)| Some((score * factor, self.dataset.item(key)?));
+            found.into_iter().filter_map(entry)
+        };
+        if boosts.is_empty() {
+            let found = self.among_count_leaders(filter, wanted);
+            let found = found.unwrap_or_else(|| first_allowed(self, filter, wanted));
+            return boosted(found, 1.0).collect();
+        }
+        // Within a group that has one factor the order is the plain one, however far the factor lifts or buries it.
+        if let Some(groups) = boosts.split(filter.members()) {
+            let best_of =
+                |group: &BoostGroup| boosted(first_among(self, &group.items, wanted), group.factor);
+            let mut entries: Vec<_> = groups.iter().flat_map(best_of).collect();
+            sort(&mut entries);
+            return entries;
+        }
+        let mut best = TopN::new(wanted);
+        let highest = boosts.highest();
+        let bound = |ceiling: Ceiling| self.bound(ceiling) * highest;
+        self.trends()
+            .search(Some(filter.members()), &mut best, bound, |best, key| {
+                if let Some((score, item)) = self.score(key, 0.0) {
+                    best.offer(score * boosts.of(item), Ranked(item));
+                }
+            });
+        best.into_sorted()
+            .into_iter()
+            .map(|(score, ranked)| (score, ranked.0))
+            .collect()
+    }
+
+    /// The answer for one period, if the leaders by count are sure to hold it. Personal lists have found those already.
+    fn among_count_leaders(&self, filter: &Filter, wanted: usize) -> Option<Vec<(f64, ItemKey)>> {
+        let by_count = CountOrder {
+            trends: self.trends(),
+            horizon: self.period.filter(|_| !filter.is_narrow())?,
+        };
+        let leaders = leaders(&by_count);
+        let allowed = leaders.iter().filter(|&&(_, key)| filter.allows(key));
+        let mut entries: Vec<_> = allowed
+            .filter_map(|&(_, key)| self.score(key, 0.0))
+            .collect();
+        sort(&mut entries);
+        let found = entries.get(..wanted)?;
+        let is_certain = found.last()?.0 > leaders.last()?.0;
+        is_certain.then(|| {
+            found
+                .iter()
+                .map(|(score, item)| (*score, item.key))
+                .collect()
+        })
     }
 }
 
@@ -43,109 +128,77 @@ pub fn fill_with_popular<'a>(
     filter: &mut Filter<'a, '_>,
     dataset: &'a Dataset,
 ) {
-    if ranking.room() == 0 {
-        return;
+    if ranking.room() > 0 {
+        let trending = Trending::new(dataset, dataset.trends());
+        fill_with_trending(ranking, filter, dataset, &trending, None);
     }
-    let trending = Trending::new(dataset, dataset.trends());
-    if ranking.room() <= FAVOURITES && !filter.has_boosts() && filter.pool(SMALL_POOL).is_none() {
-        // Where many items are about equally popular, finding the first few means reading thousands.
-        let favourites = dataset.favourites(|| {
-            let selection = Selection::top(FAVOURITES);
-            let mut all = Ranking::new(dataset, FAVOURITES);
-            fill_with_trending(
-                &mut all,
-                &mut Filter::new(dataset, &selection),
-                &trending,
-                None,
-            );
-            all.entries
-                .iter()
-                .map(|(score, item)| (*score, item.key))
-                .collect()
-        });
-        let admitted = favourites
-            .iter()
-            .filter_map(|&(score, key)| Some((score, filter.admit(key)?)));
-        let admitted: Vec<_> = admitted.take(ranking.room()).collect();
-        if admitted.len() == ranking.room() {
-            return ranking.append(filter, admitted);
-        }
-    }
-    fill_with_trending(ranking, filter, &trending, None);
 }
 
 /// Appends the items that `trending` counts anybody for: by one horizon, or else by the built-in mix.
 pub fn fill_with_trending<'a>(
     ranking: &mut Ranking<'a>,
     filter: &mut Filter<'a, '_>,
+    dataset: &'a Dataset,
     trending: &Trending,
     period: Option<Horizon>,
 ) {
     if ranking.room() == 0 {
         return;
     }
-    let order = PopularOrder { trending, period };
-    let mut best = ranking.top_n();
-    let offer = |best: &mut crate::kernels::TopN<Ranked<'a>>, key| {
-        let value = order.value(trending.trends.counts(key));
-        if value > 0.0
-            && let Some(item) = filter.admit(key)
-        {
-            best.offer(
-                value * trending.approval(item) * filter.boost(item),
-                Ranked(item),
-            );
-        }
+    let order = ListOrder {
+        dataset,
+        trending,
+        period,
     };
-    if let Some(pool) = filter.pool(SMALL_POOL) {
-        pool.into_iter().for_each(|key| offer(&mut best, key));
-    } else {
-        // Goes down each horizon's own order in turn, until no item that is still unseen could be listed.
-        let horizons = Horizon::ALL
-            .into_iter()
-            .filter(|&horizon| order.needs(horizon));
-        let mut walks: Vec<_> = horizons
-            .map(|horizon| (horizon, trending.trends.descending(horizon)))
-            .collect();
-        let highest_boost = filter.highest_boost();
-        let mut bounds = [0.0; HORIZONS];
-        let mut offered = HashSet::new();
-        loop {
-            for (horizon, walk) in &mut walks {
-                let next = walk.next();
-                bounds[*horizon as usize] = next.map_or(0.0, |(_, count)| count);
-                if let Some((key, _)) = next
-                    && offered.insert(key)
-                {
-                    offer(&mut best, key);
-                }
-            }
-            let bound = order.value(bounds) * highest_boost;
-            if bound == 0.0 || bound < best.floor() {
-                break;
-            }
-        }
-    }
-    ranking.append_best(filter, best);
+    let entries = order.first_boosted(filter, ranking.room());
+    ranking.append(filter, entries);
     if period.is_some_and(|period| (period as usize) < FADING) {
-        fill_with_trending(ranking, filter, trending, Some(Horizon::Ever));
+        fill_with_trending(ranking, filter, dataset, trending, Some(Horizon::Ever));
     }
 }
 
-/// Appends whatever is left, which nobody has chosen. `score` is zero or more.
-pub fn fill_with_unchosen<'a>(
-    ranking: &mut Ranking<'a>,
-    filter: &mut Filter<'a, '_>,
-    score: impl Fn(Item) -> f32,
-) {
-    if ranking.room() > 0 {
-        let mut best = ranking.top_n();
-        filter.for_each(|item| {
-            best.offer(
-                (0.01 + f64::from(score(item))) * filter.boost(item),
-                Ranked(item),
-            )
-        });
-        ranking.append_best(filter, best);
+/// Whether [`sort_popular_orders`] has anything to do. It is quick enough to ask after every list.
+pub fn has_orders_to_sort(dataset: &Dataset) -> bool {
+    let of_types = dataset.types().iter().map(|kind| &kind.trends);
+    of_types.chain([dataset.trends()]).any(|trends| {
+        let by_count = Horizon::ALL
+            .into_iter()
+            .map(|horizon| trends.count_order(horizon));
+        let listed = periods().map(|period| trends.list_order(period));
+        by_count
+            .chain(listed)
+            .any(|cache| is_worth_sorting(cache, trends))
+    })
+}
+
+/// Sorts the orders that filtered lists keep searching, which makes those lists quicker until the data changes.
+/// It reads every item, so no request should wait for it.
+pub fn sort_popular_orders(dataset: &Dataset) {
+    let of_types = dataset
+        .types()
+        .iter()
+        .map(|kind| Trending::new(dataset, &kind.trends).whatever_the_ratings());
+    for trending in of_types.chain([Trending::new(dataset, dataset.trends())]) {
+        let trends = trending.trends;
+        for horizon in Horizon::ALL {
+            sort_if_worth_it(&CountOrder { trends, horizon });
+        }
+        for period in periods() {
+            sort_if_worth_it(&ListOrder {
+                dataset,
+                trending: &trending,
+                period,
+            });
+        }
     }
+}
+
+fn sort_if_worth_it(order: &impl PopularityOrder) {
+    if is_worth_sorting(order.cache(), order.trends()) {
+        sort_whole(order);
+    }
+}
+
+fn periods() -> impl Iterator<Item = Option<Horizon>> {
+    Horizon::ALL.into_iter().map(Some).chain([None])
 }

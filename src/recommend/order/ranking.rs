@@ -1,15 +1,42 @@
 //! A list in the making, to which each stage appends.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 
-use crate::data::{Dataset, Item};
+use crate::data::{Dataset, Item, ItemKey};
 use crate::kernels::TopN;
 use crate::recommend::filter::Filter;
 
-/// Of two items with the same score, the one with more ratings and events comes first, then the lower id.
+/// An item that sorts as its [`TieBreak`] does, but looks its id up only when that decides.
 #[derive(Clone, Copy)]
 pub struct Ranked<'a>(pub Item<'a>);
 
+/// Of two items with the same score, the one with more ratings and events comes first, and then the one with the lower id.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct TieBreak<'a> {
+    actions: Reverse<u64>,
+    id: &'a str,
+    key: ItemKey,
+}
+
+impl<'a> TieBreak<'a> {
+    pub fn of(item: Item<'a>) -> TieBreak<'a> {
+        TieBreak {
+            actions: actions(item),
+            id: item.id(),
+            key: item.key,
+        }
+    }
+
+    pub fn key(&self) -> ItemKey {
+        self.key
+    }
+}
+
+fn actions(item: Item) -> Reverse<u64> {
+    Reverse(item.count() + item.events())
+}
+
+/// The start of a list, up to the end of the page that was asked for.
 pub struct Ranking<'a> {
     /// Best first. Scores never rise.
     pub entries: Vec<(f64, Item<'a>)>,
@@ -30,10 +57,12 @@ impl<'a> Ranking<'a> {
         self.wanted.saturating_sub(self.entries.len())
     }
 
+    /// Collects the best items of a stage, as many as there is room for.
     pub fn top_n(&self) -> TopN<Ranked<'a>> {
         TopN::new(self.room())
     }
 
+    /// Appends what [`Ranking::top_n`] has collected.
     pub fn append_best(&mut self, filter: &mut Filter, best: TopN<Ranked<'a>>) {
         self.append(
             filter,
@@ -43,7 +72,7 @@ impl<'a> Ranking<'a> {
         );
     }
 
-    /// Appends a stage's items, best first, and bars them from later stages. After the first stage the scores,
+    /// Appends a stage's items, best first, and keeps them out of later stages. After the first stage the scores,
     /// which must then be zero or more, are moved below those so far.
     pub fn append(
         &mut self,
@@ -60,7 +89,14 @@ impl<'a> Ranking<'a> {
             ));
         }
         if self.room() > 0 {
-            filter.bar(self.entries[start..].iter().map(|entry| entry.1.key));
+            filter.take(self.entries[start..].iter().map(|entry| entry.1.key));
+        }
+        // No later stage need look for items that do not exist.
+        if filter
+            .listed_members()
+            .is_some_and(|members| members.is_empty())
+        {
+            self.wanted = self.entries.len();
         }
     }
 }
@@ -75,9 +111,8 @@ pub fn sort(entries: &mut [(f64, Item)]) {
 
 impl Ord for Ranked<'_> {
     fn cmp(&self, other: &Self) -> Ordering {
-        let actions = |ranked: &Ranked| ranked.0.count() + ranked.0.events();
-        actions(other)
-            .cmp(&actions(self))
+        actions(self.0)
+            .cmp(&actions(other.0))
             .then_with(|| self.0.id().cmp(other.0.id()))
     }
 }

@@ -18,7 +18,7 @@ struct Round {
 }
 
 /// The places that the first round fills.
-const FIRST_PLACES: usize = 30;
+pub const FIRST_PLACES: usize = 30;
 const SECOND_ROUND: Round = Round {
     depth: 300,
     places: 1000,
@@ -61,7 +61,7 @@ pub fn fill_with_blend<'a>(
         entries
             .retain(|&(_, item)| evidence.dataset.trends().people(item.key) > 0 || has_words(item));
         for entry in &mut entries {
-            entry.0 *= filter.boost(entry.1);
+            entry.0 *= filter.boosts.of(entry.1);
         }
         sort(&mut entries);
         if let Some(aversion) = &aversion {
@@ -75,7 +75,7 @@ pub fn fill_with_blend<'a>(
         }
         newcomers::give_places(evidence, &mut entries, |item| {
             let dislike = aversion.as_ref().map(|aversion| aversion.factor(item));
-            filter.boost(item) * dislike.unwrap_or(1.0) > BURIED
+            filter.boosts.of(item) * dislike.unwrap_or(1.0) > BURIED
         });
         if candidates.is_complete {
             return ranking.append(filter, entries);

@@ -2,7 +2,8 @@
 
 use super::evidence::{Evidence, RECENT_DECAY};
 use super::features::{declare_features, squash};
-use super::source::{Nominations, Source, SourceDefinition};
+use super::nominations::Nominations;
+use super::source::{Source, SourceDefinition};
 use crate::data::Item;
 use crate::kernels::TopN;
 use crate::model::Interest;
@@ -72,8 +73,8 @@ impl Source for InterestSource<'_> {
                 nominations.depth
             });
             let space = &self.evidence.ranker.space;
-            let admits = |key| nominations.admits(key);
-            match nominations.pool {
+            let admits = |key| nominations.filter.allows(key);
+            match &nominations.pool {
                 Some(pool) => space.rank_among(interest, pool, &mut best, admits),
                 None => space.rank(interest, &mut best, admits),
             }

@@ -8,6 +8,7 @@
 mod evidence;
 mod features;
 mod list;
+mod nominations;
 mod source;
 mod trainable;
 mod vocabulary;
@@ -35,8 +36,9 @@ pub use companions::Companions;
 pub use evidence::Evidence;
 pub use features::Feature;
 pub use list::SourceList;
+pub use nominations::Nominations;
 pub use sequences::Sequences;
-pub use source::{Nominations, Source};
+pub use source::Source;
 pub use trainable::TrainingData;
 pub use vocabulary::Vocabulary;
 pub use word_profile::WordProfile;

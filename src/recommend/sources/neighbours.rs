@@ -4,8 +4,9 @@ use hashbrown::HashMap;
 
 use super::evidence::Evidence;
 use super::features::{declare_features, squash};
+use super::nominations::Nominations;
 use super::sequences::Sequences;
-use super::source::{Nominations, Source, SourceDefinition};
+use super::source::{Source, SourceDefinition};
 use crate::data::{History, Item, ItemKey, Second, UserKey};
 use crate::recommend::like_minded::{Stance, visit_around};
 

@@ -2,7 +2,8 @@
 
 use super::evidence::Evidence;
 use super::features::declare_features;
-use super::source::{Nominations, Source, SourceDefinition};
+use super::nominations::Nominations;
+use super::source::{Source, SourceDefinition};
 use super::trainable::{SourceTraining, Trainable, TrainingData};
 use crate::data::{Item, ItemKey};
 use crate::model::SourceModel;

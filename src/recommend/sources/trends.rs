@@ -2,8 +2,10 @@
 
 use super::evidence::Evidence;
 use super::features::{declare_features, squash};
-use super::source::{Nominations, Source, SourceDefinition};
+use super::nominations::Nominations;
+use super::source::{Source, SourceDefinition};
 use crate::data::{Dataset, Horizon, Item};
+use crate::recommend::top_items::{self, CountOrder};
 use crate::recommend::trending::Trending;
 
 declare_features! {
@@ -35,9 +37,8 @@ const NOMINATING: [Horizon; 5] = [
     Horizon::Month,
     Horizon::Ever,
 ];
-/// How many items are looked at for each that is wanted, at most: as a rule, and under a narrow filter.
+/// Unless the filter is narrow, only this many leading items are looked at for each that is wanted.
 const LOOKS: usize = 2;
-const NARROW_LOOKS: usize = 40;
 
 struct TrendSource<'e> {
     dataset: &'e Dataset,
@@ -56,40 +57,26 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
 
 impl Source for TrendSource<'_> {
     fn nominate(&self, nominations: &mut Nominations) {
-        let wanted = nominations.depth
-            / if self.is_minor && !nominations.is_narrow() {
-                4
-            } else {
-                1
+        let Nominations { filter, depth, .. } = *nominations;
+        let is_distinct = |horizon: &Horizon| self.trending.is_distinct(*horizon);
+        for horizon in NOMINATING.into_iter().filter(is_distinct) {
+            let order = CountOrder {
+                trends: self.trending.trends,
+                horizon,
             };
-        let looks = nominations.depth
-            * if nominations.is_narrow() {
-                NARROW_LOOKS
+            if filter.is_narrow() {
+                let found = top_items::first_allowed(&order, filter, depth);
+                nominations
+                    .keys
+                    .extend(found.into_iter().map(|(_, key)| key));
             } else {
-                LOOKS
-            };
-        for horizon in NOMINATING
-            .into_iter()
-            .filter(|&horizon| self.trending.is_distinct(horizon))
-        {
-            if let Some(pool) = nominations.pool {
-                let count = |&key| (key, self.trending.trends.count(key, horizon) as f32);
-                // Collected first, so that the processor can await many counts at once.
-                let counts: Vec<_> = pool.iter().map(count).collect();
-                nominations.best_of(counts.into_iter());
-                continue;
+                let wanted = if self.is_minor { depth / 4 } else { depth };
+                let leading = top_items::first(&order, LOOKS * depth).into_iter();
+                let allowed = leading
+                    .map(|(_, key)| key)
+                    .filter(|&key| filter.allows(key));
+                nominations.keys.extend(allowed.take(wanted));
             }
-            let leaders = self
-                .trending
-                .trends
-                .descending(horizon)
-                .take(looks)
-                .map(|(key, _)| key);
-            let admitted: Vec<_> = leaders
-                .filter(|&key| nominations.admits(key))
-                .take(wanted)
-                .collect();
-            nominations.keys.extend(admitted);
         }
     }
 

@@ -4,7 +4,8 @@ use hashbrown::HashMap;
 
 use super::evidence::Evidence;
 use super::features::{declare_features, squash};
-use super::source::{Nominations, Source, SourceDefinition};
+use super::nominations::Nominations;
+use super::source::{Source, SourceDefinition};
 use super::trainable::SourceTraining;
 use super::vocabulary::Vocabulary;
 use super::word_profile::{WordMatch, WordProfile};

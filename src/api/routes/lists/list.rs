@@ -21,7 +21,7 @@ pub struct List<'a> {
     /// Best first. Fewer than `n` only when no more items are eligible. Empty while there is no rating or event at all.
     items: Vec<ListEntry<'a>>,
     #[schema(inline)]
-    source: Source,
+    source: ListSource,
     /// The version that answered. Null before the first model.
     #[schema(required)]
     model: Option<u64>,
@@ -30,7 +30,7 @@ pub struct List<'a> {
 /// What the order rests on.
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
-enum Source {
+enum ListSource {
     Personal,
     Popular,
     Similar,
@@ -90,10 +90,10 @@ struct Reason<'a> {
 
 impl<'a> List<'a> {
     pub fn new(list: recommend::List<'a>, dataset: &Dataset, model: Option<u64>) -> List<'a> {
-        let source = match list.source {
-            recommend::Source::Personal => Source::Personal,
-            recommend::Source::Popular => Source::Popular,
-            recommend::Source::Similar => Source::Similar,
+        let source = match list.kind {
+            recommend::ListKind::Personal => ListSource::Personal,
+            recommend::ListKind::Popular => ListSource::Popular,
+            recommend::ListKind::Similar => ListSource::Similar,
         };
         List {
             items: ListEntry::all(list.entries, dataset),

@@ -8,7 +8,8 @@ pub use model::Sequences;
 
 use super::evidence::{Evidence, LASTING_DECAY, RECENT_DECAY};
 use super::features::{declare_features, squash};
-use super::source::{Nominations, Source, SourceDefinition};
+use super::nominations::Nominations;
+use super::source::{Source, SourceDefinition};
 use super::trainable::SourceTraining;
 use crate::data::{Item, ItemKey};
 use crate::model::ItemTable;

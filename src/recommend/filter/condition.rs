@@ -1,0 +1,151 @@
+//! A tree of conditions on items. It can test one item, estimate how many items match, and list them all.
+//!
+//! A new kind of condition is one more variant, with an arm in each of those three methods.
+
+use std::borrow::Cow;
+
+use roaring::MultiOps;
+
+use crate::data::{Dataset, ItemKey, ItemSet};
+
+/// Testing one item against one leaf of the tree takes about as long as listing this many of a leaf's members.
+const MEMBERS_PER_TEST: u64 = 16;
+
+/// Something that holds for an item or does not. It speaks only of items that exist.
+#[derive(Debug, Clone)]
+pub enum Condition<'a> {
+    /// The catalogue lets lists show the item.
+    Available,
+    /// The item is in this set, such as the items of a tag, the ids in a request, or a user's history.
+    Among(Cow<'a, ItemSet>),
+    /// Every one of these holds. With none, every item matches.
+    All(Vec<Condition<'a>>),
+    /// At least one of these holds. With none, no item matches.
+    Any(Vec<Condition<'a>>),
+    /// This does not hold.
+    Not(Box<Condition<'a>>),
+}
+
+/// Bounds on the number of items that match a condition.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct SizeEstimate {
+    pub least: u64,
+    pub most: u64,
+}
+
+impl SizeEstimate {
+    fn exactly(size: u64) -> SizeEstimate {
+        SizeEstimate {
+            least: size,
+            most: size,
+        }
+    }
+}
+
+impl<'a> Condition<'a> {
+    /// The opposite of this condition.
+    pub fn negated(self) -> Condition<'a> {
+        Condition::Not(Box::new(self))
+    }
+
+    /// Whether an item that exists matches.
+    #[inline]
+    pub fn matches(&self, dataset: &Dataset, item: ItemKey) -> bool {
+        match self {
+            Condition::Available => dataset.is_available(item),
+            Condition::Among(items) => items.contains(item),
+            Condition::All(parts) => parts.iter().all(|part| part.matches(dataset, item)),
+            Condition::Any(parts) => parts.iter().any(|part| part.matches(dataset, item)),
+            Condition::Not(opposite) => !opposite.matches(dataset, item),
+        }
+    }
+
+    /// How many items match, from the sizes of the sets alone. It reads none of their members.
+    pub fn estimate(&self, dataset: &Dataset) -> SizeEstimate {
+        let all = dataset.item_count() as u64;
+        match self {
+            Condition::Available => SizeEstimate::exactly(dataset.available_items().len()),
+            Condition::Among(items) => SizeEstimate::exactly(items.len()),
+            Condition::All(parts) => {
+                let sizes = parts.iter().map(|part| part.estimate(dataset));
+                sizes.fold(SizeEstimate::exactly(all), |both, part| SizeEstimate {
+                    least: (both.least + part.least).saturating_sub(all),
+                    most: both.most.min(part.most),
+                })
+            }
+            Condition::Any(parts) => {
+                let sizes = parts.iter().map(|part| part.estimate(dataset));
+                sizes.fold(SizeEstimate::exactly(0), |either, part| SizeEstimate {
+                    least: either.least.max(part.least),
+                    most: (either.most + part.most).min(all),
+                })
+            }
+            Condition::Not(opposite) => {
+                let opposite = opposite.estimate(dataset);
+                SizeEstimate {
+                    least: all.saturating_sub(opposite.most),
+                    most: all.saturating_sub(opposite.least),
+                }
+            }
+        }
+    }
+
+    /// All the items that match.
+    pub fn members<'s>(&'s self, dataset: &'s Dataset) -> Cow<'s, ItemSet> {
+        match self {
+            Condition::Available => Cow::Borrowed(dataset.available_items()),
+            Condition::Among(items) => Cow::Borrowed(items),
+            Condition::All(parts) => members_of_all(parts, dataset),
+            Condition::Any(parts) if parts.len() == 1 => parts[0].members(dataset),
+            Condition::Any(parts) => {
+                let sets: Vec<_> = parts.iter().map(|part| part.members(dataset)).collect();
+                Cow::Owned(sets.iter().map(Cow::as_ref).union())
+            }
+            Condition::Not(opposite) => {
+                Cow::Owned(dataset.existing_items() - &*opposite.members(dataset))
+            }
+        }
+    }
+
+    /// About how many set members [`Condition::members`] has to read.
+    pub fn listing_work(&self, dataset: &Dataset) -> u64 {
+        self.sum_over_leaves(&|leaf| leaf.estimate(dataset).most)
+    }
+
+    fn sum_over_leaves(&self, measure: &impl Fn(&Condition) -> u64) -> u64 {
+        match self {
+            Condition::All(parts) | Condition::Any(parts) => {
+                parts.iter().map(|part| part.sum_over_leaves(measure)).sum()
+            }
+            Condition::Not(opposite) => opposite.sum_over_leaves(measure),
+            leaf => measure(leaf),
+        }
+    }
+
+    /// Takes out of `items` those that do not match.
+    fn narrow(&self, items: &mut ItemSet, dataset: &Dataset) {
+        // A single set is ready-made. Several have to be combined first, which may be more work than a few items are worth.
+        let leaves = self.sum_over_leaves(&|_| 1);
+        if leaves > 1 && items.len() * leaves * MEMBERS_PER_TEST < self.listing_work(dataset) {
+            items.retain(|item| self.matches(dataset, item));
+        } else if let Condition::Not(opposite) = self {
+            *items -= &*opposite.members(dataset);
+        } else {
+            *items &= &*self.members(dataset);
+        }
+    }
+}
+
+/// Starts from the part with the fewest members, so that the others have the least left to rule out.
+fn members_of_all<'s>(parts: &'s [Condition], dataset: &'s Dataset) -> Cow<'s, ItemSet> {
+    let mut parts: Vec<&Condition> = parts.iter().collect();
+    parts.sort_by_cached_key(|part| part.estimate(dataset).most);
+    let Some((smallest, others)) = parts.split_first() else {
+        return Cow::Borrowed(dataset.existing_items());
+    };
+    let mut items = smallest.members(dataset);
+    for part in others {
+        part.narrow(items.to_mut(), dataset);
+    }
+    items
+}

@@ -1,0 +1,77 @@
+//! Collects the candidates that the sources name for one list.
+
+use crate::data::{Dataset, ItemKey};
+use crate::kernels::TopN;
+use crate::recommend::filter::Filter;
+
+/// Reading a pool grows with its size, and a search with the catalogue's size divided by that. The two cost about the
+/// same at this many times the square root of the catalogue's size.
+const POOL_FACTOR: u64 = 16;
+
+/// The candidates that the sources have named so far.
+pub struct Nominations<'n> {
+    /// A source names only items that this allows.
+    pub filter: &'n Filter<'n, 'n>,
+    /// In order of key, the filter's members, or at least those that anybody has chosen. It is there only where reading
+    /// them one by one is quicker than a search that skips the other items.
+    pub pool: Option<Vec<ItemKey>>,
+    /// How many items to name for each kind of score.
+    pub depth: usize,
+    pub keys: Vec<ItemKey>,
+}
+
+impl<'n> Nominations<'n> {
+    /// With no candidates so far.
+    pub fn new(dataset: &Dataset, filter: &'n Filter<'n, 'n>, depth: usize) -> Nominations<'n> {
+        let largest_pool = POOL_FACTOR * dataset.item_count().isqrt() as u64;
+        let pool = filter.listed_members().and_then(|members| {
+            let chosen = dataset.trends().chosen();
+            if members.len() <= largest_pool {
+                // The model may know an item whose people have all been erased since.
+                return Some(members.iter().collect());
+            }
+            let is_small = members.intersection_len(chosen) <= largest_pool;
+            is_small.then(|| (members & chosen).iter().collect())
+        });
+        Nominations {
+            filter,
+            pool,
+            depth,
+            keys: Vec::new(),
+        }
+    }
+
+    /// Names the best of the allowed items with a score above zero.
+    pub fn best_of(&mut self, scores: impl Iterator<Item = (ItemKey, f32)>) {
+        let members = self.filter.listed_members();
+        let may_be_named = |&(key, score): &(ItemKey, f32)| {
+            score > 0.0 && members.is_none_or(|members| members.contains(key))
+        };
+        let mut scored: Vec<(ItemKey, f32)> = scores.filter(may_be_named).collect();
+        let best_first =
+            |a: &(ItemKey, f32), b: &(ItemKey, f32)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
+        // Testing the filter's conditions costs more than sorting, so the items are tested in order, in ever larger batches.
+        let end = self.keys.len() + self.depth;
+        let mut rest = &mut scored[..];
+        let mut size = self.depth + self.depth / 2;
+        while self.keys.len() < end && !rest.is_empty() {
+            if size < rest.len() {
+                rest.select_nth_unstable_by(size, best_first);
+            }
+            let (batch, later) = rest.split_at_mut(size.min(rest.len()));
+            batch.sort_unstable_by(best_first);
+            for &(key, _) in &*batch {
+                if self.keys.len() < end && self.filter.allows(key) {
+                    self.keys.push(key);
+                }
+            }
+            rest = later;
+            size *= 4;
+        }
+    }
+
+    /// Names the items that a source's own search has found.
+    pub fn add(&mut self, best: TopN<ItemKey>) {
+        self.keys.extend(best.into_unsorted());
+    }
+}
