@@ -392,3 +392,31 @@ fn pages_do_not_overlap_under_a_boost_that_is_next_to_nothing() {
         );
     }
 }
+
+#[test]
+fn pages_of_unchosen_items_do_not_overlap_and_start_with_the_boosted_ones() {
+    let dataset = dataset();
+    let page = |offset, n| {
+        let selection = Selection {
+            n,
+            offset,
+            tags: vec!["new".into()],
+            boosts: vec![("300".into(), 2.0)],
+            ..Selection::default()
+        };
+        popular(
+            &dataset,
+            &PopularRequest {
+                selection,
+                ..PopularRequest::default()
+            },
+        )
+    };
+    let all = page(0, ITEMS as usize);
+    assert!(all.len() > 2 * SHORTLIST);
+    for offset in [0, 10, SHORTLIST - 5, SHORTLIST, 2 * SHORTLIST] {
+        assert_eq!(page(offset, 10), all[offset..offset + 10]);
+    }
+    let is_boosted = |&key: &ItemKey| dataset.item(key).unwrap().has_tag("300");
+    assert!(is_boosted(&all[0]) && all.iter().map(is_boosted).is_sorted_by(|a, b| a >= b));
+}
