@@ -8,6 +8,7 @@ use super::{Dataset, Item, ItemKey, mix};
 use crate::kernels::{prefetch, prefetch_all};
 
 const BITS: usize = 256;
+const SAMPLED_PAGES: u32 = 16;
 const PAGES_AHEAD: usize = 2;
 /// Items that are fetched together.
 const BATCH: usize = 64;
@@ -19,16 +20,47 @@ fn bits_of(text: &str) -> impl Iterator<Item = usize> {
     })
 }
 
+/// Each bit once. `None` if the words set none.
+fn bits_of_all(words: &[&str]) -> Option<Vec<usize>> {
+    let mut bits: Vec<usize> = words.iter().flat_map(|word| bits_of(word)).collect();
+    bits.sort_unstable();
+    bits.dedup();
+    (!bits.is_empty()).then_some(bits)
+}
+
 impl Dataset {
+    /// About how many items [`Dataset::items_spelled_like`] would read, from a sample of the pages. It would read all
+    /// items of a page that is not indexed yet.
+    pub fn estimate_spelled_like(&self, words: &[&str]) -> Option<usize> {
+        let bits = bits_of_all(words)?;
+        let one_in = (self.item_key_end() / PAGE / SAMPLED_PAGES).max(1);
+        // Matches often lie together, perhaps just where the sample does not look, so a page of them is allowed for.
+        let unsampled = if one_in > 1 { PAGE as usize } else { 0 };
+        let reads = self.spellings.0.iter().map(|(number, page)| {
+            match page.as_ref().and_then(|page| page.get()) {
+                None => PAGE,
+                Some(_) if number % one_in != 0 => 0,
+                Some(slices) => {
+                    one_in
+                        * with_all(slices, &bits)
+                            .map(u64::count_ones)
+                            .iter()
+                            .sum::<u32>()
+                }
+            }
+        });
+        Some(
+            reads
+                .map(|reads| reads as usize)
+                .fold(unsampled, usize::saturating_add)
+                .min(self.item_count()),
+        )
+    }
+
     /// In order of key: all items that have each of the folded `words` in their names, and a few others.
     /// `None` where the words are too short to rule out any.
     pub fn items_spelled_like(&self, words: &[&str]) -> Option<impl Iterator<Item = Item<'_>>> {
-        let mut bits: Vec<usize> = words.iter().flat_map(|word| bits_of(word)).collect();
-        bits.sort_unstable();
-        bits.dedup();
-        if bits.is_empty() {
-            return None;
-        }
+        let bits = bits_of_all(words)?;
         let pages = self.spellings.0.iter().filter_map(|(number, page)| {
             let first = number * PAGE;
             let slices = page.as_ref()?.get_or_init(|| self.index_page(first));
@@ -120,6 +152,8 @@ mod tests {
                 !plain.is_empty() && found.len() < data.item_count() / 2,
                 "{words:?}"
             );
+            let estimate = data.estimate_spelled_like(words).unwrap();
+            assert!((found.len()..data.item_count() / 2).contains(&estimate));
             let found = found.into_iter().filter(has_words).map(|item| item.key);
             assert_eq!(found.collect::<Vec<_>>(), plain, "{words:?}");
         }
@@ -127,8 +161,8 @@ mod tests {
 
     #[test]
     fn the_index_follows_every_change_and_leaves_older_datasets_alone() {
-        let titled = |luck: u64| Details {
-            title: Some(["Café noir", "红色咖啡杯", "Tea", "Mug"][mix(luck) as usize % 4].into()),
+        let titled = |seed: u64| Details {
+            title: Some(["Café noir", "红色咖啡杯", "Tea", "Mug"][mix(seed) as usize % 4].into()),
             tags: Vec::new(),
             available: true,
         };

@@ -5,6 +5,7 @@
 
 mod answer;
 mod because;
+mod cost;
 mod estimate;
 mod filter;
 mod like_minded;

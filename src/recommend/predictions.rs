@@ -22,22 +22,6 @@ impl<'a> Recommender<'a> {
         pairs.iter().map(predict).collect()
     }
 
-    /// About how many multiplications it takes to find the user's row.
-    pub fn solving_cost(&self, user: &str) -> usize {
-        let Some(key) = self.dataset.user_key(user) else {
-            return 0;
-        };
-        let ratings = self.dataset.history(key).ratings;
-        match self.predictor {
-            Some(predictor) if predictor.trained_row_of(key, ratings).is_some() => 0,
-            Some(predictor) => {
-                (ratings.len() + predictor.factors.count())
-                    * predictor.factors.count().max(20).pow(2)
-            }
-            None => 200 * ratings.len(),
-        }
-    }
-
     fn predictions_for(&self, user: &str) -> impl Fn(&str) -> Prediction + use<'a> {
         let dataset = self.dataset;
         let user = dataset.user_key(user);

@@ -19,7 +19,7 @@ pub use lists::{ListScore, Setback, score_lists};
 pub use monitor::{Epoch, Observer, Progress, StageReport, TrainError};
 pub use options::Options;
 pub use pipeline::{Outcome, Start, can_update_incrementally, train, update_incrementally};
-pub use pool::Pool;
+pub use pool::{Pool, lower_priority};
 pub use ratings::comparison::Comparison;
 #[cfg(any(test, fuzzing))]
 pub use ratings::comparison::compare;

@@ -18,6 +18,10 @@ impl Pool {
         builder(threads).build().map(Pool)
     }
 
+    pub fn threads(&self) -> usize {
+        self.0.current_num_threads()
+    }
+
     pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         self.0.install(work)
     }
@@ -29,8 +33,10 @@ fn builder(threads: usize) -> ThreadPoolBuilder {
         .thread_name(|number| format!("train-{number}"))
 }
 
-/// Only Linux gives each thread a priority of its own. Training works without it, so failure is no error.
-fn lower_priority() {
+/// Has the calling thread yield to requests, for good.
+///
+/// Only Linux gives each thread a priority of its own. Everything works without it, so failure is no error.
+pub fn lower_priority() {
     #[cfg(target_os = "linux")]
     let _ = rustix::process::setpriority_process(Some(rustix::thread::gettid()), 10);
 }

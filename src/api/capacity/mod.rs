@@ -1,8 +1,8 @@
 //! How much work the service takes on at once. What does not fit gets 503, so that what does fit stays quick.
 
 mod users;
+mod workers;
 
-use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -11,8 +11,10 @@ use bytes::Bytes;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, SemaphorePermit};
 
 pub use self::users::UserSlot;
+pub use self::workers::{Effort, blocking};
 
 use self::users::ActiveUsers;
+use self::workers::{Queues, in_background};
 use super::problem::{Code, Problem, Result};
 use super::reply;
 use crate::config::Settings;
@@ -32,28 +34,13 @@ pub struct Capacity {
     token_requests: Semaphore,
     users: ActiveUsers,
     imports: Arc<Semaphore>,
-    workers: Arc<Semaphore>,
+    queues: Queues,
+    /// One turn, for work that nobody waits for.
+    spare_time: Arc<Semaphore>,
     memory: Arc<Semaphore>,
     /// As much again as `memory`, and apart from it, so that bodies waiting to be parsed cannot block parsing.
     parsed_memory: Arc<Semaphore>,
     memory_bytes: usize,
-}
-
-/// Whether work is short enough for an async thread, which other requests wait for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Effort {
-    Light,
-    Heavy,
-}
-
-impl Effort {
-    pub fn heavy_if(condition: bool) -> Effort {
-        if condition {
-            Effort::Heavy
-        } else {
-            Effort::Light
-        }
-    }
 }
 
 /// Bytes that count against `http.max_buffered_bytes` until they are dropped.
@@ -123,7 +110,6 @@ fn grow(share: &mut Option<OwnedSemaphorePermit>, memory: &Arc<Semaphore>, size:
 impl Capacity {
     pub fn new(settings: &Settings) -> Capacity {
         let memory_bytes = settings.http.max_buffered_bytes;
-        let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let requests = settings.http.max_requests;
         let for_tokens = requests - requests.div_ceil(KEPT_FOR_KEYS);
         Capacity {
@@ -131,7 +117,8 @@ impl Capacity {
             token_requests: Semaphore::new(for_tokens.max(1)),
             users: ActiveUsers::new(settings),
             imports: Arc::new(Semaphore::new(MOST_IMPORTS)),
-            workers: Arc::new(Semaphore::new(cores)),
+            queues: Queues::with_a_turn_for_each_core(),
+            spare_time: Arc::new(Semaphore::new(1)),
             memory: Arc::new(Semaphore::new(memory_bytes)),
             parsed_memory: Arc::new(Semaphore::new(memory_bytes)),
             memory_bytes,
@@ -194,7 +181,7 @@ impl Capacity {
         Ok(Room { _share: share.ok() })
     }
 
-    /// Runs heavy work off the async threads, one piece for each core at a time.
+    /// Runs work where its [`Effort`] says. Each queue runs one piece for each core at a time.
     pub async fn run<T: Send + 'static>(
         &self,
         effort: Effort,
@@ -206,19 +193,34 @@ impl Capacity {
         let queueing = async {
             let mut turn_of_user = None;
             if let Some(user) = UserSlot::current() {
-                turn_of_user = Some(user.share.worker.clone().acquire_owned().await);
+                turn_of_user = Some(user.share.queues.turn(effort).await);
             }
-            (self.workers.clone().acquire_owned().await, turn_of_user)
+            (self.queues.turn(effort).await, turn_of_user)
         };
         let turn = tokio::time::timeout(LONGEST_QUEUEING, queueing).await;
         let turn = turn.map_err(|_| overloaded("every core is busy with large requests"))?;
         // A user who hangs up still counts until the work has ended.
         let user = UserSlot::current();
-        blocking(move || {
+        let work = move || {
             let _held = (turn, user);
             work()
-        })
-        .await
+        };
+        if effort == Effort::Heavy {
+            in_background(work).await
+        } else {
+            blocking(work).await
+        }
+    }
+
+    /// Starts work that only saves time later, at a low priority. It is dropped if other such work is running.
+    pub fn in_spare_time(&self, work: impl FnOnce() + Send + 'static) {
+        if let Ok(turn) = self.spare_time.clone().try_acquire_owned() {
+            drop(in_background(move || {
+                let _held = turn;
+                work();
+                Ok(())
+            }));
+        }
     }
 
     /// Like [`Capacity::run`], for work that makes a JSON reply. The reply is counted until the client has it.
@@ -238,16 +240,55 @@ impl Capacity {
     }
 }
 
-/// Runs work on a thread that may block. Its panic becomes the caller's.
-pub async fn blocking<T: Send + 'static>(
-    work: impl FnOnce() -> Result<T> + Send + 'static,
-) -> Result<T> {
-    match tokio::task::spawn_blocking(work)
-        .await
-        .map_err(tokio::task::JoinError::try_into_panic)
-    {
-        Ok(result) => result,
-        Err(Ok(panic)) => std::panic::resume_unwind(panic),
-        Err(Err(_)) => Err(crate::service::ServiceError::Draining.into()),
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+    use std::thread::available_parallelism;
+
+    use futures_util::FutureExt;
+    use futures_util::future::join_all;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn cheaper_work_runs_while_every_turn_of_dearer_work_is_taken() {
+        let capacity = Capacity::new(&Settings::defaults());
+        let turns = available_parallelism().unwrap().get();
+        let mut releases = Vec::new();
+        let mut held_up = Vec::new();
+        for (dear, cheap) in [
+            (Effort::Heavy, Effort::Medium),
+            (Effort::Medium, Effort::Light),
+        ] {
+            for _ in 0..=turns {
+                let (release, released) = mpsc::channel::<()>();
+                let mut work = Box::pin(capacity.run(dear, move || Ok(released.recv().is_err())));
+                assert!((&mut work).now_or_never().is_none());
+                releases.push(release);
+                held_up.push(work);
+            }
+            assert_eq!(capacity.run(cheap, || Ok(7)).await.unwrap(), 7);
+        }
+        drop(releases);
+        assert!(
+            join_all(held_up)
+                .await
+                .into_iter()
+                .all(|done| done.unwrap())
+        );
+    }
+
+    #[cfg(target_os = "linux")]
+    #[tokio::test]
+    async fn only_heavy_work_yields_the_processor() {
+        use rustix::{process::getpriority_process, thread::gettid};
+        let capacity = Capacity::new(&Settings::defaults());
+        let niceness = || Ok(getpriority_process(Some(gettid())).unwrap());
+        let usual = capacity.run(Effort::Light, niceness).await.unwrap();
+        assert_eq!(
+            capacity.run(Effort::Heavy, niceness).await.unwrap(),
+            usual.max(10)
+        );
+        assert_eq!(capacity.run(Effort::Medium, niceness).await.unwrap(), usual);
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use tokio::sync::Semaphore;
 
+use super::workers::Queues;
 use crate::api::problem::{Code, Result};
 use crate::config::Settings;
 
@@ -33,8 +34,8 @@ struct Usage {
 
 /// What all requests of one user draw on.
 pub struct UserShare {
-    /// One turn, so that a user has at most one place in the queue for heavy work.
-    pub worker: Arc<Semaphore>,
+    /// One turn each, so that a user has at most one place in each of the service's queues.
+    pub queues: Queues,
     pub memory: Arc<Semaphore>,
     pub memory_bytes: usize,
 }
@@ -63,7 +64,7 @@ impl ActiveUsers {
         let usage = by_user.entry(user.clone()).or_insert_with(|| Usage {
             requests: 0,
             share: Arc::new(UserShare {
-                worker: Arc::new(Semaphore::new(1)),
+                queues: Queues::new(1),
                 memory: Arc::new(Semaphore::new(self.most_bytes)),
                 memory_bytes: self.most_bytes,
             }),

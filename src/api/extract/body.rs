@@ -47,10 +47,12 @@ pub async fn whole_body(request: Request, api: &Arc<Api>) -> Result<Buffer> {
     let Some(compression) = Compression::of(&sent.bytes, encoding)? else {
         return Ok(sent);
     };
+    // Deflate makes at most about a thousand bytes of one, in about a nanosecond each.
+    let effort = Effort::of_each(limit.bytes.min(1000 * sent.bytes.len()), 1);
     let plain = Buffer::new(Vec::new());
     let shared = api.clone();
     let work = move || inflate(compression.reader(&sent.bytes), plain, &shared, limit);
-    api.capacity.run(Effort::Heavy, work).await
+    api.capacity.run(effort, work).await
 }
 
 #[derive(Clone, Copy)]

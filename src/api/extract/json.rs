@@ -17,7 +17,8 @@ use crate::api::problem::{Code, Problem, Result};
 
 /// A `String` and its smallest allocation: what the two bytes of `1,` become.
 const BYTES_PER_VALUE: usize = 56;
-const LIGHT_BYTES: usize = 8 * 1024;
+/// About how long parsing and checking one byte of a body takes, at worst.
+const NANOSECONDS_PER_BYTE: u64 = 40;
 
 /// A body that has arrived whole. Its memory is counted until the last clone is dropped.
 #[derive(Clone)]
@@ -38,7 +39,7 @@ impl JsonBody {
     }
 
     pub fn effort(&self) -> Effort {
-        Effort::heavy_if(self.text().len() > LIGHT_BYTES)
+        Effort::of_each(self.text().len(), NANOSECONDS_PER_BYTE)
     }
 
     /// Whether it says nothing: some clients send `{}` with every POST.

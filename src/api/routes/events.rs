@@ -21,8 +21,8 @@ use crate::data::{DEFAULT_TYPE, Dataset, Event, EventBatch, Timestamp};
 use crate::formats::{self, ReadOptions};
 use crate::store::{Import, Write};
 
-/// Reading up to this many of a user's events takes well under a millisecond.
-const LIGHT_EVENTS: usize = 10_000;
+/// About how long reading one of a user's events takes.
+const NANOSECONDS_PER_EVENT: u64 = 30;
 
 /// Something that a user did, which may happen again. Events that agree in all four fields are one.
 #[derive(Deserialize, ToSchema)]
@@ -174,8 +174,8 @@ pub async fn list_events(
 ) -> Result<Response> {
     let n = page.size(api.limits())?;
     let snapshot = api.service.snapshot()?;
-    let effort =
-        Effort::heavy_if(snapshot.dataset.history_of(&path.user).events.len() > LIGHT_EVENTS);
+    let stored_events = snapshot.dataset.history_of(&path.user).events.len();
+    let effort = Effort::of_each(stored_events, NANOSECONDS_PER_EVENT);
     let answer = move || {
         let dataset = &snapshot.dataset;
         let events = dataset.history_of(&path.user).events;

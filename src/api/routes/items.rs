@@ -1,7 +1,7 @@
 //! The catalogue.
 
 use std::cmp::Reverse;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::num::NonZeroU64;
 use std::sync::Arc;
 
@@ -18,6 +18,9 @@ use crate::api::reply::{self, Written, encode};
 use crate::data::{Dataset, Details, Item};
 use crate::formats::check_details;
 use crate::store::Write;
+
+/// About how long counting the tags takes, for each word and tag in the catalogue.
+const NANOSECONDS_PER_TERM: u64 = 20;
 
 pub fn no_such_item(item: &str) -> Problem {
     Code::NoSuchItem.because(format!(
@@ -115,7 +118,9 @@ pub struct Items<'a> {
 pub async fn search_items(api: State, Query(search): Query<Search>) -> Result<Response> {
     let n = page_size(search.n, 20, api.limits())?;
     let snapshot = api.service.snapshot()?;
-
+    let cost = snapshot
+        .recommender()
+        .cost_of_search(&search.q, &search.tag, n);
     let answer = move || {
         let matches = snapshot
             .recommender()
@@ -125,7 +130,7 @@ pub async fn search_items(api: State, Query(search): Query<Search>) -> Result<Re
             total: matches.total,
         }))
     };
-    api.capacity.reply(Effort::Heavy, answer).await
+    api.capacity.reply(Effort::of(cost), answer).await
 }
 
 #[derive(Serialize, ToSchema)]
@@ -153,26 +158,23 @@ pub struct Tag<'a> {
 pub async fn list_tags(api: State, Query(page): Query<Page>) -> Result<Response> {
     let n = page.size(api.limits())?;
     let snapshot = api.service.snapshot()?;
+    let effort = Effort::of_each(
+        snapshot.dataset.catalogue().term_count(),
+        NANOSECONDS_PER_TERM,
+    );
     api.capacity
-        .reply(Effort::Heavy, move || {
+        .reply(effort, move || {
             Ok(encode(&most_used(&snapshot.dataset, page.offset, n)))
         })
         .await
 }
 
 fn most_used(dataset: &Dataset, offset: usize, n: usize) -> Tags<'_> {
-    let mut counts = HashMap::<&str, usize>::new();
-    for tag in dataset
-        .items()
-        .filter(|item| item.is_available())
-        .flat_map(|item| item.tags())
-    {
-        *counts.entry(tag).or_default() += 1;
-    }
-    let mut tags: Vec<Tag> = counts
-        .into_iter()
-        .map(|(tag, items)| Tag { tag, items })
-        .collect();
+    let counted = dataset.catalogue().tags().map(|(tag, items)| Tag {
+        tag,
+        items: items.intersection_len(dataset.available_items()) as usize,
+    });
+    let mut tags: Vec<Tag> = counted.filter(|tag| tag.items > 0).collect();
     tags.sort_unstable_by_key(|tag| (Reverse(tag.items), tag.tag));
     Tags {
         total: tags.len(),

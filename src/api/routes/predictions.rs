@@ -13,22 +13,8 @@ use crate::api::reply::encode;
 use crate::recommend;
 use crate::service::Snapshot;
 
-const LIGHT_PAIRS: usize = 32;
-/// Multiplications in solving for users: about 1,200 ratings at 20 factors.
-const LIGHT_SOLVING: usize = 500_000;
-
-/// A user whose ratings have changed since the model is solved on the spot.
 fn effort<'a>(snapshot: &Snapshot, users: impl ExactSizeIterator<Item = &'a str>) -> Effort {
-    if users.len() > LIGHT_PAIRS {
-        return Effort::Heavy;
-    }
-    let recommender = snapshot.recommender();
-    Effort::heavy_if(
-        users
-            .map(|user| recommender.solving_cost(user))
-            .sum::<usize>()
-            > LIGHT_SOLVING,
-    )
+    Effort::of(snapshot.recommender().cost_of_predictions(users))
 }
 
 #[derive(Deserialize, IntoParams)]

@@ -14,7 +14,8 @@ use crate::api::reply::{Written, encode};
 use crate::data::{Dataset, History, Timestamp};
 use crate::store::Write;
 
-const LIGHT_RATINGS: usize = 1000;
+/// About how long sorting and writing one of a user's ratings takes.
+const NANOSECONDS_PER_RATING: u64 = 500;
 
 #[derive(Serialize, ToSchema)]
 #[schema(example = json!({
@@ -54,13 +55,8 @@ pub async fn list_ratings(
 ) -> Result<Response> {
     let n = page.size(api.limits())?;
     let snapshot = api.service.snapshot()?;
-    let effort = Effort::heavy_if(
-        snapshot
-            .dataset
-            .history_of(&path.user)
-            .stored_rating_count()
-            > LIGHT_RATINGS,
-    );
+    let history = snapshot.dataset.history_of(&path.user);
+    let effort = Effort::of_each(history.stored_rating_count(), NANOSECONDS_PER_RATING);
     api.capacity
         .reply(effort, move || {
             Ok(encode(&newest(

@@ -30,6 +30,7 @@ pub struct ItemSpace {
     pub(super) index: Index,
     pub(super) rows: Rows,
     pub(super) weights: Vec<f32>,
+    width: usize,
     lengths: Vec<f32>,
     narrow: NarrowRows,
 }
@@ -60,6 +61,7 @@ impl ItemSpace {
             index: Index::new(order.iter().map(|&row| keys[row]).collect()),
             narrow: NarrowRows::new(&sorted, width),
             rows: sorted,
+            width,
             weights: order.iter().map(|&row| weights[row]).collect(),
             lengths: order.iter().map(|&row| lengths[row]).collect(),
         }
@@ -168,6 +170,11 @@ impl ItemSpace {
     #[inline]
     pub fn row(&self, key: u32) -> Option<usize> {
         self.index.row(key)
+    }
+
+    /// How many factors all items have together, which is the most that a search reads.
+    pub fn factor_count(&self) -> usize {
+        self.rows.len() * self.width
     }
 
     pub fn factors(&self, row: usize) -> &[f32] {

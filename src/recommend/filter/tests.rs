@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::Cell;
+use std::time::Duration;
 
 use rand::rngs::Xoshiro256PlusPlus as Random;
 use rand::{RngExt, SeedableRng};
@@ -419,4 +420,37 @@ fn pages_of_unchosen_items_do_not_overlap_and_start_with_the_boosted_ones() {
     }
     let is_boosted = |&key: &ItemKey| dataset.item(key).unwrap().has_tag("300");
     assert!(is_boosted(&all[0]) && all.iter().map(is_boosted).is_sorted_by(|a, b| a >= b));
+}
+
+#[test]
+fn the_estimated_cost_follows_the_work_and_not_the_catalogue() {
+    let dataset = dataset();
+    let cost = |selection| Recommender::new(&dataset, None).cost_of_selection(&selection);
+    let with_tag = |tag: &str, offset| Selection {
+        tags: vec![tag.into()],
+        offset,
+        ..Selection::top(10)
+    };
+    let plain = cost(Selection::top(10));
+    assert!(plain < Duration::from_millis(1));
+    assert!(cost(with_tag("300", 100_000)) < 2 * plain);
+    assert!(cost(with_tag("2", 100_000)) > 10 * plain);
+    let by_rating = |candidates| {
+        Recommender::new(&dataset, None).cost_of_list(&ListRequest {
+            selection: Selection {
+                candidates,
+                ..Selection::top(10)
+            },
+            rank_by: RankBy::Rating,
+            ..ListRequest::default()
+        })
+    };
+    assert!(2 * by_rating(Some(vec!["i1".into(); 10])) < by_rating(None));
+    let candidates = Some(vec!["i1".into(); 100_000]);
+    assert!(
+        cost(Selection {
+            candidates,
+            ..Selection::top(10)
+        }) > 100 * plain
+    );
 }

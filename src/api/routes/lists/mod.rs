@@ -2,11 +2,11 @@
 
 mod body;
 pub mod bulk;
-mod effort;
 mod list;
 mod options;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::response::Response;
 use serde::{Deserialize, Serialize};
@@ -25,7 +25,7 @@ use crate::api::problem::{Code, Result};
 use crate::api::reply::encode;
 use crate::api::{Api, State};
 use crate::data::Horizon;
-use crate::recommend::{self, ListRequest, PopularRequest};
+use crate::recommend::{self, ListRequest, PopularRequest, Recommender};
 use crate::service::Snapshot;
 
 /// Recommend items to a user
@@ -64,19 +64,34 @@ pub async fn recommend(api: State, caller: Caller, body: JsonBody) -> Result<Res
 }
 
 async fn answer(api: &Api, snapshot: Arc<Snapshot>, request: ListRequest) -> Result<Response> {
-    let effort = effort::of_request(&snapshot.dataset, &request);
-    api.capacity
-        .reply(effort, move || {
-            Ok(encode_list(
-                &snapshot,
-                snapshot.recommender().recommend(&request),
-            ))
-        })
-        .await
+    let cost = snapshot.recommender().cost_of_list(&request);
+    reply_with_list(api, snapshot, cost, move |recommender| {
+        Ok(recommender.recommend(&request))
+    })
+    .await
 }
 
-fn encode_list(snapshot: &Snapshot, list: recommend::List) -> Vec<u8> {
-    encode(&List::new(list, &snapshot.dataset, snapshot.version()))
+/// Works out a list where its cost allows, and encodes it.
+async fn reply_with_list(
+    api: &Api,
+    snapshot: Arc<Snapshot>,
+    cost: Duration,
+    find: impl FnOnce(Recommender) -> Result<recommend::List> + Send + 'static,
+) -> Result<Response> {
+    if recommend::has_orders_to_sort(&snapshot.dataset) {
+        let snapshot = snapshot.clone();
+        api.capacity
+            .in_spare_time(move || recommend::sort_popular_orders(&snapshot.dataset));
+    }
+    let answer = move || {
+        let list = find(snapshot.recommender())?;
+        Ok(encode(&List::new(
+            list,
+            &snapshot.dataset,
+            snapshot.version(),
+        )))
+    };
+    api.capacity.reply(Effort::of(cost), answer).await
 }
 
 /// List similar items
@@ -94,12 +109,12 @@ pub async fn similar_items(
 ) -> Result<Response> {
     let selection = selection.checked(&api)?;
     let snapshot = api.service.snapshot()?;
-    let effort = effort::of_selection(&snapshot.dataset, &selection);
-    let list = move || match snapshot.recommender().similar(&path.item, &selection) {
-        Some(list) => Ok(encode_list(&snapshot, list)),
-        None => Err(no_such_item(&path.item)),
-    };
-    api.capacity.reply(effort, list).await
+    let cost = snapshot.recommender().cost_of_selection(&selection);
+    reply_with_list(&api, snapshot, cost, move |recommender| {
+        let list = recommender.similar(&path.item, &selection);
+        list.ok_or_else(|| no_such_item(&path.item))
+    })
+    .await
 }
 
 /// Counts fade, so that someone who came one period ago counts about a third.
@@ -150,15 +165,11 @@ pub async fn popular_items(
         selection: selection.checked(&api)?,
     };
     let snapshot = api.service.snapshot()?;
-    let effort = effort::of_selection(&snapshot.dataset, &request.selection);
-    api.capacity
-        .reply(effort, move || {
-            Ok(encode_list(
-                &snapshot,
-                snapshot.recommender().popular(&request),
-            ))
-        })
-        .await
+    let cost = snapshot.recommender().cost_of_selection(&request.selection);
+    reply_with_list(&api, snapshot, cost, move |recommender| {
+        Ok(recommender.popular(&request))
+    })
+    .await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -217,5 +228,6 @@ pub async fn similar_users(
             model: snapshot.version(),
         }))
     };
-    api.capacity.reply(Effort::Heavy, answer).await
+    // It reads a bounded part of a few hundred histories, whatever the data.
+    api.capacity.reply(Effort::Medium, answer).await
 }
