@@ -1,12 +1,13 @@
 //! Importing and exporting files.
 
+use std::future::ready;
 use std::io;
 
 use axum::body::Body;
 use axum::extract::{FromRequestParts, Request};
 use axum::http::request::Parts;
 use axum::response::Response;
-use futures_util::stream;
+use futures_util::{TryStreamExt, stream};
 use serde::{Deserialize, Serialize};
 use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
 use utoipa::openapi::schema::{ObjectBuilder, Type};
@@ -228,7 +229,9 @@ pub async fn export_ratings(
     Ok(download("ratings", format, chunks))
 }
 
-/// Streams a file whose pieces take a while to make.
+/// Streams a file whose pieces take a while to make. Once the client has left, no further piece is asked for.
+///
+/// A piece may be empty. Skipping those inside `chunks` would let the work run on with nobody listening.
 pub fn download(
     name: &str,
     format: ExportFormat,
@@ -242,6 +245,35 @@ pub fn download(
     reply::download(
         &format!("{name}.{}", format.extension()),
         format.content_type(),
-        Body::from_stream(body),
+        Body::from_stream(body.try_filter(|chunk| ready(!chunk.is_empty()))),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use http_body_util::BodyExt;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_download_stops_with_its_reader_even_while_its_pieces_are_empty() {
+        let (asked, mut times_asked) = tokio::sync::mpsc::unbounded_channel();
+        let endless = std::iter::from_fn(move || asked.send(()).ok().map(|()| Vec::new()));
+        let mut body = download("lists", ExportFormat::Csv, endless).into_body();
+        let three_pieces = async {
+            for _ in 0..3 {
+                times_asked.recv().await.unwrap();
+            }
+        };
+        tokio::select! {
+            frame = body.frame() => panic!("an empty piece was sent: {frame:?}"),
+            () = three_pieces => {}
+        }
+        drop(body);
+        let ended = async { while times_asked.recv().await.is_some() {} };
+        let patience = Duration::from_secs(60);
+        assert!(tokio::time::timeout(patience, ended).await.is_ok());
+    }
 }

@@ -1,6 +1,7 @@
 //! Every user's list, in one stream.
 
 use std::io::Write;
+use std::time::Duration;
 
 use axum::http::{HeaderName, HeaderValue};
 use axum::response::Response;
@@ -15,7 +16,7 @@ use crate::api::problem::{Code, Result};
 use crate::api::routes::files::{self, ExportQuery, File};
 use crate::data::UserKey;
 use crate::formats::ExportFormat;
-use crate::recommend::ListRequest;
+use crate::recommend::{self, ListRequest};
 use crate::service::Snapshot;
 
 const CSV_HEADER: &str = "user,rank,item,score,rating,title\n";
@@ -23,6 +24,8 @@ const CSV_HEADER: &str = "user,rank,item,score,rating,title\n";
 const USER_COUNT: HeaderName = HeaderName::from_static("x-user-count");
 /// The entries in one piece of the stream, which is all that is held in memory.
 const ENTRIES_PER_CHUNK: usize = 10_000;
+/// The estimated work for one piece. When the client leaves, only the piece in hand is finished.
+const COST_PER_CHUNK: Duration = Duration::from_millis(200);
 
 #[derive(Serialize)]
 struct Line<'a> {
@@ -52,11 +55,16 @@ pub async fn export_lists(
     let snapshot = api.service.snapshot()?;
     let pool = api.service.background_pool()?;
     let user_count = snapshot.dataset.user_count();
-    let step = (ENTRIES_PER_CHUNK / request.selection.wanted().max(10)).max(8);
+    let cost_of_one = snapshot.recommender().cost_of_list(&request);
+    let affordable = COST_PER_CHUNK.div_duration_f64(cost_of_one) as usize;
+    let step = (ENTRIES_PER_CHUNK / request.selection.n.max(10))
+        .min(affordable)
+        .max(pool.threads());
     let firsts = (0..snapshot.dataset.user_key_end()).step_by(step);
     let chunk_from = move |first: UserKey| {
         let users = (first..first.saturating_add(step as UserKey)).into_par_iter();
         let pieces: Vec<Vec<u8>> = pool.run(|| {
+            recommend::sort_popular_orders(&snapshot.dataset);
             users
                 .map(|user| write_list(&snapshot, &request, user, format))
                 .collect()
@@ -64,9 +72,7 @@ pub async fn export_lists(
         pieces.concat()
     };
     let header = (format == ExportFormat::Csv).then(|| CSV_HEADER.into());
-    let chunks = header
-        .into_iter()
-        .chain(firsts.map(chunk_from).filter(|chunk| !chunk.is_empty()));
+    let chunks = header.into_iter().chain(firsts.map(chunk_from));
     let mut response = files::download("recommendations", format, chunks);
     response
         .headers_mut()
