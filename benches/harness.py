@@ -111,6 +111,12 @@ class Service:
             raise RuntimeError(f"training did not publish: {job}")
         return job
 
+    def cpu_seconds(self) -> float:
+        """The processor time of all threads so far. Linux only."""
+        after_name = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
+        user_ticks, system_ticks = after_name[11:13]
+        return (int(user_ticks) + int(system_ticks)) / os.sysconf("SC_CLK_TCK")
+
     def megabytes(self, field: str = "VmRSS") -> float:
         """Resident memory in millions of bytes, or its peak with `VmHWM`. Linux only."""
         status = Path(f"/proc/{self.process.pid}/status").read_text()

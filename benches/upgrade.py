@@ -1,4 +1,4 @@
-"""A rolling upgrade from release 0.1.0, with three replicas behind nginx on PostgreSQL, under reads and writes.
+"""A rolling upgrade from the first release, with three replicas behind nginx on PostgreSQL, under reads and writes.
 
 Every request must succeed at its first attempt, and each ready replica, old or new, must show each write and each new
 model within 5 s. Exits with 1 if not. It starts its own servers on loopback, and needs Linux, PostgreSQL and nginx.
@@ -159,7 +159,7 @@ class Upgrade:
     def _check_refuses_events(self, old: Client) -> None:
         reply = old.send("POST", "/v1/events", {"user": "ann", "item": "dune"})
         if reply.status != http.client.NOT_FOUND:
-            raise RuntimeError(f"{old.name} is not of release 0.1.0: it answered an event with {reply}")
+            raise RuntimeError(f"{old.name} is not of the first release: it answered an event with {reply}")
 
     def _check_no_way_back(self) -> None:
         replica = self._launch("old-again", trains=False)

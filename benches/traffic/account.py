@@ -28,7 +28,7 @@ class Write:
 
     @property
     def needs_events(self) -> bool:
-        """Whether release 0.1.0 lacks its route."""
+        """Whether the first release lacks its route."""
         return "/events" in self.path or self.path.endswith("/merge")
 
 
