@@ -1,4 +1,4 @@
-//! What readers have worked out about one order of the items, kept for as long as the data stays the same.
+//! What readers have worked out about one order of the items, kept for as long as that order holds.
 //!
 //! A cache never changes an answer. It only spares a later reader the search that an earlier one made.
 

@@ -173,6 +173,11 @@ impl Clock {
         }
     }
 
+    /// Whether the two clocks put any tallies in the same order. They do unless one has dropped an era that the other reads.
+    pub fn orders_like(&self, other: &Clock) -> bool {
+        era(self.now, 0) == era(other.now, 0)
+    }
+
     #[inline(always)]
     pub fn read(&self, tally: &Tally, horizon: Horizon) -> f64 {
         let horizon = horizon as usize;

@@ -11,6 +11,9 @@ use super::tally::{Clock, HORIZONS, Horizon, Tally, is_past_era};
 use super::timestamp::Second;
 use crate::kernels::TopN;
 
+/// A base is kept until this many times the square root of the number of items have changed. Each has to be read anew.
+const MOST_CHANGED: u64 = 4;
+
 /// How many people have chosen each item, at every horizon.
 #[derive(Debug, Clone, Default)]
 pub struct Trends {
@@ -23,6 +26,10 @@ pub struct Trends {
     count_orders: Arc<[OrderCache; HORIZONS]>,
     /// One for each horizon, and the last for their mix.
     list_orders: Arc<[OrderCache; HORIZONS + 1]>,
+    /// These trends as they were a little earlier. Time fades all counts alike, so an order by count that was sorted
+    /// for the base still holds, except for the items that have `changed` since.
+    base: Option<Arc<Trends>>,
+    changed: Arc<ItemSet>,
 }
 
 /// Counts that no item in some range of keys exceeds.
@@ -90,6 +97,16 @@ impl Trends {
         &self.count_orders[horizon as usize]
     }
 
+    /// Recent trends, whose orders by count are those of these trends except for [`Trends::changed_since_base`].
+    pub fn base(&self) -> &Trends {
+        self.base.as_deref().unwrap_or(self)
+    }
+
+    /// The items whose people are no longer those that [`Trends::base`] has.
+    pub fn changed_since_base(&self) -> &ItemSet {
+        &self.changed
+    }
+
     /// The cache of a popular list's order, for one horizon or for the mix of all. Ratings and availability bear on it too.
     pub fn list_order(&self, period: Option<Horizon>) -> &OrderCache {
         &self.list_orders[period.map_or(HORIZONS, |horizon| horizon as usize)]
@@ -100,6 +117,7 @@ impl Trends {
 impl Trends {
     /// `change` holds the people who came, less those who went. `has_losses` says whether any went.
     pub(super) fn add(&mut self, item: ItemKey, change: &Tally, has_losses: bool) {
+        self.note_change(item);
         self.total.absorb(change);
         let tally = self.tallies.get_mut(item);
         let was_blank = tally.is_blank();
@@ -116,6 +134,15 @@ impl Trends {
             self.remeasure_peaks(item);
         } else {
             self.peaks.raise(item, levels);
+        }
+    }
+
+    fn note_change(&mut self, item: ItemKey) {
+        if let Some(base) = &self.base {
+            set_membership(&mut self.changed, item, true);
+            if self.changed.len() > MOST_CHANGED * base.chosen.len().isqrt() {
+                self.base = None;
+            }
         }
     }
 
@@ -148,6 +175,7 @@ impl Trends {
     /// Forgets the items, so that their people can be counted afresh.
     pub(super) fn forget(&mut self, items: &[ItemKey]) {
         for &item in items {
+            self.note_change(item);
             self.remove(item);
         }
         self.total = Tally::default();
@@ -159,6 +187,11 @@ impl Trends {
     pub(super) fn set_clock(&mut self, clock: Clock) {
         self.clock = clock;
         self.count_orders = Arc::default();
+        self.base.take_if(|base| !base.clock.orders_like(&clock));
+        if self.base.is_none() {
+            self.changed = Arc::default();
+            self.base = Some(Arc::new(self.clone()));
+        }
     }
 
     /// Must follow any change to the dataset, also one that changes no count.

@@ -2,11 +2,11 @@
 //! ways gives it, it is the same:
 //!
 //! 1. Among the order's cached *leaders*, which serves most lists.
-//! 2. From the whole order, if that has been sorted for this state of the data.
+//! 2. From the whole order, if that has been sorted. An order by count outlasts some writes, and a list's does not.
 //! 3. By reading every member of the filter, where they are few.
 //! 4. By a search of the trends' peaks, which skips the ranges of keys that are unpopular or hold no member.
 //!
-//! Sorting a whole order is worth its cost only while the data rests and searches go on. [`is_worth_sorting`] tells when.
+//! Sorting a whole order is worth its cost only once many searches have asked for it. [`is_worth_sorting`] tells when.
 
 use super::filter::Filter;
 use crate::data::{Ceiling, Horizon, ItemKey, ItemSet, OrderCache, Trends};
@@ -32,8 +32,13 @@ pub trait PopularityOrder {
     /// The counts that the scores come from.
     fn trends(&self) -> &Trends;
 
-    /// Where this order's leaders and its sorted whole are kept.
+    /// Where this order's leaders are kept.
     fn cache(&self) -> &OrderCache;
+
+    /// Where its sorted whole is kept, and the items that may have moved since that was sorted.
+    fn cache_of_whole(&self) -> (&OrderCache, Option<&ItemSet>) {
+        (self.cache(), None)
+    }
 
     /// No item whose counts are below this ceiling scores higher.
     fn bound(&self, ceiling: Ceiling) -> f64;
@@ -60,6 +65,11 @@ impl PopularityOrder for CountOrder<'_> {
 
     fn cache(&self) -> &OrderCache {
         self.trends.count_order(self.horizon)
+    }
+
+    fn cache_of_whole(&self) -> (&OrderCache, Option<&ItemSet>) {
+        let cache = self.trends.base().count_order(self.horizon);
+        (cache, Some(self.trends.changed_since_base()))
     }
 
     fn bound(&self, ceiling: Ceiling) -> f64 {
@@ -112,20 +122,25 @@ pub fn first_among<O: PopularityOrder>(
     let chosen = order.trends().chosen();
     let items = items & chosen;
     let wanted = wanted.min(items.len() as usize);
-    let (found, reads) = match order.cache().whole() {
-        Some(whole) => return read_all(order, whole.first_among(&items, wanted), wanted),
+    let (cache, moved) = order.cache_of_whole();
+    let (found, reads) = match cache.whole() {
+        Some(whole) => {
+            let moved = moved.map(|moved| moved & &items).unwrap_or_default();
+            let unmoved = whole.first_among(&(items - &moved), wanted);
+            return read_all(order, unmoved.into_iter().chain(moved), wanted);
+        }
         None if items.len() <= FEW_MEMBERS * chosen.len().isqrt().max(wanted as u64) => {
             (read_all(order, &items, wanted), items.len() as usize)
         }
         None => search(order, Some(&items), wanted),
     };
     if reads > NEGLIGIBLE_READS {
-        order.cache().add_reads(reads);
+        cache.add_reads(reads);
     }
     found
 }
 
-/// Whether the searches in this state of the data have cost about what sorting the whole order would.
+/// Whether the searches that this cache has counted have cost about what sorting the whole order would.
 pub fn is_worth_sorting(cache: &OrderCache, trends: &Trends) -> bool {
     let reads = cache.reads() as u64;
     reads > 0 && cache.whole().is_none() && reads > trends.chosen().len() / SORTING_SPEEDUP

@@ -14,7 +14,9 @@ use crate::data::{
     Trends, item_set,
 };
 use crate::recommend::order::{Ranked, SHORTLIST, has_orders_to_sort, sort_popular_orders};
-use crate::recommend::top_items::{CountOrder, PopularityOrder, first_allowed, leaders};
+use crate::recommend::top_items::{
+    CountOrder, PopularityOrder, first_allowed, leaders, sort_whole,
+};
 use crate::recommend::trending::Trending;
 use crate::recommend::{
     ListRequest, PopularRequest, RankBy, Recommender, Seen, Selection, TagMatch,
@@ -308,6 +310,50 @@ fn a_popular_list_is_a_page_of_the_full_sort_whatever_has_been_cached() {
         }
     }
     assert!(sorts > 0);
+}
+
+#[test]
+fn a_sorted_order_by_count_stays_exact_across_writes_and_as_time_passes() {
+    let mut dataset = dataset();
+    let mut random = Random::seed_from_u64(5);
+    let mut carried_over = 0;
+    for turn in 0..120 {
+        let mut editor = dataset.edit();
+        let view = Event {
+            item: random.random_range(0..ITEMS) * KEY_STEP,
+            time: Timestamp::from_second(NOW + 1000 * turn),
+            kind: 0,
+        };
+        editor.record(1, &[view]);
+        if turn % 7 == 0 {
+            editor.remove_user(2 + turn);
+        }
+        dataset = editor.finish();
+
+        let selection = some_selection(&mut random);
+        let filter = Filter::new(&dataset, &selection);
+        for horizon in [Horizon::Hour, Horizon::Week, Horizon::Ever] {
+            let trends = dataset.trends();
+            carried_over += usize::from(trends.base().count_order(horizon).whole().is_some());
+            let members = filter.members().iter();
+            let mut plain: Vec<_> = members
+                .map(|key| (trends.count(key, horizon), key))
+                .collect();
+            plain.retain(|entry| entry.0 > 0.0);
+            plain.sort_by(|a, b| b.0.total_cmp(&a.0));
+            plain.truncate(70);
+            assert_eq!(
+                first_allowed(&CountOrder { trends, horizon }, &filter, 70),
+                plain,
+                "turn {turn}"
+            );
+            sort_whole(&CountOrder {
+                trends: trends.base(),
+                horizon,
+            });
+        }
+    }
+    assert!((300..357).contains(&carried_over), "{carried_over}");
 }
 
 /// The order by count, which counts the items and peaks that it is asked about.

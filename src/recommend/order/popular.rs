@@ -5,9 +5,12 @@ use crate::data::{Ceiling, Dataset, FADING, Horizon, Item, ItemKey, OrderCache, 
 use crate::kernels::TopN;
 use crate::recommend::filter::{BoostGroup, Filter};
 use crate::recommend::top_items::{
-    CountOrder, PopularityOrder, first_allowed, first_among, is_worth_sorting, leaders, sort_whole,
+    CountOrder, PopularityOrder, first_allowed, first_among, is_worth_sorting, sort_whole,
 };
 use crate::recommend::trending::Trending;
+
+/// A page that ends here or earlier is first looked for among three times as many items by count.
+const SHALLOW_PAGE: usize = 100;
 
 /// The order of a popular list: how many people chose an item, times the chance that they liked it.
 struct ListOrder<'a, 't> {
@@ -72,7 +75,7 @@ impl<'a> ListOrder<'a, '_> {
             found.into_iter().filter_map(entry)
         };
         if boosts.is_empty() {
-            let found = self.among_count_leaders(filter, wanted);
+            let found = self.among_first_by_count(filter, wanted);
             let found = found.unwrap_or_else(|| first_allowed(self, filter, wanted));
             return boosted(found, 1.0).collect();
         }
@@ -99,22 +102,24 @@ impl<'a> ListOrder<'a, '_> {
             .collect()
     }
 
-    /// The answer for one period, if the leaders by count are sure to hold it. Personal lists have found those already.
-    fn among_count_leaders(&self, filter: &Filter, wanted: usize) -> Option<Vec<(f64, ItemKey)>> {
+    /// The answer for one period, if the first items by count alone are sure to hold it. That order is the cheaper one:
+    /// personal lists search it too, and it stays sorted across writes.
+    fn among_first_by_count(&self, filter: &Filter, wanted: usize) -> Option<Vec<(f64, ItemKey)>> {
         let by_count = CountOrder {
             trends: self.trends(),
-            horizon: self.period.filter(|_| !filter.is_narrow())?,
+            horizon: self.period.filter(|_| wanted <= SHALLOW_PAGE)?,
         };
-        let leaders = leaders(&by_count);
-        let allowed = leaders.iter().filter(|&&(_, key)| filter.allows(key));
-        let mut entries: Vec<_> = allowed
+        let first = first_allowed(&by_count, filter, 3 * wanted);
+        let mut entries: Vec<_> = first
+            .iter()
             .filter_map(|&(_, key)| self.score(key, 0.0))
             .collect();
         sort(&mut entries);
-        let found = entries.get(..wanted)?;
-        let is_certain = found.last()?.0 > leaders.last()?.0;
+        entries.truncate(wanted);
+        // No score is above its item's count.
+        let is_certain = first.len() < 3 * wanted || entries.last()?.0 > first.last()?.0;
         is_certain.then(|| {
-            found
+            entries
                 .iter()
                 .map(|(score, item)| (*score, item.key))
                 .collect()
@@ -161,17 +166,15 @@ pub fn fill_with_trending<'a>(
 pub fn has_orders_to_sort(dataset: &Dataset) -> bool {
     let of_types = dataset.types().iter().map(|kind| &kind.trends);
     of_types.chain([dataset.trends()]).any(|trends| {
-        let by_count = Horizon::ALL
+        let base = trends.base();
+        Horizon::ALL
             .into_iter()
-            .map(|horizon| trends.count_order(horizon));
-        let listed = periods().map(|period| trends.list_order(period));
-        by_count
-            .chain(listed)
-            .any(|cache| is_worth_sorting(cache, trends))
+            .any(|horizon| is_worth_sorting(base.count_order(horizon), base))
+            || periods().any(|period| is_worth_sorting(trends.list_order(period), trends))
     })
 }
 
-/// Sorts the orders that filtered lists keep searching, which makes those lists quicker until the data changes.
+/// Sorts the orders that filtered lists keep searching, which makes later lists quicker.
 /// It reads every item, so no request should wait for it.
 pub fn sort_popular_orders(dataset: &Dataset) {
     let of_types = dataset
@@ -179,7 +182,7 @@ pub fn sort_popular_orders(dataset: &Dataset) {
         .iter()
         .map(|kind| Trending::new(dataset, &kind.trends).whatever_the_ratings());
     for trending in of_types.chain([Trending::new(dataset, dataset.trends())]) {
-        let trends = trending.trends;
+        let trends = trending.trends.base();
         for horizon in Horizon::ALL {
             sort_if_worth_it(&CountOrder { trends, horizon });
         }
