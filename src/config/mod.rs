@@ -15,7 +15,7 @@ use std::path::Path;
 pub use error::SettingsError;
 pub use secret::Secret;
 pub use sections::{
-    Auth, Database, Events, Http, Limits, Log, LogFormat, LoggedRequests, Training,
+    Auth, Database, Events, Http, Items, Limits, Log, LogFormat, LoggedRequests, Training,
 };
 pub use values::parse_address;
 
@@ -29,6 +29,7 @@ pub struct Settings {
     pub database: Database,
     pub ratings: Scale,
     pub events: Events,
+    pub items: Items,
     pub training: Training,
     pub limits: Limits,
     pub log: Log,
@@ -62,6 +63,7 @@ impl Settings {
             database: Database::read(sources)?,
             ratings: sections::read_scale(sources)?,
             events: Events::read(sources)?,
+            items: Items::read(sources)?,
             training: Training::read(sources)?,
             limits: Limits::read(sources)?,
             log: Log::read(sources)?,

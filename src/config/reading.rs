@@ -10,6 +10,7 @@ impl Settings {
         Rules {
             scale: self.ratings,
             negative_types: self.events.negative_types.clone(),
+            catalogue_only: self.items.catalogue_only,
             without_lists: false,
         }
     }
@@ -43,6 +44,9 @@ impl Limits {
             title_bytes: self.title_bytes,
             tags: self.tags,
             tag_bytes: self.tag_bytes,
+            properties: self.properties,
+            property_bytes: self.property_bytes,
+            aliases: self.aliases,
         }
     }
 }

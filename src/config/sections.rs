@@ -10,7 +10,7 @@ use super::values::{
     whole,
 };
 use super::{Secret, SettingsError};
-use crate::data::{Scale, fold_type};
+use crate::data::{Scale, check_property_name, fold_type};
 use crate::training::{Algorithm, FactorCount, Fitness, Options};
 
 /// Far above any useful count or size, and small enough that sums and products of them cannot overflow.
@@ -125,6 +125,25 @@ pub(super) fn read_scale(sources: &mut Sources) -> Result<Scale, SettingsError> 
 }
 
 #[derive(Debug, Clone)]
+pub struct Items {
+    pub catalogue_only: bool,
+    pub public_properties: Vec<String>,
+}
+
+impl Items {
+    pub(super) fn read(sources: &mut Sources) -> Result<Items, SettingsError> {
+        let property = |name: &str| match check_property_name(name) {
+            Ok(()) => Ok(name.to_owned()),
+            Err(fault) => Err(format!("lists what is no property: {fault}")),
+        };
+        Ok(Items {
+            catalogue_only: sources.get("items.catalogue_only", switch)?,
+            public_properties: sources.list("items.public_properties", property)?,
+        })
+    }
+}
+
+#[derive(Debug, Clone)]
 pub struct Events {
     /// Folded, as are the token types.
     pub negative_types: Vec<String>,
@@ -219,6 +238,9 @@ pub struct Limits {
     pub title_bytes: usize,
     pub tags: usize,
     pub tag_bytes: usize,
+    pub properties: usize,
+    pub property_bytes: usize,
+    pub aliases: usize,
 }
 
 impl Limits {
@@ -235,6 +257,9 @@ impl Limits {
             title_bytes: sources.get("limits.title_bytes", whole(1..=MOST))?,
             tags: sources.get("limits.tags", whole(0..=MOST))?,
             tag_bytes: sources.get("limits.tag_bytes", whole(1..=MOST))?,
+            properties: sources.get("limits.properties", whole(0..=MOST))?,
+            property_bytes: sources.get("limits.property_bytes", whole(1..=MOST))?,
+            aliases: sources.get("limits.aliases", whole(0..=MOST))?,
         })
     }
 }

@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use imbl::OrdSet;
 
-use super::catalogue::Catalogue;
+use super::catalogue::{ALIASES, Catalogue};
+use super::groups::Groups;
 use super::history::{Events, History, NO_EVENTS, NO_RATINGS, Ratings};
 use super::id_index::IdIndex;
 use super::item::{Item, ItemTotals};
 use super::item_set::ItemSet;
 use super::latest::{Latest, Visit};
 use super::reading::Reading;
+use super::set_cache::SetCache;
 use super::slots::Slots;
 use super::spelling_pages::Spellings;
 use super::totals::Sum;
@@ -23,6 +25,8 @@ use super::{ItemKey, Scale, Second, TypeKey, UserKey};
 pub struct Rules {
     pub scale: Scale,
     pub negative_types: Vec<String>,
+    /// Keeps the items without a catalogue entry out of lists.
+    pub catalogue_only: bool,
     /// Keeps no trends and no index of people, for data that will never answer a list.
     pub without_lists: bool,
 }
@@ -62,6 +66,8 @@ pub struct Dataset {
     pub(super) item_ids: IdIndex,
     pub(super) totals: Slots<ItemTotals>,
     pub(super) catalogue: Catalogue,
+    pub(super) groups: Groups,
+    pub(super) filtered_sets: Arc<SetCache>,
     pub(super) spellings: Spellings,
     pub(super) existing: Arc<ItemSet>,
     pub(super) available: Arc<ItemSet>,
@@ -191,6 +197,21 @@ impl Dataset {
         self.item(self.item_key(id)?)
     }
 
+    /// The item with this id, or else the one that has it as an alias. Of several such, the newest.
+    pub fn item_named(&self, name: &str) -> Option<Item<'_>> {
+        self.item_by_id(name).or_else(|| {
+            let keys = self.catalogue.columns().items_with_id(ALIASES, name);
+            let mut items = keys.rev().filter_map(|key| self.item(key));
+            items.find(|item| item.aliases().contains(&name))
+        })
+    }
+
+    /// The id of the item that this text is an alias of, unless it is an item's own id.
+    pub fn id_for_alias(&self, alias: &str) -> Option<&str> {
+        self.catalogue.columns().named(ALIASES)?;
+        Some(self.item_named(alias)?.id()).filter(|id| *id != alias)
+    }
+
     /// In order of key.
     pub fn items(&self) -> impl Iterator<Item = Item<'_>> {
         self.totals
@@ -210,6 +231,7 @@ impl Dataset {
             totals,
             entry,
             ids: &self.item_ids,
+            columns: self.catalogue.columns(),
         })
     }
 
@@ -220,6 +242,16 @@ impl Dataset {
 
     pub fn catalogue(&self) -> &Catalogue {
         &self.catalogue
+    }
+
+    #[inline]
+    pub fn groups(&self) -> &Groups {
+        &self.groups
+    }
+
+    /// The members of recent filters. It is emptied when an entry, or the set of items, changes.
+    pub fn filtered_sets(&self) -> &SetCache {
+        &self.filtered_sets
     }
 
     pub fn item_count(&self) -> usize {
@@ -252,7 +284,7 @@ impl Dataset {
     }
 
     /// The people who have chosen each item: rated it or sent an event for it, and not dismissed it.
-    /// Each counts once, at the time of their newest such action.
+    /// Each counts once, at the time of their newest such action. A group's people all count for its lead.
     pub fn trends(&self) -> &Trends {
         &self.trends
     }

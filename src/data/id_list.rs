@@ -68,6 +68,14 @@ impl IdList {
         std::hint::black_box(last_bytes.flatten().fold(0, |sum, byte| sum ^ byte));
     }
 
+    /// Replaces the ids for which `rename` gives another. Returns each old number's new one, unless no id changed.
+    pub fn rename<'a>(&mut self, rename: impl Fn(&str) -> Option<&'a str>) -> Option<Vec<u32>> {
+        self.iter().find_map(&rename)?;
+        let old = std::mem::take(self);
+        let numbers = old.iter().map(|id| self.intern(rename(id).unwrap_or(id)));
+        Some(numbers.collect())
+    }
+
     #[inline]
     pub fn get(&self, number: u32) -> &str {
         nth(&self.text, &self.ends, number)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::ItemKey;
-use super::catalogue::{CatalogueEntry, Details};
+use super::catalogue::{ALIASES, CatalogueEntry, Columns, Details, GROUP, Value};
 use super::id_index::IdIndex;
 use super::slots::Slot;
 use super::totals::Sum;
@@ -52,6 +52,7 @@ pub struct Item<'a> {
     pub(super) totals: &'a ItemTotals,
     pub(super) entry: Option<&'a CatalogueEntry>,
     pub(super) ids: &'a IdIndex,
+    pub(super) columns: &'a Columns,
 }
 
 impl<'a> Item<'a> {
@@ -115,12 +116,40 @@ impl<'a> Item<'a> {
         &terms[terms.partition_point(|&term| !is_tag(term))..]
     }
 
+    /// The value of one of its properties.
+    pub fn property(&self, name: &str) -> Option<Value<&'a str>> {
+        self.entry?.value(self.columns, name)
+    }
+
+    /// In order of name.
+    pub fn properties(&self) -> impl Iterator<Item = (&'a str, Value<&'a str>)> + use<'a> {
+        let columns = self.columns;
+        let entry = self.entry.into_iter();
+        entry.flat_map(|entry| entry.properties(columns))
+    }
+
+    /// The group that its entry names.
+    pub fn group(&self) -> Option<&'a str> {
+        self.property(GROUP)?.texts().first().copied()
+    }
+
+    pub fn aliases(&self) -> Vec<&'a str> {
+        let aliases = self.property(ALIASES);
+        aliases.map_or_else(Vec::new, |aliases| aliases.texts().to_vec())
+    }
+
     /// A copy of its catalogue entry.
     pub fn details(&self) -> Option<Details> {
         Some(Details {
             available: self.entry?.available,
             title: self.title().map(String::from),
             tags: self.tags().iter().map(|tag| tag.to_string()).collect(),
+            properties: self
+                .properties()
+                .map(|(name, value)| (name.to_owned(), value.owned()))
+                .collect(),
+            group: self.group().map(String::from),
+            aliases: self.aliases().into_iter().map(String::from).collect(),
         })
     }
 }

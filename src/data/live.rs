@@ -1,8 +1,10 @@
 //! Keeps what is known by item in step with the users' histories: the trends, and each item's latest people.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::dataset::Dataset;
+use super::groups::Groups;
 use super::history::History;
 use super::latest::{Latest, Visit};
 use super::tally::{Clock, Tally};
@@ -23,16 +25,18 @@ pub struct Mark {
     time: Second,
 }
 
-/// A user's marks on the sorted `items`, in order.
+/// A user's marks on the groups of the sorted `items`, in order. A mark names its group's lead.
 pub fn marks(data: &Dataset, history: History, items: &[ItemKey]) -> Vec<Mark> {
     let mut marks = Vec::new();
     if data.rules.without_lists {
         return marks;
     }
+    let groups = &data.groups;
+    let items = &*with_variants(groups, history, items);
     let mut dismissed = Vec::new();
     for action in history.events.log.newest_of(items) {
         let mark = Mark {
-            item: action.item,
+            item: groups.lead_of(action.item),
             kind: action.code as TypeKey,
             time: action.time.second(),
         };
@@ -49,11 +53,12 @@ pub fn marks(data: &Dataset, history: History, items: &[ItemKey]) -> Vec<Mark> {
     for ratings in [history.ratings, history.unrated] {
         let rated = ratings.log.newest_of(items).into_iter();
         marks.extend(rated.map(|action| Mark {
-            item: action.item,
+            item: groups.lead_of(action.item),
             kind: CHOSEN,
             time: action.time.second(),
         }));
     }
+    dismissed.sort_unstable();
     marks.retain(|mark| mark.kind != CHOSEN || dismissed.binary_search(&mark.item).is_err());
     marks.sort();
     marks.dedup_by(|later, kept| {
@@ -64,6 +69,41 @@ pub fn marks(data: &Dataset, history: History, items: &[ItemKey]) -> Vec<Mark> {
         is_same
     });
     marks
+}
+
+/// Sorted items, among which are all in the history that share a group with one of the sorted `items`.
+fn with_variants<'a>(
+    groups: &Groups,
+    history: History,
+    items: &'a [ItemKey],
+) -> Cow<'a, [ItemKey]> {
+    if groups.is_empty() {
+        return Cow::Borrowed(items);
+    }
+    let rating_lists = [history.ratings, history.unrated];
+    let length = history.events.len() + history.stored_rating_count();
+    let variants = items.iter().flat_map(|item| groups.variants_of(item));
+    let mut found: Vec<ItemKey> = variants.copied().take(length + 1).collect();
+    // Whichever is shorter is read, so that neither a huge group nor a huge history slows every write.
+    if found.len() > length {
+        let is_wanted = |item: &ItemKey| {
+            let variants = groups.variants_of(item);
+            if variants.len() <= items.len() {
+                variants.iter().any(|it| items.binary_search(it).is_ok())
+            } else {
+                items.iter().any(|&it| groups.lead_of(it) == variants[0])
+            }
+        };
+        let rated = rating_lists.iter().flat_map(|list| list.iter());
+        let all = history.events.iter().map(|event| event.item);
+        found = all
+            .chain(rated.map(|it| it.item))
+            .filter(is_wanted)
+            .collect();
+    }
+    found.sort_unstable();
+    found.dedup();
+    Cow::Owned(found)
 }
 
 #[derive(Clone, Copy)]
@@ -103,6 +143,11 @@ impl LiveChanges {
             self.activity_come
                 .extend(after.map(|time| Visit { time, user }));
         }
+    }
+
+    /// Has the people of these items counted afresh at the end.
+    pub fn count_again(&mut self, items: impl IntoIterator<Item = ItemKey>) {
+        self.recount.extend(items);
     }
 
     pub fn apply_if_many(&mut self, data: &mut Dataset) {
@@ -215,7 +260,8 @@ impl LiveChanges {
         self.waiting.clear();
     }
 
-    /// Reads every history. It is needed only when most of an item's spare people, or all the newest, were erased.
+    /// Reads every history. It is needed only when an item changed its group, or when most of an item's spare people,
+    /// or all the newest, were erased.
     fn count_afresh(&mut self, data: &mut Dataset) {
         let mut items: Vec<ItemKey> = self.recount.drain().collect();
         items.sort_unstable();
@@ -226,6 +272,7 @@ impl LiveChanges {
         for &item in &items {
             data.people.set(item, Latest::default());
         }
+        items.retain(|&item| data.groups.lead_of(item) == item);
         if items.is_empty() {
             return;
         }

@@ -7,6 +7,7 @@ mod counting;
 mod dataset;
 mod editor;
 mod event;
+mod groups;
 mod history;
 mod id;
 mod id_index;
@@ -22,6 +23,7 @@ mod packed;
 mod peaks;
 mod reading;
 mod scale;
+mod set_cache;
 mod slots;
 mod sorted_order;
 mod spelling;
@@ -38,7 +40,11 @@ mod words;
 
 pub use batch::{Batch, BatchRow};
 pub use by_user::drain_by_user;
-pub use catalogue::Details;
+pub use catalogue::{
+    ALIASES, Column, Details, GROUP, ItemEdit, KeyRange, LARGEST_EXACT_INTEGER, Nested, Patch,
+    Properties, PropertyEdits, Scalar, Value, ValueIndex, ValueType, check_property_name,
+    is_name_character, is_within,
+};
 pub use counting::counts_to_starts;
 pub use dataset::{Dataset, Rules};
 pub use editor::Editor;

@@ -164,7 +164,7 @@ mod tests {
         let titled = |seed: u64| Details {
             title: Some(["Café noir", "红色咖啡杯", "Tea", "Mug"][mix(seed) as usize % 4].into()),
             tags: Vec::new(),
-            available: true,
+            ..Details::default()
         };
         let mut editor = Dataset::default().edit();
         editor.declare_user(0, "ada");

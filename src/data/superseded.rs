@@ -22,7 +22,11 @@ impl Dataset {
             }
         }
         let users: Vec<_> = batch.users.iter().map(|id| self.history_of(id)).collect();
-        let items: Vec<_> = batch.items.iter().map(|id| self.item_key(id)).collect();
+        let items: Vec<_> = batch
+            .items
+            .iter()
+            .map(|id| Some(self.item_named(id)?.key))
+            .collect();
         let stored =
             |row: &BatchRow| users[row.user as usize].stored_rating(items[row.item as usize]?);
         let has_lost = |row: &&BatchRow| {

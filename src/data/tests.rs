@@ -321,7 +321,7 @@ fn tags_follow_the_latest_details() {
     let details = |tags: &[&str]| Details {
         title: None,
         tags: tags.iter().map(|&tag| tag.into()).collect(),
-        available: true,
+        ..Details::default()
     };
     let tagged =
         |data: &Dataset, tag| Vec::from_iter(data.catalogue().tagged(tag).into_iter().flatten());

@@ -1,4 +1,4 @@
-//! What an item's title and tags say, as terms that items can share. It works in any script.
+//! What an item's title, tags and description say, as terms that items can share. It works in any script.
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
@@ -8,9 +8,37 @@ use super::stable_hash;
 /// The hash of a word or a tag. Models store these, so it must not change.
 pub type Term = u32;
 
-/// Bounds the work that one item can cause. Tags come first.
+/// Bounds the work that one item can cause. Tags come first, then the title, the labels and the description.
 const MOST_TERMS: usize = 48;
+/// Enough of a description to fill the terms.
+const DESCRIPTION_BYTES_READ: usize = 600;
 const TAG_BIT: Term = 1 << 31;
+
+/// The property whose words count as the title's do.
+pub const DESCRIPTION: &str = "description";
+
+/// Whether a property says what an item is, so that lists learn from it. Any other may be a price, a stock level or a
+/// state: those change every hour, would start a training each time, and are no reason to recommend anything.
+pub fn is_descriptive(property: &str) -> bool {
+    matches!(
+        property,
+        "brand"
+            | "manufacturer"
+            | "category"
+            | "categories"
+            | "product_type"
+            | "material"
+            | "author"
+            | "authors"
+            | "artist"
+            | "genre"
+            | "genres"
+            | "section"
+            | "topic"
+            | "topics"
+            | "series"
+    )
+}
 
 pub fn tag_term(tag: &str) -> Term {
     stable_hash(&tag.to_lowercase()) as Term | TAG_BIT
@@ -57,20 +85,43 @@ fn is_han(letter: char) -> bool {
     matches!(letter, '\u{3400}'..='\u{9fff}' | '\u{f900}'..='\u{faff}' | '\u{20000}'..='\u{3ffff}')
 }
 
-/// Distinct, and sorted.
-pub fn terms<'a>(title: &str, tags: impl Iterator<Item = &'a str>) -> Vec<Term> {
-    let mut terms = Vec::new();
-    let mut add = |term: Term| {
-        if terms.len() < MOST_TERMS && !terms.contains(&term) {
-            terms.push(term);
-        }
-    };
-    tags.map(tag_term).for_each(&mut add);
+/// The texts that say what an item is.
+#[derive(Debug, Default, PartialEq)]
+pub struct Wording<'a> {
+    pub title: &'a str,
+    pub tags: Vec<&'a str>,
+    /// The texts of its descriptive properties, such as the brand. They count as tags do.
+    pub labels: Vec<&'a str>,
+    pub description: Vec<&'a str>,
+}
 
+impl Wording<'_> {
+    /// Distinct, and sorted.
+    pub fn terms(&self) -> Vec<Term> {
+        let mut terms = Vec::new();
+        let mut add = |term: Term| {
+            if terms.len() < MOST_TERMS && !terms.contains(&term) {
+                terms.push(term);
+            }
+        };
+        self.tags.iter().for_each(|tag| add(tag_term(tag)));
+        visit_words(self.title, &mut add);
+        let labels = self.labels.iter().filter(|label| !label.is_empty());
+        labels.for_each(|label| add(tag_term(label)));
+        for text in &self.description {
+            let start = &text[..text.floor_char_boundary(DESCRIPTION_BYTES_READ)];
+            visit_words(start, &mut add);
+        }
+        terms.sort_unstable();
+        terms
+    }
+}
+
+fn visit_words(text: &str, mut visit: impl FnMut(Term)) {
     let mut folded = String::new();
-    fold_text(title, &mut folded);
+    fold_text(text, &mut folded);
     let letters: Vec<char> = folded.nfc().collect();
-    let mut add_word = |word: &[char]| add(word_term(&word.iter().collect::<String>()));
+    let mut add_word = |word: &[char]| visit(word_term(&word.iter().collect::<String>()));
     for word in letters.split(|&letter| !letter.is_alphanumeric() && !is_combining_mark(letter)) {
         for run in word.chunk_by(|&a, &b| is_unspaced(a) == is_unspaced(b)) {
             if run.len() == 1 || !is_unspaced(run[0]) {
@@ -84,13 +135,20 @@ pub fn terms<'a>(title: &str, tags: impl Iterator<Item = &'a str>) -> Vec<Term> 
                 .for_each(&mut add_word);
         }
     }
-    terms.sort_unstable();
-    terms
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn terms<'a>(title: &'a str, tags: impl Iterator<Item = &'a str>) -> Vec<Term> {
+        let wording = Wording {
+            title,
+            tags: tags.collect(),
+            ..Wording::default()
+        };
+        wording.terms()
+    }
 
     fn shared(one: &str, other: &str) -> usize {
         let other = terms(other, [].into_iter());

@@ -301,6 +301,10 @@ pub struct DetailLimits {
     pub title_bytes: usize,
     pub tags: usize,
     pub tag_bytes: usize,
+    pub properties: usize,
+    /// Of the texts of all of an item's properties.
+    pub property_bytes: usize,
+    pub aliases: usize,
 }
 
 impl Default for DetailLimits {
@@ -309,6 +313,9 @@ impl Default for DetailLimits {
             title_bytes: 1024,
             tags: 100,
             tag_bytes: 256,
+            properties: 300,
+            property_bytes: 64 << 10,
+            aliases: 2500,
         }
     }
 }

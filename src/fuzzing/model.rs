@@ -61,7 +61,7 @@ fn small_site() -> Dataset {
         let details = Details {
             title: Some(["Blue mug", "Red mug", "Red lamp"][item as usize % 3].into()),
             tags: vec![format!("shelf {}", item / 4)],
-            available: true,
+            ..Details::default()
         };
         editor.describe(item, details);
     }

@@ -1,4 +1,4 @@
-//! The stored form of changes, ratings, events and catalogue entries. Databases hold it, so it may only be added to.
+//! The stored form of changes, ratings and events. Databases hold it, so it may only be added to.
 //!
 //! Numbers are little-endian. A rating is 20 bytes: item key (u32), value (f64), microseconds (i64).
 //! An event is 16 bytes: item key (u32), type key (u32), microseconds (i64).
@@ -8,10 +8,10 @@
 //! ready. They do ignore the body of a user's removal, so the tags 6 to 10 travel inside the removal of nobody.
 
 use bytes::{Buf, BufMut};
-use serde::{Deserialize, Serialize};
 
+use super::item_records::{decode_edit, encode_edit};
 use super::{Result, StoreError};
-use crate::data::{Details, Event, ItemKey, Rating, Scale, Timestamp, TypeKey, UserKey};
+use crate::data::{Event, ItemEdit, ItemKey, Rating, Scale, Timestamp, TypeKey, UserKey};
 
 const RATING_BYTES: usize = 20;
 pub const EVENT_BYTES: usize = 16;
@@ -32,7 +32,7 @@ pub enum Change {
     Unrate(UserKey, ItemKey),
     RemoveUser(UserKey),
     RemoveItem(ItemKey),
-    Describe(ItemKey, Details),
+    Describe(ItemKey, ItemEdit),
     Record(UserKey, Vec<Event>),
     /// Without a type, all of the user's events for the item.
     Unrecord(UserKey, ItemKey, Option<TypeKey>),
@@ -59,7 +59,10 @@ impl Change {
             Change::Unrate(user, item) => (2, user, item.to_le_bytes().to_vec()),
             Change::RemoveUser(user) => (3, user, Vec::new()),
             Change::RemoveItem(item) => (4, item, Vec::new()),
-            Change::Describe(item, ref details) => (5, item, encode_details(details).into_bytes()),
+            Change::Describe(item, ref edit) => {
+                let (key, body) = encode_edit(item, edit);
+                (5, key, body)
+            }
             Change::Record(user, ref events) => (6, user, encode_events(events)),
             Change::Unrecord(user, item, kind) => (
                 7,
@@ -94,7 +97,10 @@ impl Change {
             (2, [item], []) => Change::Unrate(key, word(item)),
             (3, [], []) => Change::RemoveUser(key),
             (4, [], []) => Change::RemoveItem(key),
-            (5, ..) => Change::Describe(key, decode_details(body)?),
+            (5, ..) => {
+                let (item, edit) = decode_edit(key, body)?;
+                Change::Describe(item, edit)
+            }
             (6, ..) => Change::Record(key, decode_events(body)?),
             (7, [item], []) => Change::Unrecord(key, word(item), None),
             (7, [item, kind], []) => Change::Unrecord(key, word(item), Some(word(kind))),
@@ -194,41 +200,6 @@ pub fn decode_events(bytes: &[u8]) -> Result<Vec<Event>> {
     Ok(records.iter().map(|record| decode(record)).collect())
 }
 
-#[derive(Serialize, Deserialize)]
-struct StoredDetails {
-    title: Option<String>,
-    tags: Vec<String>,
-    available: bool,
-}
-
-pub fn encode_details(details: &Details) -> String {
-    let Details {
-        title,
-        tags,
-        available,
-    } = details.clone();
-    serde_json::json!(StoredDetails {
-        title,
-        tags,
-        available
-    })
-    .to_string()
-}
-
-pub fn decode_details(json: &[u8]) -> Result<Details> {
-    let stored = serde_json::from_slice(json).map_err(|_| unreadable("catalogue entry"))?;
-    let StoredDetails {
-        title,
-        tags,
-        available,
-    } = stored;
-    Ok(Details {
-        title,
-        tags,
-        available,
-    })
-}
-
 fn unreadable(what: &str) -> StoreError {
     StoreError::Damaged(format!("a stored {what} cannot be read"))
 }
@@ -239,6 +210,7 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
+    use crate::data::Patch;
 
     const STORED: &[u8] =
         b"\x01\x07\0\0\0\x14\0\0\0\x02\0\0\0\0\0\0\0\0\0\x12\x40\x09\0\0\0\0\0\0\0\
@@ -263,11 +235,12 @@ mod tests {
             Change::RemoveItem(2),
             Change::Describe(
                 2,
-                Details {
-                    title: Some("T".into()),
-                    tags: vec!["t".into()],
-                    available: true,
-                },
+                ItemEdit::Patch(Patch {
+                    title: Some(Some("T".into())),
+                    tags: Some(vec!["t".into()]),
+                    available: Some(true),
+                    ..Patch::default()
+                }),
             ),
         ];
         assert_eq!(decode_chunk(STORED).unwrap(), changes);

@@ -4,14 +4,15 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::change::{CHUNK_CHANGES, Change, encode_details};
+use super::change::{CHUNK_CHANGES, Change};
 use super::database::Tx;
 use super::event_histories::{self, EventEdit};
 use super::feed::{self, FeedEntry};
 use super::histories::{self, RatingEdit};
+use super::item_records::{decode_details, encode_details};
 use super::value::{Value, params};
 use super::{Result, Seq};
-use crate::data::{Details, ItemKey};
+use crate::data::{ItemEdit, ItemKey};
 
 const ENTRIES_PER_FOLD: u32 = 64;
 const ROWS_PER_FOLD: usize = 32_768;
@@ -24,7 +25,7 @@ pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
     };
     let mut ratings: BTreeMap<_, RatingEdit> = BTreeMap::new();
     let mut events: BTreeMap<_, EventEdit> = BTreeMap::new();
-    let mut descriptions = BTreeMap::new();
+    let mut item_edits: BTreeMap<_, Vec<ItemEdit>> = BTreeMap::new();
     let mut removed_users = Vec::new();
     let mut removed_items = Vec::new();
     for change in changes {
@@ -35,7 +36,7 @@ pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
             Change::Unrecord(user, item, kind) => {
                 events.entry(user).or_default().unrecord(item, kind)
             }
-            Change::Describe(item, details) => drop(descriptions.insert(item, details)),
+            Change::Describe(item, edit) => item_edits.entry(item).or_default().push(edit),
             Change::RemoveItem(item) => removed_items.push([item.into()]),
             // The write deleted the user's rows, but a replica of format 1 knows nothing of their events.
             Change::RemoveUser(user) => removed_users.push(user.into()),
@@ -47,12 +48,12 @@ pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
     histories::edit(tx, &ratings)?;
     event_histories::edit(tx, &events)?;
     event_histories::erase(tx, &removed_users)?;
-    describe(tx, &descriptions)?;
+    describe(tx, item_edits)?;
     tx.insert(
         "INSERT INTO removed_items (item_key) VALUES {}",
         &removed_items,
     )?;
-    let sql = "UPDATE state SET folded_seq = $1, events_folded_seq = $1,
+    let sql = "UPDATE state SET folded_seq = $1, events_folded_seq = $1, catalogue_folded_seq = $1,
         folded_time = (SELECT written_at FROM changes WHERE seq = $1)";
     tx.execute(sql, params![last])?;
     tx.execute(
@@ -93,17 +94,21 @@ fn take_oldest(tx: &mut Tx, first: Seq, retention: Duration) -> Result<Option<(S
     Ok(last.map(|last| (last, changes)))
 }
 
-/// Entries for items that have been deleted are dropped.
-fn describe(tx: &mut Tx, descriptions: &BTreeMap<ItemKey, Details>) -> Result<()> {
-    let items: Vec<Value> = descriptions.keys().map(|&item| item.into()).collect();
-    let present: Vec<ItemKey> = tx.among("SELECT key FROM items WHERE key IN {}", &items)?;
-    let row = |item: ItemKey| {
-        [
-            item.into(),
-            Value::Text(encode_details(&descriptions[&item]).into()),
-        ]
-    };
+/// Applies each item's edits in their order. Those of items that have been deleted are dropped.
+fn describe(tx: &mut Tx, mut edits: BTreeMap<ItemKey, Vec<ItemEdit>>) -> Result<()> {
+    let items: Vec<Value> = edits.keys().map(|&item| item.into()).collect();
+    let sql =
+        "SELECT key, details FROM items LEFT JOIN catalogue ON item_key = key WHERE key IN {}";
+    let mut rows = Vec::new();
+    for (item, stored) in tx.among::<(ItemKey, Option<String>)>(sql, &items)? {
+        let stored = stored.map(|json| decode_details(json.as_bytes()));
+        let mut details = stored.transpose()?.unwrap_or_default();
+        for edit in edits.remove(&item).unwrap_or_default() {
+            details = edit.applied_to(|| Some(details));
+        }
+        rows.push([item.into(), Value::Text(encode_details(&details).into())]);
+    }
     let sql = "INSERT INTO catalogue (item_key, details) VALUES {}
                ON CONFLICT (item_key) DO UPDATE SET details = excluded.details";
-    tx.insert(sql, &present.into_iter().map(row).collect::<Vec<_>>())
+    tx.insert(sql, &rows)
 }

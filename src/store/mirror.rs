@@ -1,9 +1,10 @@
 //! The stored state in memory: loading it, and following the feed.
 
-use super::change::{Change, decode_details};
+use super::change::Change;
 use super::database::{Database, TransactionKind, Tx};
 use super::feed::{self, FeedEntry};
 use super::ids::{ITEMS, TYPES, USERS};
+use super::item_records::decode_details;
 use super::value::{ColumnReader, FromColumns, params};
 use super::{ModelVersion, Result, Seq, event_histories, histories};
 use crate::data::{Dataset, Editor, Event, Rules, UserKey};
@@ -40,7 +41,7 @@ impl Mirror {
     }
 }
 
-/// What to do with changes that take long to apply: large imports, and deletions that read every user.
+/// What to do with changes that take long to apply: large imports, and deletions and regroupings that read every user.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum SlowChanges {
     Apply,
@@ -199,6 +200,7 @@ fn follow_feed(tx: &mut Tx, editor: &mut Editor, after: Seq, slow: SlowChanges) 
 fn reads_every_user(editor: &Editor, change: &Change) -> bool {
     match *change {
         Change::RemoveItem(item) | Change::ForgetItem(item) => editor.is_in_histories(item),
+        Change::Describe(item, ref edit) => editor.regroups_actions(item, edit),
         Change::Expire(_) => true,
         _ => false,
     }
@@ -214,6 +216,6 @@ pub fn apply(editor: &mut Editor, change: Change) {
         Change::RemoveUser(user) => editor.remove_user(user),
         Change::RemoveItem(item) | Change::ForgetItem(item) => editor.remove_item(item),
         Change::ForgetType(kind) => editor.remove_type(kind),
-        Change::Describe(item, details) => editor.describe(item, details),
+        Change::Describe(item, edit) => editor.edit_item(item, edit),
     }
 }

@@ -20,6 +20,7 @@ mod holdings;
 mod ids;
 mod imports;
 mod interface;
+mod item_records;
 mod jobs;
 mod lease;
 mod mirror;

@@ -4,7 +4,8 @@ use super::change::Change;
 use super::ids::{ITEMS, IdTable, TYPES, USERS};
 use super::{Result, StoreError};
 use crate::data::{
-    Batch, BatchRow, Details, Event, EventBatch, EventRow, IdList, Rating, Timestamp, UserKey,
+    Batch, BatchRow, Details, Event, EventBatch, EventRow, IdList, ItemEdit, Rating, Timestamp,
+    UserKey,
 };
 use crate::kernels::prefetch;
 
@@ -20,11 +21,17 @@ pub const ROWS_PER_CHANGE: usize = 16_384;
 pub enum Import {
     Ratings(Batch),
     Events(EventBatch),
-    /// Of an item that is listed twice, the later entry wins.
-    Items(Vec<(String, Details)>),
+    /// The edits of an item that is listed twice apply in their order.
+    Items(Vec<(String, ItemEdit)>),
 }
 
 impl Import {
+    /// Replaces each item's whole entry.
+    pub fn entries(entries: Vec<(String, Details)>) -> Import {
+        let replace = |(id, details)| (id, ItemEdit::Replace(details));
+        Import::Items(entries.into_iter().map(replace).collect())
+    }
+
     pub fn rows(&self) -> usize {
         match self {
             Import::Ratings(batch) => batch.rows.len(),
@@ -100,8 +107,7 @@ pub fn resolve(
             let mut ids = IdList::default();
             let numbers: Vec<u32> = entries.iter().map(|(id, _)| ids.intern(id)).collect();
             let keys = keys_of(&ITEMS, &ids)?;
-            let describe =
-                move |(number, (_, details))| Change::Describe(keys[number as usize], details);
+            let describe = move |(number, (_, edit))| Change::Describe(keys[number as usize], edit);
             Ok(Box::new(numbers.into_iter().zip(entries).map(describe)))
         }
     }

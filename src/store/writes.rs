@@ -7,7 +7,7 @@ use super::mirror::Mirror;
 use super::resolve::{Import, ROWS_PER_CHANGE, resolve};
 use super::value::{Value, params};
 use super::{Result, Seq, event_histories, feed, holdings};
-use crate::data::{Batch, Details, EventBatch, Timestamp};
+use crate::data::{Batch, EventBatch, ItemEdit, Timestamp};
 
 /// Deleting what is not there is no error.
 #[derive(Debug, Clone)]
@@ -32,10 +32,8 @@ pub enum Write {
     },
     EraseUser(String),
     DeleteItem(String),
-    Describe {
-        item: String,
-        details: Details,
-    },
+    /// Each item's id, and the change to its entry.
+    Describe(Vec<(String, ItemEdit)>),
 }
 
 impl Write {
@@ -43,6 +41,7 @@ impl Write {
         match self {
             Write::Rate(batch) => batch.rows.len(),
             Write::Record(batch) => batch.rows.len(),
+            Write::Describe(edits) => edits.len(),
             _ => 1,
         }
     }
@@ -91,8 +90,10 @@ pub fn write(tx: &mut Tx, writes: Vec<Write>) -> Result<Seq> {
                 })?);
                 now.events = now.events.next_micro();
             }
-            Write::Describe { item, details } => {
-                changes.push(Change::Describe(ITEMS.keys(tx, &[&item])?[0], details));
+            Write::Describe(edits) => {
+                changes.extend(resolve(Import::Items(edits), now, |table, ids| {
+                    table.keys(tx, ids)
+                })?);
             }
             Write::Unrate { user, item } => {
                 let keys = USERS.find(tx, &user)?.zip(ITEMS.find(tx, &item)?);

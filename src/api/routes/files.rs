@@ -158,7 +158,7 @@ pub async fn import_items(
         options,
         file,
         formats::read_items,
-        Import::Items,
+        Import::entries,
     )
     .await
 }

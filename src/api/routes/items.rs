@@ -229,13 +229,20 @@ pub async fn put_item(api: State, ItemPath { item }: ItemPath, body: JsonBody) -
         title,
         tags: tags.unwrap_or_default(),
         available: available.unwrap_or(true),
+        ..Details::default()
     };
     check_details(&details, &api.limits().details())
         .map_err(|fault| Code::InvalidField.because(fault))?;
     let mut seen = HashSet::new();
     details.tags.retain(|tag| seen.insert(tag.clone()));
     Ok(Written {
-        seq: api.service.write(Write::Describe { item, details }).await?,
+        seq: api
+            .service
+            .write(Write::Describe(vec![(
+                item,
+                crate::data::ItemEdit::Replace(details),
+            )]))
+            .await?,
     })
 }
 

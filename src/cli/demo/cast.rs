@@ -49,7 +49,7 @@ impl Film {
             details: Details {
                 title: Some(format!("{title} ({year})")),
                 tags,
-                available: true,
+                ..Details::default()
             },
             genre,
             is_classic,

@@ -1,4 +1,4 @@
-//! Declaring and removing users, items and types, and describing items.
+//! Declaring and removing users, items and types.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use super::Editor;
 use crate::data::dataset::EventType;
 use crate::data::item::ItemTotals;
 use crate::data::packed::Action;
-use crate::data::{Details, ItemKey, Trends, TypeKey, UserKey};
+use crate::data::{ItemKey, Trends, TypeKey, UserKey};
 
 impl Editor {
     /// Gives an id its key. An id that had another key before this edit has been deleted and used again.
@@ -28,7 +28,10 @@ impl Editor {
             }
             self.data.item_ids.insert(key, id);
             self.declared_items.push(key);
-            self.data.totals.get_mut(key).is_declared = true;
+            let totals = self.data.totals.get_mut(key);
+            totals.is_declared = true;
+            totals.is_hidden = self.data.rules.catalogue_only;
+            self.note_regrouping(key, None);
         }
     }
 
@@ -70,6 +73,8 @@ impl Editor {
             if self.is_in_histories(key) {
                 self.removed_items.push(key);
             }
+            self.note_regrouping(key, None);
+            self.has_catalogue_changes = true;
             self.data.item_ids.remove(key);
             self.data.catalogue.set(key, None);
             self.edit_totals(key, |totals| {
@@ -84,17 +89,5 @@ impl Editor {
     pub fn is_in_histories(&self, item: ItemKey) -> bool {
         let totals = self.data.totals.get(item);
         totals.is_some_and(ItemTotals::has_actions) || self.uncounted_events.contains_key(&item)
-    }
-
-    /// Replaces the item's catalogue entry.
-    pub fn describe(&mut self, key: ItemKey, details: Details) {
-        if self.has_item(key) {
-            self.edit_totals(key, |totals| {
-                totals.is_catalogued = true;
-                totals.is_hidden = !details.available;
-            });
-            self.data.catalogue.set(key, Some(details));
-            self.data.spellings.forget(key);
-        }
     }
 }

@@ -1,13 +1,16 @@
 //! Changing a dataset. Whatever names a key that was never declared, or was removed, is ignored.
 
+mod catalogue;
 mod events;
 mod ids;
 mod ratings;
+mod variants;
 
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use self::catalogue::GroupChanges;
 use super::dataset::Dataset;
 use super::item::ItemTotals;
 use super::item_set::set_membership;
@@ -31,6 +34,9 @@ pub struct Editor {
     raters: Vec<UserKey>,
     /// Their ratings and events are taken out at the end, in one pass over all users.
     removed_items: Vec<ItemKey>,
+    group_changes: GroupChanges,
+    /// Whether any filter may now have other members.
+    has_catalogue_changes: bool,
 }
 
 impl Dataset {
@@ -44,6 +50,8 @@ impl Dataset {
             uncounted_events: HashMap::new(),
             raters: Vec::new(),
             removed_items: Vec::new(),
+            group_changes: GroupChanges::default(),
+            has_catalogue_changes: false,
         }
     }
 }
@@ -96,6 +104,7 @@ impl Editor {
         edit(totals);
         if totals.exists() != existed {
             set_membership(&mut self.data.existing, key, !existed);
+            self.has_catalogue_changes = true;
         }
         if totals.is_available() != was_available {
             set_membership(&mut self.data.available, key, !was_available);
@@ -117,6 +126,7 @@ impl Editor {
         items: impl Iterator<Item = ItemKey>,
         edit: impl FnOnce(&mut Editor),
     ) {
+        self.settle_groups();
         let mut items: Vec<ItemKey> = items.collect();
         items.sort_unstable();
         items.dedup();
@@ -146,7 +156,9 @@ impl Editor {
 
     pub fn finish(mut self) -> Dataset {
         self.data.user_ids.make_findable(&self.declared_users);
+        self.settle_groups();
         self.data.item_ids.make_findable(&self.declared_items);
+        self.data.catalogue.settle();
         self.count_all_events();
         let mut items = std::mem::take(&mut self.removed_items);
         if !items.is_empty() {
@@ -164,6 +176,9 @@ impl Editor {
             self.reread_values();
         }
         self.live.finish(&mut self.data);
+        if self.has_catalogue_changes {
+            self.data.filtered_sets = Arc::default();
+        }
         self.data.trends.forget_list_orders();
         for kind in Arc::make_mut(&mut self.data.types) {
             kind.trends.forget_list_orders();

@@ -121,6 +121,7 @@ impl ItemsBuilder<'_> {
             title,
             tags: self.tags.split(tag_cells(), row.plan.has_tag_lists)?,
             available,
+            ..Details::default()
         };
         check_details(&details, &self.options.limits.details)?;
         Ok(details)

@@ -185,7 +185,7 @@ fn ordered_products_get_the_ids_of_the_catalogue() {
             Details {
                 title,
                 tags: Vec::new(),
-                available: true,
+                ..Details::default()
             },
         );
     }

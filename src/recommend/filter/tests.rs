@@ -54,6 +54,7 @@ fn dataset() -> Dataset {
             title: None,
             tags,
             available: random.random_ratio(9, 10),
+            ..Details::default()
         };
         editor.declare_item(number * KEY_STEP, &format!("i{number}"));
         editor.describe(number * KEY_STEP, details);

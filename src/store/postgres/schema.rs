@@ -11,6 +11,7 @@ use crate::store::{Result, StoreError};
 const MIGRATIONS: &[&str] = &[
     include_str!("../../../migrations/postgres/0001_initial.sql"),
     include_str!("../../../migrations/postgres/0002_events.sql"),
+    include_str!("../../../migrations/postgres/0003_properties.sql"),
 ];
 
 /// Brings the named schema, or else the default one, up to date.

@@ -4,9 +4,11 @@ use std::time::Duration;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
+use serde_json::json;
 
-use super::fixture::{Contents, Fixture, batch, rate, record, titled};
+use super::fixture::{Contents, Fixture, batch, describe, rate, record, titled};
 use crate::data::Timestamp;
+use crate::data::{ItemEdit, Patch};
 use crate::store::{Mirror, Unused, Write};
 
 super::contract!(
@@ -44,13 +46,34 @@ fn random_write(random: &mut Xoshiro256PlusPlus, recent: &Mirror) -> Write {
         0 => Write::EraseUser(user),
         1 => Write::DeleteItem(item),
         2 | 3 => Write::Unrate { user, item },
-        4 => Write::Describe {
-            item,
-            details: titled(&random.random::<u32>().to_string()),
-        },
+        4 => any_edit(item, random),
         // Few distinct times, so that ties and stale ratings are common.
         _ => rate(&user, &item, random.random(), random.random_range(0..3)),
     }
+}
+
+/// A whole entry, or a patch that sets, nests or removes some of its fields.
+fn any_edit(item: String, random: &mut impl rand::Rng) -> Write {
+    let number = random.random_range(0..1000);
+    let properties = [
+        json!({"price": f64::from(number) / 7.0, "stock": number}),
+        json!({"stock": {"DE": number}, "sizes": ["S", "nul \0"]}),
+        json!({"stock.FR": true, "price": null}),
+    ];
+    let patch = Patch {
+        title: random.random_bool(0.3).then_some(None),
+        available: random.random_bool(0.3).then(|| random.random()),
+        clears_properties: random.random_bool(0.1),
+        properties: serde_json::from_value(properties[number as usize % 3].clone()).unwrap(),
+        group: (number % 2 == 0).then(|| (number % 8 > 0).then(|| (number % 3).to_string())),
+        aliases: (number % 5 == 0).then(|| vec![format!("sku-{number}")]),
+        ..Patch::default()
+    };
+    let mut edit = ItemEdit::Patch(patch);
+    if random.random_bool(0.3) {
+        edit = ItemEdit::Replace(edit.applied_to(|| Some(titled(&number.to_string()))));
+    }
+    Write::Describe(vec![(item, edit)])
 }
 
 async fn followers_and_loads_agree_with_a_plain_map(store: Fixture) {
@@ -130,10 +153,7 @@ async fn any_text_and_any_number_come_back_after_a_restart(store: Fixture) {
         .zip(values)
         .map(|(id, value)| rate(id, id, value, -1))
         .collect();
-    writes.push(Write::Describe {
-        item: "007".into(),
-        details: titled("nul \0 and \"quotes\"\n"),
-    });
+    writes.push(describe("007", titled("nul \0 and \"quotes\"\n")));
     writes.push(Write::EraseUser("no such\0user".into()));
     let mut expected = Contents::default();
     writes.iter().for_each(|write| expected.apply(write));
@@ -281,12 +301,7 @@ async fn deleted_users_and_items_leave_the_tables(store: Fixture) {
         .flat_map(|user| ["kept", "gone"].map(|item| (&**user, item, 1.0, 0)))
         .collect();
     store.put(Write::Rate(batch(&rows))).await;
-    store
-        .put(Write::Describe {
-            item: "gone".into(),
-            details: titled("Gone"),
-        })
-        .await;
+    store.put(describe("gone", titled("Gone"))).await;
     store.tidy_fully().await;
     store.put(rate("7", "kept", 2.0, 1)).await;
 

@@ -10,7 +10,7 @@ use tempfile::TempDir;
 
 use super::postgres::Postgres;
 use crate::data::EventBatch;
-use crate::data::{Batch, Dataset, Details, Timestamp};
+use crate::data::{Batch, Dataset, Details, ItemEdit, Timestamp};
 use crate::store::database::{Database, TransactionKind};
 use crate::store::{Mirror, Store, Write, sql_store};
 
@@ -131,11 +131,15 @@ pub fn record(user: &str, item: &str, kind: &str, times: std::ops::Range<i64>) -
     Write::Record(Box::new(batch))
 }
 
+pub fn describe(item: &str, details: Details) -> Write {
+    Write::Describe(vec![(item.into(), ItemEdit::Replace(details))])
+}
+
 pub fn titled(title: &str) -> Details {
     Details {
         title: Some(title.into()),
         tags: vec!["tag".into()],
-        available: true,
+        ..Details::default()
     }
 }
 
@@ -241,7 +245,12 @@ impl Contents {
                 self.events.retain(|event| event.1 != deleted);
                 self.catalogue.remove(&deleted);
             }
-            Write::Describe { item, details } => drop(self.catalogue.insert(item, details)),
+            Write::Describe(edits) => {
+                for (item, edit) in edits {
+                    let details = edit.applied_to(|| self.catalogue.remove(&item));
+                    self.catalogue.insert(item, details);
+                }
+            }
         }
     }
 }

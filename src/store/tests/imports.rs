@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::fixture::{Contents, Fixture, on_thread, rate, titled};
+use crate::data::ItemEdit;
 use crate::data::{Batch, Timestamp};
 use crate::store::change::{Change, encode_chunks};
 use crate::store::{Import, Result, StoreError, Write, blobs, feed};
@@ -78,7 +79,7 @@ async fn a_catalogue_import_keeps_the_later_entry(store: Fixture) {
         catalogue: entries.iter().cloned().collect(),
         ..Contents::default()
     };
-    store.import(Import::Items(entries), None).await.unwrap();
+    store.import(Import::entries(entries), None).await.unwrap();
     assert_eq!(Contents::of(&store.load().await.dataset), expected);
     store.tidy_fully().await;
     assert_eq!(Contents::of(&store.load().await.dataset), expected);
@@ -122,7 +123,8 @@ fn stage(store: &Fixture, meanwhile: impl Future<Output = ()> + Send) -> Result<
             });
             Vec::new()
         });
-        let chunks = encode_chunks([Change::Describe(0, titled("Staged"))].into_iter());
+        let chunks =
+            encode_chunks([Change::Describe(0, ItemEdit::Replace(titled("Staged")))].into_iter());
         blobs::Staging::begin(&*store.database)?.store(chunks.chain(pause), feed::append_staged)
     })
 }

@@ -1,0 +1,97 @@
+//! What a site says about an item, and the two ways to change that.
+
+use super::json::PropertyEdits;
+use super::properties::Properties;
+
+/// An item's whole entry in the catalogue.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Details {
+    pub title: Option<String>,
+    /// Distinct.
+    pub tags: Vec<String>,
+    pub available: bool,
+    pub properties: Properties,
+    /// The id that the variants of one product share.
+    pub group: Option<String>,
+    /// Other ids that name this item. Distinct.
+    pub aliases: Vec<String>,
+}
+
+impl Default for Details {
+    fn default() -> Details {
+        Details {
+            title: None,
+            tags: Vec::new(),
+            available: true,
+            properties: Properties::default(),
+            group: None,
+            aliases: Vec::new(),
+        }
+    }
+}
+
+/// Changes to some fields of an entry. A field that is `None` stays as it is.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Patch {
+    pub title: Option<Option<String>>,
+    pub tags: Option<Vec<String>>,
+    pub available: Option<bool>,
+    /// Whether all properties are removed before `properties` applies.
+    pub clears_properties: bool,
+    pub properties: PropertyEdits,
+    pub group: Option<Option<String>>,
+    pub aliases: Option<Vec<String>>,
+    /// The entry as the writer expects it to become. Replicas of older releases know no patches, and take its title,
+    /// tags and availability instead. The write path fills it in, and this release never reads it.
+    pub expected: Option<Box<Details>>,
+}
+
+impl Patch {
+    pub fn apply_to(self, details: &mut Details) {
+        fn replace<T>(field: &mut T, new: Option<T>) {
+            if let Some(new) = new {
+                *field = new;
+            }
+        }
+        replace(&mut details.title, self.title);
+        replace(&mut details.tags, self.tags);
+        replace(&mut details.available, self.available);
+        replace(&mut details.group, self.group);
+        replace(&mut details.aliases, self.aliases);
+        if self.clears_properties {
+            details.properties = Properties::default();
+        }
+        self.properties.apply_to(&mut details.properties);
+    }
+}
+
+/// A change to an item's entry. Either kind creates an entry that is missing.
+///
+/// A patch is applied to the entry as it is at the patch's place in the feed, so two writers never undo each other.
+#[derive(Debug, Clone, PartialEq)]
+pub enum ItemEdit {
+    Replace(Details),
+    Patch(Patch),
+}
+
+impl ItemEdit {
+    /// The entry after this edit. `before` is asked for only where it matters.
+    pub fn applied_to(self, before: impl FnOnce() -> Option<Details>) -> Details {
+        match self {
+            ItemEdit::Replace(details) => details,
+            ItemEdit::Patch(patch) => {
+                let mut details = before().unwrap_or_default();
+                patch.apply_to(&mut details);
+                details
+            }
+        }
+    }
+
+    /// The group that the item has after this edit. `None` if the edit does not say.
+    pub fn group(&self) -> Option<Option<&str>> {
+        match self {
+            ItemEdit::Replace(details) => Some(details.group.as_deref()),
+            ItemEdit::Patch(patch) => patch.group.as_ref().map(Option::as_deref),
+        }
+    }
+}

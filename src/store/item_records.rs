@@ -1,0 +1,206 @@
+//! The stored form of a catalogue entry, and of a change to one. Databases hold it, so it may only be added to.
+//!
+//! Both are JSON objects with `title`, `tags` and `available`, which is all that formats 1 and 2 read. They ignore other
+//! fields, so their replicas keep following the feed during an upgrade. Format 3 tells three kinds of record apart:
+//!
+//! | The record has | It means |
+//! |---|---|
+//! | `properties` | A whole entry |
+//! | `patch` | A patch. The three old fields are there for older replicas alone |
+//! | Neither | An older replica wrote it. It changes the three old fields, and leaves those that its writer cannot see |
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Deserializer, Serialize};
+
+use super::{Result, StoreError};
+use crate::data::{Details, ItemEdit, ItemKey, Patch, Properties, PropertyEdits};
+
+/// The key of a record that older replicas need not follow. No item has it.
+const NO_ITEM: ItemKey = ItemKey::MAX;
+
+#[derive(Serialize, Deserialize)]
+struct Record<'a> {
+    title: Option<Cow<'a, str>>,
+    tags: Cow<'a, [String]>,
+    available: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    properties: Option<Cow<'a, Properties>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    group: Option<Cow<'a, str>>,
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    aliases: Cow<'a, [String]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    patch: Option<StoredPatch<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredPatch<'a> {
+    item: ItemKey,
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "present"
+    )]
+    title: Option<Option<Cow<'a, str>>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    tags: Option<Cow<'a, [String]>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    available: Option<bool>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    clears_properties: bool,
+    #[serde(default, skip_serializing_if = "PropertyEdits::is_empty")]
+    properties: Cow<'a, PropertyEdits>,
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "present"
+    )]
+    group: Option<Option<Cow<'a, str>>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    aliases: Option<Cow<'a, [String]>>,
+}
+
+/// Tells a field that is null from one that is missing.
+fn present<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
+    field: D,
+) -> Result<Option<T>, D::Error> {
+    T::deserialize(field).map(Some)
+}
+
+impl<'a> Record<'a> {
+    fn with_old_fields(details: &'a Details) -> Record<'a> {
+        Record {
+            title: details.title.as_deref().map(Cow::from),
+            tags: Cow::from(&details.tags),
+            available: details.available,
+            properties: None,
+            group: None,
+            aliases: Cow::default(),
+            patch: None,
+        }
+    }
+
+    fn decode(json: &[u8]) -> Result<Record<'a>> {
+        serde_json::from_slice(json)
+            .map_err(|_| StoreError::Damaged("a stored catalogue entry cannot be read".into()))
+    }
+
+    fn encode(&self) -> String {
+        serde_json::to_string(self).expect("every key is a text")
+    }
+
+    fn into_details(self) -> Details {
+        Details {
+            title: self.title.map(Cow::into_owned),
+            tags: self.tags.into_owned(),
+            available: self.available,
+            properties: self.properties.unwrap_or_default().into_owned(),
+            group: self.group.map(Cow::into_owned),
+            aliases: self.aliases.into_owned(),
+        }
+    }
+}
+
+pub fn encode_details(details: &Details) -> String {
+    let record = Record {
+        properties: Some(Cow::Borrowed(&details.properties)),
+        group: details.group.as_deref().map(Cow::from),
+        aliases: Cow::from(&details.aliases),
+        ..Record::with_old_fields(details)
+    };
+    record.encode()
+}
+
+pub fn decode_details(json: &[u8]) -> Result<Details> {
+    Record::decode(json).map(Record::into_details)
+}
+
+/// The key and the body of the feed's record for this edit.
+pub fn encode_edit(item: ItemKey, edit: &ItemEdit) -> (u32, Vec<u8>) {
+    let patch = match edit {
+        ItemEdit::Replace(details) => return (item, encode_details(details).into_bytes()),
+        ItemEdit::Patch(patch) => patch,
+    };
+    let stored = StoredPatch {
+        item,
+        title: patch.title.as_ref().map(|it| it.as_deref().map(Cow::from)),
+        tags: patch.tags.as_deref().map(Cow::from),
+        available: patch.available,
+        clears_properties: patch.clears_properties,
+        properties: Cow::Borrowed(&patch.properties),
+        group: patch.group.as_ref().map(|it| it.as_deref().map(Cow::from)),
+        aliases: patch.aliases.as_deref().map(Cow::from),
+    };
+    let blank = Details::default();
+    let (key, expected) = match &patch.expected {
+        Some(expected) => (item, &**expected),
+        None => (NO_ITEM, &blank),
+    };
+    let record = Record {
+        patch: Some(stored),
+        ..Record::with_old_fields(expected)
+    };
+    (key, record.encode().into_bytes())
+}
+
+/// The item and the edit that a record of the feed stands for.
+pub fn decode_edit(key: u32, body: &[u8]) -> Result<(ItemKey, ItemEdit)> {
+    let record = Record::decode(body)?;
+    if let Some(stored) = record.patch {
+        let patch = Patch {
+            title: stored.title.map(|title| title.map(Cow::into_owned)),
+            tags: stored.tags.map(Cow::into_owned),
+            available: stored.available,
+            clears_properties: stored.clears_properties,
+            properties: stored.properties.into_owned(),
+            group: stored.group.map(|group| group.map(Cow::into_owned)),
+            aliases: stored.aliases.map(Cow::into_owned),
+            expected: None,
+        };
+        return Ok((stored.item, ItemEdit::Patch(patch)));
+    }
+    if record.properties.is_some() {
+        return Ok((key, ItemEdit::Replace(record.into_details())));
+    }
+    let details = record.into_details();
+    let patch = Patch {
+        title: Some(details.title),
+        tags: Some(details.tags),
+        available: Some(details.available),
+        ..Patch::default()
+    };
+    Ok((key, ItemEdit::Patch(patch)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const ENTRY: &str = r#"{"title":"T","tags":["t"],"available":false,"properties":{"price":4.5,"stock":{"DE":3}},"group":"g","aliases":["a"]}"#;
+    const PATCH: &str = r#"{"title":null,"tags":[],"available":true,"patch":{"item":2,"title":null,"properties":{"price":null,"stock.FR":1},"group":"h"}}"#;
+
+    fn entry_after(key: u32, record: &str) -> String {
+        let (item, edit) = decode_edit(key, record.as_bytes()).unwrap();
+        assert_eq!(item, 2);
+        encode_details(&edit.applied_to(|| decode_details(ENTRY.as_bytes()).ok()))
+    }
+
+    #[test]
+    fn the_records_of_format_3_stay_as_they_are() {
+        for (key, record) in [(2, ENTRY), (NO_ITEM, PATCH)] {
+            let (item, edit) = decode_edit(key, record.as_bytes()).unwrap();
+            assert_eq!(encode_edit(item, &edit), (key, record.into()));
+        }
+        assert_eq!(
+            entry_after(NO_ITEM, PATCH),
+            r#"{"title":null,"tags":["t"],"available":false,"properties":{"stock":{"DE":3,"FR":1}},"group":"h","aliases":["a"]}"#
+        );
+    }
+
+    #[test]
+    fn an_older_replicas_record_leaves_the_fields_that_it_cannot_see() {
+        let older = r#"{"available":false,"tags":["t"],"title":"U"}"#;
+        assert_eq!(entry_after(2, older), ENTRY.replace('T', "U"));
+    }
+}
