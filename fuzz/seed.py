@@ -29,6 +29,12 @@ TEXTS = [
     "CREATE TABLE r (user, item, rating, title);\nINSERT INTO r VALUES (1,'a',4,NULL);\n",
     "<rss><item><g:id>1</g:id><title>a &amp; b</title></item></rss>",
 ]
+FILTERS = [
+    'price < 5 AND stock.DE > 0 AND NOT size IN ["M", "\\u00e9"]',
+    "published > now - 7d OR (tags = $sizes AND stock EXISTS)",
+    "group != @item.group AND price <= @item.price * 1.5 + 1",
+    "id IN [1, 2] or title >= b or sale = true or published < 2024-05-01T10:00:00Z or price < $most",
+]
 WORKBOOK = (
     '<worksheet><dimension ref="A1:D2"/><sheetData><row r="1"><c t="s"><v>0</v></c><c t="s"><v>1</v></c>'
     '<c t="inlineStr"><is><t>rating</t></is></c><c t="str"><v>date</v></c></row>'
@@ -57,6 +63,11 @@ def feeds() -> list[bytes]:
     ratings = b"".join(struct.pack("<Idq", item, item + 1, MICROS + item) for item in range(3))
     events = b"".join(struct.pack("<IIq", item, item, MICROS - item) for item in range(3))
     writes = [record(1, 1, ratings), record(6, 1, events), record(5, 2, b'{"available":true,"tags":["t"],"title":"T"}')]
+    old_fields = b'{"available":true,"tags":[],"title":null,'
+    writes += [
+        record(5, 1, old_fields + b'"properties":{"a":{"b":1},"c":["d"]},"group":"g","aliases":["x"]}'),
+        record(5, 0xFFFFFFFF, old_fields + b'"patch":{"item":2,"properties":{"a":null,"c":2},"group":"g"}}'),
+    ]
     deletions = [
         record(2, 1, struct.pack("<I", 2)),
         record(7, 1, struct.pack("<I", 1)),
@@ -80,6 +91,8 @@ def files(corpus: str) -> list[bytes]:
 def seeds(corpus: str) -> list[bytes]:
     if corpus == "model":
         return [bytes([choice, 5 * choice, 0, 0, 0]) + struct.pack("<f", 1e11) for choice in range(16)]
+    if corpus == "filter":
+        return [text.encode() for text in FILTERS]
     if corpus == "feed":
         return [bytes([choice]) + feed for choice, feed in enumerate(feeds())]
     return [bytes([kind, NO_OPTION]) + file for file in files(corpus) for kind in range(3)]

@@ -4,7 +4,7 @@
 
 use std::sync::LazyLock;
 
-use swarmrec::fuzzing::{feed, files, model};
+use swarmrec::fuzzing::{feed, files, filter, model};
 
 static TARGET: LazyLock<fn(&[u8])> =
     LazyLock::new(|| match std::env::var("FUZZ_TARGET").as_deref() {
@@ -14,6 +14,7 @@ static TARGET: LazyLock<fn(&[u8])> =
         Ok("workbook") => files::workbook,
         Ok("model") => model::model,
         Ok("feed") => feed::feed,
+        Ok("filter") => filter::filter,
         other => panic!("FUZZ_TARGET names no target: {other:?}"),
     });
 

@@ -7,6 +7,8 @@ mod counting;
 mod dataset;
 mod editor;
 mod event;
+#[cfg(test)]
+mod group_tests;
 mod groups;
 mod history;
 mod id;
@@ -57,6 +59,7 @@ pub use item_set::{ItemSet, item_set};
 pub use order_cache::OrderCache;
 pub use reading::{Reading, ValueClass};
 pub use scale::Scale;
+pub use set_cache::Cacheable;
 pub use tally::{FADING, HORIZONS, Horizon};
 pub use timestamp::{Second, Timestamp};
 pub use trends::{Ceiling, Trends};

@@ -2,6 +2,7 @@
 
 pub mod feed;
 pub mod files;
+pub mod filter;
 pub mod model;
 mod serving;
 #[cfg(test)]

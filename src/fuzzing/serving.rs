@@ -14,7 +14,7 @@ pub fn checked_list<'a>(recommender: &Recommender<'a>, choice: u8) -> Option<Lis
     };
     match choice % 8 {
         0 => request.seen = Seen::Include,
-        1 => request.diversity = 0.5,
+        1 => request.selection.diversity = 0.5,
         2 => {
             request.ratings = vec![("2".into(), 3.0)];
             request.rank_by = RankBy::Rating;

@@ -7,6 +7,7 @@ use proptest::test_runner::RngSeed;
 
 use super::feed::feed;
 use super::files::{file, parquet, workbook, zip};
+use super::filter::filter;
 use super::model::{SPECIMEN, model};
 use crate::data::{Event, Rating, Timestamp};
 use crate::model::Trained;
@@ -47,6 +48,31 @@ const PIECES: &[&str] = &[
     "$$",
     "/*",
 ];
+
+const NAMES: &[&str] = &[
+    "price",
+    "NOT size",
+    "(stock.DE",
+    "stock",
+    "id",
+    "title",
+    "tags",
+    "group",
+    "é",
+];
+const OPERATORS: &[&str] = &["=", "!=", " < ", ">=", " IN ", " EXISTS", "\""];
+const VALUES: &[&str] = &[
+    "5",
+    "M",
+    "now-1d",
+    "$most * 2",
+    "$sizes",
+    "@item.price",
+    "[1, \"L\"]",
+    "2024-05-01",
+    "",
+];
+const JOINTS: &[&str] = &[" AND ", " or ", ") OR ", " "];
 
 const SHEET: &[u8] = br#"<worksheet><sheetData><row r="1"><c><v>1</v></c><c><v>2</v></c><c r="C1"><v>4.5</v></c></row></sheetData></worksheet>"#;
 const ARCHIVE: &[u8] = include_bytes!("../../tests/samples/years.xlsx");
@@ -93,6 +119,11 @@ proptest! {
     #[test]
     fn scraps_of_every_format(choice: [u8; 2], pieces in vec(select(PIECES), 1..30)) {
         file(&[&choice, pieces.concat().as_bytes()].concat());
+    }
+
+    #[test]
+    fn scraps_of_filters(parts in vec([JOINTS, NAMES, OPERATORS, VALUES].map(select), 1..4)) {
+        filter(parts.as_flattened()[1..].concat().as_bytes());
     }
 
     #[test]

@@ -20,7 +20,7 @@ pub fn reasons<'a>(
 ) -> Vec<Reason<'a>> {
     let mut best = TopN::new(MOST_REASONS);
     for (place, (pick, &credit)) in profile.picks.iter().zip(credits).enumerate() {
-        let is_own_rating = pick.item == listed.key && matches!(pick.origin, Origin::Rating(_));
+        let is_own_rating = pick.variant == listed.key && matches!(pick.origin, Origin::Rating(_));
         if credit >= LEAST_CREDIT && !is_own_rating {
             best.offer(credit.into(), place);
         }
@@ -40,7 +40,7 @@ fn reason<'a>(
     pick: &Pick,
     listed: Item<'a>,
 ) -> Option<Reason<'a>> {
-    let item = dataset.item(pick.item)?;
+    let item = dataset.item(pick.variant)?;
     let cause = match pick.origin {
         Origin::Rating(value) => Cause::Rating(value),
         Origin::Event(kind) => Cause::Event(dataset.event_type(kind)?.name.clone()),

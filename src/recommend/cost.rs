@@ -5,11 +5,12 @@
 
 use std::time::Duration;
 
-use super::filter::{Clauses, FEW_BOOSTS, search_condition};
+use super::filter::{CatalogueCondition, Compiler, FEW_BOOSTS};
 use super::order::{BLOCK, FIRST_PLACES, SHORTLIST, SMALL_POOL};
 use super::recommender::Recommender;
-use super::request::{ListRequest, RankBy, Seen, Selection};
-use super::search::{FEW_ITEMS, fold_query};
+use super::request::{ListRequest, RankBy, SearchRequest, Seen, Selection};
+use super::search::{FEW_ITEMS, fold_query, search_condition};
+use crate::data::{GROUP, Item, ItemSet};
 
 /// A first page with no options, apart from its search of the interest factors.
 const PLAIN_LIST: u64 = 200_000;
@@ -27,6 +28,8 @@ const CANDIDATE: u64 = 1500;
 const ENTRY: u64 = 1500;
 /// Finding the reasons for one item, or its place in a diverse list.
 const ENTRY_WEIGHED: u64 = 30_000;
+/// Finding the lead of a variant.
+const FOLLOWER: u64 = 10;
 /// Reading one of the user's stored ratings.
 const STORED_RATING: u64 = 150;
 /// How many interest factors are scanned in a nanosecond, and how many members of a set are listed.
@@ -38,7 +41,7 @@ const MULTIPLICATIONS_PER_NANOSECOND: u64 = 2;
 const SEARCH_FACTOR: u64 = 16;
 /// How many orders by popularity a filtered list searches: one for each horizon that names candidates.
 const SEARCHES: u64 = 5;
-/// With more tags or ids than these, even compiling the filter is no longer cheap.
+/// With more tags or values than these, even compiling the filter is no longer cheap.
 const MOST_NAMES: usize = 500;
 
 /// What a list's filter costs, and what it leaves.
@@ -48,9 +51,21 @@ struct Filtering {
     nanoseconds: u64,
 }
 
-/// Ranking the first `places` of the members, and writing a page of `n`.
-fn ranking(members: u64, places: usize, n: usize) -> u64 {
-    let mut nanoseconds = PLAIN_LIST + members.min(n as u64) * ENTRY;
+/// Ranking the members up to the end of the page, and writing that.
+fn ranking(members: u64, selection: &Selection) -> u64 {
+    let mut nanoseconds = PLAIN_LIST + members.min(selection.n as u64) * ENTRY;
+    let mut places = selection.wanted();
+    if selection.diversity > 0.0 {
+        nanoseconds += selection.n as u64 * ENTRY_WEIGHED;
+        places = places.next_multiple_of(BLOCK);
+    }
+    // A cap has the stages offer several times as many items, and lists the items of each value that is full.
+    let caps = selection.max_per.keys().filter(|name| *name != GROUP);
+    for name in caps {
+        let is_indexed = name != "title";
+        nanoseconds += members * if is_indexed { 1 } else { ITEM_RANKED };
+        places = places.saturating_mul(4);
+    }
     if places > FIRST_PLACES {
         nanoseconds += SECOND_ROUND.min(members * CANDIDATE);
     }
@@ -80,7 +95,7 @@ impl Recommender<'_> {
         } else if let Some(user) = &request.user {
             nanoseconds += self.solving_for_user(user);
         }
-        let filtering = self.filtering(selection);
+        let filtering = self.filtering(selection, None);
         if request.rank_by == RankBy::Rating {
             nanoseconds += filtering.members * ITEM_READ;
         }
@@ -91,11 +106,6 @@ impl Recommender<'_> {
         if request.explain {
             nanoseconds += selection.n as u64 * ENTRY_WEIGHED;
         }
-        let mut places = selection.wanted();
-        if request.diversity > 0.0 {
-            nanoseconds += selection.n as u64 * ENTRY_WEIGHED;
-            places = places.next_multiple_of(BLOCK);
-        }
         let is_known = given > 0 || history.is_some_and(|history| !history.is_empty());
         if let Some(ranker) = self
             .ranker
@@ -103,24 +113,27 @@ impl Recommender<'_> {
         {
             nanoseconds += ranker.space.factor_count() as u64 / FACTORS_PER_NANOSECOND;
         }
-        nanoseconds += filtering.nanoseconds + ranking(filtering.members, places, selection.n);
+        nanoseconds += filtering.nanoseconds + ranking(filtering.members, selection);
         Duration::from_nanos(nanoseconds)
     }
 
-    /// For [`Recommender::popular`] and [`Recommender::similar`].
-    pub fn cost_of_selection(&self, selection: &Selection) -> Duration {
-        let filtering = self.filtering(selection);
-        let ranking = ranking(filtering.members, selection.wanted(), selection.n);
+    /// For [`Recommender::popular`] and [`Recommender::similar`] with the id of its item.
+    pub fn cost_of_selection(&self, selection: &Selection, subject: Option<&str>) -> Duration {
+        let filtering = self.filtering(selection, subject.and_then(|id| self.subject(id)));
+        let ranking = ranking(filtering.members, selection);
         Duration::from_nanos(filtering.nanoseconds + ranking)
     }
 
     /// For [`Recommender::search`], which reads every item that may match, since it counts them all.
-    pub fn cost_of_search(&self, query: &str, tags: &[String], n: usize) -> Duration {
+    pub fn cost_of_search(&self, request: &SearchRequest) -> Duration {
+        let SearchRequest { query, tags, n, .. } = request;
         let mut items = self.dataset.item_count() as u64;
-        if tags.len() + query.len() <= MOST_NAMES {
-            let tagged = search_condition(self.dataset, tags)
-                .estimate(self.dataset)
-                .most;
+        let names = tags.len() + request.filter.as_ref().map_or(0, |it| it.operand_count());
+        let mut nanoseconds = names as u64 * LOOK_UP + *n as u64 * ENTRY;
+        if names + query.len() <= MOST_NAMES {
+            let condition = search_condition(self.dataset, request);
+            nanoseconds += condition.listing_work(self.dataset) / MEMBERS_PER_NANOSECOND;
+            let tagged = condition.estimate(self.dataset).most;
             let folded = fold_query(query);
             let words: Vec<&str> = folded.split_whitespace().collect();
             items = match self.dataset.estimate_spelled_like(&words) {
@@ -128,7 +141,7 @@ impl Recommender<'_> {
                 _ => tagged,
             };
         }
-        Duration::from_nanos(items * ITEM_RANKED + tags.len() as u64 * LOOK_UP + n as u64 * ENTRY)
+        Duration::from_nanos(items * ITEM_RANKED + nanoseconds)
     }
 
     /// For [`Recommender::predict_many`], with the user of each pair.
@@ -152,26 +165,45 @@ impl Recommender<'_> {
     }
 
     /// What the filter and the boosts add to a list.
-    fn filtering(&self, selection: &Selection) -> Filtering {
+    fn filtering(&self, selection: &Selection, subject: Option<Item>) -> Filtering {
         let dataset = self.dataset;
         let candidates = selection.candidates.as_ref().map(Vec::len);
-        let boosts = selection.boosts.len();
-        let tags = selection.tags.len() + selection.exclude_tags.len() + boosts;
-        let names = tags + selection.exclude.len() + candidates.unwrap_or(0);
+        let boosts = selection.boosts.len() + selection.boosts_where.len();
+        let boosted = selection.boosts_where.iter().map(|boost| &boost.0);
+        let filters = selection.filter.iter().chain(boosted.clone());
+        let operands: usize = filters.map(|filter| filter.operand_count()).sum();
+        let asked = selection.tags.len() + selection.exclude_tags.len() + boosts + operands;
+        let names = asked + selection.exclude.len() + candidates.unwrap_or(0);
         let mut members = dataset.item_count().min(candidates.unwrap_or(usize::MAX)) as u64;
         let mut nanoseconds = names as u64 * LOOK_UP + candidates.unwrap_or(0) as u64 * CANDIDATE;
-        if tags == 0 {
+        if asked == 0 {
             return Filtering {
                 members,
                 nanoseconds,
             };
         }
 
-        let mut listing_work = dataset.catalogue().term_count() as u64;
-        if names <= MOST_NAMES {
-            let condition = Clauses::of(dataset, selection).into_condition();
-            members = condition.estimate(dataset).most;
-            listing_work = condition.listing_work(dataset);
+        let leads_work = dataset.groups().followers().len() * FOLLOWER;
+        let cached = |key: &str| dataset.filtered_sets().get::<ItemSet>(key);
+        let mut listing_work = 0;
+        if asked > MOST_NAMES {
+            listing_work = (dataset.catalogue().term_count() + asked * dataset.item_count()) as u64;
+        } else {
+            if let Some(asked) = CatalogueCondition::of(dataset, selection, subject) {
+                let known = cached(&asked.cache_key).map(|members| members.len());
+                members =
+                    members.min(known.unwrap_or_else(|| asked.condition.estimate(dataset).most));
+                if known.is_none() {
+                    listing_work += asked.condition.listing_work(dataset) + leads_work;
+                }
+            }
+            for expression in boosted {
+                let mut compiler = Compiler::new(dataset, subject);
+                let condition = compiler.compile(expression);
+                if cached(&compiler.cache_key).is_none() {
+                    listing_work += condition.listing_work(dataset) + leads_work;
+                }
+            }
         }
         nanoseconds += listing_work / MEMBERS_PER_NANOSECOND;
         // Each boost may have the sources, and the popular order, searched once more. Many may have every member read.

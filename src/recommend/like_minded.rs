@@ -20,7 +20,7 @@ pub enum Stance {
 }
 
 /// Visits up to `reach` of a person's actions on either side of a moment, with how many steps after it each came.
-/// Those of the moment itself are at 0 steps.
+/// Those of the moment itself are at 0 steps. A variant is given as its group's lead.
 #[inline]
 pub fn visit_around(
     dataset: &Dataset,
@@ -50,7 +50,7 @@ pub fn visit_around(
             stance = Stance::Against;
         }
         visit(
-            event.item,
+            dataset.groups().lead_of(event.item),
             steps(distance, event.time, &mut in_moment),
             stance,
         );
@@ -68,7 +68,7 @@ pub fn visit_around(
                 grade => Stance::For(grade.target()),
             };
             visit(
-                rating.item,
+                dataset.groups().lead_of(rating.item),
                 steps(distance, rating.time, &mut in_moment),
                 stance,
             );

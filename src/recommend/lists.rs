@@ -6,7 +6,7 @@ use super::because::reasons;
 use super::estimate::Estimator;
 use super::filter::Filter;
 use super::order::{
-    ActiveSources, Aversion, BLOCK, Candidates, Ranked, Ranking, diversify, fill_with_blend,
+    ActiveSources, Aversion, Candidates, Ranking, best_of, diversify, fill_with_blend,
     fill_with_popular, fill_with_trending, fill_with_unchosen,
 };
 use super::profile::Profile;
@@ -56,8 +56,7 @@ impl<'a> Recommender<'a> {
             .filter(|_| needs_sources)
             .map(ActiveSources::consult);
 
-        let block = if request.diversity > 0.0 { BLOCK } else { 1 };
-        let mut ranking = Ranking::new(self.dataset, selection.wanted().next_multiple_of(block));
+        let mut ranking = Ranking::new(self.dataset, selection);
         match (by_rating, evidence.as_ref().zip(sources.as_ref())) {
             (Some(estimator), _) => {
                 fill_by_rating(&mut ranking, &mut filter, self.dataset, estimator)
@@ -67,21 +66,14 @@ impl<'a> Recommender<'a> {
             }
             (None, None) => self.fill_for_stranger(&mut ranking, &mut filter),
         }
-        if request.diversity > 0.0 {
-            diversify(
-                &mut ranking.entries,
-                self.ranker,
-                request.diversity,
-                selection.offset..selection.wanted(),
-            );
-        }
 
-        let mut entries = page(ranking, selection, estimator.as_ref());
+        let mut entries = self.page(ranking, selection, estimator.as_ref());
         if request.explain {
             let trending = Trending::new(self.dataset, self.dataset.trends());
             for entry in &mut entries {
+                let lead = self.lead_of(entry.item);
                 let credits = sources.as_ref().map_or_else(Vec::new, |sources| {
-                    sources.credits(entry.item, profile.picks.len())
+                    sources.credits(lead, profile.picks.len())
                 });
                 entry.because = Some(reasons(
                     self.dataset,
@@ -90,7 +82,7 @@ impl<'a> Recommender<'a> {
                     entry.item,
                     &credits,
                 ));
-                entry.is_trending = trending.is_trending(entry.item.key);
+                entry.is_trending = trending.is_trending(lead.key);
             }
         }
         List {
@@ -105,8 +97,8 @@ impl<'a> Recommender<'a> {
 
     /// What most people choose, of all actions or of one type of event.
     pub fn popular(&self, request: &PopularRequest) -> List<'a> {
-        let mut filter = Filter::new(self.dataset, &request.selection);
-        let mut ranking = Ranking::new(self.dataset, request.selection.wanted());
+        let mut filter = Filter::new(self.dataset, &request.selection, None);
+        let mut ranking = Ranking::new(self.dataset, &request.selection);
         match (&request.kind, request.period) {
             (None, None) => self.fill_for_stranger(&mut ranking, &mut filter),
             (None, period) => {
@@ -127,7 +119,7 @@ impl<'a> Recommender<'a> {
                 }
             }
         }
-        let entries = page(
+        let entries = self.page(
             ranking,
             &request.selection,
             Estimator::anonymous(self).as_ref(),
@@ -142,7 +134,7 @@ impl<'a> Recommender<'a> {
     pub fn most_chosen(&self, request: &ListRequest, horizon: Horizon) -> Vec<Item<'a>> {
         let profile = Profile::of(self, request);
         let mut filter = Filter::for_user(self.dataset, request, &profile);
-        let mut ranking = Ranking::new(self.dataset, request.selection.wanted());
+        let mut ranking = Ranking::new(self.dataset, &request.selection);
         let trending = Trending::new(self.dataset, self.dataset.trends());
         fill_with_trending(
             &mut ranking,
@@ -181,6 +173,33 @@ impl<'a> Recommender<'a> {
             penalties,
             has_picks: !profile.picks.is_empty(),
         })
+    }
+
+    /// The part of a ranking that was asked for, with its predictions.
+    pub(super) fn page(
+        &self,
+        mut ranking: Ranking<'a>,
+        selection: &Selection,
+        estimator: Option<&Estimator>,
+    ) -> Vec<ListEntry<'a>> {
+        if selection.diversity > 0.0 {
+            diversify(
+                &mut ranking.entries,
+                self.dataset,
+                self.ranker,
+                selection.diversity,
+                selection.offset..selection.wanted(),
+            );
+        }
+        let entry = |(score, item)| ListEntry {
+            item,
+            score,
+            prediction: estimator.map(|estimator| estimator.predict(Some(item))),
+            because: None,
+            is_trending: false,
+        };
+        let entries = ranking.entries.into_iter().skip(selection.offset);
+        entries.take(selection.n).map(entry).collect()
     }
 
     fn fill_for_stranger(&self, ranking: &mut Ranking<'a>, filter: &mut Filter<'a, '_>) {
@@ -233,40 +252,23 @@ fn fill_by_rating<'a>(
     estimator: &Estimator,
 ) {
     let (bottom, top) = estimator.ends;
-    let mut best = ranking.top_n();
-    for item in filter.members().iter().filter_map(|key| dataset.item(key)) {
-        let mut score = estimator.rating(Some(item));
-        if item.count() == 0 {
+    let score = |filter: &Filter<'a, '_>, lead: Item<'a>| {
+        // Each variant has a predicted rating of its own, and the list goes by the one that it shows.
+        let mut shown = lead;
+        if dataset.groups().has_variants(lead.key) {
+            shown = filter.variants_of(lead).first().copied().unwrap_or(lead);
+        }
+        let mut score = estimator.rating(Some(shown));
+        if shown.count() == 0 {
             score -= top - bottom + 1.0;
         }
-        if !filter.boosts.is_empty() {
-            score += filter.boosts.of(item).max(1e-12).ln() * (top - bottom) / 8.0;
+        if filter.has_boosts() {
+            score += filter.boost_of(lead).max(1e-12).ln() * (top - bottom) / 8.0;
         }
-        if score >= best.floor() {
-            best.offer(score, Ranked(item));
-        }
-    }
-    ranking.append_best(filter, best);
-}
-
-/// The part of a ranking that was asked for, with its predictions.
-pub(super) fn page<'a>(
-    ranking: Ranking<'a>,
-    selection: &Selection,
-    estimator: Option<&Estimator>,
-) -> Vec<ListEntry<'a>> {
-    let entry = |(score, item)| ListEntry {
-        item,
-        score,
-        prediction: estimator.map(|estimator| estimator.predict(Some(item))),
-        because: None,
-        is_trending: false,
+        (score, lead)
     };
-    ranking
-        .entries
-        .into_iter()
-        .skip(selection.offset)
-        .take(selection.n)
-        .map(entry)
-        .collect()
+    ranking.append_found(filter, |filter, wanted| {
+        let leads = filter.members().iter().filter_map(|key| dataset.item(key));
+        best_of(leads.map(|lead| score(filter, lead)), wanted)
+    });
 }

@@ -8,6 +8,7 @@ mod because;
 mod cost;
 mod estimate;
 mod filter;
+mod language;
 mod like_minded;
 mod limits;
 mod lists;
@@ -19,14 +20,17 @@ mod request;
 mod search;
 mod similar;
 mod sources;
+#[cfg(test)]
+mod tests;
 mod top_items;
 mod trending;
 
 pub use answer::{Cause, List, ListEntry, ListKind, Matches, Prediction, Reason};
+pub use language::{Expression, FilterReader, OwnField, Parameter, Parameters};
 pub use lists::Choice;
 pub use order::{has_orders_to_sort, sort_popular_orders};
 pub use recommender::Recommender;
-pub use request::{ListRequest, PopularRequest, RankBy, Seen, Selection, TagMatch};
+pub use request::{ListRequest, PopularRequest, RankBy, SearchRequest, Seen, Selection, TagMatch};
 #[cfg(test)]
 pub use sources::{Companions, Sequences, Vocabulary};
 pub use sources::{SOURCES, TrainingData};

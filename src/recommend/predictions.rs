@@ -28,7 +28,7 @@ impl<'a> Recommender<'a> {
         let history = user.map_or(History::empty(), |key| dataset.history(key));
         let estimator = Estimator::new(self, user, history.ratings);
         move |item| {
-            let item = dataset.item_by_id(item);
+            let item = dataset.item_named(item);
             let estimate = estimator.as_ref().map(|estimator| estimator.predict(item));
             Prediction {
                 rating: estimate.map(|estimate| estimate.rating),

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::time::Duration;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::{ListRequest, Recommender};
 use crate::data::{Dataset, Event, History, ItemKey, Rating, Ratings, Timestamp, TypeKey, UserKey};
@@ -26,7 +26,10 @@ const UNKNOWN_TYPE: TypeKey = TypeKey::MAX;
 /// An item that the user chose.
 #[derive(Debug, Clone, Copy)]
 pub struct Pick {
+    /// The lead of its group.
     pub item: ItemKey,
+    /// The very item that the user chose.
+    pub variant: ItemKey,
     /// Of the newest action.
     pub time: Timestamp,
     /// Above 0, and up to 1: by its rating or its strongest type of event, and less if it is old.
@@ -68,7 +71,7 @@ pub struct Profile<'a> {
     pub given_events: Vec<GivenEvent>,
     /// In this user's units.
     pub grading: Option<Grading>,
-    /// Each item once, newest first.
+    /// Each group once, newest first.
     pub picks: Vec<Pick>,
     /// The strongest first.
     pub dislikes: Vec<Dislike>,
@@ -98,7 +101,7 @@ impl<'a> Profile<'a> {
         if !request.ratings.is_empty() {
             let given = request.ratings.iter().filter_map(|(id, value)| {
                 Some(Rating {
-                    item: dataset.item_by_id(id)?.key,
+                    item: dataset.item_named(id)?.key,
                     value: value + 0.0,
                     time: now,
                 })
@@ -116,7 +119,7 @@ impl<'a> Profile<'a> {
             dislikes: Vec::new(),
         };
         profile.read_events(recommender);
-        profile.read_ratings();
+        profile.read_ratings(dataset);
         if recommender.ranker.is_some_and(|ranker| !ranker.has_times) {
             profile.merge_last_sitting();
         }
@@ -179,9 +182,10 @@ impl<'a> Profile<'a> {
         });
         let mut places: HashMap<ItemKey, usize> = HashMap::new();
         for (event, is_negative, origin) in given.chain(stored).take(EVENTS_READ) {
+            let lead = recommender.dataset.groups().lead_of(event.item);
             if is_negative {
                 self.dislikes.push(Dislike {
-                    item: event.item,
+                    item: lead,
                     strength: 1.0,
                     rated_at: None,
                 });
@@ -190,16 +194,18 @@ impl<'a> Profile<'a> {
             let strength = recommender
                 .ranker
                 .map_or(1.0, |ranker| ranker.types.of(event.kind));
-            let place = *places.entry(event.item).or_insert(self.picks.len());
+            let place = *places.entry(lead).or_insert(self.picks.len());
             match self.picks.get_mut(place) {
                 None => self.picks.push(Pick {
-                    item: event.item,
+                    item: lead,
+                    variant: event.item,
                     time: event.time,
                     strength,
                     origin,
                 }),
                 Some(pick) if strength > pick.strength => {
                     *pick = Pick {
+                        variant: event.item,
                         strength,
                         origin,
                         ..*pick
@@ -211,7 +217,7 @@ impl<'a> Profile<'a> {
     }
 
     /// A rating says more than any event for the same item.
-    fn read_ratings(&mut self) {
+    fn read_ratings(&mut self, dataset: &Dataset) {
         let from_events = self.picks.len();
         let dismissed: Vec<ItemKey> = self.dislikes.iter().map(|dislike| dislike.item).collect();
         let places: HashMap<ItemKey, usize> =
@@ -235,9 +241,17 @@ impl<'a> Profile<'a> {
             .filter(|rating| !(is_overlaid && self.ratings.has_item(rating.item)))
             .map(|rating| (rating, Grade::Fair));
         self.picks.reserve(self.ratings.len().min(RATINGS_READ));
-        for (Rating { item, value, time }, grade) in rated.chain(unrated) {
+        let mut rated_groups = HashSet::new();
+        for (rating, grade) in rated.chain(unrated) {
+            let Rating { value, time, .. } = rating;
+            let item = dataset.groups().lead_of(rating.item);
+            // Of several variants that the user has rated, the newest speaks for the group.
+            if dataset.groups().has_variants(item) && !rated_groups.insert(item) {
+                continue;
+            }
             let pick = Pick {
                 item,
+                variant: rating.item,
                 time,
                 strength: grade.target(),
                 origin: Origin::Rating(value),
@@ -315,7 +329,7 @@ impl<'a> Profile<'a> {
 fn given_events(dataset: &Dataset, request: &ListRequest, mut time: Timestamp) -> Vec<GivenEvent> {
     let mut given = Vec::with_capacity(request.events.len());
     for (place, (id, name)) in request.events.iter().enumerate() {
-        let Some(item) = dataset.item_by_id(id) else {
+        let Some(item) = dataset.item_named(id) else {
             continue;
         };
         time = time.next_micro();

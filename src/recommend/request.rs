@@ -1,5 +1,9 @@
 //! What a caller can ask of a list. Ids, tags and types that name nothing are ignored everywhere.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::language::Expression;
 use crate::data::Horizon;
 
 /// Which items may appear, and which page of them is wanted.
@@ -16,6 +20,14 @@ pub struct Selection {
     pub candidates: Option<Vec<String>>,
     /// Each multiplies the chance of the items with its tag, by zero or more.
     pub boosts: Vec<(String, f64)>,
+    /// Only items that match. It is shared, since an export copies the request for each user.
+    pub filter: Option<Arc<Expression>>,
+    /// As `boosts`, for the items that match.
+    pub boosts_where: Vec<(Arc<Expression>, f64)>,
+    /// By name, the most items that may have one value under it. None is 0. For the group it is 1 unless it is given.
+    pub max_per: BTreeMap<String, usize>,
+    /// From 0 to 1.
+    pub diversity: f64,
 }
 
 impl Selection {
@@ -24,6 +36,14 @@ impl Selection {
             n,
             ..Selection::default()
         }
+    }
+
+    /// Every name that its filters and caps read. A name may come more than once.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let boosted = self.boosts_where.iter().map(|boost| &boost.0);
+        let filters = self.filter.iter().chain(boosted);
+        let capped = self.max_per.keys().map(String::as_str);
+        filters.flat_map(|filter| filter.names()).chain(capped)
     }
 
     /// The length of the ranking whose end is the page.
@@ -70,8 +90,6 @@ pub struct ListRequest {
     /// Folded. Empty means that every type counts as seen.
     pub seen_types: Vec<String>,
     pub rank_by: RankBy,
-    /// From 0 to 1.
-    pub diversity: f64,
     pub explain: bool,
 }
 
@@ -93,4 +111,23 @@ pub struct PopularRequest {
     /// Folded. Counts only the people with an event of this type, and lists only items that have any.
     pub kind: Option<String>,
     pub selection: Selection,
+}
+
+/// A search of the catalogue, which finds unavailable items and every variant.
+#[derive(Debug, Clone, Default)]
+pub struct SearchRequest {
+    /// Words of a title, an id or an alias. If it is empty, all items match.
+    pub query: String,
+    /// Only items with one of these. Empty means no filter.
+    pub tags: Vec<String>,
+    pub filter: Option<Arc<Expression>>,
+    pub n: usize,
+    pub offset: usize,
+}
+
+impl SearchRequest {
+    /// Every name that its filter reads. A name may come more than once.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.filter.iter().flat_map(|filter| filter.names())
+    }
 }

@@ -1,9 +1,9 @@
 //! Finding items by title or id.
 
-use super::filter::search_condition;
+use super::filter::{Compiler, Condition, with_tags};
 use super::order::Ranked;
-use super::{Matches, Recommender};
-use crate::data::{Item, fold_text};
+use super::{Matches, Recommender, SearchRequest, TagMatch};
+use crate::data::{Dataset, Item, fold_text};
 use crate::kernels::TopN;
 
 /// Where no more items than these meet the condition, they are read one by one, without the index of spellings.
@@ -21,31 +21,35 @@ enum Match {
 impl<'a> Recommender<'a> {
     /// The items, available or not, that have every word of the query in their title or id, whatever the case
     /// and accents. Closer matches come first, and among those the most rated. An empty query matches all.
-    pub fn search(&self, query: &str, tags: &[String], n: usize, offset: usize) -> Matches<'a> {
+    pub fn search(&self, request: &SearchRequest) -> Matches<'a> {
+        let SearchRequest {
+            query, n, offset, ..
+        } = request;
         let folded = fold_query(query);
         let mut text = String::new();
         let mut words: Vec<&str> = folded.split_whitespace().collect();
         words.sort_unstable();
         words.dedup();
-        let mut best = TopN::new(offset.saturating_add(n));
+        let mut best = TopN::new(offset.saturating_add(*n));
         let mut total = 0;
-        let exact = self.dataset.item_key(query);
+        let condition = search_condition(self.dataset, request);
+        let members = condition.members(self.dataset);
+        let exact = self.dataset.item_named(query);
+        let exact = exact.filter(|item| members.contains(item.key));
+        if let Some(item) = exact {
+            total += 1;
+            best.offer(f64::from(Match::ExactId as u8), Ranked(item));
+        }
         let visit = |item: Item<'a>| {
             if !words.is_empty() {
                 item.fold_names(&mut text);
             }
-            let found = if Some(item.key) == exact {
-                Some(Match::ExactId)
-            } else {
-                find(&text, &folded, &words)
-            };
-            if let Some(found) = found {
+            let is_counted = exact.is_some_and(|exact| exact.key == item.key);
+            if let Some(found) = find(&text, &folded, &words).filter(|_| !is_counted) {
                 total += 1;
                 best.offer(f64::from(found as u8), Ranked(item));
             }
         };
-        let condition = search_condition(self.dataset, tags);
-        let members = condition.members(self.dataset);
         let is_few = members.len() <= FEW_ITEMS;
         let spelled_alike = (!is_few).then(|| self.dataset.items_spelled_like(&words));
         match spelled_alike.flatten() {
@@ -60,11 +64,20 @@ impl<'a> Recommender<'a> {
         let items = best
             .into_sorted()
             .into_iter()
-            .skip(offset)
+            .skip(*offset)
             .map(|(_, listed)| listed.0)
             .collect();
         Matches { items, total }
     }
+}
+
+/// What a search asks of an item beside its words.
+pub fn search_condition<'a>(dataset: &'a Dataset, request: &'a SearchRequest) -> Condition<'a> {
+    let SearchRequest { tags, filter, .. } = request;
+    let tagged = (!tags.is_empty()).then(|| with_tags(dataset, tags, TagMatch::Any));
+    let compile = |filter| Compiler::new(dataset, None).compile(filter);
+    let filtered = filter.as_deref().map(compile);
+    Condition::All(tagged.into_iter().chain(filtered).collect())
 }
 
 /// The query as titles and ids are compared with it: without case and accents.

@@ -5,11 +5,10 @@ use hashbrown::HashMap;
 use super::estimate::Estimator;
 use super::filter::Filter;
 use super::like_minded::{Stance, visit_around};
-use super::lists::page;
-use super::order::{Ranked, Ranking, fill_with_popular, fill_with_unchosen};
+use super::order::{Ranking, best_of, fill_with_popular, fill_with_unchosen};
 use super::sources::{Sequences, Vocabulary, WordProfile};
 use super::{List, ListKind, Recommender, Selection};
-use crate::data::{Item, ItemKey, UserKey};
+use crate::data::{GROUP, Item, ItemKey, UserKey};
 use crate::kernels::TopN;
 
 /// The actions that are read in all, of the item's latest people.
@@ -26,12 +25,21 @@ const FACTORS_WEIGHT: f32 = 0.7;
 const WORDS_WEIGHT: f32 = 0.3;
 
 impl<'a> Recommender<'a> {
+    /// The item whose page it is. A product's page may also go by the id of its group.
+    pub(super) fn subject(&self, id: &str) -> Option<Item<'a>> {
+        self.dataset.item_named(id).or_else(|| {
+            let mut variants = self.dataset.catalogue().columns().items_with_id(GROUP, id);
+            self.dataset.item(variants.next()?)
+        })
+    }
+
     /// `None` for an unknown item.
     pub fn similar(&self, id: &str, selection: &Selection) -> Option<List<'a>> {
-        let item = self.dataset.item_by_id(id)?;
-        let mut filter = Filter::new(self.dataset, selection);
+        let subject = self.subject(id)?;
+        let mut filter = Filter::new(self.dataset, selection, Some(subject));
+        let item = self.lead_of(subject);
         filter.take([item.key]);
-        let mut ranking = Ranking::new(self.dataset, selection.wanted());
+        let mut ranking = Ranking::new(self.dataset, selection);
         let likeness = Likeness::of(self, item);
 
         for (named, places) in ROUNDS {
@@ -39,14 +47,18 @@ impl<'a> Recommender<'a> {
                 break;
             }
             let candidates = likeness.candidates(&filter, named);
-            let mut best = TopN::new(ranking.room().min(places));
-            for other in candidates.into_iter().filter_map(|key| filter.admit(key)) {
+            let needed = if ranking.may_refuse() {
+                candidates.len()
+            } else {
+                ranking.room().min(places)
+            };
+            let others = candidates.into_iter().filter_map(|key| filter.admit(key));
+            let scored = others.filter_map(|other| {
                 let score = f64::from(likeness.score(other));
-                if score > 0.0 {
-                    best.offer(score * filter.boosts.of(other), Ranked(other));
-                }
-            }
-            ranking.append_best(&mut filter, best);
+                (score > 0.0).then(|| (score * filter.boost_of(other), other))
+            });
+            let best = best_of(scored, needed);
+            ranking.append(&mut filter, best, places);
         }
         fill_with_popular(&mut ranking, &mut filter, self.dataset);
         fill_with_unchosen(
@@ -57,7 +69,7 @@ impl<'a> Recommender<'a> {
             |other| likeness.by_words(other),
         );
         Some(List {
-            entries: page(ranking, selection, Estimator::anonymous(self).as_ref()),
+            entries: self.page(ranking, selection, Estimator::anonymous(self).as_ref()),
             kind: ListKind::Similar,
         })
     }
@@ -129,7 +141,7 @@ impl<'a> Likeness<'a> {
             }
         }
         let mut keys: Vec<ItemKey> = best.into_unsorted().collect();
-        keys.extend(filter.boosts.newest_lifted(SMALL_POOL));
+        keys.extend(filter.newest_lifted(SMALL_POOL));
         if let Some((ranker, row)) = self.recommender.ranker.zip(self.row) {
             let mut best = TopN::new(named);
             ranker
@@ -155,6 +167,9 @@ impl<'a> Likeness<'a> {
         tagged.sort_by_key(|items| items.len());
         for items in tagged.into_iter().take(3) {
             keys.extend(items.iter().rev().take(named));
+        }
+        for key in &mut keys {
+            *key = dataset.groups().lead_of(*key);
         }
         keys.sort_unstable();
         keys.dedup();

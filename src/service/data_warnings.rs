@@ -2,7 +2,8 @@
 
 use super::hit_rate::HitRates;
 use super::snapshot::Snapshot;
-use crate::data::Dataset;
+use crate::data::{Dataset, Item};
+use crate::recommend::{PopularRequest, Selection};
 
 const MOST_NAMED: usize = 5;
 
@@ -10,6 +11,7 @@ pub fn about_data(snapshot: &Snapshot, live: &HitRates) -> Vec<String> {
     let dataset = &snapshot.dataset;
     let reading = dataset.reading();
     let mut warnings = Vec::from_iter(about_strays(dataset));
+    warnings.extend(about_uncatalogued(snapshot));
     if let Some(marker) = reading.marker {
         let count: u64 = dataset
             .values()
@@ -52,6 +54,34 @@ pub fn about_data(snapshot: &Snapshot, live: &HitRates) -> Vec<String> {
         ));
     }
     warnings
+}
+
+/// Orders also name postage, fees and gift wrap. They are in most orders, and so at the top of most lists.
+fn about_uncatalogued(snapshot: &Snapshot) -> Option<String> {
+    let dataset = &snapshot.dataset;
+    let catalogued = dataset.catalogue().len();
+    if catalogued == 0 || catalogued == dataset.item_count() || dataset.rules().catalogue_only {
+        return None;
+    }
+    let popular = snapshot.recommender().popular(&PopularRequest {
+        selection: Selection::top(10),
+        ..PopularRequest::default()
+    });
+    let items = popular.entries.iter().map(|entry| entry.item);
+    let strangers: Vec<Item> = items.filter(|item| !item.is_catalogued()).collect();
+    let has_catalogue =
+        2 * catalogued > dataset.item_count() || 2 * strangers.len() < popular.entries.len();
+    let ids: Vec<String> = strangers
+        .iter()
+        .map(|item| format!("{:?}", item.id()))
+        .collect();
+    (has_catalogue && !ids.is_empty()).then(|| {
+        format!(
+            "the ten most popular items include {}, which the catalogue lacks; add what is a product to the catalogue, \
+             and set items.catalogue_only = true to keep postage and fees out of every list",
+            ids.join(", ")
+        )
+    })
 }
 
 fn about_strays(dataset: &Dataset) -> Option<String> {

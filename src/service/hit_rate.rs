@@ -107,10 +107,12 @@ impl HitCounter {
 
     fn sample(&self, before: &Arc<Snapshot>, user: &str, item: &str) -> Option<Candidate> {
         let dataset = &before.dataset;
-        if dataset
-            .item_key(item)
-            .is_some_and(|item| dataset.history_of(user).has_item(item))
-        {
+        let was_had = |item: Item| {
+            let history = dataset.history_of(user);
+            let mut variants = dataset.groups().variants_of(&item.key).iter();
+            variants.any(|&variant| history.has_item(variant))
+        };
+        if dataset.item_named(item).is_some_and(was_had) {
             return None;
         }
         self.limiter.check().ok()?;
@@ -183,7 +185,9 @@ async fn judge_all(
 fn judge(Candidate { before, user, item }: &Candidate) -> MeasuredPick {
     let recommender = before.recommender();
     let request = ListRequest::top_ten(user);
-    let is_pick = |listed: &Item| listed.id() == item;
+    let lead_of = |item: &Item| before.dataset.groups().lead_of(item.key);
+    let picked = before.dataset.item_named(item).as_ref().map(lead_of);
+    let is_pick = |listed: &Item| Some(lead_of(listed)) == picked;
     MeasuredPick {
         time: Timestamp::now(),
         is_hit: recommender

@@ -10,6 +10,7 @@ mod follower;
 mod hangs;
 mod health;
 mod hit_rate;
+mod item_names;
 mod jobs;
 mod lineage;
 mod models;

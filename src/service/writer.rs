@@ -8,10 +8,11 @@ use tokio::sync::{mpsc, oneshot};
 use super::follower::Follower;
 use super::hangs::HangWatch;
 use super::health::DatabaseHealth;
+use super::item_names::NamesItems;
 use super::snapshot::Current;
-use super::tasks::{Outage, release_memory, spawn_vital};
+use super::tasks::{Outage, blocking, release_memory, spawn_vital};
 use super::{Result, ServiceError};
-use crate::data::EventBatch;
+use crate::data::{Dataset, EventBatch};
 use crate::store::{Import, Seq, Store, StoreError, Write};
 
 /// A group stops growing at this many rows, which keeps each commit short.
@@ -21,6 +22,9 @@ const QUEUE_LENGTH: usize = 1024;
 /// After 10 s nginx hands a write to another replica, and its client goes on, perhaps to erase that user.
 /// A replica that hung meanwhile must not store its copy afterwards.
 const LONGEST_WAIT: Duration = Duration::from_secs(8);
+
+/// Looking up more items than these is too long for an async thread.
+const FEW_ITEMS: usize = 200;
 
 type Reply = oneshot::Sender<Result<Seq>>;
 
@@ -70,7 +74,8 @@ impl StoreWriter {
         if let Write::Record(batch) = &write {
             self.admit_types(batch).await?;
         }
-        let is_slow_to_show = matches!(write, Write::DeleteItem(_));
+        let (write, may_regroup) = self.with_own_ids(write).await?;
+        let is_slow_to_show = may_regroup || matches!(write, Write::DeleteItem(_));
         let (reply, outcome) = oneshot::channel();
         self.queue
             .send(Queued {
@@ -103,6 +108,49 @@ impl StoreWriter {
         Ok(self.store.has_imported(digest).await?)
     }
 
+    /// The write with its aliases resolved and its patches completed, and whether it may move an item to another group.
+    async fn with_own_ids<W: NamesItems>(&self, mut write: W) -> Result<(W, bool)> {
+        let is_shared = self.store.is_shared();
+        let has_unknown;
+        (write, has_unknown) = self
+            .with_dataset(write, move |write, dataset| {
+                is_shared && write.item_names().has_unknown(dataset)
+            })
+            .await?;
+        // Another replica may just have stored it as an alias. Taken for a new item, it would hide that alias for good.
+        if has_unknown {
+            self.follower.skim().await?;
+        }
+        self.with_dataset(write, move |write, dataset| {
+            let mut names = write.item_names();
+            names.resolve_aliases(dataset);
+            if is_shared {
+                names.inform_older_replicas(dataset);
+            }
+            names.may_regroup(dataset)
+        })
+        .await
+    }
+
+    /// Runs `work` on the write and the newest data, off the async threads if the write names many items.
+    async fn with_dataset<W: NamesItems, T: Send + 'static>(
+        &self,
+        mut write: W,
+        work: impl FnOnce(&mut W, &Dataset) -> T + Send + 'static,
+    ) -> Result<(W, T)> {
+        let snapshot = self.current.get();
+        let is_long = write.item_count() > FEW_ITEMS;
+        let run = move || {
+            let outcome = work(&mut write, &snapshot.dataset);
+            (write, outcome)
+        };
+        if is_long {
+            blocking(run).await
+        } else {
+            Ok(run())
+        }
+    }
+
     /// A step of its own, so that one type too many fails no other request's commit.
     async fn admit_types(&self, batch: &EventBatch) -> Result<()> {
         let snapshot = self.current.get();
@@ -123,6 +171,11 @@ impl StoreWriter {
         if let Import::Events(batch) = &import {
             self.admit_types(batch).await?;
         }
+        if self.store.is_shared() {
+            // A catalogue that another replica has just imported may hold this file's aliases.
+            self.follower.catch_up().await?;
+        }
+        let (import, _) = self.with_own_ids(import).await?;
         let committed = self.store.import(import, digest).await;
         self.health.note_write(&committed);
         let seq = committed?;

@@ -120,7 +120,7 @@ pub(super) fn train_and_show(
             _ => Ok(checkpoint.cloned()),
         };
         let training = ListTraining {
-            dataset,
+            dataset: &dataset.for_list_training(),
             served: served.as_ref(),
             is_refresh,
             holdout_predictor: &holdout_predictor,

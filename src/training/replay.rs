@@ -27,7 +27,7 @@ pub struct ReplayScore {
 impl Replay {
     /// `None` for data without times, or with too little of it.
     pub fn of(dataset: &Dataset) -> Option<Replay> {
-        Holdout::by_time(dataset, QUERIES)
+        Holdout::by_time(&dataset.for_list_training(), QUERIES)
             .filter(|holdout| holdout.queries.len() >= FEWEST_QUERIES)
             .map(Replay)
     }

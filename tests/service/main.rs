@@ -2,6 +2,7 @@
 
 mod api;
 mod app;
+mod catalogue;
 mod cli;
 mod cluster;
 mod durability;

@@ -24,7 +24,13 @@ pub fn cors(origins: &[String]) -> CorsLayer {
     };
     CorsLayer::new()
         .allow_origin(allowed)
-        .allow_methods([Method::GET, Method::POST, Method::PUT, Method::DELETE])
+        .allow_methods([
+            Method::GET,
+            Method::POST,
+            Method::PUT,
+            Method::PATCH,
+            Method::DELETE,
+        ])
         .allow_headers(AllowHeaders::mirror_request())
         // With the date, a page whose own clock is wrong can still stamp its events.
         .expose_headers([RETRY_AFTER, LOCATION, CONTENT_DISPOSITION, REQUEST_ID, DATE])

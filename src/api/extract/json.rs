@@ -56,16 +56,19 @@ impl JsonBody {
     where
         T: DeserializeOwned + Send + 'static,
     {
-        let values = memchr::memchr_iter(b',', self.text()).count() + 1;
-        let room = api
-            .capacity
-            .room(self.text().len() + values * BYTES_PER_VALUE)
-            .await?;
+        let room = self.room_for_values(api).await?;
         api.capacity
             .run(self.effort(), move || {
                 self.parse(arrays).map(|Object(value)| (value, room))
             })
             .await
+    }
+
+    /// Counts the memory of what will be parsed from it.
+    pub async fn room_for_values(&self, api: &Api) -> Result<Room> {
+        let values = memchr::memchr_iter(b',', self.text()).count() + 1;
+        let bytes = self.text().len() + values * BYTES_PER_VALUE;
+        api.capacity.room(bytes).await
     }
 
     pub fn parse<T: DeserializeOwned>(&self, arrays: ArrayLimit) -> Result<T> {

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use crate::api::problem::{Code, Result};
 use crate::config::Limits;
 
-/// No body of this API goes beyond three.
+/// No body of this API goes beyond eleven, with properties that are nested as deeply as they may be.
 const MOST_DEPTH: usize = 16;
 
 /// How many entries an array may have, and the setting that says so.
@@ -19,6 +19,15 @@ impl ArrayLimit {
 
     pub fn tags(limits: &Limits) -> ArrayLimit {
         ArrayLimit(limits.tags, "limits.tags")
+    }
+
+    /// For a body that holds items' entries: the widest of the limits on its arrays. Each is checked again later.
+    pub fn items(limits: &Limits) -> ArrayLimit {
+        let aliases = ArrayLimit(limits.aliases, "limits.aliases");
+        let all = [ArrayLimit::tags(limits), aliases].into_iter();
+        all.fold(ArrayLimit::batch(limits), |widest, other| {
+            if other.0 > widest.0 { other } else { widest }
+        })
     }
 
     pub fn check(self, name: impl Display, entries: usize) -> Result<()> {

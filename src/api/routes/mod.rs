@@ -1,7 +1,9 @@
 //! Every route, with who may call it. A file for each resource holds its wire types and handlers.
 
 mod events;
+mod fields;
 mod files;
+mod filters;
 mod items;
 mod jobs;
 mod lists;
@@ -49,8 +51,11 @@ pub fn router(api: Arc<Api>) -> Router {
     table.add(ReadOrUser, routes!(items::get_item));
     table.add(ReadOrUser, routes!(items::search_items));
     table.add(ReadOrUser, routes!(items::list_tags));
-    table.add(Write, routes!(items::put_item));
-    table.add(Admin, routes!(items::delete_item));
+    table.add(Read, routes!(items::properties::list_properties));
+    table.add(Write, routes!(items::changes::put_item));
+    table.add(Write, routes!(items::changes::patch_item));
+    table.add(Write, routes!(items::changes::patch_items));
+    table.add(Admin, routes!(items::changes::delete_item));
 
     table.add(Admin, routes!(files::import_ratings));
     table.add(Admin, routes!(files::import_items));

@@ -117,7 +117,7 @@ fn read_batch(api: &Api, caller: &Caller, body: &JsonBody) -> Result<Batch> {
         let new_items = batch
             .items
             .iter()
-            .filter(|id| dataset.item_by_id(id).is_none());
+            .filter(|id| dataset.item_named(id).is_none());
         api.allowances.spend_new_items(caller, new_items.count())?;
     }
     Ok(batch)

@@ -193,18 +193,22 @@ pub enum Nested<'a> {
     Object(BTreeMap<&'a str, Nested<'a>>),
 }
 
+impl Default for Nested<'_> {
+    fn default() -> Self {
+        Nested::Object(BTreeMap::new())
+    }
+}
+
 impl<'a> Nested<'a> {
     pub fn is_empty(&self) -> bool {
         matches!(self, Nested::Object(fields) if fields.is_empty())
     }
 
-    fn insert(&mut self, name: &'a str, value: Value<&'a str>) {
+    /// Puts a value into an object, under a name that may have dots.
+    pub fn insert(&mut self, name: &'a str, value: Value<&'a str>) {
         let Nested::Object(fields) = self else { return };
         match name.split_once('.') {
-            Some((level, rest)) => {
-                let empty = Nested::Object(BTreeMap::new());
-                fields.entry(level).or_insert(empty).insert(rest, value)
-            }
+            Some((level, rest)) => fields.entry(level).or_default().insert(rest, value),
             None => drop(fields.insert(name, Nested::Value(value))),
         }
     }
@@ -212,7 +216,7 @@ impl<'a> Nested<'a> {
 
 impl<'a> FromIterator<(&'a str, Value<&'a str>)> for Nested<'a> {
     fn from_iter<Pairs: IntoIterator<Item = (&'a str, Value<&'a str>)>>(pairs: Pairs) -> Self {
-        let mut nested = Nested::Object(BTreeMap::new());
+        let mut nested = Nested::default();
         for (name, value) in pairs {
             nested.insert(name, value);
         }

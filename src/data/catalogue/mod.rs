@@ -60,6 +60,7 @@ pub struct Catalogue {
     entries: Slots<Option<Arc<CatalogueEntry>>>,
     tagged: HashMap<Arc<str>, Arc<ItemSet>>,
     columns: Columns,
+    len: usize,
     term_count: usize,
 }
 
@@ -85,6 +86,11 @@ impl Catalogue {
     /// Every tag with its items, in no order.
     pub fn tags(&self) -> impl Iterator<Item = (&str, &ItemSet)> {
         self.tagged.iter().map(|(tag, items)| (&**tag, &**items))
+    }
+
+    /// How many items have an entry.
+    pub fn len(&self) -> usize {
+        self.len
     }
 
     pub fn columns(&self) -> &Columns {
@@ -128,6 +134,8 @@ impl Catalogue {
             values: self.revalue(item, &old.values, new),
         };
         self.term_count = self.term_count + entry.terms.len() - old.terms.len();
+        self.len =
+            self.len + usize::from(details.is_some()) - usize::from(self.get(item).is_some());
         self.entries.set(item, details.map(|_| Arc::new(entry)));
         self.columns.settle_if_many();
     }

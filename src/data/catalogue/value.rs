@@ -122,6 +122,25 @@ impl<'a> Scalar<'a> {
         parse_time(text).map_or(Scalar::Text(text), Scalar::Time)
     }
 
+    pub fn text(&self) -> Option<&'a str> {
+        match self {
+            Scalar::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// An order of all scalars, in which those of one type stand together.
+    pub fn total_cmp(&self, other: &Scalar) -> Ordering {
+        let type_place = |scalar: &Scalar| match scalar {
+            Scalar::Number(_) => 0,
+            Scalar::Text(_) => 1,
+            Scalar::Time(_) => 2,
+            Scalar::Boolean(_) => 3,
+        };
+        self.compare(*other)
+            .unwrap_or_else(|| type_place(self).cmp(&type_place(other)))
+    }
+
     /// `None` for scalars of different types, which are neither equal nor in any order.
     pub fn compare(self, other: Scalar) -> Option<Ordering> {
         match (self, other) {

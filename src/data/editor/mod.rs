@@ -3,8 +3,8 @@
 mod catalogue;
 mod events;
 mod ids;
+mod list_training;
 mod ratings;
-mod variants;
 
 use std::sync::Arc;
 

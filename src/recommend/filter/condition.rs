@@ -3,21 +3,36 @@
 //! A new kind of condition is one more variant, with an arm in each of those three methods.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use roaring::MultiOps;
 
+use super::comparison::Comparison;
 use crate::data::{Dataset, ItemKey, ItemSet};
 
-/// Testing one item against one leaf of the tree takes about as long as listing this many of a leaf's members.
-const MEMBERS_PER_TEST: u64 = 16;
+/// Work is counted in the time that listing one member of a set takes. This is the work of asking a set about one item,
+const SET_TEST: u64 = 16;
+/// this of reading one item's values,
+const VALUE_TEST: u64 = 150;
+/// and this of finding one range in an index, for each so many items.
+const INDEX_SEARCH: u64 = 300;
+const ITEMS_PER_INDEX_SEARCH: u64 = 1 << 16;
+/// An index lists this many members in the time that a set takes for one.
+const INDEX_SPEEDUP: u64 = 8;
 
 /// Something that holds for an item or does not. It speaks only of items that exist.
 #[derive(Debug, Clone)]
 pub enum Condition<'a> {
     /// The catalogue lets lists show the item.
     Available,
+    /// The item is the lead of a group in which some variant is available.
+    AvailableGroup,
     /// The item is in this set, such as the items of a tag, the ids in a request, or a user's history.
     Among(Cow<'a, ItemSet>),
+    /// The same, for a set from the cache.
+    Shared(Arc<ItemSet>),
+    /// The item's values compare as asked.
+    Holds(Comparison<'a>),
     /// Every one of these holds. With none, every item matches.
     All(Vec<Condition<'a>>),
     /// At least one of these holds. With none, no item matches.
@@ -48,12 +63,28 @@ impl<'a> Condition<'a> {
         Condition::Not(Box::new(self))
     }
 
+    /// Conditions that together say the same.
+    pub fn into_parts(self) -> Vec<Condition<'a>> {
+        match self {
+            Condition::All(parts) => parts,
+            whole => vec![whole],
+        }
+    }
+
     /// Whether an item that exists matches.
     #[inline]
     pub fn matches(&self, dataset: &Dataset, item: ItemKey) -> bool {
         match self {
             Condition::Available => dataset.is_available(item),
+            Condition::AvailableGroup => {
+                let variants = dataset.groups().variants_of(&item);
+                variants[0] == item && variants.iter().any(|&it| dataset.is_available(it))
+            }
             Condition::Among(items) => items.contains(item),
+            Condition::Shared(items) => items.contains(item),
+            Condition::Holds(comparison) => {
+                dataset.item(item).is_some_and(|it| comparison.matches(it))
+            }
             Condition::All(parts) => parts.iter().all(|part| part.matches(dataset, item)),
             Condition::Any(parts) => parts.iter().any(|part| part.matches(dataset, item)),
             Condition::Not(opposite) => !opposite.matches(dataset, item),
@@ -65,7 +96,17 @@ impl<'a> Condition<'a> {
         let all = dataset.item_count() as u64;
         match self {
             Condition::Available => SizeEstimate::exactly(dataset.available_items().len()),
+            Condition::AvailableGroup => {
+                let most = dataset.available_items().len();
+                let least = most.saturating_sub(dataset.groups().followers().len());
+                SizeEstimate { least, most }
+            }
             Condition::Among(items) => SizeEstimate::exactly(items.len()),
+            Condition::Shared(items) => SizeEstimate::exactly(items.len()),
+            Condition::Holds(comparison) => SizeEstimate {
+                least: 0,
+                most: comparison.count().map_or(all, |count| count.min(all)),
+            },
             Condition::All(parts) => {
                 let sizes = parts.iter().map(|part| part.estimate(dataset));
                 sizes.fold(SizeEstimate::exactly(all), |both, part| SizeEstimate {
@@ -94,7 +135,14 @@ impl<'a> Condition<'a> {
     pub fn members<'s>(&'s self, dataset: &'s Dataset) -> Cow<'s, ItemSet> {
         match self {
             Condition::Available => Cow::Borrowed(dataset.available_items()),
+            Condition::AvailableGroup => {
+                let available = Cow::Borrowed(dataset.available_items());
+                let list = || dataset.groups().leads_of(available).into_owned();
+                Cow::Owned(ItemSet::clone(&dataset.filtered_sets().set("leads", list)))
+            }
             Condition::Among(items) => Cow::Borrowed(items),
+            Condition::Shared(items) => Cow::Borrowed(items),
+            Condition::Holds(comparison) => Cow::Owned(comparison.members(dataset)),
             Condition::All(parts) => members_of_all(parts, dataset),
             Condition::Any(parts) if parts.len() == 1 => parts[0].members(dataset),
             Condition::Any(parts) => {
@@ -107,9 +155,17 @@ impl<'a> Condition<'a> {
         }
     }
 
-    /// About how many set members [`Condition::members`] has to read.
+    /// About how much work [`Condition::members`] is. A unit takes about a nanosecond.
     pub fn listing_work(&self, dataset: &Dataset) -> u64 {
-        self.sum_over_leaves(&|leaf| leaf.estimate(dataset).most)
+        let all = dataset.item_count() as u64;
+        self.sum_over_leaves(&|leaf| match leaf {
+            Condition::Holds(comparison) if comparison.is_indexed() => {
+                let searches = comparison.searches() as u64 * all.div_ceil(ITEMS_PER_INDEX_SEARCH);
+                searches * INDEX_SEARCH + all / INDEX_SPEEDUP
+            }
+            Condition::Holds(_) => all * VALUE_TEST,
+            set => set.estimate(dataset).most,
+        })
     }
 
     fn sum_over_leaves(&self, measure: &impl Fn(&Condition) -> u64) -> u64 {
@@ -124,9 +180,12 @@ impl<'a> Condition<'a> {
 
     /// Takes out of `items` those that do not match.
     fn narrow(&self, items: &mut ItemSet, dataset: &Dataset) {
-        // A single set is ready-made. Several have to be combined first, which may be more work than a few items are worth.
-        let leaves = self.sum_over_leaves(&|_| 1);
-        if leaves > 1 && items.len() * leaves * MEMBERS_PER_TEST < self.listing_work(dataset) {
+        // A single set is ready-made. Any other has to be worked out first, which may be more work than a few items are worth.
+        let test = self.sum_over_leaves(&|leaf| match leaf {
+            Condition::Holds(_) => VALUE_TEST,
+            _ => SET_TEST,
+        });
+        if test > SET_TEST && items.len() * test < self.listing_work(dataset) {
             items.retain(|item| self.matches(dataset, item));
         } else if let Condition::Not(opposite) = self {
             *items -= &*opposite.members(dataset);

@@ -3,79 +3,106 @@
 //! A request's options compile into one [`Condition`]. The items that match it are its *members*. Most lists rule out
 //! few items, so they test each candidate as it comes. A list that rules out many lists its members first, and its
 //! searches then look at members alone.
+//!
+//! A list ranks groups, each under the key of its lead. So the members are leads, and only the last step picks the
+//! variant that is shown.
 
 mod boosts;
+mod comparison;
 mod condition;
-mod options;
-#[cfg(test)]
-mod tests;
+mod expressions;
+mod history;
+mod variants;
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
+use std::cmp::Reverse;
+use std::rc::Rc;
 
-pub use boosts::{BoostGroup, Boosts, FEW_BOOSTS};
-pub use options::{Clauses, search_condition};
+pub use boosts::{BoostGroup, FEW_BOOSTS};
+pub use comparison::scalars_of;
+pub use condition::Condition;
+pub use expressions::{Compiler, has_any};
+pub use variants::{CatalogueCondition, with_tags};
 
-use self::condition::Condition;
+use self::boosts::Boosts;
+use self::history::HistoryConditions;
+use self::variants::Variants;
 use super::profile::Profile;
 use super::request::{ListRequest, Selection};
 use crate::data::{Dataset, Item, ItemKey, ItemSet, item_set};
 
-/// The items that a list may still take. `'a` is the dataset's lifetime, and `'r` the request's.
+/// The groups that a list may still take. `'a` is the dataset's lifetime, and `'r` the request's.
 pub struct Filter<'a, 'r> {
     dataset: &'a Dataset,
     condition: Condition<'r>,
-    /// Items that an earlier stage has put on the list already.
+    variants: Rc<Variants<'r>>,
+    boosts: Boosts<'r>,
+    profile: Option<&'r Profile<'r>>,
+    /// Groups that an earlier stage has put on the list already, or has turned down.
     taken: ItemSet,
+    /// Variants that may no longer be shown.
+    banned: ItemSet,
     /// The members that are not taken, once they have been listed.
     members: OnceCell<ItemSet>,
-    /// At most how many items the caller has asked for, before any are left out again.
+    /// At most how many groups the caller has asked for, before any are left out again.
     most_requested: u64,
     has_candidates: bool,
     is_narrow: bool,
-    pub boosts: Boosts<'r>,
 }
 
 impl<'a: 'r, 'r> Filter<'a, 'r> {
-    /// For a list that has no user.
-    pub fn new(dataset: &'a Dataset, selection: &'r Selection) -> Filter<'a, 'r> {
-        let boosts = Boosts::new(dataset, &selection.boosts);
-        Filter::from_clauses(dataset, Clauses::of(dataset, selection), boosts)
+    /// For a list that has no user. `subject` is the item whose page it is.
+    pub fn new(
+        dataset: &'a Dataset,
+        selection: &'r Selection,
+        subject: Option<Item<'a>>,
+    ) -> Filter<'a, 'r> {
+        Filter::with_history(dataset, selection, subject, HistoryConditions::default())
     }
 
     /// Also leaves out what the user has rated, seen or dismissed, as the request says.
     pub fn for_user(
         dataset: &'a Dataset,
         request: &'r ListRequest,
-        profile: &'r Profile,
+        profile: &'r Profile<'a>,
     ) -> Filter<'a, 'r> {
-        let mut clauses = Clauses::of(dataset, &request.selection);
-        clauses.add_history(dataset, request, profile);
-        Filter::from_clauses(
-            dataset,
-            clauses,
-            Boosts::new(dataset, &request.selection.boosts),
-        )
+        let history = HistoryConditions::of(dataset, request, profile);
+        Filter {
+            profile: Some(profile),
+            ..Filter::with_history(dataset, &request.selection, None, history)
+        }
     }
 
-    fn from_clauses(
+    fn with_history(
         dataset: &'a Dataset,
-        clauses: Clauses<'r>,
-        boosts: Boosts<'r>,
+        selection: &'r Selection,
+        subject: Option<Item<'a>>,
+        history: HistoryConditions<'r>,
     ) -> Filter<'a, 'r> {
-        let sizes = clauses.must.iter().map(|part| part.estimate(dataset).most);
+        let variants = Variants::new(dataset, selection, subject);
+        let is_narrow = variants.is_narrow() || history.must.is_some();
+        let has_candidates = selection.candidates.is_some();
+        let must = Vec::from_iter(history.must.into_iter().chain([variants.group_condition()]));
+        let sizes = must.iter().map(|part| part.estimate(dataset).most);
+        let most_requested = sizes.min().filter(|_| is_narrow).unwrap_or(u64::MAX);
+        let ruled_out = history.must_not.into_iter().map(Condition::negated);
         let filter = Filter {
             dataset,
-            taken: ItemSet::new(),
+            condition: Condition::All(ruled_out.chain(must).collect()),
+            taken: variants.excluded_groups(),
+            variants: Rc::new(variants),
+            boosts: Boosts::new(dataset, selection, subject),
+            profile: None,
+            banned: ItemSet::new(),
             members: OnceCell::new(),
-            most_requested: sizes.min().unwrap_or(u64::MAX),
-            has_candidates: clauses.has_candidates,
-            is_narrow: clauses.is_narrow,
-            condition: clauses.into_condition(),
-            boosts,
+            most_requested,
+            has_candidates,
+            is_narrow,
         };
-        let half = dataset.item_count() as u64 / 2;
-        if filter.is_narrow || filter.condition.estimate(dataset).least < half {
+        let groups =
+            (dataset.item_count() as u64).saturating_sub(dataset.groups().followers().len());
+        if is_narrow || filter.condition.estimate(dataset).least < groups / 2 + filter.taken.len() {
             filter.members();
         }
         filter
@@ -83,18 +110,26 @@ impl<'a: 'r, 'r> Filter<'a, 'r> {
 
     /// A filter for only those of this one's members that its boosts favour.
     pub fn favoured(&self) -> Filter<'a, 'r> {
-        let favoured = Cow::Owned(self.boosts.favoured(self.members()));
-        let clauses = Clauses {
-            must: vec![Condition::Among(favoured)],
+        let members = self.members() & &*self.boosts.favoured(&self.variants);
+        Filter {
+            dataset: self.dataset,
+            condition: Condition::Any(Vec::new()),
+            variants: self.variants.clone(),
+            boosts: Boosts::none(self.dataset),
+            profile: self.profile,
+            taken: ItemSet::new(),
+            banned: ItemSet::new(),
+            most_requested: members.len(),
+            members: OnceCell::from(members),
+            has_candidates: false,
             is_narrow: true,
-            ..Clauses::default()
-        };
-        Filter::from_clauses(self.dataset, clauses, Boosts::default())
+        }
     }
 }
 
+/// Members.
 impl<'a> Filter<'a, '_> {
-    /// Whether the list may still take the item.
+    /// Whether the list may still take the group with this lead.
     #[inline]
     pub fn allows(&self, key: ItemKey) -> bool {
         match self.members.get() {
@@ -103,7 +138,7 @@ impl<'a> Filter<'a, '_> {
         }
     }
 
-    /// The item, if the list may still take it.
+    /// The lead, if the list may still take its group.
     #[inline]
     pub fn admit(&self, key: ItemKey) -> Option<Item<'a>> {
         self.allows(key).then(|| self.dataset.item(key))?
@@ -130,11 +165,84 @@ impl<'a> Filter<'a, '_> {
         self.is_narrow
     }
 
-    /// Keeps these items out from now on.
-    pub fn take(&mut self, items: impl IntoIterator<Item = ItemKey>) {
+    /// Keeps the groups with these leads out from now on.
+    pub fn take(&mut self, leads: impl IntoIterator<Item = ItemKey>) {
         match self.members.get_mut() {
-            Some(members) => *members -= item_set(items),
-            None => self.taken |= item_set(items),
+            Some(members) => *members -= item_set(leads),
+            None => self.taken |= item_set(leads),
         }
+    }
+
+    /// Keeps out, from now on, the groups that have no variants left but these and those banned before.
+    pub fn ban(&mut self, variants: Cow<ItemSet>) {
+        self.banned |= &*variants;
+        let lost = self.variants.groups_lost_with(&variants, &self.banned);
+        self.members();
+        if let Some(members) = self.members.get_mut() {
+            *members -= lost;
+        }
+    }
+
+    /// The variants that may stand for a member's group, best first: by their boosts, then the one that the user has
+    /// had, and then by how often they were chosen. One without an entry comes last, since it has nothing to show.
+    pub fn variants_of(&self, lead: Item<'a>) -> Vec<Item<'a>> {
+        let keys = self.dataset.groups().variants_of(&lead.key).iter();
+        let shown = keys.filter(|&&key| self.variants.contains(key));
+        let mut variants: Vec<Item> = shown.filter_map(|&key| self.dataset.item(key)).collect();
+        variants.sort_by_cached_key(|&item| {
+            let was_had = self.profile.is_some_and(|it| it.history.has_item(item.key));
+            // The bits of numbers above zero are in the order of the numbers.
+            let boost = self.boosts.of(item).to_bits();
+            let actions = item.count() + item.events();
+            Reverse((item.is_catalogued(), boost, was_had, actions))
+        });
+        variants
+    }
+}
+
+/// Boosts. A group has the highest boost of its variants that may be shown.
+impl Filter<'_, '_> {
+    pub fn has_boosts(&self) -> bool {
+        !self.boosts.is_empty()
+    }
+
+    /// What the chance of the group with this lead is multiplied by.
+    #[inline]
+    pub fn boost_of(&self, lead: Item) -> f64 {
+        if self.boosts.is_empty() {
+            return 1.0;
+        }
+        match self.dataset.groups().variants_of(&lead.key) {
+            [_] => self.boosts.of(lead),
+            variants => {
+                let shown = variants.iter().filter(|&&key| self.variants.contains(key));
+                let items = shown.filter_map(|&key| self.dataset.item(key));
+                items.map(|item| self.boosts.of(item)).fold(0.0, f64::max)
+            }
+        }
+    }
+
+    /// No group's boost is higher.
+    pub fn highest_boost(&self) -> f64 {
+        self.boosts.highest()
+    }
+
+    /// For each boost that lifts, its share of `most` of the newest items that it lifts. They need not be leads.
+    pub fn newest_lifted(&self, most: usize) -> Vec<ItemKey> {
+        self.boosts.newest_lifted(most)
+    }
+
+    /// The members by their boosts, with the highest factor first. `None` if that makes too many sets.
+    pub fn members_by_boost(&self) -> Option<Vec<BoostGroup>> {
+        if self.boosts.is_empty() {
+            let items = self.members().clone();
+            return Some(vec![BoostGroup { factor: 1.0, items }]);
+        }
+        let narrowed = |group: &BoostGroup| BoostGroup {
+            factor: group.factor,
+            items: &group.items & self.members(),
+        };
+        let groups = self.boosts.split(&self.variants);
+        Some(groups.as_deref()?.iter().map(narrowed).collect())
     }
 }

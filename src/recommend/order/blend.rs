@@ -102,9 +102,12 @@ impl<'e> ActiveSources<'e> {
         let mut keys = named_for(filter);
         keys.extend(extra);
         // A boost may lift what no source would name, and burying may leave too few.
-        if !filter.boosts.is_empty() {
+        if filter.has_boosts() {
             keys.extend(named_for(&filter.favoured()));
-            keys.extend(filter.boosts.newest_lifted(SMALL_POOL));
+            keys.extend(filter.newest_lifted(SMALL_POOL));
+        }
+        for key in &mut keys {
+            *key = dataset.groups().lead_of(*key);
         }
         keys.sort_unstable();
         keys.dedup();

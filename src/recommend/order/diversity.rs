@@ -1,10 +1,8 @@
 //! Trades relevance for items that are unlike each other, by maximal marginal relevance.
 
-use crate::data::Item;
+use super::ranking::BLOCK;
+use crate::data::{Dataset, Item};
 use crate::model::Ranker;
-
-/// Items trade places only within blocks of this many, so that every page sees the same order.
-pub const BLOCK: usize = 100;
 
 /// An item of a block that has not been given its new place yet.
 struct Unplaced {
@@ -18,6 +16,7 @@ struct Unplaced {
 /// Reorders whole blocks of a ranking. Each place keeps its score.
 pub fn diversify(
     entries: &mut [(f64, Item)],
+    dataset: &Dataset,
     ranker: Option<&Ranker>,
     diversity: f64,
     wanted: std::ops::Range<usize>,
@@ -30,7 +29,7 @@ pub fn diversify(
         let places = wanted.end.saturating_sub(number * BLOCK).min(block.len());
         let rows: Vec<Option<usize>> = block
             .iter()
-            .map(|entry| ranker?.space.row(entry.1.key))
+            .map(|entry| ranker?.space.row(dataset.groups().lead_of(entry.1.key)))
             .collect();
         let items: Vec<Item> = block.iter().map(|entry| entry.1).collect();
         let mut left: Vec<Unplaced> = (0..items.len())

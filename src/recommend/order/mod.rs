@@ -2,6 +2,7 @@
 
 mod aversion;
 mod blend;
+mod caps;
 mod diversity;
 mod newcomers;
 mod popular;
@@ -13,8 +14,8 @@ mod unchosen;
 
 pub use aversion::Aversion;
 pub use blend::{ActiveSources, Candidates, SMALL_POOL};
-pub use diversity::{BLOCK, diversify};
+pub use diversity::diversify;
 pub use popular::{fill_with_popular, fill_with_trending, has_orders_to_sort, sort_popular_orders};
-pub use ranking::{Ranked, Ranking};
+pub use ranking::{BLOCK, Ranked, Ranking, best_of};
 pub use rounds::{FIRST_PLACES, fill_with_blend};
 pub use unchosen::{SHORTLIST, fill_with_unchosen};

@@ -62,38 +62,41 @@ impl<'a> ListOrder<'a, '_> {
         if people <= 0.0 || people < floor {
             return None;
         }
-        let item = self.dataset.item(key).filter(Item::is_available)?;
+        // Another variant may stand for a lead that is unavailable. The filter knows whether one does.
+        let may_be_listed =
+            |item: &Item| item.is_available() || self.dataset.groups().has_variants(key);
+        let item = self.dataset.item(key).filter(may_be_listed)?;
         let score = people * self.trending.approval(item);
         (score >= floor).then_some((score, item))
     }
 
     /// The first `wanted` items that the filter allows, with their boosted scores.
     fn first_boosted(&self, filter: &Filter<'a, '_>, wanted: usize) -> Vec<(f64, Item<'a>)> {
-        let boosts = &filter.boosts;
         let boosted = |found: Vec<(f64, ItemKey)>, factor: f64| {
             let entry = move |(score, key)| Some((score * factor, self.dataset.item(key)?));
             found.into_iter().filter_map(entry)
         };
-        if boosts.is_empty() {
+        if !filter.has_boosts() {
             let found = self.among_first_by_count(filter, wanted);
             let found = found.unwrap_or_else(|| first_allowed(self, filter, wanted));
             return boosted(found, 1.0).collect();
         }
         // Within a group that has one factor the order is the plain one, however far the factor lifts or buries it.
-        if let Some(groups) = boosts.split(filter.members()) {
+        if let Some(groups) = filter.members_by_boost() {
             let best_of =
                 |group: &BoostGroup| boosted(first_among(self, &group.items, wanted), group.factor);
             let mut entries: Vec<_> = groups.iter().flat_map(best_of).collect();
             sort(&mut entries);
+            entries.truncate(wanted);
             return entries;
         }
         let mut best = TopN::new(wanted);
-        let highest = boosts.highest();
+        let highest = filter.highest_boost();
         let bound = |ceiling: Ceiling| self.bound(ceiling) * highest;
         self.trends()
             .search(Some(filter.members()), &mut best, bound, |best, key| {
                 if let Some((score, item)) = self.score(key, 0.0) {
-                    best.offer(score * boosts.of(item), Ranked(item));
+                    best.offer(score * filter.boost_of(item), Ranked(item));
                 }
             });
         best.into_sorted()
@@ -155,8 +158,7 @@ pub fn fill_with_trending<'a>(
         trending,
         period,
     };
-    let entries = order.first_boosted(filter, ranking.room());
-    ranking.append(filter, entries);
+    ranking.append_found(filter, |filter, wanted| order.first_boosted(filter, wanted));
     if period.is_some_and(|period| (period as usize) < FADING) {
         fill_with_trending(ranking, filter, dataset, trending, Some(Horizon::Ever));
     }

@@ -2,9 +2,14 @@
 
 use std::cmp::{Ordering, Reverse};
 
+use super::caps::Caps;
 use crate::data::{Dataset, Item, ItemKey};
 use crate::kernels::TopN;
 use crate::recommend::filter::Filter;
+use crate::recommend::request::Selection;
+
+/// In a diverse list, items trade places only within blocks of this many, so that every page sees the same order.
+pub const BLOCK: usize = 100;
 
 /// An item that sorts as its [`TieBreak`] does, but looks its id up only when that decides.
 #[derive(Clone, Copy)]
@@ -37,18 +42,27 @@ fn actions(item: Item) -> Reverse<u64> {
 }
 
 /// The start of a list, up to the end of the page that was asked for.
+///
+/// A stage offers the leads of groups, best first. The ranking shows each group by its best variant, and turns down
+/// what the request's caps have no room for.
 pub struct Ranking<'a> {
-    /// Best first. Scores never rise.
+    dataset: &'a Dataset,
+    /// The items that are shown, best first. Scores never rise.
     pub entries: Vec<(f64, Item<'a>)>,
     wanted: usize,
+    caps: Caps<'a>,
 }
 
 impl<'a> Ranking<'a> {
     /// With no rating or event at all there is nothing to order by, and every list is empty.
-    pub fn new(dataset: &Dataset, wanted: usize) -> Ranking<'a> {
+    pub fn new(dataset: &'a Dataset, selection: &Selection) -> Ranking<'a> {
+        let block = if selection.diversity > 0.0 { BLOCK } else { 1 };
+        let wanted = selection.wanted().next_multiple_of(block);
         Ranking {
+            dataset,
             entries: Vec::new(),
             wanted: if dataset.has_actions() { wanted } else { 0 },
+            caps: Caps::new(&selection.max_per),
         }
     }
 
@@ -57,39 +71,66 @@ impl<'a> Ranking<'a> {
         self.wanted.saturating_sub(self.entries.len())
     }
 
-    /// Collects the best items of a stage, as many as there is room for.
-    pub fn top_n(&self) -> TopN<Ranked<'a>> {
-        TopN::new(self.room())
+    /// Whether it may turn down a lead that the filter allows, so that a stage must offer more than there is room for.
+    pub fn may_refuse(&self) -> bool {
+        self.caps.may_refuse()
     }
 
-    /// Appends what [`Ranking::top_n`] has collected.
-    pub fn append_best(&mut self, filter: &mut Filter, best: TopN<Ranked<'a>>) {
-        self.append(
-            filter,
-            best.into_sorted()
-                .into_iter()
-                .map(|(score, ranked)| (score, ranked.0)),
-        );
-    }
-
-    /// Appends a stage's items, best first, and keeps them out of later stages. After the first stage the scores,
-    /// which must then be zero or more, are moved below those so far.
+    /// Appends a stage that has all its leads at hand, until `places` of them are on the list.
     pub fn append(
         &mut self,
-        filter: &mut Filter,
-        stage: impl IntoIterator<Item = (f64, Item<'a>)>,
+        filter: &mut Filter<'a, '_>,
+        leads: Vec<(f64, Item<'a>)>,
+        places: usize,
     ) {
-        let start = self.entries.len();
-        let ceiling = self.entries.last().map(|last| last.0.min(0.0).floor());
-        let room = self.room();
-        for (score, item) in stage.into_iter().take(room) {
-            self.entries.push((
-                ceiling.map_or(score, |ceiling| ceiling - 1.0 / (1.0 + score)),
-                item,
-            ));
+        self.extend(filter, leads, places, self.ceiling());
+    }
+
+    /// Appends a stage that searches for its leads. `find` gives the first so many that the filter allows, in an order
+    /// that does not depend on how many are asked for. It is asked again while the caps leave places open.
+    pub fn append_found(
+        &mut self,
+        filter: &mut Filter<'a, '_>,
+        find: impl Fn(&Filter<'a, '_>, usize) -> Vec<(f64, Item<'a>)>,
+    ) {
+        let ceiling = self.ceiling();
+        let mut asked = self.room();
+        while self.room() > 0 {
+            let leads = find(filter, asked);
+            let is_exhausted = leads.len() < asked;
+            self.extend(filter, leads, usize::MAX, ceiling);
+            if is_exhausted {
+                return;
+            }
+            asked = asked.saturating_mul(2);
+        }
+    }
+
+    /// After the first stage the scores, which must then be zero or more, are moved below this.
+    fn ceiling(&self) -> Option<f64> {
+        self.entries.last().map(|last| last.0.min(0.0).floor())
+    }
+
+    /// Keeps the leads that it has dealt with out of later stages.
+    fn extend(
+        &mut self,
+        filter: &mut Filter<'a, '_>,
+        leads: Vec<(f64, Item<'a>)>,
+        mut places: usize,
+        ceiling: Option<f64>,
+    ) {
+        let mut dealt_with = 0;
+        for &(score, lead) in &leads {
+            if self.room() == 0 || places == 0 {
+                break;
+            }
+            let score = ceiling.map_or(score, |ceiling| ceiling - 1.0 / (1.0 + score));
+            places -= usize::from(self.show(filter, score, lead));
+            dealt_with += 1;
         }
         if self.room() > 0 {
-            filter.take(self.entries[start..].iter().map(|entry| entry.1.key));
+            filter.take(leads[..dealt_with].iter().map(|entry| entry.1.key));
+            self.caps.ban_full_values(self.dataset, filter);
         }
         // No later stage need look for items that do not exist.
         if filter
@@ -99,6 +140,34 @@ impl<'a> Ranking<'a> {
             self.wanted = self.entries.len();
         }
     }
+
+    /// Puts the best variants of the lead's group on the list. Returns whether the caps let any in.
+    fn show(&mut self, filter: &Filter<'a, '_>, score: f64, lead: Item<'a>) -> bool {
+        let before = self.entries.len();
+        let most = self.caps.variants.min(self.room());
+        let has_variants = self.dataset.groups().has_variants(lead.key);
+        let variants = has_variants.then(|| filter.variants_of(lead));
+        let offered = variants.as_deref().unwrap_or(std::slice::from_ref(&lead));
+        let admitted = offered.iter().filter(|&&item| self.caps.admit(item));
+        self.entries
+            .extend(admitted.take(most).map(|&item| (score, item)));
+        self.entries.len() > before
+    }
+}
+
+/// The `wanted` best of the scored items, best first.
+pub fn best_of<'a>(
+    scored: impl Iterator<Item = (f64, Item<'a>)>,
+    wanted: usize,
+) -> Vec<(f64, Item<'a>)> {
+    let mut best = TopN::new(wanted);
+    for (score, item) in scored {
+        if score >= best.floor() {
+            best.offer(score, Ranked(item));
+        }
+    }
+    let sorted = best.into_sorted().into_iter();
+    sorted.map(|(score, ranked)| (score, ranked.0)).collect()
 }
 
 /// Best first.

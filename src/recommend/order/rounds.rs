@@ -61,12 +61,12 @@ pub fn fill_with_blend<'a>(
         entries
             .retain(|&(_, item)| evidence.dataset.trends().people(item.key) > 0 || has_words(item));
         for entry in &mut entries {
-            entry.0 *= filter.boosts.of(entry.1);
+            entry.0 *= filter.boost_of(entry.1);
         }
         sort(&mut entries);
         if let Some(aversion) = &aversion {
-            // A newcomer may be lifted from any place.
-            let needed = if newcomers.is_empty() {
+            // A newcomer may be lifted from any place, and a cap may pass over any number of items.
+            let needed = if newcomers.is_empty() && !ranking.may_refuse() {
                 ranking.room()
             } else {
                 entries.len()
@@ -75,13 +75,12 @@ pub fn fill_with_blend<'a>(
         }
         newcomers::give_places(evidence, &mut entries, |item| {
             let dislike = aversion.as_ref().map(|aversion| aversion.factor(item));
-            filter.boosts.of(item) * dislike.unwrap_or(1.0) > BURIED
+            filter.boost_of(item) * dislike.unwrap_or(1.0) > BURIED
         });
         if candidates.is_complete {
-            return ranking.append(filter, entries);
+            return ranking.append(filter, entries, usize::MAX);
         }
-        entries.truncate(*places);
-        ranking.append(filter, entries);
+        ranking.append(filter, entries, *places);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::ranking::{Ranked, Ranking};
+use super::ranking::{Ranking, best_of};
 use crate::data::{Dataset, Item, ItemSet};
 use crate::recommend::filter::{BoostGroup, Filter};
 
@@ -23,24 +23,25 @@ pub fn fill_with_unchosen<'a>(
     if ranking.room() == 0 {
         return;
     }
-    let best_of = |items: &ItemSet, ranking: &Ranking<'a>, filter: &Filter| {
-        let mut best = ranking.top_n();
-        for item in items.iter().filter_map(|key| dataset.item(key)) {
-            best.offer(
-                (0.01 + f64::from(score(item))) * filter.boosts.of(item),
-                Ranked(item),
-            );
-        }
-        best
+    let best_among = |items: &ItemSet, filter: &Filter, wanted: usize| {
+        let items = items.iter().filter_map(|key| dataset.item(key));
+        let scored = |item| {
+            (
+                (0.01 + f64::from(score(item))) * filter.boost_of(item),
+                item,
+            )
+        };
+        best_of(items.map(scored), wanted)
     };
     if filter.members().len() > SHORTLIST as u64 {
-        let best = best_of(&shortlist(filter, dataset, subject), ranking, filter);
-        ranking.append_best(filter, best);
+        let shortlist = shortlist(filter, dataset, subject);
+        ranking.append_found(filter, |filter, wanted| {
+            best_among(&(&shortlist & filter.members()), filter, wanted)
+        });
     }
-    if ranking.room() > 0 {
-        let best = best_of(filter.members(), ranking, filter);
-        ranking.append_best(filter, best);
-    }
+    ranking.append_found(filter, |filter, wanted| {
+        best_among(filter.members(), filter, wanted)
+    });
 }
 
 /// The members with the highest boosts. Among equals, those that share a tag with the subject, and then the newest.
@@ -55,9 +56,9 @@ fn shortlist<'a>(
         .collect();
     // A rare tag says more than a common one.
     tagged.sort_by_key(|items| items.len());
-    let groups = filter.boosts.split(filter.members()).unwrap_or_else(|| {
+    let groups = filter.members_by_boost().unwrap_or_else(|| {
         let sets = [
-            filter.boosts.favoured(filter.members()),
+            filter.favoured().members().clone(),
             filter.members().clone(),
         ];
         sets.map(|items| BoostGroup { factor: 1.0, items }).into()

@@ -94,7 +94,9 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
             counted_moment: None,
             by_type: [0.0; TYPES],
         };
-        let item = had.entry(event.item).or_insert(first);
+        let item = had
+            .entry(dataset.groups().lead_of(event.item))
+            .or_insert(first);
         if item.counted_moment != Some(moment) {
             item.counted_moment = Some(moment);
             let months = (newest.second() - event.time.second()) as f32 / MONTH;

@@ -18,14 +18,18 @@ pub struct Sketch {
     /// Equal only for equal ratings and events.
     pub digest: u64,
     buckets: Vec<i32>,
-    /// The same of the items' titles and tags. Format 1 has none, so none of its models is refreshed for them.
+    /// The same of the items' words. Format 1 has none, so none of its models is refreshed for them.
     #[serde(default)]
     words: Option<Box<Sketch>>,
 }
 
 impl Sketch {
     pub fn of(dataset: &Dataset) -> Sketch {
-        let pair = |user: u32, item: u32| mix(u64::from(user) << 32 | u64::from(item));
+        // Lists learn a variant's rows under its lead, so those of an item that changes its group count as changed.
+        let pair = |user: u32, item: u32| {
+            let lead = dataset.groups().lead_of(item);
+            mix(u64::from(user) << 32 | u64::from(item)) ^ (u64::from(item ^ lead) << 16)
+        };
         let mut sketch = Sketch::empty();
         for (user, history) in dataset.users() {
             for ratings in history.rating_lists() {
@@ -76,7 +80,7 @@ impl Sketch {
         self.buckets[hash as usize % BUCKETS] += (hash as i64 >> 63) as i32 | 1;
     }
 
-    /// As [`Sketch::share_changed_since`], for the catalogue's titles and tags. Lists follow a few changes by themselves.
+    /// As [`Sketch::share_changed_since`], for the catalogue's words. Lists follow a few changes by themselves.
     pub fn words_changed_since(&self, earlier: &Sketch) -> f64 {
         const FEWEST_ITEMS: f64 = 10.0;
         let (Some(now), Some(then)) = (&self.words, &earlier.words) else {
@@ -112,7 +116,7 @@ impl Sketch {
 #[cfg(test)]
 pub mod tests {
     use super::*;
-    use crate::data::{Batch, Timestamp};
+    use crate::data::{Batch, ItemEdit, Patch, Timestamp};
 
     /// Of `ratings` ratings, the first `changed` differ from the usual value.
     pub fn sketch(ratings: u32, changed: u32) -> Sketch {
@@ -127,6 +131,51 @@ pub mod tests {
             );
         }
         Sketch::of(&Dataset::from_ratings(Default::default(), batch))
+    }
+
+    #[test]
+    fn words_and_groups_count_as_changes_and_stock_and_prices_do_not() {
+        let mut batch = Batch::default();
+        (0..40).for_each(|item| batch.push("ada", &item.to_string(), 4.0, Timestamp::UNSET));
+        let patched = |dataset: &Dataset, properties: &str, patch: Patch| {
+            let properties = serde_json::from_str(properties).unwrap();
+            let edit = ItemEdit::Patch(Patch {
+                properties,
+                ..patch
+            });
+            let mut editor = dataset.clone().edit();
+            (0..40).for_each(|item| editor.edit_item(item, edit.clone()));
+            editor.finish()
+        };
+        let rated = Dataset::from_ratings(Default::default(), batch);
+        let shop = patched(&rated, r#"{"brand": "Acme", "price": 1}"#, Patch::default());
+        let changes = |properties, patch| {
+            let (now, then) = (
+                Sketch::of(&patched(&shop, properties, patch)),
+                Sketch::of(&shop),
+            );
+            [
+                now.share_changed_since(&then) > 0.0,
+                now.words_changed_since(&then) > 0.0,
+            ]
+        };
+        let hiding = Patch {
+            available: Some(false),
+            ..Patch::default()
+        };
+        assert_eq!(
+            changes(r#"{"price": 2, "stock": 0, "state": "gone"}"#, hiding),
+            [false, false]
+        );
+        assert_eq!(
+            changes(r#"{"description": "A mug"}"#, Patch::default()),
+            [false, true]
+        );
+        let grouping = Patch {
+            group: Some(Some("all".into())),
+            ..Patch::default()
+        };
+        assert_eq!(changes("{}", grouping), [true, false]);
     }
 
     #[test]

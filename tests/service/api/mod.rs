@@ -21,10 +21,10 @@ use crate::app::{Builder, TestApp};
 const ADMIN_KEY: &str = "admin-key-5b1f";
 const WRITE_KEY: &str = "write-key-77c0";
 const READ_KEY: &str = "read-key-0d9e";
-const TOKEN_SECRET: &str = "token-secret-4a26";
+pub const TOKEN_SECRET: &str = "token-secret-4a26";
 
 /// A service with every credential set, on a scale from 1 to 5.
-fn locked() -> Builder {
+pub fn locked() -> Builder {
     TestApp::builder()
         .set("auth.admin_key", ADMIN_KEY)
         .set("auth.write_key", WRITE_KEY)

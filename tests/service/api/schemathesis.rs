@@ -8,15 +8,32 @@ use super::ADMIN_KEY;
 use crate::app::TestApp;
 
 /// A far `min_seq` rightly gets 503, and `wait` rightly takes long. Other tests cover both.
-fn leave_out_waiting(value: &mut Value) {
+const WAITING: [&str; 2] = ["min_seq", "wait"];
+/// No schema can say which texts are filters, or names of properties.
+const WITH_GRAMMAR: [&str; 6] = [
+    "filter",
+    "boost_where",
+    "boosts_where",
+    "fields",
+    "max_per",
+    "properties",
+];
+
+/// Takes the parameters and the fields with these names out of the document.
+fn leave_out(value: &mut Value, names: &[&str]) {
     match value {
         Value::Array(entries) => {
-            entries.retain(|entry| entry["name"] != "min_seq" && entry["name"] != "wait");
-            entries.iter_mut().for_each(leave_out_waiting);
+            entries.retain(|entry| !names.iter().any(|name| entry["name"] == *name));
+            entries.iter_mut().for_each(|entry| leave_out(entry, names));
         }
-        Value::Object(fields) => {
-            fields.remove("min_seq");
-            fields.values_mut().for_each(leave_out_waiting);
+        Value::Object(schema) => {
+            let is_a_request = schema.get("additionalProperties") == Some(&Value::Bool(false));
+            if let Some(Value::Object(fields)) =
+                schema.get_mut("properties").filter(|_| is_a_request)
+            {
+                fields.retain(|name, _| !names.contains(&name.as_str()));
+            }
+            schema.values_mut().for_each(|part| leave_out(part, names));
         }
         _ => {}
     }
@@ -25,6 +42,24 @@ fn leave_out_waiting(value: &mut Value) {
 #[test]
 #[ignore = "needs schemathesis: run scripts/test"]
 fn schemathesis_finds_nothing() {
+    run(&[&WAITING[..], &WITH_GRAMMAR].concat(), &[]);
+}
+
+/// Random filters are rightly refused. Every other check holds for them too.
+#[test]
+#[ignore = "needs schemathesis: run scripts/test"]
+fn schemathesis_finds_nothing_in_filters_and_properties() {
+    let routes = r"recommendations|popular|^/v1/items(/\{item\}(/similar)?)?$";
+    let arguments = [
+        "--include-path-regex",
+        routes,
+        "--exclude-checks",
+        "positive_data_acceptance",
+    ];
+    run(&WAITING, &arguments);
+}
+
+fn run(left_out: &[&str], arguments: &[&str]) {
     let mut app = TestApp::builder().set("auth.admin_key", ADMIN_KEY).start();
     app.import("user,item,rating\nada,dune,4\nada,emma,2\nbob,dune,5\nbob,solaris,3\n");
     app.train();
@@ -32,7 +67,7 @@ fn schemathesis_finds_nothing() {
     let app = app.to_builder().set("training.enabled", false).start();
 
     let mut document = app.get("/openapi.json").ok();
-    leave_out_waiting(&mut document);
+    leave_out(&mut document, left_out);
     std::fs::write(app.folder().join("openapi.json"), document.to_string()).unwrap();
     let output = Command::new("schemathesis")
         .args([
@@ -50,6 +85,7 @@ fn schemathesis_finds_nothing() {
             "--header",
             &format!("Authorization: Bearer {ADMIN_KEY}"),
         ])
+        .args(arguments)
         .current_dir(app.folder())
         .output()
         .expect("schemathesis is not on the PATH");

@@ -113,6 +113,11 @@ impl Client {
     }
 
     #[track_caller]
+    pub fn patch(&self, path: &str, body: Value) -> Reply {
+        self.request("PATCH", path).json(body).send()
+    }
+
+    #[track_caller]
     pub fn post_empty(&self, path: &str) -> Reply {
         self.request("POST", path).send()
     }

@@ -1,5 +1,6 @@
 //! Replicas on PostgreSQL, with real processes, PgBouncer and nginx.
 
+mod catalogue;
 mod compose;
 mod failover;
 mod libpq;

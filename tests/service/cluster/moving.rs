@@ -22,7 +22,7 @@ fn everything(app: &TestApp) -> [String; 6] {
     let paths = [
         "/v1/ratings/export",
         "/v1/events/export",
-        "/v1/items/i1",
+        "/v1/items/sku-1",
         "/v1/users/u1/recommendations",
         "/v1/models",
         "/v1/jobs",
@@ -45,7 +45,10 @@ fn ratings_events_items_jobs_and_models_move_together() {
     old.import(Planted::default().csv());
     old.put(
         "/v1/items/i1",
-        json!({"title": "One", "tags": ["odd"], "available": false}),
+        json!({
+            "title": "One", "tags": ["odd"], "available": false,
+            "properties": {"price": 4.5, "stock": {"DE": 1}}, "group": "i2", "aliases": ["sku-1"],
+        }),
     )
     .ok();
     // Enough for one user's events to be stored in several parts.
@@ -67,6 +70,8 @@ fn ratings_events_items_jobs_and_models_move_together() {
         .to_builder()
         .unset("database.feed_retention_seconds")
         .start();
+    old.patch("/v1/items/i1", json!({"properties": {"stock": {"FR": 2}}}))
+        .ok();
     old.record("u1", "i9", "cart");
     let seq = old.rate("u1", "i2", 1.0);
     let before = everything(&old);

@@ -1,13 +1,19 @@
 //! A list's options, as a JSON body.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::options::{Boost, RankBy, RankingQuery, Seen, SelectionQuery, TagMatch};
+use super::options::{
+    Boost, FilterBoost, MaxPer, RankBy, RankingQuery, Seen, SelectionQuery, TagMatch,
+};
 use crate::api::Api;
 use crate::api::access::Caller;
 use crate::api::extract::{EventType, Id, JsonId, MinSeq, Object, Whole};
 use crate::api::problem::{Code, Result};
+use crate::api::routes::fields::Fields;
+use crate::api::routes::filters::{FilterOptions, JsonParameter};
 use crate::data::DEFAULT_TYPE;
 use crate::recommend::ListRequest;
 
@@ -43,6 +49,19 @@ pub struct ListOptions {
     exclude: Option<Vec<JsonId>>,
     /// Each multiplies the chance of the items with a tag.
     boosts: Option<Vec<Boost>>,
+    /// Only items that match, such as `price < $most AND stock.DE > 0`. At most 4 KiB.
+    #[schema(min_length = 1, max_length = 4096)]
+    filter: Option<String>,
+    /// The value of each `$NAME` in the filters.
+    params: Option<BTreeMap<String, JsonParameter>>,
+    /// Each multiplies the chance of the items that match a filter.
+    #[schema(value_type = Option<Vec<BoostWhere>>, max_items = 32)]
+    boosts_where: Option<Vec<Object<BoostWhere>>>,
+    /// By name, the most items with one value, over all pages. `group` is 1 unless it is given.
+    #[schema(value_type = Option<BTreeMap<String, usize>>)]
+    max_per: Option<BTreeMap<String, Whole>>,
+    /// The properties to show of each item, or `["*"]` for all.
+    fields: Option<Vec<String>>,
     /// Let items that the user has rated appear.
     include_rated: Option<bool>,
     seen: Option<Seen>,
@@ -75,8 +94,33 @@ pub struct VisitorEvent {
     kind: Option<EventType>,
 }
 
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct BoostWhere {
+    #[schema(min_length = 1, max_length = 4096, example = "price < 5")]
+    filter: String,
+    /// Below 1, it buries.
+    #[schema(exclusive_minimum = 0, maximum = 1e9)]
+    factor: f64,
+}
+
+fn checked_boosts(boosts: Vec<Object<BoostWhere>>) -> Result<Vec<FilterBoost>> {
+    let check = |(index, Object(BoostWhere { filter, factor }))| {
+        let fault =
+            |why| Code::InvalidField.because(format!("boosts_where[{index}].factor: {why}"));
+        FilterBoost::new(filter, factor).map_err(fault)
+    };
+    boosts.into_iter().enumerate().map(check).collect()
+}
+
+fn checked_caps(max_per: BTreeMap<String, Whole>) -> Result<Vec<MaxPer>> {
+    let fault = |why| Code::InvalidField.because(format!("max_per: {why}"));
+    let check = |(name, Whole(most))| MaxPer::new(name, most).map_err(fault);
+    max_per.into_iter().map(check).collect()
+}
+
 impl ListOptions {
-    pub fn checked(self, api: &Api, caller: &Caller) -> Result<ListRequest> {
+    pub fn checked(self, api: &Api, caller: &Caller) -> Result<(ListRequest, Option<Fields>)> {
         if let Some(user) = &self.user {
             caller.may_act_for(&user.0)?;
         }
@@ -93,8 +137,18 @@ impl ListOptions {
                 .map(|id| Id(id.0))
                 .collect(),
             boost: self.boosts.unwrap_or_default(),
+            boost_where: checked_boosts(self.boosts_where.unwrap_or_default())?,
+            max_per: checked_caps(self.max_per.unwrap_or_default())?,
+            diversity: self.diversity.unwrap_or(0.0),
         };
-        let mut selection = query.checked(api)?;
+        let parameters = self.params.into_iter().flatten();
+        let options = FilterOptions {
+            filter: self.filter,
+            parameters: parameters.map(|(name, values)| (name, values.0)).collect(),
+            fields: self.fields,
+            fault: Code::InvalidField,
+        };
+        let (mut selection, fields) = query.checked(options, api, caller, false)?;
         selection.candidates = self
             .candidates
             .map(|ids| ids.into_iter().map(|id| id.0).collect());
@@ -103,10 +157,9 @@ impl ListOptions {
             seen: self.seen.unwrap_or_default(),
             seen_type: self.seen_types.unwrap_or_default(),
             rank_by: self.rank_by.unwrap_or_default(),
-            diversity: self.diversity.unwrap_or(0.0),
             explain: self.explain.unwrap_or(false),
         };
-        let mut request = ranking.checked(selection, Code::InvalidField)?;
+        let mut request = ranking.into_request(selection);
         request.user = self.user.map(|id| id.0);
         for (index, Object(given)) in self.ratings.into_iter().flatten().enumerate() {
             let fault =
@@ -120,6 +173,6 @@ impl ListOptions {
                 given.kind.map_or(DEFAULT_TYPE.into(), |kind| kind.0),
             ));
         }
-        Ok(request)
+        Ok((request, fields))
     }
 }

@@ -11,15 +11,19 @@ use serde::Serialize;
 use super::list::ListEntry;
 use super::options::{RankingQuery, SelectionQuery};
 use crate::api::State;
+use crate::api::access::Caller;
 use crate::api::extract::Query;
-use crate::api::problem::{Code, Result};
+use crate::api::problem::Result;
+use crate::api::reply::encode;
+use crate::api::routes::fields::Fields;
 use crate::api::routes::files::{self, ExportQuery, File};
-use crate::data::UserKey;
+use crate::api::routes::filters::FilterQuery;
+use crate::data::{Item, Nested, UserKey, Value};
 use crate::formats::ExportFormat;
 use crate::recommend::{self, ListRequest};
 use crate::service::Snapshot;
 
-const CSV_HEADER: &str = "user,rank,item,score,rating,title\n";
+const CSV_HEADER: &str = "user,rank,item,score,rating,title";
 /// How many users the stream will have, for a progress bar.
 const USER_COUNT: HeaderName = HeaderName::from_static("x-user-count");
 /// The entries in one piece of the stream, which is all that is held in memory.
@@ -36,10 +40,11 @@ struct Line<'a> {
 /// Export every user's list
 ///
 /// All lists come from the data and the model as they were when the request came. In JSON Lines, a line is
-/// `{"user", "items"}`. In CSV, a row is one item of one list. `X-User-Count` says how many users there are.
+/// `{"user", "items"}`. In CSV, a row is one item of one list, with a column for each of `fields`.
+/// `X-User-Count` says how many users there are.
 #[utoipa::path(
     get, path = "/v1/recommendations/export", tag = "Recommendations",
-    params(ExportQuery, SelectionQuery, RankingQuery),
+    params(ExportQuery, SelectionQuery, FilterQuery, RankingQuery),
     responses((status = OK, description = "The file.", content(
         (inline(File) = "text/csv", example = "user,rank,item,score,rating,title\nada,1,solaris,0.08,4.4,Solaris\n"),
         (inline(File) = "application/x-ndjson"),
@@ -47,11 +52,15 @@ struct Line<'a> {
 )]
 pub async fn export_lists(
     api: State,
+    caller: Caller,
     Query(ExportQuery { format }): Query<ExportQuery>,
     Query(selection): Query<SelectionQuery>,
+    Query(filtering): Query<FilterQuery>,
     Query(ranking): Query<RankingQuery>,
 ) -> Result<Response> {
-    let request = ranking.checked(selection.checked(&api)?, Code::InvalidParameter)?;
+    let (selection, fields) = selection.checked(filtering, &api, &caller, false)?;
+    let request = ranking.into_request(selection);
+    let header = (format == ExportFormat::Csv).then(|| csv_header(fields.as_ref()));
     let snapshot = api.service.snapshot()?;
     let pool = api.service.background_pool()?;
     let user_count = snapshot.dataset.user_count();
@@ -66,12 +75,11 @@ pub async fn export_lists(
         let pieces: Vec<Vec<u8>> = pool.run(|| {
             recommend::sort_popular_orders(&snapshot.dataset);
             users
-                .map(|user| write_list(&snapshot, &request, user, format))
+                .map(|user| write_list(&snapshot, &request, fields.as_ref(), user, format))
                 .collect()
         });
         pieces.concat()
     };
-    let header = (format == ExportFormat::Csv).then(|| CSV_HEADER.into());
     let chunks = header.into_iter().chain(firsts.map(chunk_from));
     let mut response = files::download("recommendations", format, chunks);
     response
@@ -84,6 +92,7 @@ pub async fn export_lists(
 fn write_list(
     snapshot: &Snapshot,
     request: &ListRequest,
+    fields: Option<&Fields>,
     user: UserKey,
     format: ExportFormat,
 ) -> Vec<u8> {
@@ -100,9 +109,9 @@ fn write_list(
         ..request.clone()
     });
     if format == ExportFormat::Jsonl {
-        out = crate::api::reply::encode(&Line {
+        out = encode(&Line {
             user: id,
-            items: ListEntry::all(list.entries, dataset),
+            items: ListEntry::all(list.entries, dataset, fields),
         });
         out.push(b'\n');
         return out;
@@ -119,8 +128,49 @@ fn write_list(
             .title()
             .map(|title| format.quote(title))
             .unwrap_or_default();
-        writeln!(out, "{user},{rank},{item},{},{rating},{title}", entry.score)
-            .expect("a vector takes any write");
+        let more = fields
+            .map(|fields| csv_cells(fields, entry.item))
+            .unwrap_or_default();
+        writeln!(
+            out,
+            "{user},{rank},{item},{},{rating},{title}{more}",
+            entry.score
+        )
+        .expect("a vector takes any write");
     }
     out
+}
+
+/// With `fields=*`, all properties share one column, as JSON.
+fn csv_header(fields: Option<&Fields>) -> Vec<u8> {
+    let more: String = match fields.map(Fields::names) {
+        None => String::new(),
+        Some(None) => ",properties".into(),
+        Some(Some(names)) => {
+            let cells = names.iter().map(|name| ExportFormat::Csv.quote(name));
+            cells.map(|cell| format!(",{cell}")).collect()
+        }
+    };
+    format!("{CSV_HEADER}{more}\n").into()
+}
+
+/// The cells under the further columns of [`csv_header`], each behind its comma.
+fn csv_cells(fields: &Fields, item: Item) -> String {
+    let cell = |shown: Option<&Nested>| {
+        let json = || String::from_utf8_lossy(&encode(&shown)).into_owned();
+        let text = match shown {
+            None => String::new(),
+            Some(Nested::Value(Value::Number(_) | Value::Boolean(_))) => json(),
+            Some(Nested::Value(Value::Text(text))) => ExportFormat::Csv.quote(text).into(),
+            Some(_) => ExportFormat::Csv.quote(&json()).into(),
+        };
+        format!(",{text}")
+    };
+    match (fields.names(), fields.of(item).0) {
+        (Some(names), Nested::Object(shown)) => names
+            .iter()
+            .map(|name| cell(shown.get(name.as_str())))
+            .collect(),
+        (_, all) => cell(Some(&all)),
+    }
 }

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::api::routes::fields::{Fields, ShownProperties};
 use crate::data::Dataset;
 use crate::recommend::{self, Cause};
+use crate::service::Snapshot;
 
 #[derive(Serialize, ToSchema)]
 #[schema(example = json!({
@@ -25,6 +27,10 @@ pub struct List<'a> {
     /// The version that answered. Null before the first model.
     #[schema(required)]
     model: Option<u64>,
+    /// Present if a filter or a cap names a property that no item has.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    warnings: Vec<String>,
 }
 
 /// What the order rests on.
@@ -53,6 +59,14 @@ pub struct ListEntry<'a> {
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     #[schema(value_type = Vec<String>)]
     tags: &'a [Arc<str>],
+    /// The id that it shares with its variants, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    group: Option<&'a str>,
+    /// With `fields`: those that the item has, each under the name that was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    properties: Option<ShownProperties<'a>>,
     /// With `explain`: up to three reasons, the strongest first.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(inline, nullable = false)]
@@ -89,31 +103,45 @@ struct Reason<'a> {
 }
 
 impl<'a> List<'a> {
-    pub fn new(list: recommend::List<'a>, dataset: &Dataset, model: Option<u64>) -> List<'a> {
+    pub fn new(
+        list: recommend::List<'a>,
+        snapshot: &Snapshot,
+        fields: Option<&Fields>,
+        warnings: Vec<String>,
+    ) -> List<'a> {
         let source = match list.kind {
             recommend::ListKind::Personal => ListSource::Personal,
             recommend::ListKind::Popular => ListSource::Popular,
             recommend::ListKind::Similar => ListSource::Similar,
         };
         List {
-            items: ListEntry::all(list.entries, dataset),
+            items: ListEntry::all(list.entries, &snapshot.dataset, fields),
             source,
-            model,
+            model: snapshot.version(),
+            warnings,
         }
     }
 }
 
 impl<'a> ListEntry<'a> {
-    pub fn all(entries: Vec<recommend::ListEntry<'a>>, dataset: &Dataset) -> Vec<ListEntry<'a>> {
+    pub fn all(
+        entries: Vec<recommend::ListEntry<'a>>,
+        dataset: &Dataset,
+        fields: Option<&Fields>,
+    ) -> Vec<ListEntry<'a>> {
         // Programs from before there were events may rely on every reason being a rating.
         let has_events = dataset.event_count() > 0;
         entries
             .into_iter()
-            .map(|entry| ListEntry::new(entry, has_events))
+            .map(|entry| ListEntry::new(entry, has_events, fields))
             .collect()
     }
 
-    fn new(entry: recommend::ListEntry<'a>, has_events: bool) -> ListEntry<'a> {
+    fn new(
+        entry: recommend::ListEntry<'a>,
+        has_events: bool,
+        fields: Option<&Fields>,
+    ) -> ListEntry<'a> {
         let mut because: Option<Vec<Reason>> = entry
             .because
             .map(|reasons| reasons.into_iter().map(Reason::from).collect());
@@ -131,6 +159,8 @@ impl<'a> ListEntry<'a> {
             stddev: entry.prediction.map(|prediction| prediction.stddev),
             title: entry.item.title(),
             tags: entry.item.tags(),
+            group: entry.item.group(),
+            properties: fields.map(|fields| fields.of(entry.item)),
             because,
             trending: entry.is_trending,
         }

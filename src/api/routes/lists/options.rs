@@ -1,14 +1,21 @@
 //! A list's options, as query parameters.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::api::Api;
+use crate::api::access::Caller;
 use crate::api::extract::{ArrayLimit, EventType, Id, limited, page_size};
 use crate::api::problem::{Code, Result};
+use crate::api::routes::fields::{Fields, Visibility, check_name};
+use crate::api::routes::filters::FilterOptions;
 use crate::recommend::{self, ListRequest, Selection};
 
 const LARGEST_BOOST: f64 = 1e9;
+/// Of `boost_where`, and of `max_per`. Each may have a large part of the catalogue listed.
+const MOST_RULES: usize = 32;
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -38,12 +45,53 @@ pub struct SelectionQuery {
     #[serde(default)]
     #[param(inline)]
     pub boost: Vec<Boost>,
+    /// Multiplies the chance of the items that match a filter.
+    #[serde(default)]
+    #[param(inline, max_items = 32)]
+    pub boost_where: Vec<FilterBoost>,
+    /// At most so many items with one value, over all pages. `group:1` holds unless it is overridden.
+    #[serde(default)]
+    #[param(inline, max_items = 32)]
+    pub max_per: Vec<MaxPer>,
+    /// Trades relevance for items that are unlike each other.
+    #[serde(default)]
+    #[param(minimum = 0, maximum = 1)]
+    pub diversity: f64,
 }
 
 impl SelectionQuery {
-    pub fn checked(self, api: &Api) -> Result<Selection> {
+    /// Also returns what the reply shows of each item. `has_subject` says whether the list has an `@item`.
+    pub fn checked(
+        self,
+        options: impl Into<FilterOptions>,
+        api: &Api,
+        caller: &Caller,
+        has_subject: bool,
+    ) -> Result<(Selection, Option<Fields>)> {
+        let options: FilterOptions = options.into();
         ArrayLimit::batch(api.limits()).check("exclude", self.exclude.len())?;
-        Ok(Selection {
+        if !(0.0..=1.0).contains(&self.diversity) {
+            let detail = format!("diversity: {} is not between 0 and 1", self.diversity);
+            return Err(options.fault.because(detail));
+        }
+        if self.boost_where.len().max(self.max_per.len()) > MOST_RULES {
+            return Err(Code::OverLimit.because(format!(
+                "a list takes at most {MOST_RULES} boosts by a filter, and as many of max_per; send fewer"
+            )));
+        }
+        let mut reader = options.reader(has_subject);
+        let filter = options.filter(&mut reader)?;
+        let mut boosts_where = Vec::new();
+        for (number, FilterBoost((text, factor))) in (1..).zip(self.boost_where) {
+            let place = format!("the filter of boost {number}");
+            boosts_where.push((options.read(&mut reader, &place, &text)?, factor));
+        }
+        let mut max_per = BTreeMap::new();
+        for MaxPer((name, most)) in self.max_per {
+            let lowest = max_per.entry(name).or_insert(most);
+            *lowest = most.min(*lowest);
+        }
+        let selection = Selection {
             n: page_size(self.n, 10, api.limits())?,
             offset: limited("offset", self.offset, api.limits().offset)?,
             tags: self.tag,
@@ -55,7 +103,14 @@ impl SelectionQuery {
             exclude: self.exclude.into_iter().map(|id| id.0).collect(),
             candidates: None,
             boosts: self.boost.into_iter().map(|boost| boost.0).collect(),
-        })
+            filter,
+            boosts_where,
+            max_per,
+            diversity: self.diversity,
+        };
+        let visibility = Visibility::of(api, caller);
+        visibility.check(selection.names())?;
+        Ok((selection, options.fields(visibility)?))
     }
 }
 
@@ -74,23 +129,14 @@ pub struct RankingQuery {
     /// What orders the list.
     #[param(inline)]
     pub rank_by: RankBy,
-    /// Trades relevance for items that are unlike each other.
-    #[param(minimum = 0, maximum = 1)]
-    pub diversity: f64,
     /// Give each item's `because`.
     pub explain: bool,
 }
 
 impl RankingQuery {
-    /// For nobody in particular. `fault` is the code for a bad value, which depends on where the options stood.
-    pub fn checked(self, selection: Selection, fault: Code) -> Result<ListRequest> {
-        if !(0.0..=1.0).contains(&self.diversity) {
-            return Err(fault.because(format!(
-                "diversity: {} is not between 0 and 1",
-                self.diversity
-            )));
-        }
-        Ok(ListRequest {
+    /// For nobody in particular.
+    pub fn into_request(self, selection: Selection) -> ListRequest {
+        ListRequest {
             selection,
             include_rated: self.include_rated,
             seen: match self.seen {
@@ -103,10 +149,9 @@ impl RankingQuery {
                 RankBy::Relevance => recommend::RankBy::Relevance,
                 RankBy::Rating => recommend::RankBy::Rating,
             },
-            diversity: self.diversity,
             explain: self.explain,
             ..ListRequest::default()
-        })
+        }
     }
 }
 
@@ -147,16 +192,71 @@ impl TryFrom<String> for Boost {
     type Error = String;
 
     fn try_from(text: String) -> Result<Boost, String> {
-        let parsed = text
-            .rsplit_once(':')
-            .and_then(|(tag, factor)| Some((tag, factor.trim().parse::<f64>().ok()?)));
-        match parsed {
-            Some((tag, factor)) if !tag.is_empty() && factor > 0.0 && factor <= LARGEST_BOOST => {
-                Ok(Boost((tag.into(), factor)))
-            }
-            _ => Err(format!(
-                "{text:?} is no boost; write TAG:FACTOR with a factor above 0 and up to 1e9, such as sale:2"
-            )),
+        split_factor(&text).map(Boost).ok_or_else(|| {
+            format!("{text:?} is no boost; write TAG:FACTOR with a factor above 0 and up to 1e9, such as sale:2")
+        })
+    }
+}
+
+/// `FILTER:FACTOR`, such as `price < 5:2`. A factor below 1 buries.
+#[derive(Deserialize, ToSchema)]
+#[serde(try_from = "String")]
+#[schema(value_type = String, pattern = r"^[\s\S]+:(0\.[0-9]*[1-9]|[1-9][0-9]{0,8}(\.[0-9]+)?)$", example = "price < 5:2")]
+pub struct FilterBoost((String, f64));
+
+impl FilterBoost {
+    pub fn new(filter: String, factor: f64) -> Result<FilterBoost, String> {
+        let boost = is_factor(factor).then_some(FilterBoost((filter, factor)));
+        boost.ok_or_else(|| format!("{factor} is no factor; give one above 0 and up to 1e9"))
+    }
+}
+
+impl TryFrom<String> for FilterBoost {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<FilterBoost, String> {
+        split_factor(&text).map(FilterBoost).ok_or_else(|| {
+            format!("{text:?} is no boost; write FILTER:FACTOR with a factor above 0 and up to 1e9, such as price < 5:2")
+        })
+    }
+}
+
+fn split_factor(text: &str) -> Option<(String, f64)> {
+    let (subject, factor) = text.rsplit_once(':')?;
+    let factor = factor.trim().parse().ok().filter(|&it| is_factor(it))?;
+    (!subject.is_empty()).then(|| (subject.into(), factor))
+}
+
+fn is_factor(factor: f64) -> bool {
+    factor > 0.0 && factor <= LARGEST_BOOST
+}
+
+/// `NAME:N`, such as `brand:2`. An item without a value under the name is not counted.
+#[derive(Deserialize, ToSchema)]
+#[serde(try_from = "String")]
+#[schema(value_type = String, pattern = r"^[^:]+:[1-9][0-9]{0,8}$", example = "brand:2")]
+pub struct MaxPer((String, usize));
+
+impl MaxPer {
+    pub fn new(name: String, most: usize) -> Result<MaxPer, String> {
+        check_name(&name)?;
+        if most == 0 {
+            return Err(format!(
+                "{name} is given 0; allow at least 1, or leave such items out with a filter"
+            ));
+        }
+        Ok(MaxPer((name, most)))
+    }
+}
+
+impl TryFrom<String> for MaxPer {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<MaxPer, String> {
+        let parts = text.rsplit_once(':');
+        match parts.and_then(|(name, most)| Some((name.trim(), most.trim().parse().ok()?))) {
+            Some((name, most)) => MaxPer::new(name.into(), most),
+            None => Err(format!("{text:?} is no cap; write NAME:N, such as brand:2")),
         }
     }
 }

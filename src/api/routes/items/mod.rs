@@ -1,23 +1,26 @@
-//! The catalogue.
+//! Reading the catalogue: one item, a search, and the tags.
+
+pub mod changes;
+pub mod properties;
 
 use std::cmp::Reverse;
-use std::collections::HashSet;
 use std::num::NonZeroU64;
 use std::sync::Arc;
 
 use axum::response::Response;
 use serde::{Deserialize, Serialize};
-use utoipa::openapi::schema::{ArrayBuilder, ObjectBuilder, SchemaType, Type};
 use utoipa::{IntoParams, ToSchema};
 
+use super::fields::{Fields, ShownProperties, Visibility};
+use super::filters::{FilterOptions, FilterQuery, warnings};
 use crate::api::State;
+use crate::api::access::Caller;
 use crate::api::capacity::Effort;
-use crate::api::extract::{ArrayLimit, ItemPath, JsonBody, Page, Query, page_size};
+use crate::api::extract::{ItemPath, Page, Query, page_size};
 use crate::api::problem::{Code, Problem, Result};
-use crate::api::reply::{self, Written, encode};
-use crate::data::{Dataset, Details, Item};
-use crate::formats::check_details;
-use crate::store::Write;
+use crate::api::reply::{self, encode};
+use crate::data::{ALIASES, Dataset, Item};
+use crate::recommend::SearchRequest;
 
 /// About how long counting the tags takes, for each word and tag in the catalogue.
 const NANOSECONDS_PER_TERM: u64 = 20;
@@ -31,7 +34,7 @@ pub fn no_such_item(item: &str) -> Problem {
 #[derive(Serialize, ToSchema)]
 #[schema(as = Item, example = json!({
     "item": "dune", "title": "Dune", "tags": ["science fiction"], "available": true, "ratings": 12, "events": 340,
- "mean": 4.25,
+    "mean": 4.25, "properties": {"price": 9.99, "stock": {"DE": 3}},
 }))]
 pub struct ItemReply<'a> {
     item: &'a str,
@@ -41,6 +44,18 @@ pub struct ItemReply<'a> {
     tags: &'a [Arc<str>],
     /// Whether lists may show it.
     available: bool,
+    /// If it has any. A user token sees only those in `items.public_properties`.
+    #[serde(skip_serializing_if = "ShownProperties::is_empty")]
+    #[schema(required = false)]
+    properties: ShownProperties<'a>,
+    /// The id that it shares with its variants, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    group: Option<&'a str>,
+    /// Its other ids, if it has any. A user token does not see them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    aliases: Vec<&'a str>,
     /// How many ratings it has.
     ratings: u64,
     /// How many events it has, if any.
@@ -52,13 +67,21 @@ pub struct ItemReply<'a> {
     mean: Option<f64>,
 }
 
-impl<'a> From<Item<'a>> for ItemReply<'a> {
-    fn from(item: Item<'a>) -> ItemReply<'a> {
+impl<'a> ItemReply<'a> {
+    fn new(item: Item<'a>, fields: &Fields) -> ItemReply<'a> {
+        let shows_aliases = fields.visibility().shows(ALIASES);
         ItemReply {
             item: item.id(),
             title: item.title(),
             tags: item.tags(),
             available: item.is_available(),
+            properties: fields.of(item),
+            group: item.group(),
+            aliases: if shows_aliases {
+                item.aliases()
+            } else {
+                Vec::new()
+            },
             ratings: item.stored_ratings(),
             events: NonZeroU64::new(item.events()),
             mean: item.mean(),
@@ -67,6 +90,8 @@ impl<'a> From<Item<'a>> for ItemReply<'a> {
 }
 
 /// Get an item
+///
+/// An alias finds it too. `item` in the reply is its own id.
 #[utoipa::path(
     get, path = "/v1/items/{item}", tag = "Items", params(ItemPath),
     responses(
@@ -74,18 +99,19 @@ impl<'a> From<Item<'a>> for ItemReply<'a> {
         (status = NOT_FOUND, description = "It has no rating, event or catalogue entry."),
     ),
 )]
-pub async fn get_item(api: State, ItemPath { item }: ItemPath) -> Result<Response> {
+pub async fn get_item(api: State, caller: Caller, ItemPath { item }: ItemPath) -> Result<Response> {
     let dataset = &api.service.snapshot()?.dataset;
     let found = dataset
-        .item_by_id(&item)
+        .item_named(&item)
         .ok_or_else(|| no_such_item(&item))?;
-    Ok(reply::json(&ItemReply::from(found)))
+    let fields = Fields::all(Visibility::of(&api, &caller));
+    Ok(reply::json(&ItemReply::new(found, &fields)))
 }
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct Search {
-    /// Words of a title, or an id. Without it, all items match and the most rated come first.
+    /// Words of a title, an id or an alias. Without it, all items match and the most rated come first.
     #[serde(default)]
     #[param(example = "dune")]
     q: String,
@@ -106,28 +132,46 @@ pub struct Items<'a> {
     items: Vec<ItemReply<'a>>,
     /// How many match in all.
     total: usize,
+    /// Present if the filter names a property that no item has.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    warnings: Vec<String>,
 }
 
 /// Search items
 ///
-/// Finds unavailable items too.
+/// Finds unavailable items too, and every variant. Without `fields`, each has all its properties.
 #[utoipa::path(
-    get, path = "/v1/items", tag = "Items", params(Search),
+    get, path = "/v1/items", tag = "Items", params(Search, FilterQuery),
     responses((status = OK, description = "A page of matches.", body = Items)),
 )]
-pub async fn search_items(api: State, Query(search): Query<Search>) -> Result<Response> {
-    let n = page_size(search.n, 20, api.limits())?;
+pub async fn search_items(
+    api: State,
+    caller: Caller,
+    Query(search): Query<Search>,
+    Query(filtering): Query<FilterQuery>,
+) -> Result<Response> {
+    let options = FilterOptions::from(filtering);
+    let request = SearchRequest {
+        query: search.q,
+        tags: search.tag,
+        filter: options.filter(&mut options.reader(false))?,
+        n: page_size(search.n, 20, api.limits())?,
+        offset: search.offset,
+    };
+    let visibility = Visibility::of(&api, &caller);
+    visibility.check(request.names())?;
+    let fields = options.fields(visibility.clone())?;
+    let fields = fields.unwrap_or(Fields::all(visibility));
     let snapshot = api.service.snapshot()?;
-    let cost = snapshot
-        .recommender()
-        .cost_of_search(&search.q, &search.tag, n);
+    let cost = snapshot.recommender().cost_of_search(&request);
     let answer = move || {
-        let matches = snapshot
-            .recommender()
-            .search(&search.q, &search.tag, n, search.offset);
+        let matches = snapshot.recommender().search(&request);
+        let items = matches.items.into_iter();
         Ok(encode(&Items {
-            items: matches.items.into_iter().map(ItemReply::from).collect(),
+            items: items.map(|item| ItemReply::new(item, &fields)).collect(),
             total: matches.total,
+            warnings: warnings(&snapshot.dataset, request.names()),
         }))
     };
     api.capacity.reply(Effort::of(cost), answer).await
@@ -180,81 +224,4 @@ fn most_used(dataset: &Dataset, offset: usize, n: usize) -> Tags<'_> {
         total: tags.len(),
         tags: tags.into_iter().skip(offset).take(n).collect(),
     }
-}
-
-/// What the catalogue says about an item.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-#[schema(example = json!({"title": "Dune", "tags": ["science fiction"]}))]
-pub struct ItemDetails {
-    /// At most 1,024 bytes.
-    #[schema(max_length = 1024, pattern = r"^[^\x00]*$")]
-    title: Option<String>,
-    #[schema(schema_with = tags_schema)]
-    tags: Option<Vec<String>>,
-    /// `false` keeps the item out of lists.
-    #[schema(default = true)]
-    available: Option<bool>,
-}
-
-fn tags_schema() -> ArrayBuilder {
-    let tag = ObjectBuilder::new()
-        .schema_type(Type::String)
-        .min_length(Some(1))
-        .max_length(Some(256));
-    ArrayBuilder::new()
-        .schema_type(SchemaType::from_iter([Type::Array, Type::Null]))
-        .items(tag.pattern(Some(r"^[^\x00]+$")))
-        .max_items(Some(100))
-        .description(Some("At most 256 bytes each."))
-}
-
-/// Catalogue an item
-///
-/// Replaces its whole entry: a field that is left out returns to its default. Ratings and events stay.
-#[utoipa::path(
-    put, path = "/v1/items/{item}", tag = "Items", params(ItemPath), request_body = ItemDetails,
-    responses((status = OK, description = "Stored.", body = Written)),
-)]
-pub async fn put_item(api: State, ItemPath { item }: ItemPath, body: JsonBody) -> Result<Written> {
-    let (
-        ItemDetails {
-            title,
-            tags,
-            available,
-        },
-        _room,
-    ) = body.object(&api, ArrayLimit::tags(api.limits())).await?;
-    let mut details = Details {
-        title,
-        tags: tags.unwrap_or_default(),
-        available: available.unwrap_or(true),
-        ..Details::default()
-    };
-    check_details(&details, &api.limits().details())
-        .map_err(|fault| Code::InvalidField.because(fault))?;
-    let mut seen = HashSet::new();
-    details.tags.retain(|tag| seen.insert(tag.clone()));
-    Ok(Written {
-        seq: api
-            .service
-            .write(Write::Describe(vec![(
-                item,
-                crate::data::ItemEdit::Replace(details),
-            )]))
-            .await?,
-    })
-}
-
-/// Delete an item
-///
-/// Its ratings and events go with it. To hide it and keep them, put it with `"available": false`.
-#[utoipa::path(
-    delete, path = "/v1/items/{item}", tag = "Items", params(ItemPath),
-    responses((status = OK, description = "It is gone, or was never there.", body = Written)),
-)]
-pub async fn delete_item(api: State, ItemPath { item }: ItemPath) -> Result<Written> {
-    Ok(Written {
-        seq: api.service.write(Write::DeleteItem(item)).await?,
-    })
 }

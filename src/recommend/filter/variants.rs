@@ -1,0 +1,182 @@
+//! Which items a list may show, by the catalogue and the request's ids, and so which groups it may hold.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::condition::Condition;
+use super::expressions::Compiler;
+use crate::data::{Dataset, Item, ItemKey, ItemSet, item_set};
+use crate::recommend::language::Expression;
+use crate::recommend::request::{Selection, TagMatch};
+
+/// What a request asks of an item's entry. Many requests ask the same, so the members are worth caching.
+pub struct CatalogueCondition<'a> {
+    pub condition: Condition<'a>,
+    pub cache_key: String,
+}
+
+impl<'a> CatalogueCondition<'a> {
+    /// `None` if the request asks only for items that are available.
+    pub fn of(
+        dataset: &'a Dataset,
+        selection: &'a Selection,
+        subject: Option<Item<'a>>,
+    ) -> Option<CatalogueCondition<'a>> {
+        let Selection {
+            tags,
+            tag_match,
+            exclude_tags,
+            filter,
+            ..
+        } = selection;
+        let mut parts = Vec::new();
+        if !tags.is_empty() {
+            parts.push(with_tags(dataset, tags, *tag_match));
+        }
+        if !exclude_tags.is_empty() {
+            parts.push(with_tags(dataset, exclude_tags, TagMatch::Any).negated());
+        }
+        let mut compiler = Compiler::new(dataset, subject);
+        match filter.as_deref() {
+            // Side by side with the other parts, each of these can be the first to rule items out.
+            Some(all @ Expression::All(_)) => parts.extend(compiler.compile(all).into_parts()),
+            Some(expression) => parts.push(compiler.compile(expression)),
+            None if parts.is_empty() => return None,
+            None => {}
+        }
+        parts.push(Condition::Available);
+        Some(CatalogueCondition {
+            condition: Condition::All(parts),
+            cache_key: format!(
+                "{tags:?}{tag_match:?}{exclude_tags:?}{}",
+                compiler.cache_key
+            ),
+        })
+    }
+}
+
+/// The items that a list may show. Its stages rank groups, and a group may be listed if any of its variants is here.
+pub struct Variants<'a> {
+    dataset: &'a Dataset,
+    /// The members, but for `excluded`. `None` stands for all available items.
+    selected: Option<Arc<ItemSet>>,
+    excluded: ItemSet,
+    /// Names `selected` in the cache. `None` where the request chose its items one by one.
+    cache_key: Option<String>,
+}
+
+impl<'a> Variants<'a> {
+    pub fn new(
+        dataset: &'a Dataset,
+        selection: &'a Selection,
+        subject: Option<Item<'a>>,
+    ) -> Variants<'a> {
+        let asked = CatalogueCondition::of(dataset, selection, subject);
+        let (selected, cache_key) = match (&selection.candidates, asked) {
+            (Some(ids), asked) => {
+                let asked = asked.map_or(Condition::Available, |asked| asked.condition);
+                let mut parts = asked.into_parts();
+                parts.push(Condition::Among(Cow::Owned(named(dataset, ids))));
+                let members = Condition::All(parts).members(dataset).into_owned();
+                (Some(Arc::new(members)), None)
+            }
+            (None, Some(asked)) => {
+                let list = || asked.condition.members(dataset).into_owned();
+                let members = dataset.filtered_sets().set(&asked.cache_key, list);
+                (Some(members), Some(asked.cache_key))
+            }
+            (None, None) => (None, Some(String::new())),
+        };
+        Variants {
+            dataset,
+            selected,
+            excluded: named(dataset, &selection.exclude),
+            cache_key,
+        }
+    }
+
+    /// Whether the request asks for a part of the catalogue by what the entries say.
+    pub fn is_narrow(&self) -> bool {
+        self.cache_key.as_ref().is_some_and(|key| !key.is_empty())
+    }
+
+    #[inline]
+    pub fn contains(&self, item: ItemKey) -> bool {
+        let is_selected = match &self.selected {
+            Some(selected) => selected.contains(item),
+            None => self.dataset.is_available(item),
+        };
+        is_selected && !self.excluded.contains(item)
+    }
+
+    /// The condition on a lead that its group has a member.
+    pub fn group_condition(&self) -> Condition<'static> {
+        let groups = self.dataset.groups();
+        let Some(selected) = &self.selected else {
+            if groups.is_empty() {
+                return Condition::Available;
+            }
+            return Condition::AvailableGroup;
+        };
+        if groups.is_empty() {
+            return Condition::Shared(selected.clone());
+        }
+        let list = || groups.leads_of(Cow::Borrowed(selected)).into_owned();
+        Condition::Shared(match &self.cache_key {
+            Some(key) => self
+                .dataset
+                .filtered_sets()
+                .set(&format!("leads {key}"), list),
+            None => Arc::new(list()),
+        })
+    }
+
+    /// The leads of the groups that [`Variants::group_condition`] lets in, but whose members are all excluded.
+    pub fn excluded_groups(&self) -> ItemSet {
+        self.groups_lost_with(&self.excluded, &self.excluded)
+    }
+
+    /// Of the groups that `items` are in, the leads of those whose members are all among `gone`, as `items` must be.
+    pub fn groups_lost_with(&self, items: &ItemSet, gone: &ItemSet) -> ItemSet {
+        let groups = self.dataset.groups();
+        let mut leads = groups.leads_of(Cow::Borrowed(items)).into_owned();
+        if !groups.is_empty() {
+            let is_left = |&item: &ItemKey| self.contains(item) && !gone.contains(item);
+            leads.retain(|lead| !groups.variants_of(&lead).iter().any(is_left));
+        }
+        leads
+    }
+
+    /// The members, perhaps with some excluded items that are in no group, and a name for that set if it is worth caching.
+    pub fn with_cache_key(&self) -> (impl FnOnce() -> ItemSet, Option<String>) {
+        let groups = self.dataset.groups();
+        let grouped = self.excluded.iter().filter(|&it| groups.has_variants(it));
+        let grouped: Vec<ItemKey> = grouped.collect();
+        let key = self
+            .cache_key
+            .as_ref()
+            .map(|key| format!("{grouped:?}{key}"));
+        let available = self.dataset.available_items();
+        let selected = self.selected.as_deref().unwrap_or(available);
+        (move || selected - item_set(grouped), key)
+    }
+}
+
+/// The item has any of the tags, or all.
+pub fn with_tags<'a>(dataset: &'a Dataset, tags: &[String], tag_match: TagMatch) -> Condition<'a> {
+    // A request may repeat a large tag thousands of times, and each copy would be read.
+    let mut tags: Vec<&String> = tags.iter().collect();
+    tags.sort_unstable();
+    tags.dedup();
+    let sets = tags.into_iter().map(|tag| dataset.catalogue().tagged(tag));
+    let sets = sets.map(|items| Condition::Among(items.map(Cow::Borrowed).unwrap_or_default()));
+    match tag_match {
+        TagMatch::Any => Condition::Any(sets.collect()),
+        TagMatch::All => Condition::All(sets.collect()),
+    }
+}
+
+fn named(dataset: &Dataset, ids: &[String]) -> ItemSet {
+    let items = ids.iter().filter_map(|id| dataset.item_named(id));
+    item_set(items.map(|item| item.key))
+}

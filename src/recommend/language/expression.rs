@@ -1,0 +1,81 @@
+//! A filter, once it has been read.
+
+use super::operand::Operand;
+use crate::data::{ALIASES, GROUP};
+
+/// A filter with its parameters and the clock filled in. `!=` is the `Not` of an `Equal`, and `IN` is an `Equal` with
+/// several operands.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Expression {
+    /// Holds if any of the item's values under the name stands so to any of the operands.
+    Compare {
+        name: String,
+        operator: Operator,
+        operands: Vec<Operand>,
+    },
+    Exists(String),
+    Not(Box<Expression>),
+    All(Vec<Expression>),
+    Any(Vec<Expression>),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Operator {
+    Equal,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+/// What a filter may name beside the properties. These hold texts alone, even where one looks like a number or a date.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum OwnField {
+    Id,
+    Title,
+    Tags,
+    Group,
+    Aliases,
+}
+
+impl OwnField {
+    pub fn named(name: &str) -> Option<OwnField> {
+        Some(match name {
+            "id" => OwnField::Id,
+            "title" => OwnField::Title,
+            "tags" => OwnField::Tags,
+            GROUP => OwnField::Group,
+            ALIASES => OwnField::Aliases,
+            _ => return None,
+        })
+    }
+}
+
+impl Expression {
+    /// How many values it compares with. A comparison without any counts one.
+    pub fn operand_count(&self) -> usize {
+        match self {
+            Expression::Compare { operands, .. } => operands.len().max(1),
+            Expression::Exists(_) => 1,
+            Expression::Not(opposite) => opposite.operand_count(),
+            Expression::All(parts) | Expression::Any(parts) => {
+                parts.iter().map(Expression::operand_count).sum()
+            }
+        }
+    }
+
+    /// Every name that it reads, of the listed items or of `@item`. A name may come more than once.
+    pub fn names(&self) -> Vec<&str> {
+        match self {
+            Expression::Compare { name, operands, .. } => {
+                let of_subject = operands.iter().filter_map(Operand::name);
+                [name.as_str()].into_iter().chain(of_subject).collect()
+            }
+            Expression::Exists(name) => vec![name],
+            Expression::Not(opposite) => opposite.names(),
+            Expression::All(parts) | Expression::Any(parts) => {
+                parts.iter().flat_map(Expression::names).collect()
+            }
+        }
+    }
+}

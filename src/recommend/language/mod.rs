@@ -1,0 +1,15 @@
+//! The filter language: `price < 5 AND NOT brand IN ["Acme"]`.
+//!
+//! This folder reads a filter's text into an [`Expression`]. It knows no data: `filter/` finds the items that match.
+
+mod expression;
+mod operand;
+mod parser;
+mod syntax_error;
+#[cfg(test)]
+mod tests;
+mod tokens;
+
+pub use expression::{Expression, Operator, OwnField};
+pub use operand::{Operand, Parameter, Parameters};
+pub use parser::FilterReader;
