@@ -2,7 +2,7 @@
 
 python3 benches/filters.py target/release/swarmrec
 
-It fails if any filter costs more than ten plain lists.
+It fails if any filter costs more than ten plain lists, or a shop's usual filter more than one and a half.
 """
 
 import argparse
@@ -13,12 +13,17 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from enum import Enum
 from pathlib import Path
 
-from harness import Service
-from wide import CLUSTER_ITEMS, DAYS, ITEMS_PER_USER, START, write_catalogue, write_views
+from harness import Service, segment
+from wide import CLUSTER_ITEMS, DAYS, ITEMS_PER_USER, START, add_properties, write_catalogue, write_views
 
 MOST_PLAIN_LISTS = 10
+USUAL = "3 conditions, 1 in 10"
+MOST_PLAIN_LISTS_FOR_USUAL = 1.5
+# Stands in a query for a number that is another in each request, so that no two requests have the same members.
+FRESH = "FRESH"
 ONE_IN = [100_000, 10_000, 1_000, 300, 100, 30, 10, 3]
 # A hundredth of the items are on sale, and all but a few of those are sold out.
 SALE_ONE_IN = 100
@@ -53,7 +58,17 @@ def filters() -> dict[str, str]:
     def without_departments(count: int) -> str:
         return "&".join(f"exclude_tag=d{number}" for number in range(count))
 
+    def where(text: str) -> str:
+        return f"filter={segment(text)}"
+
     return {
+        USUAL: where("price < 50 AND stock > 0 AND colour != red"),
+        "the same, never repeated": where(f"price < 5{FRESH} AND stock > 0 AND colour != red"),
+        "the last 7 days, in stock": where("published > now - 7d AND stock > 0"),
+        "3 brands, never repeated": where(f'brand IN ["Brand 1", "Brand 2", "Brand 3"] AND price < 15{FRESH}'),
+        "max_per=brand:1": "max_per=brand:1",
+        "max_per=colour:1, which ends at 5": "max_per=colour:1",
+        "boost_where for a quarter": f"boost_where={segment('price < 50')}:2",
         "no item": "tag=none",
         **{f"1 in {one_in:,}": f"tag=in{one_in}" for one_in in ONE_IN},
         "every item": "tag=all",
@@ -70,23 +85,45 @@ def filters() -> dict[str, str]:
     }
 
 
+class Writes(Enum):
+    NONE = "no writes"
+    EVENT = "an event before each list"
+    STOCK = "a change of stock before each"
+
+
 class Timer:
     """Times requests one by one on a single connection, so that none waits for another."""
 
-    def __init__(self, service: Service, *, with_writes: bool) -> None:
+    def __init__(self, service: Service, writes: Writes) -> None:
         self._service = service
-        self._with_writes = with_writes
+        self._writes = writes
         self._connection = http.client.HTTPConnection(service.address, timeout=600)
-        self._writes = 0
+        self._requests = 0
+        self._draw = random.Random(5)
+
+    def costs(self, paths: Sequence[str], query: str) -> float:
+        """The median time with the query, over that without. They take turns, so that a slow moment hits both."""
+        # The plain list is another user's or item's, or it would find the same memory in the processor's cache.
+        others = [*paths[len(paths) // 2 :], *paths[: len(paths) // 2]]
+        pairs = [
+            (self._milliseconds(path + query), self._milliseconds(other))
+            for path, other in zip(paths, others, strict=True)
+        ]
+        filtered, plain = zip(*pairs, strict=True)
+        return statistics.median(filtered) / statistics.median(plain)
 
     def median_ms(self, paths: Sequence[str]) -> float:
         return statistics.median(self._milliseconds(path) for path in paths)
 
     def _milliseconds(self, path: str) -> float:
-        if self._with_writes:
-            self._writes += 1
-            view = {"user": f"w{self._writes}", "item": f"i{self._writes}", "timestamp": START + DAYS * 86_400}
+        self._requests += 1
+        item = f"i{self._requests % CLUSTER_ITEMS}"
+        if self._writes == Writes.EVENT:
+            view = {"user": f"w{self._requests}", "item": item, "timestamp": START + DAYS * 86_400}
             self._service.call("POST", "/v1/events", view)
+        elif self._writes == Writes.STOCK:
+            self._service.call("PATCH", f"/v1/items/{item}", {"properties": {"stock": self._draw.randrange(2)}})
+        path = path.replace(FRESH, f"{self._draw.random():.4f}")
         began = time.perf_counter()
         self._connection.request("GET", path)
         response = self._connection.getresponse()
@@ -96,8 +133,8 @@ class Timer:
         return 1000 * (time.perf_counter() - began)
 
 
-def sweep(service: Service, items: int, requests: int, *, with_writes: bool) -> float:
-    """Print a table of the filters' costs, and return the highest."""
+def sweep(service: Service, items: int, requests: int, writes: Writes) -> dict[str, float]:
+    """Print a table of the filters' costs, and return each one's highest."""
     draw = random.Random(3).randrange
     lists = {
         "personal": [f"/v1/users/u{draw(items // ITEMS_PER_USER)}/recommendations?" for _ in range(requests)],
@@ -105,31 +142,30 @@ def sweep(service: Service, items: int, requests: int, *, with_writes: bool) -> 
         "this week": ["/v1/popular?period=week&"] * requests,
         "similar": [f"/v1/items/i{draw(items)}/similar?" for _ in range(requests)],
     }
-    timer = Timer(service, with_writes=with_writes)
+    timer = Timer(service, writes)
 
     def row(name: str, figures: Sequence[float], digits: int) -> None:
         print(f"  {name:34}" + "".join(f"{figure:11.{digits}f}" for figure in figures), flush=True)
 
-    print(f"  {'a write before each list' if with_writes else 'no writes':34}" + "".join(f"{it:>11}" for it in lists))
-    plain = [timer.median_ms(paths) for paths in lists.values()]
-    row("plain, in ms", plain, 2)
-    highest = 0.0
+    print(f"  {writes.value:34}" + "".join(f"{it:>11}" for it in lists))
+    row("plain, in ms", [timer.median_ms(paths) for paths in lists.values()], 2)
+    highest = {}
     for name, query in filters().items():
-        times = [timer.median_ms([path + query for path in paths]) for paths in lists.values()]
-        costs = [filtered / unfiltered for filtered, unfiltered in zip(times, plain, strict=True)]
+        costs = [timer.costs(paths, query) for paths in lists.values()]
         row(name, costs, 1)
-        highest = max(highest, *costs)
+        highest[name] = max(costs)
     deep = [[path + "offset=100000" for path in paths[:3]] for paths in lists.values()]
     row("offset=100000, in ms", [timer.median_ms(paths) for paths in deep], 0)
     return highest
 
 
-def measure(binary: Path, items: int, requests: int, *, long_tail: bool) -> float:
-    """Print the training's time and memory and both tables for one size, and return the highest cost."""
+def measure(binary: Path, items: int, requests: int, variants: int, *, long_tail: bool) -> list[dict[str, float]]:
+    """Print the training's time and memory and the tables for one size, and return the tables' highest costs."""
     with Service(binary) as service:
         views = write_views(service.folder / "views.csv", items, long_tail=long_tail)
         describe(service.folder / "items.csv", items, items // 10, views)
         service.call("POST", "/v1/items/import", service.folder / "items.csv")
+        add_properties(service, items + items // 10, variants)
         service.call("POST", "/v1/events/import", service.folder / "views.csv")
         began, used = time.monotonic(), service.cpu_seconds()
         service.train()
@@ -138,7 +174,7 @@ def measure(binary: Path, items: int, requests: int, *, long_tail: bool) -> floa
             f"or {service.cpu_seconds() - used:.0f} CPU seconds; "
             f"{service.megabytes():,.0f} MB, and {service.megabytes('VmHWM'):,.0f} MB at the peak"
         )
-        return max(sweep(service, items, requests, with_writes=with_writes) for with_writes in [False, True])
+        return [sweep(service, items, requests, writes) for writes in Writes]
 
 
 def main() -> None:
@@ -147,14 +183,20 @@ def main() -> None:
     parser.add_argument("--items", type=int, nargs="+", default=[10_000, 200_000, 1_000_000])
     parser.add_argument("--requests", type=int, default=41, help="for each figure, of which the median counts")
     parser.add_argument("--long-tail", action="store_true", help="a few items of each cluster get most views")
+    parser.add_argument("--variants", type=int, default=1, help="how many items share a group")
     options = parser.parse_args()
     if any(items <= 0 or items % CLUSTER_ITEMS for items in options.items):
         parser.error(f"--items takes multiples of {CLUSTER_ITEMS}")
-    highest = max(
-        measure(options.binary, items, options.requests, long_tail=options.long_tail) for items in options.items
-    )
+    tables = [
+        table
+        for items in options.items
+        for table in measure(options.binary, items, options.requests, options.variants, long_tail=options.long_tail)
+    ]
+    highest = max(max(table.values()) for table in tables)
+    usual = max(table[USUAL] for table in tables)
     print(f"the dearest filter costs {highest:.1f} plain lists (target {MOST_PLAIN_LISTS})")
-    if highest > MOST_PLAIN_LISTS:
+    print(f"the usual one costs {usual:.1f} (target {MOST_PLAIN_LISTS_FOR_USUAL})")
+    if highest > MOST_PLAIN_LISTS or usual > MOST_PLAIN_LISTS_FOR_USUAL:
         sys.exit("above the target")
 
 

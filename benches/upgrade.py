@@ -1,9 +1,9 @@
-"""A rolling upgrade from the first release, with three replicas behind nginx on PostgreSQL, under reads and writes.
+"""A rolling upgrade from a release, with three replicas behind nginx on PostgreSQL, under reads and writes.
 
 Every request must succeed at its first attempt, and each ready replica, old or new, must show each write and each new
 model within 5 s. Exits with 1 if not. It starts its own servers on loopback, and needs Linux, PostgreSQL and nginx.
 
-Usage: python3 benches/upgrade.py target/release/swarmrec [--old PATH]
+Usage: python3 benches/upgrade.py target/release/swarmrec [--release COMMIT] [--old PATH]
 """
 
 import argparse
@@ -11,6 +11,7 @@ import http.client
 import random
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -24,9 +25,11 @@ from rig.system import PATIENCE_SECONDS, scratch_folder, wait_for
 from traffic.account import SHARED_ITEMS, Account, Write
 from traffic.audit import Check, Finding, audit, catch_up, check_rows
 from traffic.rows import Row, is_like, rows_like
+from traffic.stock import StockedItem, check_stock
 from traffic.workload import Tally, Workload, make_accounts
 
-RELEASE = "9e33e85"
+WITHOUT_EVENTS = "9e33e85"
+WITHOUT_PROPERTIES = "1fc284a"
 ROOT = Path(__file__).resolve().parents[1]
 # What docs/data-safety.md promises for an erasure.
 SECONDS_TO_SHOW = 5
@@ -35,9 +38,9 @@ RETENTION_SECONDS = 2
 WRITES = "Writes, all acknowledged at once"
 
 
-def build_release() -> Path:
-    source = ROOT / "target" / f"source-{RELEASE}"
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
+def build_release(commit: str) -> Path:
+    source = ROOT / "target" / f"source-{commit}"
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
     source.mkdir(parents=True, exist_ok=True)
     subprocess.run(["tar", "-x"], cwd=source, input=archive, check=True)
     subprocess.run(["cargo", "build", "--locked", "--target-dir", "target"], cwd=source, check=True)
@@ -45,7 +48,8 @@ def build_release() -> Path:
 
 
 class Upgrade:
-    def __init__(self, folder: Path, old: Path, tally: Tally, cleanup: ExitStack) -> None:
+    def __init__(self, folder: Path, old: Path, release: str, tally: Tally, cleanup: ExitStack) -> None:
+        self._old_has_events = release != WITHOUT_EVENTS
         self._folder = folder
         self._old = old
         self._tally = tally
@@ -58,7 +62,10 @@ class Upgrade:
         self._nginx = Nginx(folder / "nginx", self._replicas)
         cleanup.callback(self._nginx.stop)
         self._upgraded: list[Client] = []
+        self._leaving: Replica | None = None
+        self._replacing = threading.Lock()
         self._accounts = make_accounts(8, seed=1)
+        self._stock = {account.name: StockedItem(account.name) for account in self._accounts}
         self._workload = Workload(self._accounts, self._visit, tally)
 
     def run(self, new: Path, writes: int) -> None:
@@ -71,6 +78,7 @@ class Upgrade:
                 self._serve(writes)
             self._workload.stop()
         self._tally.findings += audit(self._replicas, self._accounts)
+        self._check_folded_stock(new)
         self._check_no_way_back()
 
     def _launch(self, name: str, trains: bool) -> Replica:
@@ -86,11 +94,15 @@ class Upgrade:
         return replica
 
     def _replace(self, replica: Replica, new: Path) -> None:
+        # A write that goes straight to a replica has no balancer to move it.
+        with self._replacing:
+            self._leaving = replica
         replica.terminate()
         replica.binary = new.resolve()
         replica.launch()
         replica.wait_until_ready()
         self._upgraded.append(replica)
+        self._leaving = None
 
     def _serve(self, writes: int) -> None:
         """One stage: writes, a training, and then a comparison of all rows."""
@@ -102,7 +114,7 @@ class Upgrade:
         with self._workload.pause():
             catch_up(self._replicas)
             for replica in self._replicas:
-                if replica in old:
+                if replica in old and not self._old_has_events:
                     self._tally.findings += check_rows(replica, self._accounts, ("ratings", "items"))
                     self._check_refuses_events(replica)
                 else:
@@ -122,21 +134,44 @@ class Upgrade:
     def _visit(self, account: Account) -> bool:
         upgraded = list(self._upgraded)
         is_mixed = 0 < len(upgraded) < len(self._replicas)
-        write = account.next_write(with_events=bool(upgraded))
-        target = random.choice(upgraded) if write.needs_events and is_mixed else self._nginx
+        write = account.next_write(with_events=self._old_has_events or bool(upgraded))
+        with_events = self._replicas if self._old_has_events else upgraded
+        needs_upgraded = write.needs_events and is_mixed and not self._old_has_events
+        target = random.choice(upgraded) if needs_upgraded else self._nginx
         target.demand(write.method, write.path, write.body)
         self._tally.count(WRITES, write.kind + (", while both versions ran" if is_mixed else ""))
         changed = account.rows ^ write.outcome
         account.acknowledge(write)
         # An erasure or a merge changes several tables, and the old replicas must follow it in theirs.
         for row in {row.table: row for row in sorted(changed)}.values():
-            self._expect_row(write, row, upgraded if row.table == "events" else self._replicas)
+            self._expect_row(write, row, with_events if row.table == "events" else self._replicas)
+        self._change_stock(self._stock[account.name])
         user = max(account.rows).user if account.rows else ""
         item = random.choice(SHARED_ITEMS)
         for path in (f"users/{user or 'nobody'}/recommendations", f"predictions?user={user or 'nobody'}&item={item}"):
             self._nginx.demand("GET", f"/v1/{path}")
             self._tally.count("Reads through nginx, all answered at once", path.rpartition("/")[2].partition("?")[0])
         return True
+
+    def _change_stock(self, item: StockedItem) -> None:
+        """These go straight to one replica, since it matters which version takes them."""
+        with self._replacing:
+            replica = random.choice([each for each in self._replicas if each is not self._leaving])
+            if replica in self._upgraded:
+                item.patch(replica)
+                self._tally.count(WRITES, "patches")
+            elif item.exists:
+                item.rewrite(replica)
+                self._tally.count(WRITES, "items with properties, put on an old replica")
+            else:
+                return
+        self._expect_everywhere(item.path, self._replicas, lambda it: item.is_shown_by(it, it in self._upgraded))
+
+    def _check_folded_stock(self, new: Path) -> None:
+        """A replica that starts once the feed has been folded reads the entries from the tables alone."""
+        wait_for("the feed to be folded", lambda: not self._postgres.sql("SELECT 1 FROM changes", "app").strip())
+        self._replace(self._replicas[0], new)
+        self._tally.findings += check_stock(self._replicas[0], list(self._stock.values()))
 
     def _expect_row(self, write: Write, row: Row, replicas: Sequence[Client]) -> None:
         expected = {each for each in write.outcome if is_like(each, row)}
@@ -170,17 +205,19 @@ class Upgrade:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("binary", type=Path)
-    parser.add_argument("--old", type=Path, help=f"a build of commit {RELEASE} (default: build it, under target/)")
+    releases = [WITHOUT_PROPERTIES, WITHOUT_EVENTS]
+    parser.add_argument("--release", choices=releases, default=releases[0], help="the commit to upgrade from")
+    parser.add_argument("--old", type=Path, help="a build of that commit (default: build it, under target/)")
     parser.add_argument("--writes", type=int, default=500, help="the least at each of the four stages (default: 500)")
     arguments = parser.parse_args()
     for binary in (arguments.binary, arguments.old):
         if binary and not binary.is_file():
             parser.error(f"{binary} is no file")
-    old = arguments.old or build_release()
+    old = arguments.old or build_release(arguments.release)
     tally = Tally()
     with scratch_folder() as folder, ExitStack() as cleanup:
         cleanup.callback(lambda: print(tally.report()))
-        Upgrade(folder, old, tally, cleanup).run(arguments.binary, arguments.writes)
+        Upgrade(folder, old, arguments.release, tally, cleanup).run(arguments.binary, arguments.writes)
         if tally.findings:
             sys.exit(1)
 
