@@ -50,11 +50,26 @@ declare namespace Api {
     title?: string | null;
   }
 
-  interface Tagged extends Named {
-    tags?: string[];
+  type Value = number | string | boolean | string[];
+
+  interface Properties {
+    [name: string]: Value | Properties;
   }
 
-  interface Item extends Tagged {
+  interface Property {
+    name: string;
+    type: string;
+    items: number;
+  }
+
+  interface Described extends Named {
+    tags?: string[];
+    properties?: Properties;
+    group?: string;
+  }
+
+  interface Item extends Described {
+    aliases?: string[];
     available: boolean;
     ratings: number;
     events?: number;
@@ -68,7 +83,7 @@ declare namespace Api {
     trending?: boolean;
   }
 
-  interface Entry extends Tagged {
+  interface Entry extends Described {
     score: number;
     rating: number | null;
     trending?: boolean;
@@ -79,6 +94,7 @@ declare namespace Api {
     items: Entry[];
     source: "personal" | "popular" | "similar";
     model: number | null;
+    warnings?: string[];
   }
 
   interface LineError {
@@ -105,6 +121,7 @@ declare namespace Api {
   interface Import {
     accepted: number;
     skipped: number;
+    hidden?: number;
     errors: LineError[];
     format: Format;
     seq: number;

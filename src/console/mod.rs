@@ -2,11 +2,11 @@
 //!
 //! `web/` holds plain ES modules and CSS, served as they are. They use only the public API.
 
-/// Lets the page load its own files and call its own origin, and nothing else. Trusted Types
-/// without a policy make the browser refuse `innerHTML`, so data can only ever become text.
+/// Lets the page load its own files, call its own origin, and show items' pictures from wherever the site keeps them.
+/// Trusted Types without a policy make the browser refuse `innerHTML`, so data can only ever become text.
 pub const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; \
-    style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; \
-    frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
+    style-src 'self'; img-src 'self' http: https:; connect-src 'self'; base-uri 'none'; \
+    form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
 
 /// A file of the console.
 #[derive(Debug, Clone, Copy)]
@@ -41,6 +41,7 @@ pub const ASSETS: &[Asset] = assets! {
         "styles/base.css",
         "styles/charts.css",
         "styles/controls.css",
+        "styles/filter.css",
         "styles/inspect.css",
         "styles/items.css",
         "styles/operate.css",
@@ -58,19 +59,25 @@ pub const ASSETS: &[Asset] = assets! {
         "core/screen.js",
         "core/status.js",
         "core/widgets.js",
+        "inspect/entry.js",
         "inspect/history.js",
         "inspect/item.js",
         "inspect/listing.js",
         "inspect/options.js",
         "inspect/page.js",
         "inspect/popular.js",
+        "inspect/rules.js",
         "inspect/user.js",
         "items/badges.js",
         "items/cover.js",
+        "items/filter-form.js",
+        "items/filter-input.js",
         "items/finder.js",
         "items/item-row.js",
+        "items/properties.js",
         "items/reasons.js",
         "items/tags.js",
+        "items/vocabulary.js",
         "main.js",
         "operate/event-types.js",
         "operate/findings.js",

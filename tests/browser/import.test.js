@@ -92,6 +92,25 @@ importing(
   },
 );
 
+importing("a feed brings the chosen properties, and hides what it lacks", async (page, service) => {
+  await service.call("POST", "/v1/items/import", "item,title\na,A\nb,B\nc,C\n");
+  await chooseFile(page, "products.csv", "item,title,price,cost\na,A,4.5,1\n");
+  await region(page, "Import").getByText("Reading options").click();
+  await page.getByLabel("Columns to keep as properties").fill("price");
+  await page.keyboard.press("Enter");
+  await page.getByLabel("Items that the file lacks").selectOption("hide");
+  await shows(page.getByRole("alert"), "half");
+  await page.getByLabel("Hide even over half").selectOption("true");
+  await shows(page, "2 items that the file lacks will be hidden");
+  assert.equal((await service.call("GET", "/v1/items/b")).available, true);
+  await assertAccessible(page);
+
+  await button(page, "Import 1 item").click();
+  await shows(page, "Imported 1 item. Hid 2 items that the file lacks.");
+  assert.deepEqual((await service.call("GET", "/v1/items/a")).properties, { price: 4.5 });
+  assert.equal((await service.call("GET", "/v1/items/b")).available, false);
+});
+
 importing("a log that is sent as ratings leads on to events", async (page, service) => {
   const log = "visitorid,event,itemid,date\nada,view,dune,03/04/2024\nbo,Cart,dune,05/04/2024\n";
   await chooseFile(page, "export.csv", log);

@@ -4,17 +4,10 @@ import assert from "node:assert/strict";
 import test from "node:test";
 
 import { assertAccessible, PHONE, settlesOn, visit } from "./support/browser.js";
-import { button, listedAt, region, rows, shows, titles } from "./support/console.js";
+import { addRule, button, listedAt, region, rows, shows, titles } from "./support/console.js";
 import { RISING, startShop } from "./support/shop.js";
 
 const link = (scope, name) => scope.getByRole("link", { name, exact: true });
-
-async function addRule(page, kind, tag, factor) {
-  await page.getByRole("combobox", { name: "Rule" }).selectOption(kind);
-  await page.getByLabel("Tag", { exact: true }).fill(tag);
-  if (factor) await page.getByLabel("Factor").fill(factor);
-  await button(page, "Add").click();
-}
 
 test("inspecting a shop", async (t) => {
   const service = await startShop(t);

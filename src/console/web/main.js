@@ -1,5 +1,6 @@
 // The console's frame: its header, its pages and the way between them.
 
+import { pageInAddress, syncAddress } from "./core/address.js";
 import { hasKey } from "./core/api.js";
 import { h } from "./core/dom.js";
 import { sentence } from "./core/format.js";
@@ -19,11 +20,9 @@ const LINKED_PAGES = [tryPage, inspectPage, operatePage];
 const PAGES_OF_ONE = [userPage, itemPage];
 
 function currentPage() {
-  const hasId = (/** @type {Page} */ { hash }) =>
-    location.hash.startsWith(hash) && location.hash !== hash;
-  return (
-    LINKED_PAGES.find(({ hash }) => hash === location.hash) ?? PAGES_OF_ONE.find(hasId) ?? tryPage
-  );
+  const named = pageInAddress();
+  const hasId = (/** @type {Page} */ { hash }) => named.startsWith(hash) && named !== hash;
+  return LINKED_PAGES.find(({ hash }) => hash === named) ?? PAGES_OF_ONE.find(hasId) ?? tryPage;
 }
 
 function masthead() {
@@ -77,6 +76,7 @@ function nameTab() {
 
 addEventListener("hashchange", () => {
   scrollTo(0, 0);
+  syncAddress(currentPage());
   if (status.value) currentPage().refresh(status.value, { entering: true });
   redrawAndFocus("heading");
 });
@@ -84,6 +84,7 @@ onStatus((current) => currentPage().refresh(current, { entering: false }));
 
 mount(() => {
   nameTab();
+  syncAddress(currentPage());
   return [masthead(), h("main", {}, content())];
 });
 watchStatus();

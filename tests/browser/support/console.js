@@ -18,6 +18,13 @@ export function chooseFile(page, name, content) {
   return page.getByLabel("Drop a file, or choose one").setInputFiles(file);
 }
 
+export async function addRule(page, kind, subject, amount) {
+  await page.getByRole("combobox", { name: "Rule" }).selectOption(kind);
+  await page.getByLabel(/^(Tag|Condition|Property)$/).fill(subject);
+  if (amount) await page.getByLabel(/^(Factor|At most)$/).fill(amount);
+  await button(page, "Add").click();
+}
+
 export async function viewAs(page, user) {
   await button(page, "View as a user").click();
   await page.getByLabel("User id").fill(user);

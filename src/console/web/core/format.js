@@ -47,6 +47,20 @@ export function metric(value) {
   return value.toLocaleString(LOCALE, options);
 }
 
+/**
+ * @param {number} amount
+ * @param {string} currency A code such as `EUR`, any other text, or none.
+ */
+export function money(amount, currency) {
+  // A screw may cost less than a cent, and must not look free.
+  const digits = { maximumFractionDigits: 6 };
+  if (/^[a-z]{3}$/i.test(currency)) {
+    return amount.toLocaleString(LOCALE, { ...digits, style: "currency", currency });
+  }
+  const number = amount.toLocaleString(LOCALE, { ...digits, minimumFractionDigits: 2 });
+  return `${number} ${currency}`.trim();
+}
+
 /** @param {number} seconds */
 export function duration(seconds) {
   if (seconds < 0.9995) return `${Math.round(seconds * 1000)} ms`;

@@ -18,6 +18,16 @@ export class Remote {
     return this.#pending !== undefined;
   }
 
+  /** Whether the service found fault with the request itself, such as with its filter. */
+  get isRefused() {
+    return this.error?.problem.status === 422;
+  }
+
+  /** Whether it failed in a way that asking again may mend. */
+  get needsRetry() {
+    return this.error !== undefined && !this.isRefused;
+  }
+
   /**
    * @param {(signal: AbortSignal) => Promise<T>} ask
    * @returns {Promise<T | undefined>} Nothing if the request failed or was overtaken.

@@ -7,6 +7,7 @@ import { render } from "./dom.js";
  * @property {string} hash If it ends in a slash, an id follows it.
  * @property {string} label The link in the header that it belongs to.
  * @property {() => string} heading
+ * @property {import("./address.js").Addressed[]} [addressed] Its parts that live in the address.
  * @property {(status: Api.Status, when: { entering: boolean }) => void} refresh Loads what the
  *   page shows. Called on entering it, and with each fresh status while it is open.
  * @property {(status: Api.Status) => import("./dom.js").Child[]} view

@@ -6,10 +6,12 @@ import { h } from "../core/dom.js";
 import { capitalized, count, moment, nameOf } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { eventTypes } from "../core/status.js";
-import { button, empty, failure, panel, select } from "../core/widgets.js";
+import { button, empty, facts, failure, panel, select } from "../core/widgets.js";
 import { badgeOf } from "../items/badges.js";
+import { cover } from "../items/cover.js";
+import { priceTag, ROW_FIELDS } from "../items/properties.js";
 
-/** @typedef {Api.Named & { timestamp: string, rating?: number, type?: string }} Deed */
+/** @typedef {Api.Described & { timestamp: string, rating?: number, type?: string }} Deed */
 
 const PAGE = 8;
 
@@ -40,7 +42,7 @@ class History {
     const query = { n: PAGE, offset, type: this.#type, ...ownWrites() };
     return this.page.load(async (signal) => {
       const reply = await call("GET", route`v1/users/${user}/${this.#kind}`, { query, signal });
-      return { deeds: reply[this.#kind], total: reply.total, offset };
+      return { deeds: await withItems(reply[this.#kind], signal), total: reply.total, offset };
     });
   }
 
@@ -86,14 +88,35 @@ class History {
   }
 }
 
+/**
+ * A history names its items and no more, so one search fetches their prices and pictures.
+ * @param {Deed[]} deeds
+ * @param {AbortSignal} signal
+ * @returns {Promise<Deed[]>}
+ */
+async function withItems(deeds, signal) {
+  if (deeds.length === 0) return deeds;
+  const filter = `id IN ${JSON.stringify(deeds.map(({ item }) => item))}`;
+  const query = { filter, n: deeds.length, fields: ROW_FIELDS.join() };
+  // The history is still worth showing without them.
+  /** @type {{ items: Api.Item[] }} */
+  const found = await call("GET", "v1/items", { query, signal }).catch(() => ({ items: [] }));
+  return deeds.map((deed) => ({ ...found.items.find(({ item }) => item === deed.item), ...deed }));
+}
+
 /** @param {Deed} deed */
 function deedRow(deed) {
   return h(
     "li",
     {},
-    h("a.title", { href: itemAddress(deed.item) }, h("bdi", {}, nameOf(deed))),
+    cover(deed),
+    h(
+      "div.about",
+      {},
+      h("a.title", { href: itemAddress(deed.item) }, h("bdi", {}, nameOf(deed))),
+      facts(priceTag(deed), h("time", { datetime: deed.timestamp }, moment(deed.timestamp))),
+    ),
     badgeOf(deed),
-    h("time.quiet", { datetime: deed.timestamp }, moment(deed.timestamp)),
   );
 }
 

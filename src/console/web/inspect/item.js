@@ -8,14 +8,17 @@ import { Remote } from "../core/remote.js";
 import { eventTypes, hasRatings, scale } from "../core/status.js";
 import { counts, empty, facts, failure, notice, panel } from "../core/widgets.js";
 import { cover } from "../items/cover.js";
-import { hueOf, knownTags, loadTags } from "../items/tags.js";
+import { priceTag } from "../items/properties.js";
+import { hueOf } from "../items/tags.js";
+import { loadVocabulary, vocabulary } from "../items/vocabulary.js";
+import { entryPanel } from "./entry.js";
 import { Listing } from "./listing.js";
 import { ListOptions } from "./options.js";
 import { PERIODS } from "./popular.js";
 
 const PLACES = 100;
 
-/** @type {Remote<Api.Item>} */
+/** @type {Remote<Api.Item & { askedAs: string }>} The address may name it by an alias. */
 const subject = new Remote();
 /** @type {Remote<number[]>} Its place for each of the periods, or 0 for none. */
 const places = new Remote();
@@ -28,13 +31,30 @@ function loadSimilar() {
   similar.load(route`v1/items/${idInAddress()}/similar`, options.query());
 }
 
-/** @param {string} item */
+/** @param {string} id */
+async function loadSubject(id) {
+  const item = await subject.load(async (signal) => ({
+    ...(await call("GET", route`v1/items/${id}`, { query: ownWrites(), signal })),
+    askedAs: id,
+  }));
+  if (item) loadPlaces(item);
+}
+
+/**
+ * Any of a product's variants may stand for it in a list.
+ * @param {Api.Described} described
+ */
+const productOf = ({ item, group }) => group ?? item;
+
+/** @param {Api.Item} item */
 function loadPlaces(item) {
   places.load((signal) => {
     const placeIn = async (/** @type {[string, string]} */ [period]) => {
       /** @type {Api.List} */
       const { items } = await call("GET", "v1/popular", { query: { period, n: PLACES }, signal });
-      return items.findIndex((entry) => entry.item === item && entry.score > 0) + 1;
+      return (
+        items.findIndex((entry) => productOf(entry) === productOf(item) && entry.score > 0) + 1
+      );
     };
     return Promise.all(PERIODS.map(placeIn));
   });
@@ -45,19 +65,19 @@ export const itemPage = {
   hash: "#item/",
   label: "Inspect",
   heading: () =>
-    nameOf(subject.value?.item === idInAddress() ? subject.value : { item: idInAddress() }),
+    nameOf(subject.value?.askedAs === idInAddress() ? subject.value : { item: idInAddress() }),
+  addressed: [options],
 
   refresh(status, { entering }) {
     const item = idInAddress();
     const parts = [subject, places, similar.reply];
     if (entering) for (const part of parts) part.clear();
     const situation = JSON.stringify([item, status.model]);
-    if (!entering && situation === loadedFor && ![...parts, knownTags].some(hasFailed)) return;
+    const failed = [...parts, ...vocabulary].some((part) => part.needsRetry);
+    if (!entering && situation === loadedFor && !failed) return;
     loadedFor = situation;
-    const query = ownWrites();
-    subject.load((signal) => call("GET", route`v1/items/${item}`, { query, signal }));
-    loadTags();
-    loadPlaces(item);
+    loadSubject(item);
+    loadVocabulary();
     loadSimilar();
   },
 
@@ -74,7 +94,7 @@ export const itemPage = {
       h(
         "div.columns",
         {},
-        h("div.stack", {}, aboutPanel(item), item.available && placesPanel()),
+        h("div.stack", {}, aboutPanel(item), entryPanel(item), item.available && placesPanel()),
         panel(
           { id: "list-title", title: "Similar items", look: "dark" },
           options.view(),
@@ -84,9 +104,6 @@ export const itemPage = {
     ];
   },
 };
-
-/** @param {{ error?: Error }} part */
-const hasFailed = (part) => part.error !== undefined;
 
 /** @param {Api.Item} item */
 function aboutPanel(item) {
@@ -100,9 +117,14 @@ function aboutPanel(item) {
       "div.sheet-head",
       {},
       cover(item),
-      tags.length > 0
-        ? h("ul.chips", { "aria-label": "Tags" }, tags.map(chip))
-        : h("p.quiet", {}, "It has no tags. A catalogue gives them."),
+      h(
+        "div",
+        {},
+        priceTag(item),
+        tags.length > 0
+          ? h("ul.chips", { "aria-label": "Tags" }, tags.map(chip))
+          : h("p.quiet", {}, "It has no tags. A catalogue gives them."),
+      ),
     ),
     counts([
       eventTypes().length > 0 && ["Events", count(events)],

@@ -3,8 +3,10 @@
 import { call, ownWrites, withQuery } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { Remote } from "../core/remote.js";
-import { button, failure } from "../core/widgets.js";
+import { button } from "../core/widgets.js";
+import { complaints } from "../items/filter-form.js";
 import { itemRow, predicted, rankedParts } from "../items/item-row.js";
+import { ROW_FIELDS } from "../items/properties.js";
 
 /** @typedef {import("../core/dom.js").Child} Child */
 
@@ -33,7 +35,7 @@ export class Listing {
   }
 
   #ask() {
-    const query = { ...this.#query, n: this.#n, ...ownWrites() };
+    const query = { ...this.#query, n: this.#n, fields: ROW_FIELDS.join(), ...ownWrites() };
     return this.reply.load((signal) => call("GET", this.#path, { query, signal }));
   }
 
@@ -55,7 +57,7 @@ export class Listing {
     const hasMore = items?.length === this.#n && this.#n < MOST_SHOWN;
     return [
       h("p.request", {}, h("b", {}, "GET"), ` /${withQuery(this.#path, this.#query)}`),
-      failure(error),
+      ...complaints(this.reply),
       items?.length === 0 && whyEmpty,
       h("ol.items", { "data-glide": "", "aria-busy": loading }, (items ?? []).map(row)),
       hasMore && button("Show more", more, { look: "more" }),

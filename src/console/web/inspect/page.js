@@ -5,10 +5,10 @@ import { h } from "../core/dom.js";
 import { counted } from "../core/format.js";
 import { hasRatings } from "../core/status.js";
 import { fieldText, panel } from "../core/widgets.js";
-import { finderPanel, loadResults, results } from "../items/finder.js";
+import { finderPanel, loadResults, results, searchFilter } from "../items/finder.js";
 import { activity, itemRow } from "../items/item-row.js";
-import { knownTags, loadTags } from "../items/tags.js";
-import { loadPopular, popular, popularPanel } from "./popular.js";
+import { loadVocabulary, vocabulary } from "../items/vocabulary.js";
+import { loadPopular, popular, popularOptions, popularPanel } from "./popular.js";
 
 let loadedFor = "";
 
@@ -17,13 +17,14 @@ export const inspectPage = {
   hash: "#inspect",
   label: "Inspect",
   heading: () => "See what anyone gets, and why.",
+  addressed: [searchFilter, popularOptions],
 
   refresh(status, { entering }) {
     const situation = JSON.stringify([status.model, status.items, status.users > 0]);
-    const failed = popular.reply.error ?? results.error ?? knownTags.error;
+    const failed = [popular.reply, results, ...vocabulary].some((part) => part.needsRetry);
     if (!entering && situation === loadedFor && !failed) return;
     loadedFor = situation;
-    loadTags();
+    loadVocabulary();
     loadResults();
     loadPopular();
   },

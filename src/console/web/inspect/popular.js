@@ -1,9 +1,10 @@
 // What most people choose, by period and by type of event.
 
 import { h } from "../core/dom.js";
-import { eventTypes } from "../core/status.js";
+import { eventTypes, status } from "../core/status.js";
 import { empty, panel, select } from "../core/widgets.js";
 import { Listing } from "./listing.js";
+import { ListOptions } from "./options.js";
 
 /** @type {[string, string][]} */
 export const PERIODS = [
@@ -15,11 +16,21 @@ export const PERIODS = [
 ];
 
 const chosen = { period: "", type: "" };
+const options = new ListOptions({ isPersonal: false }, loadPopular);
 export const popular = new Listing();
+
+/** @type {import("../core/address.js").Addressed} */
+export const popularOptions = {
+  toAddress: () => ({ ...chosen, ...options.query() }),
+  fromAddress(given) {
+    Object.assign(chosen, { period: given.get("period") ?? "", type: given.get("type") ?? "" });
+    options.fromAddress(given);
+  },
+};
 
 /** @param {Partial<typeof chosen>} [change] */
 export function loadPopular(change) {
-  popular.load("v1/popular", { ...Object.assign(chosen, change) });
+  popular.load("v1/popular", { ...Object.assign(chosen, change), ...options.query() });
 }
 
 export function popularPanel() {
@@ -27,9 +38,7 @@ export function popularPanel() {
   const types = eventTypes().map((type) => [type, type]);
   return panel(
     { id: "list-title", title: "Popular", look: "dark" },
-    h(
-      "div.option-row",
-      {},
+    options.view(
       h(
         "label.field",
         {},
@@ -48,6 +57,10 @@ export function popularPanel() {
           ),
         ),
     ),
-    popular.view(empty("Nothing is popular yet", "It takes ratings or events.")),
+    popular.view(
+      status.value?.users === 0
+        ? empty("Nothing is popular yet", "It takes ratings or events.")
+        : empty("Nothing to show", "No available item fits these options."),
+    ),
   );
 }

@@ -1,12 +1,12 @@
 // The page for one user: their history, their list with its reasons, and who is like them.
 
-import { idInAddress, userAddress } from "../core/address.js";
+import { idInAddress, pageInAddress, userAddress } from "../core/address.js";
 import { call, ownWrites, route } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { counted } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { bars, empty, facts, failure, panel } from "../core/widgets.js";
-import { knownTags, loadTags } from "../items/tags.js";
+import { loadVocabulary, vocabulary } from "../items/vocabulary.js";
 import { events, ratings } from "./history.js";
 import { Listing } from "./listing.js";
 import { ListOptions } from "./options.js";
@@ -47,7 +47,7 @@ function loadAll(user) {
   alike.load((signal) => call("GET", route`v1/users/${user}/similar`, { query, signal }));
   events.load(user);
   ratings.load(user);
-  loadTags();
+  loadVocabulary();
   loadList();
 }
 
@@ -56,20 +56,21 @@ export const userPage = {
   hash: "#user/",
   label: "Inspect",
   heading: () => `User ${idInAddress()}`,
+  addressed: [options],
 
   async refresh(status, { entering }) {
     const user = idInAddress();
-    const parts = [totals, alike, list.reply, events.page, ratings.page, knownTags];
+    const parts = [totals, alike, list.reply, events.page, ratings.page, ...vocabulary];
     if (entering) {
       for (const part of [totals, alike, list.reply]) part.clear();
       for (const history of [events, ratings]) history.reset();
     }
-    const failed = parts.some((part) => part.error);
+    const failed = parts.some((part) => part.needsRetry);
     if (!totals.value || failed || status.seq !== seenSeq) {
       if (totals.loading) return;
-      const { hash } = location;
+      const page = pageInAddress();
       seenSeq = status.seq;
-      if (!(await loadTotals(user)) || location.hash !== hash) return;
+      if (!(await loadTotals(user)) || pageInAddress() !== page) return;
     }
     const situation = JSON.stringify([user, status.model, totals.value]);
     if (!entering && situation === loadedFor && !failed) return;

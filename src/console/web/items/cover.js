@@ -1,10 +1,29 @@
-// A small picture for each item: a swarm shaped by its id, in the colour of its first tag.
+// A small picture for each item: its own, or else a swarm shaped by its id, in the colour of its
+// first tag.
 
 import { h } from "../core/dom.js";
+import { redraw } from "../core/screen.js";
+import { pictureAddress } from "./properties.js";
 import { hueOf } from "./tags.js";
 
 const PARTICLES = 44;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
+
+/** @type {Set<string>} The addresses that gave no picture. They are not asked again. */
+const broken = new Set();
+
+/** @param {Api.Described} item */
+export function cover(item) {
+  const src = pictureAddress(item);
+  if (src === undefined || broken.has(src)) return swarm(item);
+  const onerror = () => {
+    broken.add(src);
+    redraw();
+  };
+  // Attributes are set in this order, and those before `src` govern how it is fetched.
+  const props = { key: src, alt: "", loading: "lazy", referrerpolicy: "no-referrer", onerror, src };
+  return h("img.cover", props);
+}
 
 /**
  * FNV-1a.
@@ -18,8 +37,8 @@ function hash(text) {
   return state >>> 0;
 }
 
-/** @param {Api.Named & { tags?: string[] }} named */
-export function cover({ item, tags = [] }) {
+/** @param {Api.Described} described */
+function swarm({ item, tags = [] }) {
   const seed = hash(`${item} cover`);
   const centre = { x: 6 + (seed % 28), y: 8 + ((seed >>> 8) % 36) };
   const swirl = ((seed >>> 16) % 100) / 32;

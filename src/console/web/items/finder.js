@@ -1,24 +1,31 @@
-// Finding items: a search field, the commonest tags, and the results.
+// Finding items: a search field, a filter, the commonest tags, and the results.
 
 import { call, ownWrites } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { counted } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { announce } from "../core/screen.js";
-import { button, empty, failure, icon, panel, valueOf } from "../core/widgets.js";
+import { button, empty, icon, panel, valueOf } from "../core/widgets.js";
+import { complaints, FilterForm } from "./filter-form.js";
+import { ROW_FIELDS } from "./properties.js";
 import { hueOf, tags } from "./tags.js";
+
 const PAGE = 8;
 const MOST_SHOWN = 200;
 const TAGS_SHOWN = 12;
 const TYPING_PAUSE_MS = 120;
 
 const search = { q: "", tag: "", n: PAGE };
-/** @type {Remote<{ items: Api.Item[], total: number }>} */
+export const searchFilter = new FilterForm({ parameter: "find", label: "Filter the search" }, () =>
+  refine({}),
+);
+/** @type {Remote<{ items: Api.Item[], total: number, warnings?: string[] }>} */
 export const results = new Remote();
 let typing = 0;
 
 export function loadResults() {
-  const query = { ...search, q: search.q.trim(), ...ownWrites() };
+  const asked = { ...search, q: search.q.trim(), filter: searchFilter.applied };
+  const query = { ...asked, fields: ROW_FIELDS.join(), ...ownWrites() };
   return results.load((signal) => call("GET", "v1/items", { query, signal }));
 }
 
@@ -42,7 +49,8 @@ function onTyping(event) {
  * @param {(item: Api.Item) => import("../core/dom.js").View} resultRow
  */
 export function finderPanel(title, resultRow) {
-  const { items = [], total } = results.value ?? {};
+  // After a refusal, the last results would pass for what this filter finds.
+  const { items = [], total } = (results.isRefused ? undefined : results.value) ?? {};
   const aside = total !== undefined && h("p.quiet", {}, counted(total, "item"));
   const more = () => refine({ n: search.n + PAGE });
   return panel(
@@ -60,18 +68,23 @@ export function finderPanel(title, resultRow) {
         oninput: onTyping,
       }),
     ),
+    searchFilter.view(),
     tags().length > 0 &&
       h(
         "div.chips.tags",
         { role: "group", "aria-label": "Tags" },
         tags().slice(0, TAGS_SHOWN).map(tagChip),
       ),
-    failure(results.error),
-    total === 0 &&
-      empty("Nothing matches", search.tag ? "Try without the tag." : "Try a shorter search."),
+    complaints(results),
+    total === 0 && empty("Nothing matches", advice()),
     h("ul.items", { "aria-busy": results.loading }, items.map(resultRow)),
     items.length < Math.min(total ?? 0, MOST_SHOWN) && button("Show more", more, { look: "more" }),
   );
+}
+
+function advice() {
+  if (searchFilter.applied) return "Try a wider filter.";
+  return search.tag ? "Try without the tag." : "Try a shorter search.";
 }
 
 /** @param {string} tag */

@@ -6,6 +6,7 @@ import { itemAddress } from "../core/address.js";
 import { scale } from "../core/status.js";
 import { facts } from "../core/widgets.js";
 import { cover } from "./cover.js";
+import { priceTag } from "./properties.js";
 import { markedTags, reasonLines, trendingMark } from "./reasons.js";
 
 /**
@@ -22,7 +23,7 @@ import { markedTags, reasonLines, trendingMark } from "./reasons.js";
 const TAGS_SHOWN = 3;
 
 /**
- * @param {Api.Tagged} item
+ * @param {Api.Described} item
  * @param {Parts} [parts]
  */
 export function itemRow(item, { title, rank, extra = [], notes, figure, control } = {}) {
@@ -35,7 +36,7 @@ export function itemRow(item, { title, rank, extra = [], notes, figure, control 
       "div.about",
       {},
       title ?? h("a.title", { href: itemAddress(item.item) }, h("bdi", {}, nameOf(item))),
-      facts(...markedTags(item).slice(0, TAGS_SHOWN), ...extra),
+      facts(priceTag(item), ...markedTags(item).slice(0, TAGS_SHOWN), ...extra),
       notes,
     ),
     (figure || control) && h("div.verdict", {}, figure, control),

@@ -13,7 +13,7 @@ export function trendingMark({ trending, because = [] }) {
 
 /**
  * The item's tags. Those that it shares with a reason are marked, and stand first.
- * @param {Api.Tagged & { because?: Api.Reason[] }} item
+ * @param {Api.Described & { because?: Api.Reason[] }} item
  * @returns {import("../core/dom.js").Child[]}
  */
 export function markedTags({ tags = [], because = [] }) {

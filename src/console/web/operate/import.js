@@ -40,6 +40,9 @@ const countedRows = (rows) => counted(rows, KINDS[draft.kind].noun);
 const skippedRows = ({ skipped, errors }) =>
   counted(skipped, skipped === errors.length ? "bad row" : "row");
 
+/** @param {number} hidden */
+const lacking = (hidden) => `${counted(hidden, "item")} that the file lacks`;
+
 export function importPanel() {
   const props = { ondragover: onDrag, ondragleave: onDrag, ondrop: onDrag };
   return panel(
@@ -134,12 +137,13 @@ function otherKind(messages) {
 
 /** @param {Api.Import} reply */
 function ready(reply) {
-  const { accepted, skipped, errors, format } = reply;
+  const { accepted, skipped, hidden = 0, errors, format } = reply;
   const leftOut = skipped > 0 ? ` ${skippedRows(reply)} will be left out.` : "";
   const summary = `${countedRows(accepted)} found. Nothing is stored yet.${leftOut}`;
   const options = { look: "primary", blocked: accepted === 0 };
   return [
     notice(skipped > 0 || accepted === 0 ? "warn" : "good", summary),
+    hidden > 0 && notice("warn", `${lacking(hidden)} will be hidden from every list.`),
     ...detected(format),
     contents(format),
     remarks(format),
@@ -176,10 +180,11 @@ function refused({ status, detail, errors = [], question }) {
 
 /** @param {Api.Import} reply */
 function imported(reply) {
-  const { accepted, skipped, errors, format } = reply;
+  const { accepted, skipped, hidden = 0, errors, format } = reply;
   const leftOut = skipped > 0 ? ` Left out ${skippedRows(reply)}.` : "";
+  const hid = hidden > 0 ? ` Hid ${lacking(hidden)}.` : "";
   return [
-    notice("good", `Imported ${countedRows(accepted)}.${leftOut}`),
+    notice("good", `Imported ${countedRows(accepted)}.${leftOut}${hid}`),
     contents(format),
     remarks(format),
     lineErrors(errors),

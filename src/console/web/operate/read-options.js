@@ -39,6 +39,21 @@ const OPTIONS = [
     choices: ["true"],
     only: ["items"],
   },
+  { name: "properties", label: "Columns to keep as properties", unset: "all", only: ["items"] },
+  {
+    name: "missing",
+    label: "Items that the file lacks",
+    unset: "keep",
+    choices: ["hide"],
+    only: ["items"],
+  },
+  {
+    name: "force",
+    label: "Hide even over half",
+    unset: "false",
+    choices: ["true"],
+    only: ["items"],
+  },
   { name: "table", label: "Table, sheet or file" },
   { name: "on_error", label: "On a bad row", unset: "fail", choices: ["skip"] },
 ];

@@ -6,8 +6,10 @@ import { nameOf } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { announce, byId } from "../core/screen.js";
 import { hasRatings, status } from "../core/status.js";
-import { button, empty, failure, icon, panel, segments, select } from "../core/widgets.js";
+import { button, empty, icon, panel, segments, select } from "../core/widgets.js";
+import { complaints, FilterForm } from "../items/filter-form.js";
 import { predicted, rankedParts } from "../items/item-row.js";
+import { ROW_FIELDS } from "../items/properties.js";
 import { tags } from "../items/tags.js";
 import { audience, rater } from "./rater.js";
 import { liveRow } from "./row.js";
@@ -18,6 +20,9 @@ const MOST_SHOWN = 100;
 
 /** @type {{ rank_by: "relevance" | "rating", tag: string, n: number }} */
 const options = { rank_by: "relevance", tag: "", n: PAGE };
+export const listFilter = new FilterForm({ parameter: "filter", label: "Filter" }, () =>
+  choose({}),
+);
 /** @type {Remote<Api.List & { before?: string[] }>} `before` is the order that a trial upset. */
 export const list = new Remote();
 
@@ -25,7 +30,8 @@ export const list = new Remote();
 export async function loadList({ showMoves = false } = {}) {
   const before = showMoves ? list.value?.items.map(({ item }) => item) : undefined;
   const { rank_by, tag, n } = options;
-  const body = { ...audience(), rank_by, n, tags: tag ? [tag] : [], explain: true };
+  const wanted = { tags: tag ? [tag] : [], filter: listFilter.applied || undefined };
+  const body = { ...audience(), ...wanted, rank_by, n, fields: ROW_FIELDS, explain: true };
   const loaded = await list.load(async (signal) => ({
     ...(await call("POST", "v1/recommendations", { query: ownWrites(), body, signal })),
     before,
@@ -46,13 +52,15 @@ function title() {
 }
 
 export function listPanel() {
-  const { items, model } = list.value ?? {};
+  // After a refusal, the last list would pass for the answer to this filter.
+  const { items, model } = (list.isRefused ? undefined : list.value) ?? {};
   const basis = model == null ? "No model yet" : `Model ${model}`;
   const hasMore = items?.length === options.n && options.n < MOST_SHOWN;
   return panel(
     { id: "list-title", title: title(), look: "dark", aside: items && h("p.quiet", {}, basis) },
     controls(),
-    failure(list.error),
+    listFilter.view(),
+    complaints(list),
     items?.length === 0 && whyEmpty(),
     h("ol.items", { "data-glide": "", "aria-busy": list.loading }, (items ?? []).map(entryRow)),
     hasMore && button("Show more", () => choose({ n: options.n + PAGE }), { look: "more" }),

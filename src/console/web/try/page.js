@@ -3,10 +3,10 @@
 import { h } from "../core/dom.js";
 import { empty } from "../core/widgets.js";
 import { cover } from "../items/cover.js";
-import { finderPanel, loadResults, results } from "../items/finder.js";
+import { finderPanel, loadResults, results, searchFilter } from "../items/finder.js";
 import { activity } from "../items/item-row.js";
-import { knownTags, loadTags } from "../items/tags.js";
-import { list, listPanel, loadList, peek } from "./list.js";
+import { loadVocabulary, vocabulary } from "../items/vocabulary.js";
+import { list, listFilter, listPanel, loadList, peek } from "./list.js";
 import { profile } from "./profile.js";
 import { givesEvents, onRaterChange } from "./rater.js";
 import { liveRow } from "./row.js";
@@ -26,6 +26,7 @@ export const tryPage = {
   hash: "#try",
   label: "Try it",
   heading: () => `${givesEvents() ? "Click" : "Rate"} a few. Watch the list follow.`,
+  addressed: [searchFilter, listFilter],
 
   refresh(status, { entering }) {
     const situation = JSON.stringify([
@@ -34,10 +35,10 @@ export const tryPage = {
       status.ratings > 0,
       status.events > 0,
     ]);
-    const failed = list.error ?? results.error ?? knownTags.error;
+    const failed = [list, results, ...vocabulary].some((part) => part.needsRetry);
     if (!entering && situation === loadedFor && !failed) return;
     loadedFor = situation;
-    loadTags();
+    loadVocabulary();
     loadResults();
     loadList();
   },

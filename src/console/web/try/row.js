@@ -8,8 +8,8 @@ import { givesEvents } from "./rater.js";
 import { ratingInput } from "./rating-input.js";
 
 /**
- * @param {Api.Tagged} item
- * @param {(item: Api.Tagged) => void} open
+ * @param {Api.Described} item
+ * @param {(item: Api.Described) => void} open
  * @param {import("../items/item-row.js").Parts} [parts]
  */
 export function liveRow(item, open, parts) {

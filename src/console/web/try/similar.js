@@ -9,6 +9,7 @@ import { byId, redrawAndFocus } from "../core/screen.js";
 import { eventTypes } from "../core/status.js";
 import { empty, facts, failure, icon } from "../core/widgets.js";
 import { cover } from "../items/cover.js";
+import { priceTag, ROW_FIELDS } from "../items/properties.js";
 import { eventInput } from "./event-input.js";
 import { addEvent, givesEvents, openingType, rater } from "./rater.js";
 import { ratingInput } from "./rating-input.js";
@@ -16,22 +17,21 @@ import { liveRow } from "./row.js";
 
 const SHOWN = 6;
 
-/** @type {Api.Tagged | undefined} */
+/** @type {Api.Described | undefined} */
 let subject;
 /** @type {Remote<Api.List>} */
 const similar = new Remote();
 
 const dialog = () => /** @type {HTMLDialogElement} */ (byId("similar"));
 
-/** @param {Api.Tagged} item */
+/** @param {Api.Described} item */
 export function openSimilar(item) {
   const type = openingType();
   if (type) addEvent({ item: item.item, title: item.title, type });
   subject = item;
   similar.clear();
-  similar.load((signal) =>
-    call("GET", route`v1/items/${item.item}/similar`, { query: { n: SHOWN }, signal }),
-  );
+  const query = { n: SHOWN, fields: ROW_FIELDS.join() };
+  similar.load((signal) => call("GET", route`v1/items/${item.item}/similar`, { query, signal }));
   if (!dialog().open) dialog().showModal();
   redrawAndFocus("similar-title");
 }
@@ -49,7 +49,7 @@ export function similarDialog() {
   return h("dialog.sheet", props, subject && contents(subject));
 }
 
-/** @param {Api.Tagged} item */
+/** @param {Api.Described} item */
 function contents(item) {
   const items = similar.value?.items;
   const close = { type: "button", "aria-label": "Close", onclick: () => dialog().close() };
@@ -65,6 +65,7 @@ function contents(item) {
         {},
         h("h2", { id: "similar-title", tabindex: -1 }, nameOf(item)),
         facts(
+          priceTag(item),
           ...(item.tags ?? []),
           `id ${item.item}`,
           h("a", { href: itemAddress(item.item) }, "Inspect"),

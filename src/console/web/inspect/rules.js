@@ -1,0 +1,155 @@
+// The options of a list that can be given many times: rules about tags, boosts and limits.
+
+import { h } from "../core/dom.js";
+import { redraw } from "../core/screen.js";
+import { fieldText, icon, select } from "../core/widgets.js";
+import { FilterInput } from "../items/filter-input.js";
+import { properties } from "../items/properties.js";
+import { tags } from "../items/tags.js";
+
+/**
+ * @typedef {object} Kind
+ * @property {string} parameter Its name in a query.
+ * @property {string} label
+ * @property {"Tag" | "Condition" | "Property"} about
+ * @property {import("../core/dom.js").Props & { label: string }} [amount] The field for the number
+ *   that follows a colon.
+ * @property {(amount: string) => string} effect
+ * @typedef {{ kind: Kind, subject: string, amount: string }} Rule
+ */
+
+const FACTOR = { label: "Factor", step: "any", value: "2" };
+const times = (/** @type {string} */ factor) => `× ${factor}`;
+
+/** @type {Kind[]} */
+const KINDS = [
+  { parameter: "tag", label: "Only", about: "Tag", effect: () => "only" },
+  { parameter: "exclude_tag", label: "Without", about: "Tag", effect: () => "without" },
+  { parameter: "boost", label: "Boost", about: "Tag", amount: FACTOR, effect: times },
+  {
+    parameter: "boost_where",
+    label: "Boost where",
+    about: "Condition",
+    amount: FACTOR,
+    effect: times,
+  },
+  {
+    parameter: "max_per",
+    label: "Limit per",
+    about: "Property",
+    amount: { label: "At most", min: 1, value: "1" },
+    effect: (most) => `at most ${most} per`,
+  },
+];
+
+/**
+ * @param {Rule[]} rules
+ * @returns {Record<string, string[]>}
+ */
+export function rulesAsQuery(rules) {
+  const written = (/** @type {Rule} */ { kind, subject, amount }) =>
+    kind.amount ? `${subject}:${amount}` : subject;
+  const ofKind = (/** @type {Kind} */ kind) => rules.filter((rule) => rule.kind === kind);
+  return Object.fromEntries(KINDS.map((kind) => [kind.parameter, ofKind(kind).map(written)]));
+}
+
+/**
+ * @param {URLSearchParams} query
+ * @returns {Rule[]}
+ */
+export function rulesInQuery(query) {
+  return KINDS.flatMap((kind) =>
+    query.getAll(kind.parameter).map((text) => {
+      const [, subject = text, amount = ""] = (kind.amount && text.match(/^(.*):(.*)$/s)) ?? [];
+      return { kind, subject, amount };
+    }),
+  );
+}
+
+/**
+ * A tag, a condition or a property has one rule, so a second one replaces the first.
+ * @param {Rule[]} rules
+ * @param {Rule} rule
+ */
+export function withRule(rules, rule) {
+  const isRival = (/** @type {Rule} */ { kind, subject }) =>
+    kind.about === rule.kind.about && subject === rule.subject;
+  return [...rules.filter((other) => !isRival(other)), rule];
+}
+
+/**
+ * @param {Rule} rule
+ * @param {() => unknown} onclick Removes it.
+ */
+export function ruleChip({ kind, subject, amount }, onclick) {
+  const remove = { type: "button", "aria-label": `Remove the rule for ${subject}`, onclick };
+  return h(
+    "span.chip.rated",
+    { key: `${kind.about} ${subject}` },
+    h("span.given", {}, kind.effect(amount)),
+    h("bdi", { title: subject }, subject),
+    h("button.round", remove, icon("close")),
+  );
+}
+
+export class RuleForm {
+  #parameter = "";
+  #condition = new FilterInput("condition-field", "Condition");
+  #onAdd;
+
+  /** @param {(rule: Rule) => unknown} onAdd */
+  constructor(onAdd) {
+    this.#onAdd = onAdd;
+  }
+
+  view() {
+    const kinds = KINDS.filter(({ about }) => about !== "Tag" || tags().length > 0);
+    const kind = kinds.find(({ parameter }) => parameter === this.#parameter) ?? kinds[0];
+    if (!kind || tags().length + properties().length === 0) return undefined;
+    /** @type {[string, string][]} */
+    const choices = kinds.map(({ parameter, label }) => [parameter, label]);
+    const choose = (/** @type {string} */ parameter) => {
+      this.#parameter = parameter;
+      redraw();
+    };
+    return h(
+      "form.option-row.rule-form",
+      { onsubmit: (/** @type {SubmitEvent} */ event) => this.#add(kind, event) },
+      h("label.field", {}, "Rule", select({ value: kind.parameter }, choices, choose)),
+      this.#subjectField(kind),
+      kind.amount && amountField(kind.amount),
+      h("button.secondary", {}, "Add"),
+    );
+  }
+
+  /** @param {Kind} kind */
+  #subjectField({ about }) {
+    const props = { name: "subject", required: true, autocomplete: "off" };
+    if (about === "Condition") return [this.#condition.view(props)];
+    const known =
+      about === "Tag" ? tags() : [...properties().map(({ name }) => name), "tags", "group"];
+    const options = known.map((value) => h("option", { value }));
+    return [
+      h("label.field.wide", { key: about }, about, h("input", { ...props, list: "subjects" })),
+      h("datalist", { id: "subjects" }, options),
+    ];
+  }
+
+  /**
+   * @param {Kind} kind
+   * @param {SubmitEvent} event
+   */
+  #add(kind, event) {
+    event.preventDefault();
+    const rule = { kind, subject: fieldText(event, "subject"), amount: fieldText(event, "amount") };
+    const field = /** @type {HTMLFormElement} */ (event.target).elements.namedItem("subject");
+    /** @type {HTMLInputElement} */ (field).value = this.#condition.text = "";
+    this.#onAdd(rule);
+  }
+}
+
+/** @param {NonNullable<Kind["amount"]>} amount */
+function amountField({ label, ...props }) {
+  const input = h("input", { ...props, name: "amount", type: "number", required: true });
+  return h("label.field.narrow", { key: label }, label, input);
+}

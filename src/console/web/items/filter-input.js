@@ -1,0 +1,173 @@
+// A text field for a filter, which suggests names wherever one may stand.
+
+import { h } from "../core/dom.js";
+import { counted } from "../core/format.js";
+import { byId, redraw } from "../core/screen.js";
+import { properties } from "./properties.js";
+
+/** @typedef {{ name: string, note: string }} Suggestion */
+
+const OWN_FIELDS = ["id", "title", "tags", "group"];
+const QUOTED_TEXT = /"(?:[^"\\]|\\.)*"/g;
+const NAME_BEING_TYPED =
+  /(?:^|\(|(?:^|[\s()"\]])(?:and|or|not)\s|@item\.)\s*([\p{L}\p{N}\p{M}_.-]*)$/iu;
+const REST_OF_NAME = /^[\p{L}\p{N}\p{M}_.-]* ?/u;
+
+/**
+ * The start of the name at the end of a filter, or nothing if no name may stand there.
+ * @param {string} text
+ */
+function nameBeingTyped(text) {
+  const isInQuotes = text.replace(QUOTED_TEXT, "").includes('"');
+  return isInQuotes ? undefined : text.match(NAME_BEING_TYPED)?.[1];
+}
+
+/**
+ * The names that hold these letters, and first those that start with them.
+ * @param {string} typed
+ * @returns {Suggestion[]}
+ */
+function namesLike(typed) {
+  const all = [
+    ...properties().map(({ name, type, items }) => ({
+      name,
+      note: `${type}, ${counted(items, "item")}`,
+    })),
+    ...OWN_FIELDS.map((name) => ({ name, note: "built in" })),
+  ];
+  const placeIn = (/** @type {Suggestion} */ { name }) =>
+    name.toLowerCase().indexOf(typed.toLowerCase());
+  return [...all.filter((one) => placeIn(one) === 0), ...all.filter((one) => placeIn(one) > 0)];
+}
+
+export class FilterInput {
+  text = "";
+  /** @type {Suggestion[]} */
+  #suggestions = [];
+  /** The suggestion that the arrow keys have reached, or -1. */
+  #active = -1;
+  #id;
+  #label;
+
+  /**
+   * @param {string} id Unique on its page.
+   * @param {string} label
+   */
+  constructor(id, label) {
+    this.#id = id;
+    this.#label = label;
+  }
+
+  /** @param {import("../core/dom.js").Props} [props] More for the input. */
+  view(props) {
+    const id = this.#id;
+    const isOpen = this.#suggestions.length > 0;
+    const hasPrices = properties().some(({ name }) => name === "price");
+    const list = {
+      id: `${id}-names`,
+      role: "listbox",
+      "aria-label": "Names",
+      tabindex: -1,
+      hidden: !isOpen,
+      // A press must not take the focus from the field, which would close the list under it.
+      onmousedown: (/** @type {Event} */ event) => event.preventDefault(),
+    };
+    return h(
+      "div.field.filter",
+      {},
+      h("label", { for: id }, this.#label),
+      h("input", {
+        ...props,
+        id,
+        value: this.text,
+        placeholder: hasPrices ? "price < 5 AND …" : 'tags = "…" AND …',
+        role: "combobox",
+        "aria-autocomplete": "list",
+        "aria-controls": list.id,
+        "aria-expanded": isOpen,
+        "aria-activedescendant": this.#active < 0 ? undefined : `${id}-${this.#active}`,
+        autocomplete: "off",
+        autocapitalize: "off",
+        spellcheck: "false",
+        oninput: () => this.#suggest(),
+        onclick: () => this.#suggest(),
+        onblur: () => this.#offer([]),
+        onkeydown: (/** @type {KeyboardEvent} */ event) => this.#onKey(event),
+      }),
+      h(
+        "ul.suggestions",
+        list,
+        this.#suggestions.map((suggestion, index) => this.#option(suggestion, index)),
+      ),
+    );
+  }
+
+  /**
+   * @param {Suggestion} suggestion
+   * @param {number} index
+   */
+  #option({ name, note }, index) {
+    const props = {
+      id: `${this.#id}-${index}`,
+      role: "option",
+      "aria-selected": index === this.#active,
+      onclick: () => this.#accept(name),
+    };
+    return h("li", props, h("bdi", {}, name), " ", h("small", {}, note));
+  }
+
+  #element() {
+    return /** @type {HTMLInputElement} */ (byId(this.#id));
+  }
+
+  #suggest() {
+    const { value, selectionStart } = this.#element();
+    const typed = nameBeingTyped(value.slice(0, selectionStart ?? 0));
+    this.text = value;
+    this.#offer(typed === undefined ? [] : namesLike(typed));
+  }
+
+  /** @param {Suggestion[]} suggestions */
+  #offer(suggestions) {
+    this.#suggestions = suggestions;
+    this.#active = -1;
+    redraw();
+  }
+
+  /** @param {string} name Takes the place of the one at the caret. */
+  #accept(name) {
+    const input = this.#element();
+    const caret = input.selectionStart ?? 0;
+    const start = caret - (nameBeingTyped(input.value.slice(0, caret))?.length ?? 0);
+    const end = caret + (input.value.slice(caret).match(REST_OF_NAME)?.[0].length ?? 0);
+    input.setRangeText(`${name} `, start, end, "end");
+    this.text = input.value;
+    this.#offer([]);
+  }
+
+  /** @param {KeyboardEvent} event */
+  #onKey(event) {
+    if (event.isComposing) return;
+    const active = this.#suggestions[this.#active];
+    if (event.key === "ArrowDown" || event.key === "ArrowUp") {
+      event.preventDefault();
+      this.#move(event.key === "ArrowDown" ? 1 : -1);
+    } else if (active && (event.key === "Enter" || event.key === "Tab")) {
+      event.preventDefault();
+      this.#accept(active.name);
+    } else if (["Enter", "Escape", "ArrowLeft", "ArrowRight", "Home", "End"].includes(event.key)) {
+      this.#offer([]);
+    }
+  }
+
+  /** @param {1 | -1} step */
+  #move(step) {
+    if (this.#suggestions.length === 0) this.#suggest();
+    const { length } = this.#suggestions;
+    if (length === 0) return;
+    const from = this.#active < 0 && step < 0 ? 0 : this.#active;
+    this.#active = (from + step + length) % length;
+    redraw();
+    queueMicrotask(() => byId(`${this.#id}-${this.#active}`).scrollIntoView({ block: "nearest" }));
+  }
+}
