@@ -4,8 +4,12 @@
 
 import { WriteOrder } from "./order.js";
 import { followPage } from "./page.js";
+import { asQuery } from "./query.js";
 import { EventQueue } from "./queue.js";
 import { Transport } from "./transport.js";
+
+/** The service is silent while it stores a large file. */
+const IMPORT_TIMEOUT_MS = 1_800_000;
 
 /** @implements {api.Client} */
 export class Client {
@@ -139,9 +143,40 @@ export class Client {
     return this.#read([], "GET", "/v1/tags", { query });
   }
 
+  /** @type {api.Client["properties"]} */
+  async properties() {
+    return this.#read([], "GET", "/v1/properties");
+  }
+
   /** @type {api.Client["putItem"]} */
   async putItem(item, body) {
     return this.#write([item], "PUT", route`/v1/items/${item}`, { body });
+  }
+
+  /** @type {api.Client["patchItem"]} */
+  async patchItem(item, body) {
+    checkPatch(body);
+    return this.#write([item], "PATCH", route`/v1/items/${item}`, { body });
+  }
+
+  /** @type {api.Client["patchItems"]} */
+  async patchItems(body) {
+    checkPatch(body);
+    const items = body.map(({ item }) => item);
+    return this.#write(items, "PATCH", "/v1/items", { body });
+  }
+
+  /** @type {api.Client["importItems"]} */
+  async importItems(file, query) {
+    const body = new Blob([/** @type {BlobPart} */ (file)]);
+    const options = { query, body, timeoutMs: IMPORT_TIMEOUT_MS };
+    return this.#transport.send("POST", "/v1/items/import", options);
+  }
+
+  /** @type {api.Client["exportItems"]} */
+  async *exportItems() {
+    const options = { query: { format: "jsonl" }, isLines: true };
+    yield* await this.#transport.send("GET", "/v1/catalogue/export", options);
   }
 
   /** @type {api.Client["deleteItem"]} */
@@ -209,9 +244,14 @@ function route(parts, ...ids) {
 }
 
 /**
- * An option that is plural in JSON is a singular parameter that repeats.
- * @param {api.Selection} options
+ * JSON writes NaN and an invalid date as null, which in a patch would remove the value.
+ * @param {unknown} value
+ * @param {string} place
  */
-function asQuery({ tags, exclude_tags, boosts, ...others } = {}) {
-  return { tag: tags, exclude_tag: exclude_tags, boost: boosts, ...others };
+function checkPatch(value, place = "the patch") {
+  if ((typeof value === "number" || value instanceof Date) && !Number.isFinite(Number(value))) {
+    throw new TypeError(`${place} is ${value}; give a value, or null to remove it`);
+  }
+  if (typeof value !== "object" || value === null) return;
+  for (const [name, inner] of Object.entries(value)) checkPatch(inner, name);
 }

@@ -4,6 +4,7 @@
 
 import { Clock } from "./clock.js";
 import { SwarmrecError } from "./error.js";
+import { queryString } from "./query.js";
 import { Tokens } from "./token.js";
 
 /** Failures that may pass. After most of them nobody knows whether the request was carried out. */
@@ -15,7 +16,10 @@ const LONGEST_PAUSE_MS = 30_000;
 /** Replicas have long caught up by then, and a database restored from a backup might never. */
 const SEQ_LIFE_MS = 60_000;
 
-/** @typedef {api.RequestOptions & {isRead?: boolean, keepalive?: boolean}} Options */
+/**
+ * With `isLines` the answer is in JSON Lines, and comes as an iterator that is not tried again.
+ * @typedef {api.RequestOptions & {isRead?: boolean, isLines?: boolean, keepalive?: boolean}} Options
+ */
 
 export class Transport {
   clock = new Clock();
@@ -110,28 +114,78 @@ export class Transport {
     const sentAt = Date.now();
     let reply;
     let text;
+    const deadline = new Deadline(timeoutMs);
     try {
-      reply = await fetch(request, { signal: AbortSignal.timeout(timeoutMs) });
+      reply = await fetch(request, { signal: deadline.signal });
       this.clock.learn(reply.headers.get("Date"), sentAt);
+      if (options.isLines && reply.ok && reply.body) return this.#lines(reply.body, deadline);
       text = await reply.text();
     } catch (cause) {
-      const hint = globalThis.document ? "; is this page's origin in http.cors_origins?" : "";
-      const detail = `no answer from ${this.#url} (${cause})${hint}`;
-      throw new SwarmrecError(0, { code: "no_answer", detail }, cause);
+      throw this.#noAnswer(cause);
+    } finally {
+      deadline.stop();
     }
     const answer = readAnswer(reply, text);
     if (method !== "GET" && typeof answer.seq === "number") this.seq = answer.seq;
     return answer;
   }
+
+  /**
+   * The time-out limits each silence, since the whole may be long and its reader slow.
+   * @param {ReadableStream<BufferSource>} body
+   * @param {Deadline} deadline
+   */
+  async *#lines(body, deadline) {
+    const reader = body.pipeThrough(new TextDecoderStream()).getReader();
+    let rest = "";
+    try {
+      for (;;) {
+        deadline.start();
+        const { done, value } = await reader.read();
+        deadline.stop();
+        if (done) return;
+        const lines = (rest + value).split("\n");
+        rest = lines.pop() ?? "";
+        for (const line of lines) yield JSON.parse(line);
+      }
+    } catch (cause) {
+      throw this.#noAnswer(cause);
+    } finally {
+      deadline.stop();
+      reader.cancel().catch(() => {});
+    }
+  }
+
+  /** @param {unknown} cause */
+  #noAnswer(cause) {
+    const hint = globalThis.document ? "; is this page's origin in http.cors_origins?" : "";
+    const detail = `no answer from ${this.#url} (${cause})${hint}`;
+    return new SwarmrecError(0, { code: "no_answer", detail }, cause);
+  }
 }
 
-/** @param {object} query */
-function queryString(query) {
-  const parameters = new URLSearchParams();
-  for (const [name, values] of Object.entries(query)) {
-    for (const value of [values ?? []].flat()) parameters.append(name, value);
+/** Like `AbortSignal.timeout`, but it can be stopped and started anew. */
+class Deadline {
+  #controller = new AbortController();
+  signal = this.#controller.signal;
+  /** @type {ReturnType<typeof setTimeout> | undefined} */
+  #timer;
+  #ms;
+
+  /** @param {number} ms */
+  constructor(ms) {
+    this.#ms = ms;
+    this.start();
   }
-  return String(parameters) && `?${parameters}`;
+
+  start() {
+    const expire = () => this.#controller.abort(new DOMException("timed out", "TimeoutError"));
+    this.#timer = setTimeout(expire, this.#ms);
+  }
+
+  stop() {
+    clearTimeout(this.#timer);
+  }
 }
 
 /**

@@ -31,6 +31,12 @@ export interface RequestOptions {
   timeoutMs?: number;
 }
 
+/** A `Blob`, such as `fs.openAsBlob` gives. */
+export interface FileBlob {
+  readonly size: number;
+  arrayBuffer(): Promise<ArrayBuffer>;
+}
+
 export class Client {
   constructor(settings: Settings);
 
@@ -64,8 +70,21 @@ export class Client {
   item(item: wire.Id): Promise<wire.Item>;
   searchItems(options?: wire.SearchOptions): Promise<wire.Items>;
   tags(options?: wire.Page): Promise<wire.Tags>;
+  /** The names that a filter can use, beside `id`, `title`, `tags` and `group`. Needs a key. */
+  properties(): Promise<wire.PropertyList>;
   /** Replaces the item's whole entry. */
   putItem(item: wire.Id, details: wire.ItemDetails): Promise<wire.Written>;
+  /** Changes only what is given. `null` removes, and `undefined` counts as not given. */
+  patchItem(item: wire.Id, patch: wire.ItemPatch): Promise<wire.Written>;
+  /** The same for many items, all or none. */
+  patchItems(patches: wire.NamedPatch[]): Promise<wire.Written>;
+  /** Stores a catalogue's file, all or none. A string is its text, not its path. Needs the admin key. */
+  importItems(
+    file: FileBlob | Uint8Array | string,
+    options?: wire.ImportOptions,
+  ): Promise<wire.ImportReport>;
+  /** Every entry of the catalogue, as it comes. It throws if the stream is cut off. Needs the admin key. */
+  exportItems(): AsyncGenerator<wire.CatalogueEntry, void>;
   deleteItem(item: wire.Id): Promise<wire.Written>;
 
   /** Any other route that answers with JSON. */

@@ -26,7 +26,31 @@ export interface Page {
   offset?: number;
 }
 
-export interface Selection extends Page {
+export type Value = number | string | boolean | string[];
+
+/** A filter names what a nested object holds with dots, such as `stock.DE`. */
+export interface Properties {
+  [name: string]: Value | Properties;
+}
+
+/** A date is stored as a text, and compares as a time. */
+export interface NewProperties {
+  [name: string]: Value | Date | NewProperties | null | undefined;
+}
+
+/** Of an array, any value may match. */
+export type Param = number | string | boolean | Date | (number | string | boolean | Date)[];
+
+export interface Filtering extends Page {
+  /** Only items that match, such as `price < $most AND stock.DE > 0`. */
+  filter?: string;
+  /** The value of each `$NAME` in a filter. It is never read as part of the filter. */
+  params?: Record<string, Param>;
+  /** The properties to give with each item, or `["*"]` for all. */
+  fields?: string[];
+}
+
+export interface Selection extends Filtering {
   /** Only items with these tags: any of them, unless `tag_match` is `all`. */
   tags?: string[];
   tag_match?: "any" | "all";
@@ -34,6 +58,12 @@ export interface Selection extends Page {
   exclude?: Id[];
   /** Each is `TAG:FACTOR`, such as `sale:2`. */
   boosts?: string[];
+  /** Each multiplies the chance of the items that match its filter. */
+  boosts_where?: { filter: string; factor: number }[];
+  /** The most items with one value, such as `{ brand: 2 }`. `group` is 1 unless it is given. */
+  max_per?: Record<string, number>;
+  /** From 0 to 1. */
+  diversity?: number;
 }
 
 export interface ListOptions extends Selection {
@@ -50,8 +80,6 @@ export interface ListOptions extends Selection {
   seen_types?: string[];
   include_rated?: boolean;
   rank_by?: "relevance" | "rating";
-  /** From 0 to 1. */
-  diversity?: number;
   /** Give each item's `because`. */
   explain?: boolean;
 }
@@ -66,8 +94,8 @@ export interface EventOptions extends Page {
   type?: string;
 }
 
-export interface SearchOptions extends Page {
-  /** Words of a title, or an id. */
+export interface SearchOptions extends Filtering {
+  /** Words of a title, an id or an alias. */
   q?: string;
   tags?: string[];
 }
@@ -77,6 +105,40 @@ export interface ItemDetails {
   tags?: string[];
   /** `false` keeps the item out of lists. */
   available?: boolean;
+  properties?: NewProperties;
+  /** The id that a product's variants share. */
+  group?: Id;
+  /** Other ids that name the item, such as SKUs. */
+  aliases?: Id[];
+}
+
+/** `null` removes a field, or a property at any level. An array is replaced whole. */
+export type ItemPatch = { [Field in keyof ItemDetails]?: ItemDetails[Field] | null };
+
+export interface NamedPatch extends ItemPatch {
+  item: Id;
+}
+
+export interface ImportOptions {
+  dry_run?: boolean;
+  on_error?: "fail" | "skip";
+  /** `hide` makes every known item that the file lacks unavailable. */
+  missing?: "keep" | "hide";
+  /** Hide even if that is over half of the catalogue. */
+  force?: boolean;
+  /** Which other columns become properties: `all`, `none`, or names with commas between them. */
+  properties?: string;
+  merge?: boolean;
+  /** Names or positions with commas between them, such as `sku,name`. */
+  columns?: string;
+  header?: boolean;
+  delimiter?: "comma" | "semicolon" | "tab" | "space" | "pipe" | "::";
+  encoding?: string;
+  decimal?: "point" | "comma";
+  dates?: "day_first" | "month_first" | "unix" | "excel";
+  ids?: "exact" | "whole";
+  tag_separator?: string;
+  table?: string;
 }
 
 export interface Written {
@@ -90,6 +152,17 @@ export interface AcceptedEvents extends Written {
 export interface AcceptedRatings extends AcceptedEvents {
   /** How many lost to a newer rating. */
   superseded: number;
+}
+
+export interface ImportReport extends Written {
+  accepted: number;
+  skipped: number;
+  /** How many items `missing: "hide"` made unavailable. */
+  hidden?: number;
+  errors: { line: number; message: string }[];
+  /** How the file was read. Its `notes` say what was left out or guessed. */
+  format: Record<string, unknown>;
+  dry_run: boolean;
 }
 
 /** One of the user's ratings or events, or else that the item is trending. */
@@ -111,6 +184,9 @@ export interface ListEntry {
   stddev: number | null;
   title?: string;
   tags?: string[];
+  /** With `fields`, under the names that were asked for. */
+  properties?: Properties;
+  group?: string;
   because?: Reason[];
   trending?: boolean;
 }
@@ -120,6 +196,8 @@ export interface List {
   source: "personal" | "popular" | "similar";
   /** Null before the first model. */
   model: number | null;
+  /** Such as that no item has a property which the filter names. */
+  warnings?: string[];
 }
 
 export interface SimilarUsers {
@@ -150,11 +228,17 @@ export interface UserRatings {
   total: number;
 }
 
-export interface Item {
+export interface CatalogueEntry {
   item: string;
   title: string | null;
   tags: string[];
   available: boolean;
+  properties?: Properties;
+  group?: string;
+  aliases?: string[];
+}
+
+export interface Item extends CatalogueEntry {
   ratings: number;
   events?: number;
   mean: number | null;
@@ -163,6 +247,15 @@ export interface Item {
 export interface Items {
   items: Item[];
   total: number;
+  warnings?: string[];
+}
+
+export interface PropertyList {
+  properties: {
+    name: string;
+    type: "number" | "text" | "time" | "boolean" | "list";
+    items: number;
+  }[];
 }
 
 export interface Tags {

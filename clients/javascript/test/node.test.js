@@ -217,13 +217,15 @@ test("the package installs elsewhere, where the README's example runs and has ty
   const { service, stored } = await startShop(t);
   const folder = await installPackage(t);
   const readme = readFileSync(path.join(folder, "node_modules/swarmrec/README.md"), "utf8");
-  const example = readme
-    .match(/^```js\n(.*?)^```/ms)[1]
+  const example = [...readme.matchAll(/^```js\n(.*?)^```/gms)]
+    .map(([, code]) => code)
+    .join("")
     .replace("http://127.0.0.1:8080", service.url)
     .replace("process.env.SWARMREC_KEY", JSON.stringify(KEY));
   // Nothing flushes the last event but the script's end.
   writeFileSync(path.join(folder, "example.mjs"), `${example}client.track({user: 1, item: "a"});`);
-  await run(process.execPath, ["example.mjs"], folder);
+  const { stdout } = await run(process.execPath, ["example.mjs"], folder);
+  assert.match(stdout, /^emma costs 4.5$/m);
   assert.deepEqual(await stored("ada"), ["view dune", "purchase solaris"]);
   assert.deepEqual(await stored(1), ["view a"]);
 

@@ -11,13 +11,34 @@ import { PACKAGE, startShop, typeErrors } from "./support.js";
 const openapi = JSON.parse(readFileSync(path.join(ROOT, "docs/openapi.json")));
 
 const PAGE = { n: 2, offset: 0 };
+const FILTERING = { ...PAGE, filter: "price < $most", params: { most: 5 }, fields: ["price"] };
 const SELECTION = {
-  ...PAGE,
+  ...FILTERING,
   tags: ["x", "y"],
   tag_match: "any",
   exclude_tags: ["z"],
   exclude: ["c"],
   boosts: ["x:2"],
+  boosts_where: [{ filter: "price < 2", factor: 2 }],
+  max_per: { brand: 1 },
+  diversity: 0.5,
+};
+const IMPORTING = {
+  dry_run: false,
+  on_error: "skip",
+  missing: "keep",
+  force: false,
+  properties: "all",
+  merge: false,
+  columns: "item,title",
+  header: true,
+  delimiter: "comma",
+  encoding: "utf-8",
+  decimal: "point",
+  dates: "unix",
+  ids: "exact",
+  tag_separator: "|",
+  table: "items",
 };
 const EVENT = { user: "ada", item: "a" };
 
@@ -33,18 +54,23 @@ const METHODS = {
   similar: ["GET /v1/items/{item}/similar", "a", SELECTION],
   similarUsers: ["GET /v1/users/{user}/similar", "ada", PAGE],
   item: ["GET /v1/items/{item}", "a"],
-  searchItems: ["GET /v1/items", { ...PAGE, q: "A", tags: ["x"] }],
+  searchItems: ["GET /v1/items", { ...FILTERING, q: "A", tags: ["x"] }],
   tags: ["GET /v1/tags", PAGE],
+  properties: ["GET /v1/properties"],
   putItem: ["PUT /v1/items/{item}", "d", { title: "D" }],
+  patchItem: ["PATCH /v1/items/{item}", "d", { title: null }],
+  patchItems: ["PATCH /v1/items", [{ item: "d", available: false }]],
+  importItems: ["POST /v1/items/import", "item,title\ne,E\n", IMPORTING],
+  exportItems: ["GET /v1/catalogue/export"],
   merge: ["POST /v1/users/{user}/merge", "ada", { from: "bob" }],
   deleteEvents: ["DELETE /v1/users/{user}/events/{item}", "ada", "a", { type: "view" }],
   deleteRating: ["DELETE /v1/users/{user}/ratings/{item}", "ada", "a"],
   deleteItem: ["DELETE /v1/items/{item}", "d"],
   eraseUser: ["DELETE /v1/users/{user}", "ada"],
 };
-/** Files and operating are left to `request`, and two GET routes have a POST that does more. */
+/** Other files and operating are left to `request`, and two GET routes have a POST that does more. */
 const WITHOUT_METHOD =
-  /\/(import|export)$|\/v1\/(train|refine|jobs|models|status)|^GET .*\/(recommendations|predictions)$/;
+  /\/(ratings|events|recommendations)\/(import|export)$|\/v1\/(train|refine|jobs|models|status)|^GET .*\/(recommendations|predictions)$/;
 
 function operation(name) {
   const [method, template] = name.split(" ");
@@ -64,7 +90,8 @@ test("every route has a method, which sends just the documented parameters", asy
   const { connect, relay } = await startShop(t);
   const client = connect();
   for (const [method, [name, ...args]] of Object.entries(METHODS)) {
-    await client[method](...args);
+    const answer = await client[method](...args);
+    await answer.next?.();
     const sent = relay.requests.at(-1);
     assert.match(
       `${sent.method} ${sent.url.pathname}`,
@@ -85,6 +112,10 @@ function typeOf(schema) {
   }
   if (schema.type === "array") return `${typeOf(schema.items)}[]`;
   if (schema.type !== "object") return schema.type === "integer" ? "number" : schema.type;
+  if (schema.additionalProperties === true) return "Nested";
+  if (!schema.properties) return `{ [name: string]: ${typeOf(schema.additionalProperties)} }`;
+  // The client leaves an import's account of its file untyped.
+  if (schema.properties.preview) return "Record<string, unknown>";
   const fields = Object.entries(schema.properties).map(
     ([name, field]) => `${name}${schema.required?.includes(name) ? "" : "?"}: ${typeOf(field)}`,
   );
@@ -92,15 +123,25 @@ function typeOf(schema) {
 }
 
 function queryType(name) {
-  const plurals = { tag: "tags", exclude_tag: "exclude_tags", boost: "boosts" };
+  const plurals = {
+    tag: "tags",
+    exclude_tag: "exclude_tags",
+    boost: "boosts",
+    param: "params",
+    boost_where: "boosts_where",
+  };
   const fields = queryOf(name).map((given) => [plurals[given.name] ?? given.name, given.schema]);
   const properties = Object.fromEntries(fields);
-  // In a URL an id is text, but the client takes a number as JSON does.
-  if (properties.exclude) properties.exclude = { type: "array", items: { $ref: "JsonId" } };
+  // In a URL these are texts, but the client takes them as JSON does.
+  for (const option of ["exclude", "params", "boosts_where", "max_per", "fields"]) {
+    properties[option] &&= openapi.components.schemas.ListOptions.properties[option];
+  }
   return typeOf({ type: "object", properties });
 }
 
 const COMPARISONS = `
+  // The document does not say what an object within properties holds, which is more of them.
+  type Nested = ${typeOf({ $ref: "Properties" })};
   type Same<A, B> = [A, B] extends [B, A] ? true : false;
   // With every field required, one that only one side has makes a difference.
   type Whole<T> = T extends object ? { [K in keyof T]-?: Whole<T[K]> } : T;
@@ -116,15 +157,20 @@ test("the types are those of the document", async (t) => {
   const lines = [`import type { Client } from ${JSON.stringify(`${PACKAGE}/src/types.js`)};`];
   const json = (part) => typeOf(part.content["application/json"].schema);
   for (const [method, [name]] of Object.entries(METHODS)) {
+    if (method === "exportItems") continue;
     const { responses, requestBody } = operation(name);
     const reply = `Awaited<ReturnType<Client["${method}"]>>`;
     lines.push(`true satisfies SameReply<${reply}, ${json(responses[200])}>;`);
     if (!requestBody && queryOf(name).every((given) => given.name === "min_seq")) continue;
     const last = `Last<Parameters<Client["${method}"]>>`;
     const input = method === "predict" ? `{ pairs: ${last} }` : last;
-    const expected = requestBody ? json(requestBody) : queryType(name);
+    const expected = requestBody && method !== "importItems" ? json(requestBody) : queryType(name);
     lines.push(`true satisfies SameInput<${input}, ${expected}>;`);
   }
+  lines.push(`declare const client: Client;`);
+  lines.push(
+    `client.patchItem(1, { title: null, group: null, properties: { stock: { DE: null } } });`,
+  );
   const complaints = await typeErrors(scratchFolder(t), lines.join("\n") + COMPARISONS);
   const quoted = complaints.replace(/check\.mts\((\d+),\d+\)/g, (_, line) => lines[line - 1]);
   assert.equal(quoted, "");

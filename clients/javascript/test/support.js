@@ -61,6 +61,8 @@ export async function startShop(t, settings = {}) {
 
 /** Faults: the service does the work, and its answer is lost; or the relay answers in its place. */
 export const LOSE_ANSWER = "lose the answer";
+/** The connection breaks after the first piece of the answer. */
+export const CUT_STREAM = "cut the stream";
 export const refusal = (status, code) => ({ status, body: JSON.stringify({ code, detail: code }) });
 
 async function startRelay(t, target) {
@@ -80,7 +82,9 @@ async function startRelay(t, target) {
     if (fault?.status) return response.writeHead(fault.status, fault.headers).end(fault.body);
     const onward = forward(target + request.url, { method, headers }, (answer) => {
       if (fault === LOSE_ANSWER) return answer.resume().on("end", () => response.destroy());
-      answer.pipe(response.writeHead(answer.statusCode, answer.headers));
+      response.writeHead(answer.statusCode, answer.headers);
+      if (fault !== CUT_STREAM) return answer.pipe(response);
+      answer.once("data", (piece) => response.write(piece, () => response.destroy()));
     });
     onward.on("error", () => response.destroy()).end(body);
   });

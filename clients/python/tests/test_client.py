@@ -211,6 +211,7 @@ def test_the_readme_runs_outside_the_checkout_and_the_package_has_types(service,
     # Nothing flushes the last event but the program's end.
     program = example.replace("http://127.0.0.1:8080", service) + "client.track('last', 'a')"
     monkeypatch.setenv("SWARMREC_KEY", KEY)
-    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True, timeout=DEADLINE)
+    printed = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True, timeout=DEADLINE)
+    assert "emma costs 4.5\n" in printed
     assert stored("ada") == ["view dune", "purchase solaris"]
     assert (stored("17"), stored("last")) == (["purchase dune", "purchase solaris"], ["view a"])

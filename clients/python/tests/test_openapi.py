@@ -4,14 +4,14 @@ import json
 import re
 import types
 import typing
-from collections.abc import Sequence
-from datetime import datetime
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
 
 import pytest
 from support import ROOT
 
 from swarmrec import Client, wire
-from swarmrec.client import PARAMETER_NAMES
+from swarmrec.query import PARAMETER_NAMES
 
 OPENAPI = json.loads((ROOT / "docs/openapi.json").read_text())
 PAIR = {"user": "ada", "item": "a"}
@@ -31,7 +31,11 @@ METHODS = {
     "item": ("GET /v1/items/{item}", "a"),
     "search_items": ("GET /v1/items",),
     "tags": ("GET /v1/tags",),
+    "properties": ("GET /v1/properties",),
     "put_item": ("PUT /v1/items/{item}", "d"),
+    "patch_item": ("PATCH /v1/items/{item}", "d"),
+    "patch_items": ("PATCH /v1/items", {"item": "d"}),
+    "export_items": ("GET /v1/catalogue/export",),
     "import_events": ("POST /v1/events/import", b"user,item\nada,a\n"),
     "import_ratings": ("POST /v1/ratings/import", b"user,item,rating\nada,a,4\n"),
     "import_items": ("POST /v1/items/import", b"item,title\nd,D\n"),
@@ -41,7 +45,7 @@ METHODS = {
     "delete_item": ("DELETE /v1/items/{item}", "d"),
     "erase_user": ("DELETE /v1/users/{user}", "ada"),
 }
-#: Operating is left to `request`, exports to the command line, and two GET routes have a POST that does more.
+#: Operating is left to `request`, two exports to the command line, and two GET routes have a POST that does more.
 WITHOUT_METHOD = r"/v1/(train|refine|jobs|models|status|(events|ratings)/export)|^GET .*/(recommendations|predictions)$"
 
 
@@ -65,6 +69,11 @@ def of_schema(schema, is_input):
         return frozenset(["boolean"] if schema["enum"] == ["true", "false"] else map(repr, schema["enum"]))
     if kind == "array":
         return frozenset([("array", of_schema(schema["items"], is_input))])
+    if kind == "object" and "properties" not in schema:
+        values = schema["additionalProperties"]
+        # Items' properties nest to any depth, which the client leaves untyped.
+        nests = any(one.get("type") == "object" for one in values.get("oneOf", []))
+        return frozenset([kind if nests else ("map", of_schema(values, is_input))])
     if kind == "object" and "preview" not in schema["properties"]:
         required = schema.get("required", [])
         fields = schema["properties"].items()
@@ -84,12 +93,14 @@ def of_hint(hint, is_input):
         return frozenset(map(repr, arguments))
     if origin in (list, Sequence):
         return frozenset([("array", of_hint(arguments[0], is_input))])
+    if origin is Mapping:
+        return frozenset([("map", of_hint(arguments[1], is_input))])
     if typing.is_typeddict(hint):
         required = hint.__required_keys__
         fields = typing.get_type_hints(hint).items()
         return frozenset([frozenset((name, name in required, of_hint(field, is_input)) for name, field in fields)])
-    names = {str: "string", datetime: "string", int: "integer", float: "number", bool: "boolean", dict: "object"}
-    return frozenset([{**names, types.NoneType: "null"}[origin or hint]])
+    names = {str: "string", int: "integer", float: "number", bool: "boolean", dict: "object"}
+    return frozenset([{**names, date: "string", datetime: "string", types.NoneType: "null"}[origin or hint]])
 
 
 def json_of(part):
@@ -113,7 +124,7 @@ def test_every_route_has_a_method_that_calls_it(connect, relay):
         assert ("min_seq" in sent.query) == ("min_seq" in parameters), name
 
 
-@pytest.mark.parametrize("method", sorted(METHODS.keys() - {"recommend_all"}))
+@pytest.mark.parametrize("method", sorted(METHODS.keys() - {"recommend_all", "export_items"}))
 def test_a_reply_has_the_documented_type(method):
     hint = typing.get_type_hints(getattr(Client, method))["return"]
     assert of_hint(hint, False) == of_schema(json_of(operation(method)["responses"]["200"]), False)
@@ -123,17 +134,19 @@ def test_a_reply_has_the_documented_type(method):
 def test_the_options_are_the_documented_ones(method):
     [options] = typing.get_args(typing.get_type_hints(getattr(Client, method))["options"])
     hints = typing.get_type_hints(options)
+    in_json = OPENAPI["components"]["schemas"]["ListOptions"]["properties"]
     if method == "recommend":
-        schemas = OPENAPI["components"]["schemas"]["ListOptions"]["properties"]
+        schemas = in_json
         hints["user"] = wire.Id
     else:
         schemas = {
             given["name"]: given["schema"] for given in operation(method)["parameters"] if given["in"] == "query"
         }
         hints = {PARAMETER_NAMES.get(name, name): hint for name, hint in hints.items()}
-        # In a URL an id is text, but the client takes a number as JSON does.
-        if "exclude" in schemas:
-            schemas["exclude"] = {"type": "array", "items": {"$ref": "JsonId"}}
+        # In a URL these are texts, but the client takes them as JSON does.
+        for option in ("exclude", "params", "boosts_where", "max_per", "fields"):
+            if (name := PARAMETER_NAMES.get(option, option)) in schemas:
+                schemas[name] = in_json[option]
     expected = {name: of_schema(schema, True) for name, schema in schemas.items() if name not in ("min_seq", "format")}
     assert {name: of_hint(hint, True) for name, hint in hints.items()} == expected
 
@@ -141,3 +154,9 @@ def test_the_options_are_the_documented_ones(method):
 @pytest.mark.parametrize("name", ["NewEvent", "NewRating", "Pair", "ItemDetails"])
 def test_a_body_has_the_documented_type(name):
     assert of_hint(getattr(wire, name), True) == of_schema({"$ref": name}, True)
+
+
+def test_a_patch_has_the_documented_type_and_any_field_may_be_none():
+    for hint, method in [(wire.ItemPatch, "patch_item"), (list[wire.NamedPatch], "patch_items")]:
+        assert of_hint(hint, True) == of_schema(json_of(operation(method)["requestBody"]), True)
+    assert all(types.NoneType in typing.get_args(hint) for hint in typing.get_type_hints(wire.ItemPatch).values())

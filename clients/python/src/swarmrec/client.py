@@ -8,14 +8,13 @@ from urllib.parse import quote
 from . import wire
 from .error import SwarmrecError
 from .event_queue import EventQueue, log_error
-from .tables import Rows, Table, Upload, as_rows
+from .query import as_query
+from .tables import Rows, Table, Upload, as_patches, as_rows
 from .transport import Request, Transport
 from .wire import Id
 
 #: The service is silent while it stores a large file.
 IMPORT_TIMEOUT = 1800.0
-#: An option that is plural in JSON is a singular parameter that repeats.
-PARAMETER_NAMES = {"tags": "tag", "exclude_tags": "exclude_tag", "boosts": "boost", "seen_types": "seen_type"}
 
 Reply = TypeVar("Reply")
 
@@ -125,7 +124,7 @@ class Client:
     def recommend_all(self, **options: Unpack[wire.Ranking]) -> Iterator[wire.UserList]:
         """Every user's list, as it is made. It raises if the stream is cut off."""
         self.flush()
-        query = {**_as_query(options), "format": "jsonl"}
+        query = {**as_query(options), "format": "jsonl"}
         return self._transport.stream(Request("GET", "/v1/recommendations/export", query, is_read=True))
 
     def popular(self, **options: Unpack[wire.PopularOptions]) -> wire.List:
@@ -146,9 +145,21 @@ class Client:
     def tags(self, **options: Unpack[wire.Page]) -> wire.Tags:
         return self._get(wire.Tags, [], "/v1/tags", options)
 
+    def properties(self) -> wire.PropertyList:
+        """The names that a filter can use, beside id, title, tags and group."""
+        return self._get(wire.PropertyList, [], "/v1/properties", {})
+
     def put_item(self, item: Id, **details: Unpack[wire.ItemDetails]) -> wire.Written:
         """Replaces the item's whole entry."""
         return self._write(wire.Written, [], Request("PUT", _route("/v1/items/{}", item), body=details))
+
+    def patch_item(self, item: Id, **patch: Unpack[wire.ItemPatch]) -> wire.Written:
+        """Changes only what is given. None removes a field, or a property at any level."""
+        return self._write(wire.Written, [], Request("PATCH", _route("/v1/items/{}", item), body=patch))
+
+    def patch_items(self, patches: Rows[wire.NamedPatch]) -> wire.Written:
+        """The same for many items, all or none. In a frame, an empty cell changes nothing."""
+        return self._write(wire.Written, [], Request("PATCH", "/v1/items", body=as_patches(patches)))
 
     def delete_item(self, item: Id) -> wire.Written:
         return self._write(wire.Written, [item], Request("DELETE", _route("/v1/items/{}", item)))
@@ -162,6 +173,10 @@ class Client:
 
     def import_items(self, source: Table, **options: Unpack[wire.ImportOptions]) -> wire.ImportReport:
         return self._import("/v1/items/import", source, options)
+
+    def export_items(self) -> Iterator[wire.CatalogueEntry]:
+        """Every entry of the catalogue, as it comes. It raises if the stream is cut off."""
+        return self._transport.stream(Request("GET", "/v1/catalogue/export", {"format": "jsonl"}, is_read=True))
 
     def request(
         self,
@@ -188,7 +203,7 @@ class Client:
         return self._write(wire.ImportReport, [], request)
 
     def _get(self, reply: type[Reply], users: list[Id], path: str, options: Mapping[str, Any]) -> Reply:
-        return self._read(reply, users, Request("GET", path, _as_query(options)))
+        return self._read(reply, users, Request("GET", path, as_query(options)))
 
     def _read(self, reply: type[Reply], users: list[Id], request: Request) -> Reply:
         """Waits for the users' tracked events, but not through an outage that reads would survive."""
@@ -213,7 +228,3 @@ def _route(template: str, *ids: Id) -> str:
         if not isinstance(id, str | Integral) or id in ("", ".", ".."):
             raise ValueError(f"{id!r} is no id; give a whole number, or text other than dots")
     return template.format(*(quote(str(id), safe="") for id in ids))
-
-
-def _as_query(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {PARAMETER_NAMES.get(name, name): value for name, value in options.items()}

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from decimal import Decimal
 from typing import Any, Protocol, TypeAlias, TypeVar
 
 ROWS_PER_CHUNK = 50_000
@@ -34,6 +35,11 @@ def to_json(value: Any) -> bytes:
 def _plain(value: Any) -> Any:
     if isinstance(value, date):
         return value.isoformat()
+    # Prices often come from a database as these, and so do ids, whose digits a float would lose.
+    if isinstance(value, Decimal):
+        return int(value) if value.is_finite() and value == int(value) else float(value)
+    if isinstance(value, Mapping):
+        return dict(value)
     # Numbers, arrays and columns of NumPy, pandas and Polars.
     for method in ("to_list", "tolist"):
         if hasattr(value, method):
@@ -48,6 +54,17 @@ def as_rows(rows: Any) -> list[Any]:
     if hasattr(rows, "columns"):
         return [json.loads(line) for chunk in _json_lines(rows) for line in chunk.splitlines()]
     return [dict(row) for row in rows]
+
+
+def as_patches(rows: Any) -> list[Any]:
+    """As `as_rows`. A frame cannot leave a cell out, so its gaps must not count as None, which removes."""
+    patches = as_rows(rows)
+    return list(map(_without_gaps, patches)) if hasattr(rows, "columns") else patches
+
+
+def _without_gaps(cells: dict[str, Any]) -> dict[str, Any]:
+    filled = {name: cell for name, cell in cells.items() if cell is not None}
+    return {name: _without_gaps(cell) if isinstance(cell, dict) else cell for name, cell in filled.items()}
 
 
 class Upload:

@@ -11,10 +11,11 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from http.client import HTTPConnection, HTTPException, HTTPResponse, HTTPSConnection
 from typing import Any, TypeVar
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlsplit
 
 from .clock import Clock
 from .error import SwarmrecError
+from .query import query_string
 from .tables import Upload, to_json
 from .tokens import Tokens
 
@@ -144,7 +145,7 @@ class Transport:
     def _exchange(self, request: Request, credential: str | None) -> Iterator[HTTPResponse]:
         """A successful reply, for the caller to read to its end."""
         query = {"min_seq": self.seq or None, **request.query} if request.is_read else request.query
-        target = self._url.path + request.path + _query_string(query)
+        target = self._url.path + request.path + query_string(query)
         headers = {"Authorization": f"Bearer {credential}"} if credential else {}
         body = request.body if isinstance(request.body, Upload | bytes | None) else to_json(request.body)
         connection = self._connection(request)
@@ -192,13 +193,6 @@ def _is_open(connection: HTTPConnection) -> bool:
     with selectors.DefaultSelector() as selector:
         selector.register(connection.sock, selectors.EVENT_READ)
         return not selector.select(0)
-
-
-def _query_string(query: Mapping[str, Any]) -> str:
-    plain = json.loads(to_json({name: value for name, value in query.items() if value is not None}))
-    texts = {name: json.dumps(value) if isinstance(value, bool) else value for name, value in plain.items()}
-    encoded = urlencode(texts, doseq=True)
-    return encoded and f"?{encoded}"
 
 
 def _parse(body: bytes) -> dict[str, Any] | None:

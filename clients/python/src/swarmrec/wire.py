@@ -1,13 +1,17 @@
 """What travels to and from the service, under the names of its OpenAPI document."""
 
-from collections.abc import Sequence
-from datetime import datetime
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
 from typing import Any, Literal, NotRequired, TypedDict
 
 #: 42 and "42" are the same id. Replies always use the string.
 Id = str | int
 #: RFC 3339, or Unix time. A time with no zone is UTC.
 Time = str | float | datetime
+#: By name, a number, a text, a boolean, a list of texts, or more of these. A filter names a nested one with dots.
+Properties = dict[str, Any]
+#: The value of a $NAME in a filter. Of a sequence, any value may match.
+Param = float | str | bool | date | Sequence[float | str | bool | date]
 
 
 class NewEvent(TypedDict):
@@ -44,13 +48,31 @@ class Page(TypedDict, total=False):
     offset: int
 
 
-class Selection(Page, total=False):
+class Filtering(Page, total=False):
+    #: Only items that match, such as "price < $most AND stock.DE > 0".
+    filter: str
+    #: The value of each $NAME in a filter. It is never read as part of the filter.
+    params: Mapping[str, Param]
+    #: The properties to give with each item, or ["*"] for all.
+    fields: list[str]
+
+
+class BoostWhere(TypedDict):
+    filter: str
+    factor: float
+
+
+class Selection(Filtering, total=False):
     tags: list[str]
     tag_match: Literal["any", "all"]
     exclude_tags: list[str]
     exclude: Sequence[Id]
     #: Each is TAG:FACTOR, such as "sale:2".
     boosts: list[str]
+    boosts_where: Sequence[BoostWhere]
+    #: The most items with one value, such as {"brand": 2}. "group" is 1 unless it is given.
+    max_per: Mapping[str, int]
+    diversity: float
 
 
 class Ranking(Selection, total=False):
@@ -58,7 +80,6 @@ class Ranking(Selection, total=False):
     seen_types: list[str]
     include_rated: bool
     rank_by: Literal["relevance", "rating"]
-    diversity: float
     explain: bool
 
 
@@ -78,7 +99,7 @@ class EventOptions(Page, total=False):
     type: str
 
 
-class SearchOptions(Page, total=False):
+class SearchOptions(Filtering, total=False):
     q: str
     tags: list[str]
 
@@ -87,6 +108,26 @@ class ItemDetails(TypedDict, total=False):
     title: str
     tags: list[str]
     available: bool
+    properties: Properties
+    #: The id that a product's variants share.
+    group: Id
+    #: Other ids that name the item, such as SKUs.
+    aliases: Sequence[Id]
+
+
+class ItemPatch(TypedDict, total=False):
+    """A field that is left out stays as it is, and None removes it. A list is replaced whole."""
+
+    title: str | None
+    tags: list[str] | None
+    available: bool | None
+    properties: Properties | None
+    group: Id | None
+    aliases: Sequence[Id] | None
+
+
+class NamedPatch(ItemPatch):
+    item: Id
 
 
 class ImportOptions(TypedDict, total=False):
@@ -105,6 +146,12 @@ class ImportOptions(TypedDict, total=False):
     ids: Literal["exact", "whole"]
     tag_separator: str
     table: str
+    #: "hide" makes every known item that a catalogue's file lacks unavailable.
+    missing: Literal["keep", "hide"]
+    #: Hide even if that is over half of the catalogue.
+    force: bool
+    #: Which of a catalogue's other columns become properties: "all", "none", or names with commas between them.
+    properties: str
 
 
 class Written(TypedDict):
@@ -127,6 +174,8 @@ class LineError(TypedDict):
 class ImportReport(Written):
     accepted: int
     skipped: int
+    #: How many items missing="hide" made unavailable.
+    hidden: NotRequired[int]
     errors: list[LineError]
     #: How the file was read. Its "notes" say what was left out or guessed.
     format: dict[str, Any]
@@ -150,6 +199,9 @@ class ListEntry(TypedDict):
     stddev: float | None
     title: NotRequired[str]
     tags: NotRequired[list[str]]
+    #: With "fields", under the names that were asked for.
+    properties: NotRequired[Properties]
+    group: NotRequired[str]
     because: NotRequired[list[Reason]]
     trending: NotRequired[bool]
 
@@ -158,6 +210,8 @@ class List(TypedDict):
     items: list[ListEntry]
     source: Literal["personal", "popular", "similar"]
     model: int | None
+    #: Such as that no item has a property which the filter names.
+    warnings: NotRequired[list[str]]
 
 
 class UserList(TypedDict):
@@ -214,11 +268,17 @@ class UserRatings(TypedDict):
     total: int
 
 
-class Item(TypedDict):
+class CatalogueEntry(TypedDict):
     item: str
     title: str | None
     tags: list[str]
     available: bool
+    properties: NotRequired[Properties]
+    group: NotRequired[str]
+    aliases: NotRequired[list[str]]
+
+
+class Item(CatalogueEntry):
     ratings: int
     events: NotRequired[int]
     mean: float | None
@@ -227,6 +287,17 @@ class Item(TypedDict):
 class Items(TypedDict):
     items: list[Item]
     total: int
+    warnings: NotRequired[list[str]]
+
+
+class Property(TypedDict):
+    name: str
+    type: Literal["number", "text", "time", "boolean", "list"]
+    items: int
+
+
+class PropertyList(TypedDict):
+    properties: list[Property]
 
 
 class Tag(TypedDict):
