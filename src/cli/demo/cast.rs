@@ -7,6 +7,7 @@ use super::genres::{GENRES, WORDS};
 use crate::data::{Details, Second};
 
 pub const DAY: Second = 86_400;
+pub const FIRST_YEAR: u32 = 1965;
 const FIRST_MODERN_YEAR: u32 = 1995;
 
 pub type Random = Xoshiro256PlusPlus;
@@ -22,6 +23,7 @@ pub struct Film {
     pub id: String,
     pub details: Details,
     pub genre: usize,
+    pub year: u32,
     pub is_classic: bool,
     pub quality: f64,
     /// How much more than others it is watched.
@@ -34,7 +36,7 @@ impl Film {
         let within = number / GENRES.len();
         // Each opening meets three different endings.
         let title = GENRES[genre].title(within, within + 3 * (within / WORDS));
-        let year = random.random_range(1965..2025);
+        let year = random.random_range(FIRST_YEAR..2025);
         let is_classic = year < FIRST_MODERN_YEAR;
         let tags = [
             GENRES[genre].tag,
@@ -52,6 +54,7 @@ impl Film {
                 ..Details::default()
             },
             genre,
+            year,
             is_classic,
             quality,
             fame: (0.5 * quality + 0.4 * noise(random)).exp(),

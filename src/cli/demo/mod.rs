@@ -1,6 +1,7 @@
 //! An invented film catalogue, and invented viewers whose tastes a person can recognise.
 
 mod cast;
+mod editions;
 mod genres;
 mod visits;
 
@@ -58,10 +59,7 @@ fn generate(end: Second) -> Demo {
     Demo {
         ratings,
         events: visits::generate(&films, &viewers, end, &mut random),
-        items: films
-            .into_iter()
-            .map(|film| (film.id, film.details))
-            .collect(),
+        items: films.iter().flat_map(editions::of).collect(),
     }
 }
 
@@ -93,7 +91,7 @@ mod tests {
     fn every_film_is_rated_in_whole_stars_the_same_way_each_time() {
         let demo = generate(END);
         let batch = demo.ratings;
-        assert_eq!(batch.items.len(), demo.items.len());
+        assert_eq!(batch.items.len(), GENRES.len() * FILMS_PER_GENRE);
         let stars: BTreeSet<String> = batch.rows.iter().map(|row| row.value.to_string()).collect();
         assert_eq!(Vec::from_iter(stars), ["1", "2", "3", "4", "5"]);
         assert_eq!(batch.rows, generate(END).ratings.rows);

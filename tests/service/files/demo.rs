@@ -12,6 +12,8 @@ fn the_demo_has_tastes_series_and_trends() {
     the_first_model_has_replayed_all_the_events(&app);
     three_ratings_bring_more_of_the_same_genre(&app);
     a_purchase_brings_the_sequel(&app);
+    every_item_has_a_price_and_a_brand(&app);
+    a_film_with_editions_is_listed_once(&app);
 
     let hit = &app.get("/v1/popular?period=day&n=1").items()[0];
     assert!(!app.get("/v1/popular?period=all&n=3").items().contains(hit));
@@ -41,6 +43,29 @@ fn the_first_model_has_replayed_all_the_events(app: &TestApp) {
         ndcg("") > ndcg("trending_") && ndcg("trending_") > ndcg("popularity_"),
         "{quality}"
     );
+}
+
+fn every_item_has_a_price_and_a_brand(app: &TestApp) {
+    let total = |filter: &str| {
+        let found = app
+            .get(&format!("/v1/items?filter={}", segment(filter)))
+            .ok();
+        found["total"].as_u64().unwrap()
+    };
+    assert_eq!(total("price > 0 AND currency = EUR AND brand EXISTS"), 320);
+    assert_eq!(app.status()["items"], 320);
+    assert!((50..200).contains(&total("price < 8")));
+    assert!((10..50).contains(&total("stock = 0")));
+    assert_eq!(app.get("/v1/items/DVD-0007").ok()["item"], "7");
+}
+
+fn a_film_with_editions_is_listed_once(app: &TestApp) {
+    let listed = |filter: &str| {
+        let request = json!({"filter": filter, "n": 100});
+        app.post("/v1/recommendations", request).items()
+    };
+    assert_eq!(listed("group EXISTS").len(), 10);
+    assert_eq!(listed("group = 91 AND format = Blu-ray"), ["91-blu-ray"]);
 }
 
 fn a_purchase_brings_the_sequel(app: &TestApp) {
