@@ -55,9 +55,13 @@ pub fn table<const N: usize>(
     aligns: [Align; N],
     rows: impl IntoIterator<Item = [String; N]>,
 ) -> String {
-    let rows: Vec<[String; N]> = rows
-        .into_iter()
-        .map(|row| row.map(|cell| printable(&cell)))
+    table_of_any_width(&aligns, rows.into_iter().map(Vec::from))
+}
+
+/// As [`table`], where the number of columns is known only at run time. Each row has a cell for each of `aligns`.
+pub fn table_of_any_width(aligns: &[Align], rows: impl Iterator<Item = Vec<String>>) -> String {
+    let rows: Vec<Vec<String>> = rows
+        .map(|row| row.iter().map(|cell| printable(cell)).collect())
         .collect();
     let is_used =
         |&column: &usize| rows.len() == 1 || rows.iter().skip(1).any(|row| !row[column].is_empty());
@@ -67,11 +71,11 @@ pub fn table<const N: usize>(
             .max()
             .unwrap_or(0)
     };
-    let columns: Vec<(usize, usize)> = (0..N)
+    let columns: Vec<(usize, usize)> = (0..aligns.len())
         .filter(is_used)
         .map(|column| (column, width(column)))
         .collect();
-    let line = |row: &[String; N]| {
+    let line = |row: &Vec<String>| {
         let cells = columns.iter().map(|&(column, width)| {
             let cell = &row[column];
             let padding = " ".repeat(width - row[column].width());

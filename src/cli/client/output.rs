@@ -19,7 +19,7 @@ impl OutputOptions {
     pub fn show<T: DeserializeOwned>(
         &self,
         reply: Result<Value>,
-        describe: fn(&T) -> String,
+        describe: impl Fn(&T) -> String,
     ) -> Result<T> {
         if self.json {
             let problem = reply

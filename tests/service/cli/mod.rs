@@ -3,6 +3,7 @@
 mod commands;
 mod events;
 mod failures;
+mod filters;
 
 use std::io::Write;
 use std::process::{Command, Stdio};

@@ -1,14 +1,20 @@
 //! One user's list, as a table.
 
-use serde::Deserialize;
+use std::collections::BTreeSet;
+use std::io::{self, Write};
 
-use crate::cli::terminal::{Align, table};
+use serde::Deserialize;
+use serde_json::{Map, Value};
+
+use crate::cli::terminal::{Align, printable, table_of_any_width};
 
 #[derive(Deserialize)]
 pub struct List {
     items: Vec<ListedItem>,
     source: String,
     model: Option<u64>,
+    #[serde(default)]
+    warnings: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -18,6 +24,8 @@ struct ListedItem {
     title: Option<String>,
     #[serde(default)]
     tags: Vec<String>,
+    #[serde(default)]
+    properties: Map<String, Value>,
     #[serde(default)]
     because: Vec<Reason>,
     #[serde(default)]
@@ -49,39 +57,89 @@ impl Reason {
 }
 
 impl ListedItem {
-    fn row(&self) -> [String; 5] {
+    fn row(&self, columns: &[&str]) -> Vec<String> {
         let mut because: Vec<String> = self.because.iter().filter_map(Reason::describe).collect();
         because.extend(self.trending.then(|| "trending".into()));
-        [
+        let rating = self.rating.map(|rating| format!("{rating:.2}"));
+        let mut row = vec![
             self.item.clone(),
-            self.rating
-                .map_or(String::new(), |rating| format!("{rating:.2}")),
+            rating.unwrap_or_default(),
             self.title.clone().unwrap_or_default(),
-            self.tags.join(", "),
-            because.join("; "),
-        ]
+        ];
+        let values = columns.iter().map(|&name| self.properties.get(name));
+        row.extend(values.map(|value| value.map(cell).unwrap_or_default()));
+        row.extend([self.tags.join(", "), because.join("; ")]);
+        row
     }
 }
 
-pub fn describe(list: &List) -> String {
-    if list.items.is_empty() {
-        return "No item is left to recommend. Import some ratings or events, or loosen the filters.".into();
+/// A text stands without its quotes, and a nested object as JSON.
+fn cell(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Array(values) => Vec::from_iter(values.iter().map(cell)).join(", "),
+        other => other.to_string(),
     }
-    let heading = ["Item", "Rating", "Title", "Tags", "Because"].map(String::from);
-    let rows = list.items.iter().map(ListedItem::row);
-    let mut aligns = [Align::Left; 5];
-    aligns[1] = Align::Right;
-    let remark = match (list.source.as_str(), list.model) {
-        (_, None) => {
-            "There is no model yet, so the list is not personal. `swarmrec train` makes one."
+}
+
+impl List {
+    pub fn print_warnings(&self) {
+        for warning in &self.warnings {
+            // A closed standard error is no reason to fail.
+            writeln!(io::stderr(), "warning: {}", printable(warning)).ok();
         }
-        ("popular", _) => {
-            "These are the popular items: this user has shown no interest yet, or personal lists do not yet beat them."
+    }
+
+    /// The properties that any item has: those in `fields` in that order, and then the others that `*` brought.
+    fn columns(&self, fields: &[String]) -> Vec<&str> {
+        let names = self.items.iter().flat_map(|item| item.properties.keys());
+        let mut columns = Vec::from_iter(BTreeSet::from_iter(names.map(String::as_str)));
+        let place = |name: &str| fields.iter().position(|field| field.trim() == name);
+        columns.sort_by_key(|name| place(name).unwrap_or(fields.len()));
+        columns
+    }
+
+    fn alignment(&self, column: &str) -> Align {
+        let mut values = self
+            .items
+            .iter()
+            .filter_map(|item| item.properties.get(column));
+        if values.all(Value::is_number) {
+            Align::Right
+        } else {
+            Align::Left
         }
-        _ => "",
-    };
-    format!(
-        "{}\n{remark}",
-        table(aligns, [heading].into_iter().chain(rows))
-    )
+    }
+
+    pub fn describe(&self, fields: &[String]) -> String {
+        if self.items.is_empty() {
+            return "No item is left to recommend. Import some ratings or events, or loosen the filters.".into();
+        }
+        let columns = self.columns(fields);
+        let heading = [
+            &["Item", "Rating", "Title"],
+            &columns[..],
+            &["Tags", "Because"],
+        ]
+        .concat();
+        let heading = Vec::from_iter(heading.into_iter().map(String::from));
+        let rows = self.items.iter().map(|item| item.row(&columns));
+        let mut aligns = vec![Align::Left, Align::Right, Align::Left];
+        aligns.extend(columns.iter().map(|column| self.alignment(column)));
+        aligns.extend([Align::Left; 2]);
+        let table = table_of_any_width(&aligns, [heading].into_iter().chain(rows));
+        format!("{table}\n{}", self.remark())
+    }
+
+    fn remark(&self) -> &'static str {
+        match (self.source.as_str(), self.model) {
+            (_, None) => {
+                "There is no model yet, so the list is not personal. `swarmrec train` makes one."
+            }
+            ("popular", _) => {
+                "These are the popular items: this user has shown no interest yet, or personal lists do not yet beat them."
+            }
+            _ => "",
+        }
+    }
 }

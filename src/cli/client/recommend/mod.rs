@@ -5,14 +5,15 @@ mod options;
 mod user_meter;
 
 use anyhow::{Result, ensure};
-use reqwest::Method;
-use serde_json::json;
+use reqwest::{Method, RequestBuilder};
+use url::form_urlencoded::byte_serialize;
 
+use self::list::List;
 use self::options::ListOptions;
 use self::user_meter::UserMeter;
 use super::connection::Connection;
 use super::download::{Destination, Download};
-use super::output::OutputOptions;
+use super::output::{OutputOptions, understand};
 use super::target::Target;
 use crate::formats::ExportFormat;
 
@@ -47,16 +48,35 @@ impl Arguments {
         }
     }
 
-    /// In a body, any id is safe from what proxies do to paths.
     async fn show_one(&self, connection: &Connection, user: &str) -> Result<()> {
-        let mut body = json!(self.options);
-        body["user"] = user.into();
-        let request = connection
-            .request(Method::POST, "/v1/recommendations")
-            .json(&body);
-        self.output
-            .show(connection.call(request).await, list::describe)
-            .map(drop)
+        let reply = connection.call(self.request_for(connection, user)).await;
+        let describe = |list: &List| list.describe(&self.options.fields);
+        self.output.show(reply, describe)?.print_warnings();
+        Ok(())
+    }
+
+    /// A body is preferred, since any id in it is safe from what proxies do to paths.
+    fn request_for(&self, connection: &Connection, user: &str) -> RequestBuilder {
+        if let Some(mut body) = self.options.body() {
+            body["user"] = user.into();
+            return connection
+                .request(Method::POST, "/v1/recommendations")
+                .json(&body);
+        }
+        let segment = String::from_iter(byte_serialize(user.as_bytes())).replace('+', "%20");
+        connection
+            .request(Method::GET, &format!("/v1/users/{segment}/recommendations"))
+            .query(&self.options.query())
+    }
+
+    /// A stream of lists has no place for warnings, so one short list with the same filters fetches them.
+    async fn print_warnings_for_all(&self, connection: &Connection) -> Result<()> {
+        let query = self.options.filtering_query();
+        if !query.is_empty() {
+            let request = connection.request(Method::GET, "/v1/popular?n=1");
+            understand::<List>(&connection.call(request.query(&query)).await?)?.print_warnings();
+        }
+        Ok(())
     }
 
     async fn save_all(&self, connection: &Connection) -> Result<()> {
@@ -65,6 +85,7 @@ impl Arguments {
             !self.options.explain || format == ExportFormat::Jsonl,
             "CSV has no column for the reasons of --explain; use --format jsonl"
         );
+        self.print_warnings_for_all(connection).await?;
         let download = Download {
             connection,
             request: connection

@@ -30,6 +30,17 @@ pub struct ListOptions {
     #[arg(long = "boost", value_name = "TAG:FACTOR")]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     boosts: Vec<String>,
+    /// Only items that match, such as 'price < 5 AND stock > 0'
+    #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    filter: Option<String>,
+    #[command(flatten)]
+    #[serde(skip)]
+    query_only: QueryOnly,
+    /// Show these properties as columns, or all with '*'
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub fields: Vec<String>,
     /// Also list items that the user has rated
     #[arg(long)]
     include_rated: bool,
@@ -53,6 +64,34 @@ pub struct ListOptions {
     pub explain: bool,
 }
 
+/// Flags that go to the service as they were typed, which only a query can carry. A body would have to say whether
+/// the 5 of `--param size:5` is a number or a text.
+#[derive(clap::Args)]
+struct QueryOnly {
+    /// The value of $NAME in a filter; may be repeated
+    #[arg(long, value_name = "NAME:VALUE")]
+    param: Vec<String>,
+    /// As --boost, for the items that match a filter, such as 'price < 5:2'; may be repeated
+    #[arg(long, value_name = "FILTER:FACTOR")]
+    boost_where: Vec<String>,
+    /// At most N items with one value of a property, such as brand:2; may be repeated [default: group:1]
+    #[arg(long, value_name = "NAME:N")]
+    max_per: Vec<String>,
+}
+
+impl QueryOnly {
+    fn pairs(&self) -> impl Iterator<Item = (String, Value)> {
+        let flags = [
+            ("param", &self.param),
+            ("boost_where", &self.boost_where),
+            ("max_per", &self.max_per),
+        ];
+        flags
+            .into_iter()
+            .flat_map(|(name, values)| values.iter().map(move |value| (name.into(), json!(value))))
+    }
+}
+
 fn parse_share(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
@@ -61,12 +100,32 @@ fn parse_share(text: &str) -> Result<f64, &'static str> {
 }
 
 impl ListOptions {
-    /// The body as query parameters: an array becomes a parameter that repeats, with a singular name.
+    /// `None` if one of the flags needs a query.
+    pub fn body(&self) -> Option<Value> {
+        self.query_only
+            .pairs()
+            .next()
+            .is_none()
+            .then(|| json!(self))
+    }
+
+    /// The query parameters that may name a property wrongly.
+    pub fn filtering_query(&self) -> Vec<(String, Value)> {
+        let filter = self
+            .filter
+            .iter()
+            .map(|text| ("filter".into(), json!(text)));
+        filter.chain(self.query_only.pairs()).collect()
+    }
+
+    /// All flags as query parameters. An array becomes a parameter that repeats, with a singular name.
     pub fn query(&self) -> Vec<(String, Value)> {
         let body = json!(self);
-        let mut pairs = Vec::new();
+        let mut pairs = Vec::from_iter(self.query_only.pairs());
         for (name, value) in body.as_object().into_iter().flatten() {
-            if let Value::Array(values) = value {
+            if name == "fields" {
+                pairs.push((name.clone(), self.fields.join(",").into()));
+            } else if let Value::Array(values) = value {
                 let singular = name.strip_suffix('s').unwrap_or(name);
                 pairs.extend(values.iter().map(|value| (singular.into(), value.clone())));
             } else {
