@@ -14,6 +14,14 @@ test("the front-end guide's page follows a visitor through sign-in, from another
   const stranger = await (await fetch(`${site}/token`)).text();
   await eventually(async () => assert.ok((await read(stranger, "/v1/popular")).model));
   assert.equal((await ask(stranger, "/v1/users/ada/events")).status, 403);
+  assert.deepEqual(Object.keys((await read(stranger, "/v1/items/DVD-0001")).properties), [
+    "brand",
+    "currency",
+    "price",
+  ]);
+  for (const route of ["/v1/popular?filter=stock>0", "/v1/properties"]) {
+    assert.equal((await ask(stranger, route)).status, 403, route);
+  }
 
   await visit(site, { origins: [site, service] }, async (page) => {
     const films = rows(page.locator("#for-you"));
@@ -27,6 +35,9 @@ test("the front-end guide's page follows a visitor through sign-in, from another
       return title;
     }
     await settlesOn(() => films.count(), 5);
+    for (const text of await films.allTextContents()) {
+      assert.ok(Number(text.match(/ ([\d.]+) EUR/)[1]) < 12, text);
+    }
     const clicked = await press();
     await shows(page.locator("#for-you"), `because of ${clicked}`);
     const dismissed = await press("Not for me");

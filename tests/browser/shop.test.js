@@ -1,13 +1,17 @@
 import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
+import path from "node:path";
 import test from "node:test";
 
 import { visit } from "./support/browser.js";
 import { button } from "./support/console.js";
 import { followGuide } from "./support/guide.js";
+import { servePictures } from "./support/pictures.js";
 
 const RANGES = ["Tea", "Garden", "Paint"];
 const PER_RANGE = 12;
 const CRAZE = 'Paint <b>11</b> & "more"';
+const ADD_ONS = "Add-ons under 5";
 const DAY_MS = 86_400_000;
 
 const title = (range, number) =>
@@ -15,18 +19,41 @@ const title = (range, number) =>
 const csv = (table) =>
   table.map((row) => row.map((cell) => `"${String(cell).replaceAll('"', '""')}"`)).join("\n");
 
-/**
- * Exports in Shopify's layout. Each customer keeps to one range, until everybody wants one thing.
- * Every order pays postage, which is no product.
- */
-function shopExports() {
-  const products = [["Handle", "Title", "Tags", "Published", "Variant SKU", "Variant Price"]];
+/** In Shopify's layout. Every other product is cheap. */
+function productExport(pictures, dropped) {
+  const products = [
+    [
+      "Handle",
+      "Title",
+      "Tags",
+      "Published",
+      "Variant SKU",
+      "Variant Price",
+      "Variant Inventory Qty",
+      "Image Src",
+    ],
+  ];
   for (const range of RANGES) {
     for (let number = 0; number < PER_RANGE; number++) {
       const handle = `${range.toLowerCase()}-${number}`;
-      products.push([handle, title(range, number), range, "TRUE", `${range}${number}-S`, 9]);
+      const offer = [
+        `${range}${number}-S`,
+        number % 2 ? "9.00" : "3.50",
+        20,
+        `${pictures}/${handle}.svg`,
+      ];
+      if (handle !== dropped)
+        products.push([handle, title(range, number), range, "TRUE", ...offer]);
     }
   }
+  return csv(products);
+}
+
+/**
+ * In Shopify's layout. Each customer keeps to one range, until everybody wants one thing. Every
+ * order pays postage, which is no product.
+ */
+function orderExport() {
   const orders = [
     ["Name", "Email", "Created at", "Lineitem quantity", "Lineitem name", "Lineitem sku"],
   ];
@@ -47,15 +74,17 @@ function shopExports() {
   }
   order("ada@example.com", 170, "Tea", [0, 1]);
   for (let fan = 0; fan < 15; fan++) order(`fan${fan}@example.com`, 179 + fan / 15, "Paint", [11]);
-  return { "products.csv": csv(products), "orders.csv": csv(orders) };
+  return csv(orders);
 }
 
 test("the shop guide leads from two exports to four lists", async (t) => {
-  const { site, service } = await followGuide(t, "docs/shop.md", shopExports());
+  const pictures = await servePictures(t);
+  const files = { "products.csv": productExport(pictures.url), "orders.csv": orderExport() };
+  const { site, service, guide, folder, run } = await followGuide(t, "docs/shop.md", files);
   const status = await (await fetch(`${service}/v1/status`)).json();
   assert.deepEqual([status.ratings, status.items], [0, RANGES.length * PER_RANGE + 1]);
 
-  await visit(site, {}, async (page) => {
+  await visit(site, { origins: [site, pictures.url] }, async (page) => {
     const links = (name) => page.getByRole("list", { name }).getByRole("link");
     const listed = (name) => links(name).allTextContents();
     const countOf = async (range, name) =>
@@ -65,17 +94,42 @@ test("the shop guide leads from two exports to four lists", async (t) => {
     assert.ok((await countOf("Tea", "For you")) >= 4, String(await listed("For you")));
     assert.equal((await listed("Trending"))[0], CRAZE);
     assert.deepEqual((await listed("Buy again")).sort(), ["Tea no. 0", "Tea no. 1"]);
-    assert.deepEqual(await listed("Goes with this basket"), []);
+    assert.deepEqual(await listed(ADD_ONS), []);
+    assert.equal((await listed("Trending")).length, 5);
+    assert.ok(
+      !(await page.getByRole("link").allTextContents()).some((text) => /^post/i.test(text)),
+    );
+    const picture = page.getByRole("list", { name: "Trending" }).locator("img").first();
+    assert.equal(await picture.getAttribute("src"), `${pictures.url}/paint-11.svg`);
 
-    await page.goto(`${site}/?basket=garden-3`);
-    const matches = await listed("Goes with this basket");
-    assert.ok((await countOf("Garden", "Goes with this basket")) >= 4, String(matches));
-    assert.ok(!matches.includes("Garden no. 3"));
+    await page.goto(`${site}/?basket=garden-4`);
+    const matches = await listed(ADD_ONS);
+    assert.ok((await countOf("Garden", ADD_ONS)) >= 4, String(matches));
+    assert.ok(!matches.includes("Garden no. 4"));
+    const prices = page.getByRole("list", { name: ADD_ONS }).locator("b");
+    assert.deepEqual(await prices.allTextContents(), Array(5).fill("3.5"));
 
-    await follow(links("Goes with this basket").first());
+    await follow(links(ADD_ONS).first());
     await follow(button(page, "Buy 2"));
-    const bought = ["Garden no. 3", matches[0], "Tea no. 0", "Tea no. 1"];
+    const bought = ["Garden no. 4", matches[0], "Tea no. 0", "Tea no. 1"];
     assert.deepEqual((await listed("Buy again")).sort(), bought.sort());
     assert.ok(!(await listed("For you")).some((text) => bought.includes(text)));
+
+    const [, [, upkeep]] = guide.matchAll(/^```sh\n(.*?)^```/gms);
+    const [sellOut, nightlyFeed] = upkeep.split("\n");
+    const isOffered = async (name) => {
+      await page.goto(`${site}/?basket=tea-2`);
+      return (await page.getByRole("link").allTextContents()).includes(name);
+    };
+    assert.ok(await isOffered("Tea no. 1"));
+    await run(sellOut);
+    assert.ok(!(await isOffered("Tea no. 1")));
+    await run("node stock.mjs Tea1-S 4");
+    assert.ok(await isOffered("Tea no. 1"));
+
+    writeFileSync(path.join(folder, "products.csv"), productExport(pictures.url, "paint-11"));
+    assert.ok(await isOffered(CRAZE));
+    await run(nightlyFeed);
+    assert.ok(!(await isOffered(CRAZE)));
   });
 });

@@ -1,11 +1,12 @@
 // Runs the code blocks of a guide as they stand, but for their two ports.
 
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import path from "node:path";
+import { promisify } from "node:util";
 
 import {
   BINARY,
@@ -25,7 +26,7 @@ async function freePorts(count) {
 }
 
 /**
- * Saves `files` and each block that starts with a file's name, runs the shell block beside them,
+ * Saves `files` and each block that starts with a file's name, runs the first shell block beside them,
  * and waits for the site.
  */
 export async function followGuide(t, page, files = {}) {
@@ -44,7 +45,7 @@ export async function followGuide(t, page, files = {}) {
   let script;
   for (const [name, text] of Object.entries(files)) writeFileSync(path.join(folder, name), text);
   for (const [, language, code] of guide.matchAll(/^```(\w+)\n(.*?)^```/gms)) {
-    if (language === "sh") script = code;
+    if (language === "sh") script ??= code;
     else writeFileSync(path.join(folder, code.match(/^(?:\/\/|<!--) (\S+)/)[1]), code);
   }
 
@@ -77,5 +78,9 @@ export async function followGuide(t, page, files = {}) {
     });
     assert.equal(shell.exitCode, null, `a command of the guide failed:\n${output}`);
   }
-  return { site, service };
+  /** Runs one more command line where the guide's ran, and gives its output. */
+  const run = async (line) =>
+    (await promisify(execFile)("sh", ["-ec", line], { cwd: folder, env, timeout: DEADLINE_MS }))
+      .stdout;
+  return { site, service, guide, folder, run };
 }
