@@ -39,7 +39,9 @@ fn shop() -> TestApp {
         ),
     ] {
         app.put(&format!("/v1/items/{item}"), entry).ok();
-        (0..fans).for_each(|fan| app.record(&format!("{item}-fan-{fan}"), item, "view"));
+        for fan in 0..fans {
+            app.record(&format!("{item}-fan-{fan}"), item, "view");
+        }
     }
     app.record(USER, "elsewhere", "view");
     app
