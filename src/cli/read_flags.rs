@@ -40,10 +40,17 @@ pub fn as_flags(message: &str) -> String {
 impl Args for ReadFlags {
     fn augment_args(command: Command) -> Command {
         command.args(READ_OPTIONS.iter().map(|spec| {
-            let arg = Arg::new(spec.name)
+            let mut arg = Arg::new(spec.name)
                 .long(spec.flag)
                 .value_name(spec.value)
                 .help(spec.help);
+            // Everybody expects this one to be a switch.
+            if spec.name == "force" {
+                arg = arg
+                    .num_args(0..=1)
+                    .require_equals(true)
+                    .default_missing_value("true");
+            }
             let check = |value: &str| {
                 ReadOptions::default()
                     .set(spec.name, value)

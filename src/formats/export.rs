@@ -11,7 +11,7 @@ use crate::data::{DEFAULT_TYPE, Dataset, Event, History, ItemKey, Rating, Timest
 
 pub(super) const CSV_HEADER: &str = "user,item,rating,timestamp\n";
 pub(super) const EVENTS_HEADER: &str = "user,item,type,timestamp\n";
-const CHUNK_BYTES: usize = 64 << 10;
+pub(super) const CHUNK_BYTES: usize = 64 << 10;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]

@@ -173,6 +173,10 @@ impl<'a> Intake<'a> {
                 self.format
                     .columns
                     .insert(&known.label, name(binding.column));
+            } else if binding.field == Field::Group {
+                self.format.columns.insert("group", name(binding.column));
+            } else if matches!(binding.field, Field::Aliases | Field::Sku) {
+                self.format.columns.insert("aliases", name(binding.column));
             } else if matches!(binding.field, Field::OtherUser | Field::GuestAddress) {
                 self.other_user_column = name(binding.column);
             }
@@ -215,6 +219,7 @@ impl<'a> Intake<'a> {
             data: (),
             accepted: self.accepted,
             skipped: self.bad_rows + self.left_out.values().sum::<u64>(),
+            hidden: None,
             errors: self.errors,
             format: self.format,
             claim: self.claim.clone(),

@@ -10,6 +10,7 @@
 //! Archives, workbooks and Parquet are opened by `packed`.
 //! Whatever could be read in two ways is settled by the file itself or by an option, or else it is an error.
 
+mod catalogue_export;
 mod columns;
 mod detect;
 mod error;
@@ -39,6 +40,7 @@ mod table;
 mod tests;
 mod values;
 
+pub use catalogue_export::export_catalogue;
 pub use error::{LineError, OptionQuestion, ReadError, ReadErrorKind};
 pub use events::read_events;
 pub use export::{ExportFormat, export_events, export_ratings};

@@ -4,9 +4,9 @@ use encoding_rs::Encoding;
 
 use super::error::Excerpt;
 use super::known::KnownExports;
-use super::schema::{EVENTS, ITEMS, RATINGS};
+use super::schema::{EVENTS, ITEMS, RATINGS, property_name};
 use super::stored::Stored;
-use crate::data::{Scale, check_id, fold_type};
+use crate::data::{Scale, check_id, fold_type, is_within};
 
 /// An option as the API, the command line and their help texts show it.
 #[derive(Debug, Clone, Copy)]
@@ -69,7 +69,7 @@ pub const READ_OPTIONS: &[OptionSpec] = &[
         name: "decimal",
         flag: "decimal",
         value: "point|comma",
-        help: "The decimal mark of ratings; the other one then groups thousands",
+        help: "The decimal mark of ratings and properties; the other one then groups thousands",
     },
     OptionSpec {
         name: "dates",
@@ -101,6 +101,24 @@ pub const READ_OPTIONS: &[OptionSpec] = &[
         value: "true|false",
         help: "Whether a catalogue keeps the fields that the file lacks, and tags add up (default false)",
     },
+    OptionSpec {
+        name: "properties",
+        flag: "properties",
+        value: "all|none|NAME,…",
+        help: "Which of a catalogue's other columns become properties (default all)",
+    },
+    OptionSpec {
+        name: "missing",
+        flag: "missing",
+        value: "keep|hide",
+        help: "Whether the items that a catalogue lacks stay as they are (the default) or become unavailable",
+    },
+    OptionSpec {
+        name: "force",
+        flag: "force",
+        value: "true|false",
+        help: "Whether to hide the missing items even if they are over half of the available ones (default false)",
+    },
 ];
 
 /// How to read a file. Whatever is left unset is detected.
@@ -123,6 +141,9 @@ pub struct ReadOptions {
     pub tag_separator: Option<String>,
     pub table: Option<String>,
     pub merge: bool,
+    pub properties: Option<PropertyChoice>,
+    pub hide_missing: bool,
+    pub force: bool,
 }
 
 impl ReadOptions {
@@ -163,6 +184,9 @@ impl ReadOptions {
             "type" => self.event_type = Some(fold_type(value).ok()?),
             "user" if check_id(value).is_ok() => self.user = Some(value.into()),
             "merge" => self.merge = value.parse().ok()?,
+            "properties" => self.properties = Some(PropertyChoice::parse(value)?),
+            "missing" => self.hide_missing = pick(value, [("keep", false), ("hide", true)])?,
+            "force" => self.force = value.parse().ok()?,
             "header" => self.header = Some(value.parse().ok()?),
             "delimiter" => self.delimiter = Some(Delimiter::named(value)?),
             "encoding" => {
@@ -191,6 +215,45 @@ fn pick<T, const N: usize>(value: &str, choices: [(&str, T); N]) -> Option<T> {
         .into_iter()
         .find(|(name, _)| *name == value)
         .map(|(_, choice)| choice)
+}
+
+/// Which of a catalogue's other columns become properties.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum PropertyChoice {
+    All,
+    /// Each name as it was given, and folded as a column's would be. `none` is the empty list.
+    Named(Vec<[String; 2]>),
+}
+
+impl PropertyChoice {
+    fn parse(text: &str) -> Option<PropertyChoice> {
+        let spellings = |name: &str| {
+            let folded = Some(property_name(name.trim())).filter(|name| !name.is_empty())?;
+            Some([name.trim().to_owned(), folded])
+        };
+        Some(match text {
+            "all" => PropertyChoice::All,
+            "none" => PropertyChoice::Named(Vec::new()),
+            _ => PropertyChoice::Named(text.split(',').map(spellings).collect::<Option<_>>()?),
+        })
+    }
+
+    /// Whether the property is wanted, by its own name or one above it.
+    pub(super) fn includes(&self, name: &str) -> bool {
+        self.has_any(|wanted| is_within(name, wanted))
+    }
+
+    /// Whether the property or any under it is wanted. All lie under the empty name.
+    pub(super) fn touches(&self, name: &str) -> bool {
+        self.includes(name) || self.has_any(|wanted| name.is_empty() || is_within(wanted, name))
+    }
+
+    fn has_any(&self, test: impl Fn(&str) -> bool) -> bool {
+        match self {
+            PropertyChoice::All => true,
+            PropertyChoice::Named(names) => names.iter().flatten().any(|name| test(name)),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

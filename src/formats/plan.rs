@@ -1,6 +1,6 @@
 //! How a file's rows are read, once its columns have been chosen.
 
-use super::known::WordRule;
+use super::known::{PropertyRule, WordRule};
 use super::schema::Field;
 
 /// Says that a field is read from a column, counted from 0.
@@ -8,6 +8,17 @@ use super::schema::Field;
 pub struct Binding {
     pub field: Field,
     pub column: usize,
+}
+
+/// A column that gives a property its value.
+#[derive(Debug)]
+pub struct PropertyColumn {
+    /// Empty if the column holds an object whose members have the names.
+    pub name: String,
+    pub rule: Option<&'static PropertyRule>,
+    /// The place of the rule, and how well the column's name fits it. Of several columns for one property, the filled
+    /// one with the lowest rank counts. A column that has the property's own name has no rank, and comes first.
+    pub rank: Option<(usize, usize)>,
 }
 
 /// Which column holds each field, and what the file's words mean.
@@ -24,6 +35,17 @@ pub struct Plan {
     pub zero_is_unrated: Option<&'static str>,
     /// Whether a cell of tags with no `|` is a list between commas or semicolons.
     pub has_tag_lists: bool,
+    /// One for each binding of [`Field::Property`], in their order.
+    pub properties: Vec<PropertyColumn>,
+    pub property_rules: Vec<&'static PropertyRule>,
+    /// Whether an item's further rows are its variants.
+    pub repeats_are_variants: bool,
+    /// Whether the file is the catalogue's own export, whose texts and types are taken as they stand.
+    pub is_exact: bool,
+    /// Whether the format tells a text from a number.
+    pub has_types: bool,
+    /// Whether a catalogue has ids and properties, but no title, tags or availability.
+    pub has_only_properties: bool,
     /// What the reply says about this choice.
     pub notes: Vec<String>,
 }

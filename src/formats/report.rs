@@ -19,6 +19,8 @@ pub struct Imported<T> {
     pub accepted: u64,
     /// How many were not: the bad ones under `on_error=skip`, and those that hold nothing to store.
     pub skipped: u64,
+    /// For a catalogue: how many items become unavailable because the file lacks them.
+    pub hidden: Option<u64>,
     /// The first of the bad rows.
     pub errors: Vec<LineError>,
     pub format: Format,
@@ -32,6 +34,7 @@ impl<T> Imported<T> {
             data: change(self.data),
             accepted: self.accepted,
             skipped: self.skipped,
+            hidden: self.hidden,
             errors: self.errors,
             format: self.format,
             claim: self.claim,
@@ -78,9 +81,20 @@ pub struct Format {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(example = json!({"view": 2410, "purchase": 37}))]
     pub types: Option<BTreeMap<String, u64>>,
+    /// For a catalogue: the first 300 properties that it gives, each with its type.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    #[schema(required = false, example = json!({"price": "number", "brand": "text"}))]
+    pub properties: BTreeMap<String, &'static str>,
     /// What was left out, guessed or converted, in sentences.
     pub notes: Vec<String>,
     /// The first five rows as they were understood.
     #[schema(example = json!([{"user": "1", "item": "31", "rating": "2.5"}]))]
     pub preview: Vec<BTreeMap<&'static str, String>>,
+}
+
+impl Format {
+    /// Whether the format tells a text from a number.
+    pub(super) fn has_types(&self) -> bool {
+        matches!(self.kind, "json" | "jsonl" | "parquet")
+    }
 }

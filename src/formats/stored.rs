@@ -23,7 +23,7 @@ impl Stored {
         let Some(dataset) = self.now() else {
             return;
         };
-        if items.iter().any(|id| entry(&dataset, id).is_some()) {
+        if items.iter().any(|id| is_in_catalogue(&dataset, id)) {
             return;
         }
         let catalogued = dataset.items().find(Item::is_catalogued);
@@ -47,4 +47,11 @@ impl fmt::Debug for Stored {
 /// The item, if it has an entry in the catalogue.
 pub(super) fn entry<'a>(dataset: &'a Dataset, id: &str) -> Option<Item<'a>> {
     dataset.item_by_id(id).filter(Item::is_catalogued)
+}
+
+/// Whether this is the id or an alias of an item that has an entry.
+pub(super) fn is_in_catalogue(dataset: &Dataset, name: &str) -> bool {
+    dataset
+        .item_named(name)
+        .is_some_and(|item| item.is_catalogued())
 }

@@ -30,6 +30,7 @@ const OPTIONS: &[(&str, &str)] = &[
     ("merge", "true"),
     ("type", "buy"),
     ("user", "ada"),
+    ("properties", "price,stock.DE"),
 ];
 
 /// Whatever the reader accepts is valid, and survives an export.
@@ -109,10 +110,11 @@ fn read([kind, option]: [u8; 2], file: &[u8]) {
             .into_iter()
             .for_each(check_events),
         _ => {
-            for (id, details) in read_items(file, &options)
+            for (id, edit) in read_items(file, &options)
                 .into_iter()
                 .flat_map(|items| items.data)
             {
+                let details = edit.applied_to(|| None);
                 assert_eq!(check_id(&id), Ok(()));
                 assert_eq!(check_details(&details, &options.limits.details), Ok(()));
             }

@@ -42,7 +42,7 @@ impl IntoParams for FileOptions {
 
 fn describe(option: &OptionSpec) -> Parameter {
     let text = ObjectBuilder::new().schema_type(Type::String);
-    let (schema, description) = if option.value.contains('|') {
+    let (schema, description) = if option.value.contains('|') && !option.value.ends_with('…') {
         (
             text.enum_values(Some(option.value.split('|'))),
             format!("{}.", option.help),
@@ -96,6 +96,10 @@ pub struct ImportReport {
     accepted: u64,
     /// The other rows: faulty ones under `on_error=skip`, and those that hold nothing to store, as `format.notes` says.
     skipped: u64,
+    /// For a catalogue: how many items `missing=hide` made unavailable.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    hidden: Option<u64>,
     /// The first of the faulty rows.
     errors: Vec<LineError>,
     format: Format,
@@ -136,8 +140,8 @@ pub async fn import_ratings(
 
 /// Import a catalogue
 ///
-/// Each row replaces an item's entry, or with `merge=true` adds to it. MovieLens's `movies.csv`, the product
-/// exports of Shopify and WooCommerce, and a Google Merchant feed work as they are.
+/// Each row replaces an item's entry, or with `merge=true` changes only what it names. Other columns become properties.
+/// MovieLens's `movies.csv`, the exports of Shopify, WooCommerce and Magento, and a Google Merchant feed work as they are.
 #[utoipa::path(
     post, path = "/v1/items/import", tag = "Items", params(DryRun, FileOptions),
     request_body(
@@ -158,7 +162,7 @@ pub async fn import_items(
         options,
         file,
         formats::read_items,
-        Import::entries,
+        Import::Items,
     )
     .await
 }
@@ -195,6 +199,7 @@ pub async fn import<T: Send + 'static>(
     Ok(reply::json(&ImportReport {
         accepted: imported.accepted,
         skipped: imported.skipped,
+        hidden: imported.hidden,
         errors: imported.errors,
         format: imported.format,
         dry_run,

@@ -56,6 +56,7 @@ pub fn router(api: Arc<Api>) -> Router {
     table.add(Write, routes!(items::changes::patch_item));
     table.add(Write, routes!(items::changes::patch_items));
     table.add(Admin, routes!(items::changes::delete_item));
+    table.add(Admin, routes!(items::export::export_catalogue));
 
     table.add(Admin, routes!(files::import_ratings));
     table.add(Admin, routes!(files::import_items));

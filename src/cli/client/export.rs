@@ -15,6 +15,9 @@ pub struct Arguments {
     /// Fetch the events, and not the ratings
     #[arg(long)]
     events: bool,
+    /// Fetch the catalogue, and not the ratings
+    #[arg(long, conflicts_with = "events")]
+    items: bool,
     #[command(flatten)]
     destination: Destination,
     /// The same as --format jsonl
@@ -29,6 +32,8 @@ impl Arguments {
         let connection = Connection::open(&self.target)?;
         let path = if self.events {
             "/v1/events/export"
+        } else if self.items {
+            "/v1/catalogue/export"
         } else {
             "/v1/ratings/export"
         };

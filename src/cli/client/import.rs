@@ -27,7 +27,7 @@ use crate::cli::terminal::{Align, grouped, progress_bar, table};
 pub struct Arguments {
     /// CSV, JSON, xlsx, Parquet or an SQL dump, also in gzip or a zip; - for standard input
     file: PathBuf,
-    /// The file is a catalogue of titles and tags
+    /// The file is a catalogue of titles, tags and properties
     #[arg(long)]
     items: bool,
     /// The file is a log of events, such as views or the lines of orders
@@ -137,6 +137,8 @@ async fn watch(connection: &Connection, bar: &ProgressBar) -> Error {
 struct Report {
     accepted: u64,
     skipped: u64,
+    #[serde(default)]
+    hidden: u64,
     errors: Vec<BadLine>,
     format: Format,
     dry_run: bool,
@@ -155,6 +157,8 @@ struct Format {
     dates: Option<String>,
     #[serde(default)]
     types: BTreeMap<String, u64>,
+    #[serde(default)]
+    properties: BTreeMap<String, String>,
     values: Option<Spread>,
     notes: Vec<String>,
     preview: Vec<BTreeMap<String, String>>,
@@ -188,6 +192,7 @@ fn describe(
     Report {
         accepted,
         skipped,
+        hidden,
         errors,
         format,
         dry_run,
@@ -204,7 +209,8 @@ fn describe(
         traits.extend(value.as_ref().map(|value| format!("{name} {value}")));
     }
     let column = |field: &&str| Some(format!("{field} = {}", format.columns.get(*field)?));
-    let columns: Vec<String> = FIELDS.iter().filter_map(column).collect();
+    let fields = FIELDS.iter().chain(&["group", "aliases"]);
+    let columns: Vec<String> = fields.filter_map(column).collect();
     let mut rows = vec![
         ("Format", traits.join(", ")),
         ("Columns", columns.join(", ")),
@@ -225,6 +231,13 @@ fn describe(
     if !format.types.is_empty() {
         rows.push(("Types", type_counts(&format.types)));
     }
+    if !format.properties.is_empty() {
+        let typed = format
+            .properties
+            .iter()
+            .map(|(name, kind)| format!("{name} ({kind})"));
+        rows.push(("Properties", Vec::from_iter(typed).join(", ")));
+    }
     rows.extend(format.notes.iter().map(|note| ("Note", as_flags(note))));
     rows.push((
         "Accepted",
@@ -236,6 +249,7 @@ fn describe(
             },
     ));
     rows.extend((*skipped > 0).then(|| ("Skipped", grouped(*skipped))));
+    rows.extend((*hidden > 0).then(|| ("Hidden", grouped(*hidden))));
     let report = format!("{}{}", labelled(rows).trim_end(), list_lines(errors));
     if !dry_run || format.preview.is_empty() {
         return report;

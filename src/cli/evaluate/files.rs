@@ -78,8 +78,13 @@ impl Files<'_> {
     /// Call it once: the catalogue may be a pipe.
     fn entries(&self) -> Result<Vec<(String, Details)>> {
         let options = self.settings.read_options(ReadOptions::default());
-        self.catalogue
-            .map_or(Ok(Vec::new()), |path| read(path, &options, read_items))
+        let Some(path) = self.catalogue else {
+            return Ok(Vec::new());
+        };
+        let edits = read(path, &options, read_items)?.into_iter();
+        Ok(edits
+            .map(|(id, edit)| (id, edit.applied_to(|| None)))
+            .collect())
     }
 }
 

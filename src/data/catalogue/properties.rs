@@ -69,6 +69,16 @@ impl Properties {
         self.iter().map(|(name, value)| (name, value.borrowed()))
     }
 
+    /// Whether there is a value above the name or under it, which setting the name would remove.
+    pub fn conflicts_with(&self, name: &str) -> bool {
+        let (Ok(place) | Err(place)) = self.place_of(&format!("{name}."));
+        let mut parents = name.match_indices('.').map(|(end, _)| &name[..end]);
+        self.0
+            .get(place)
+            .is_some_and(|next| is_within(&next.0, name))
+            || parents.any(|parent| self.get(parent).is_some())
+    }
+
     /// Gives the name this value, in place of whatever stood at it, under it or above it.
     pub fn set(&mut self, name: String, value: Value) {
         self.remove(&name);

@@ -2,6 +2,7 @@
 
 use super::exports;
 use super::heading::Heading;
+use super::others::bind_other;
 use crate::formats::error::{Excerpt, listed};
 use crate::formats::known::KnownExport;
 use crate::formats::plan::Plan;
@@ -24,6 +25,7 @@ static EVENT_TYPE: Names = Names::new("~type eventname event");
 static CLOCK: Names = Names::new("time ~time");
 /// These names are plurals. Under a singular, "Shoes, Bags & Hats" is the name of one category.
 static TAG_LIST: Names = Names::new("tags genres categories keywords labels");
+static OWN_FIELDS: Names = Names::new("properties aliases");
 
 /// Makes the plan for a file with these columns, or asks for the option that would settle it.
 pub fn choose(
@@ -41,6 +43,11 @@ pub fn choose(
     plan.has_tag_lists = plan.column(Field::Tags).is_some_and(|tags| {
         TAG_LIST.has(&heading.simple[tags]) && !heading.values(tags).any(|cell| cell.contains('|'))
     });
+    if schema.kind == FileKind::Items && heading.is_named {
+        for (column, name) in heading.names.iter().enumerate() {
+            bind_other(&mut plan, column, name, options);
+        }
+    }
     if options.columns.is_none() {
         add_other_user(&mut plan, schema.kind, heading, &exports);
         check_kind(&plan, schema, heading, options)?;
@@ -212,8 +219,16 @@ fn recognised(
         return Err(explain_missing(schema, &missing, heading));
     }
     if schema.kind == FileKind::Items {
-        if plan.bindings().len() == schema.required.len() && heading.names.len() > 1 {
-            return Err("no column has a known name for the title or the tags".into());
+        plan.has_only_properties =
+            plan.bindings().len() == schema.required.len() && heading.names.len() > 1;
+        // Unasked, such a file would clear every title, or store the titles as a property.
+        let is_meant = options.merge || options.properties.is_some() || heading.has(&OWN_FIELDS);
+        if plan.has_only_properties && !is_meant {
+            return Err(
+                "no column has a known name for the title or the tags; to change only the \
+                 properties of items, give merge=true"
+                    .into(),
+            );
         }
         return Ok(plan);
     }

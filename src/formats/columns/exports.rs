@@ -79,6 +79,9 @@ pub fn apply(
             plan.packed_item_key.get_or_insert(&packed.key);
         }
         plan.words.extend(&export.words);
+        plan.property_rules.extend(&export.properties);
+        plan.repeats_are_variants |= export.repeats_are_variants;
+        plan.is_exact |= export.exact;
         plan.is_order_lines |= export.order_lines;
         plan.zero_is_unrated = plan.zero_is_unrated.or(export.zero_is_unrated.as_deref());
         plan.notes

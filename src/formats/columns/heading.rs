@@ -7,6 +7,8 @@ pub struct Heading<'a> {
     /// The header, or else the first row.
     pub names: &'a [String],
     pub(super) simple: Vec<String>,
+    /// Whether `names` is a header.
+    pub(super) is_named: bool,
     /// Some rows of data, where the format lets the reader look ahead.
     rows: Vec<&'a [String]>,
 }
@@ -16,7 +18,16 @@ impl<'a> Heading<'a> {
         Heading {
             names,
             simple: names.iter().map(|name| simplify(name)).collect(),
+            is_named: true,
             rows: rows.into_iter().collect(),
+        }
+    }
+
+    /// The heading of a table with no header.
+    pub fn of_first_row(cells: &'a [String]) -> Heading<'a> {
+        Heading {
+            is_named: false,
+            ..Heading::new(cells, [])
         }
     }
 

@@ -3,7 +3,9 @@
 mod choice;
 mod exports;
 mod heading;
+mod others;
 
 pub use choice::{ask_for_columns, choose, is_header, is_name, is_partial_header};
 pub use exports::add_omitted_keys;
 pub use heading::Heading;
+pub use others::bind_other;

@@ -1,14 +1,15 @@
 //! Finds the products of order lines in the catalogue.
 //!
 //! Many shops' orders name a variant, by its SKU and as "Title - Variant", while their product exports
-//! and reviews name the product, by a handle or a number. Only the title is in both.
+//! and reviews name the product, by a handle or a number. A SKU that is an alias finds its product when the file is
+//! stored. For any other, only the title is in both.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::data::Dataset;
 use crate::formats::spelling::is_unset;
-use crate::formats::stored::{Stored, entry};
+use crate::formats::stored::{Stored, is_in_catalogue};
 
 pub struct ProductLookup<'a> {
     stored: &'a Stored,
@@ -39,7 +40,7 @@ impl<'a> ProductLookup<'a> {
     pub fn identify(&mut self, sku: &str, name: &str) -> Option<Arc<str>> {
         let stored = self.stored;
         let index = self.index.get_or_insert_with(|| TitleIndex::new(stored));
-        if entry(&index.dataset, sku).is_some() || (is_unset(sku) && is_unset(name)) {
+        if is_in_catalogue(&index.dataset, sku) || (is_unset(sku) && is_unset(name)) {
             return None;
         }
         if let Some(id) = index.find(name) {

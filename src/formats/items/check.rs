@@ -61,8 +61,9 @@ fn check_properties(properties: &Properties, limits: &DetailLimits) -> Result<()
 }
 
 /// What a value counts towards `limits.property_bytes`. An empty text counts one, or a list of them could be endless.
-fn text_bytes(value: &Value) -> usize {
-    value.texts().iter().map(|text| text.len().max(1)).sum()
+pub fn text_bytes<Text: AsRef<str>>(value: &Value<Text>) -> usize {
+    let texts = value.texts().iter();
+    texts.map(|text| text.as_ref().len().max(1)).sum()
 }
 
 fn check_text(what: &str, text: &str, most: usize, setting: &str) -> Result<(), String> {

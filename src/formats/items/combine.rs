@@ -1,152 +1,116 @@
-//! From a catalogue's rows to one entry for each item, in place of the stored one or merged with it.
+//! From a catalogue's rows to one entry for each item.
 
-use crate::data::{Dataset, Details, IdList};
-use crate::formats::error::Excerpt;
-use crate::formats::memory::{Cost, Meter};
-use crate::formats::stored::entry;
-use crate::formats::{Format, ReadError, ReadOptions};
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+
+use super::entry::Entry;
+use super::variants::{Uncounted, join_rows};
+use crate::data::{Dataset, IdList};
+use crate::formats::ReadOptions;
+
+/// What a row does if its item has had one before.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Repeat {
+    /// It takes the earlier row's place, or with `merge=true` adds to it.
+    Replaces,
+    IsVariant,
+    /// It has a translation, or other values for one part of the shop.
+    IsIgnored,
+}
 
 pub struct ItemRow {
+    /// The number of its id.
     pub item: u32,
-    pub details: Details,
-    /// If not, `details` says that the item is available.
-    pub states_availability: bool,
+    pub entry: Entry,
+    pub repeat: Repeat,
 }
 
-impl ItemRow {
-    /// Such as the row of a product's second variant or picture.
-    fn is_blank(&self) -> bool {
-        self.details.title.is_none() && self.details.tags.is_empty() && !self.states_availability
-    }
-}
-
+/// In order of first appearance.
 pub fn entries(
     ids: &IdList,
-    rows: Vec<ItemRow>,
+    rows: impl Iterator<Item = ItemRow>,
     options: &ReadOptions,
-    meter: &mut Meter,
-    format: &mut Format,
-) -> Result<Vec<(String, Details)>, ReadError> {
-    let stored = options.stored.now().unwrap_or_default();
-    let mut entries: Vec<(String, Details)> = Vec::with_capacity(ids.len());
+    notes: &mut Vec<String>,
+) -> Vec<(String, Entry)> {
+    let mut entries: Vec<(String, Entry)> = Vec::with_capacity(ids.len());
+    let mut variants: BTreeMap<usize, Vec<Entry>> = BTreeMap::new();
     let mut repeats = 0;
-    let mut surplus_tags = 0;
     for row in rows {
-        let id = ids.get(row.item);
+        let place = row.item as usize;
         // Ids are numbered in order of first appearance.
-        let Some((_, details)) = entries.get_mut(row.item as usize) else {
-            let details = match entry(&stored, id)
-                .filter(|_| options.merge)
-                .and_then(|item| item.details())
-            {
-                Some(mut details) => {
-                    meter.add(Cost::of_entry(&details))?;
-                    surplus_tags += merge(&mut details, row, id, options)?;
-                    details
-                }
-                None => row.details,
-            };
-            entries.push((id.into(), details));
+        let Some((_, entry)) = entries.get_mut(place) else {
+            entries.push((ids.get(row.item).into(), row.entry));
             continue;
         };
-        if options.merge {
-            surplus_tags += merge(details, row, id, options)?;
-        } else if !row.is_blank() && *details != row.details {
-            repeats += 1;
-            *details = row.details;
+        match row.repeat {
+            Repeat::IsIgnored => {}
+            Repeat::IsVariant => variants.entry(place).or_default().push(row.entry),
+            Repeat::Replaces if options.merge => merge(entry, row.entry),
+            Repeat::Replaces if row.entry.is_blank() => entry.fill_from(row.entry.details),
+            Repeat::Replaces => {
+                repeats += u64::from(entry.details != row.entry.details);
+                *entry = row.entry;
+            }
         }
     }
-    let notes = &mut format.notes;
+    for (place, others) in variants {
+        join_rows(&mut entries[place].1, others, Uncounted::IsUnlimited);
+    }
     if repeats > 0 {
         notes.push(format!(
             "Rows that repeat an item, and replace its earlier row: {repeats}. With merge=true their tags add up."
         ));
     }
-    if surplus_tags > 0 {
-        notes.push(format!(
-            "Tags left out because their item has as many as limits.tags allows: {surplus_tags}."
-        ));
-    }
-    note_losses(&entries, &stored, format);
-    note_strangers(&entries, &stored, &mut format.notes);
-    Ok(entries)
+    entries
 }
 
-/// Adds what a row says to an entry. Returns how many tags did not fit.
-fn merge(
-    details: &mut Details,
-    row: ItemRow,
-    id: &str,
-    options: &ReadOptions,
-) -> Result<usize, ReadError> {
-    let most = options.limits.details.tags;
-    if row.details.title.is_some() {
-        details.title = row.details.title;
+/// Adds what a later row says to an entry. Its tags and aliases may then have repeats.
+fn merge(entry: &mut Entry, later: Entry) {
+    let own = &mut entry.details;
+    let new = later.details;
+    if later.states_availability {
+        own.available = new.available;
+        entry.states_availability = true;
     }
-    if row.states_availability {
-        details.available = row.details.available;
+    own.title = new.title.or(own.title.take());
+    own.group = new.group.or(own.group.take());
+    own.tags.extend(new.tags);
+    own.aliases.extend(new.aliases);
+    for (name, value) in new.properties {
+        own.properties.set(name, value);
     }
-    let mut surplus = 0;
-    for tag in row.details.tags {
-        if details.tags.contains(&tag) {
+}
+
+/// Puts each stored item's own id in place of an alias. Several names of one item are the SKUs of its variants.
+pub fn resolve_aliases(
+    entries: Vec<(String, Entry)>,
+    stored: &Dataset,
+    notes: &mut Vec<String>,
+) -> Vec<(String, Entry)> {
+    let mut resolved: Vec<(String, Entry)> = Vec::with_capacity(entries.len());
+    let mut places = HashMap::default();
+    let mut variants: BTreeMap<usize, Vec<Entry>> = BTreeMap::new();
+    for (name, entry) in entries {
+        let Some(item) = stored.item_named(&name) else {
+            resolved.push((name, entry));
             continue;
-        }
-        if details.tags.len() < most {
-            details.tags.push(tag);
+        };
+        let place = *places.entry(item.key).or_insert(resolved.len());
+        if place == resolved.len() {
+            resolved.push((item.id().into(), entry));
         } else {
-            surplus += 1;
+            variants.entry(place).or_default().push(entry);
         }
     }
-    if surplus > 0 && !options.skip_bad_rows {
-        return Err(ReadError::invalid(format!(
-            "the tags of the item {} add up to more than the limit of {most} (limits.tags); raise it, \
-             or keep the first {most} with on_error=skip",
-            Excerpt(id)
-        )));
-    }
-    Ok(surplus)
-}
-
-/// Says what the stored entries have, and the new ones lack.
-fn note_losses(entries: &[(String, Details)], stored: &Dataset, format: &mut Format) {
-    let mut titles = 0;
-    let mut tags = 0;
-    let mut hidden = 0;
-    for (id, new) in entries {
-        if let Some(old) = entry(stored, id).and_then(|item| item.details()) {
-            titles += u64::from(old.title.is_some() && new.title.is_none());
-            tags += u64::from(old.tags.iter().any(|tag| !new.tags.contains(tag)));
-            hidden += u64::from(!old.available && new.available);
-        }
-    }
-    if format.columns.contains_key("available") {
-        hidden = 0;
-    }
-    for (count, loss) in [
-        (titles, "whose title is cleared"),
-        (tags, "that have tags cleared"),
-        (hidden, "that become available again"),
-    ] {
-        if count > 0 {
-            format.notes.push(format!(
-                "Items {loss}: {count}. With merge=true they keep what the file lacks."
-            ));
-        }
-    }
-}
-
-/// Says so if the file describes none of the stored items, while some of those lack an entry.
-fn note_strangers(entries: &[(String, Details)], stored: &Dataset, notes: &mut Vec<String>) {
-    if entries.iter().any(|(id, _)| stored.item_key(id).is_some()) {
-        return;
-    }
-    let undescribed = stored.items().find(|item| !item.is_catalogued());
-    if let (Some(known), Some((stranger, _))) = (undescribed, entries.first()) {
+    if !variants.is_empty() {
         notes.push(format!(
-            "None of these items has a rating or an event: they have ids such as {stranger:?}, and \
-             the stored ones have ids such as {:?}. If they are the same things, choose the same kind \
-             of id for both files with the option columns.",
-            known.id()
+            "Items that several rows name by their aliases, and that get the lowest price and the sum of the stock: {}.",
+            variants.len()
         ));
     }
+    for (place, others) in variants {
+        join_rows(&mut resolved[place].1, others, Uncounted::IsUnknown);
+    }
+    resolved
 }

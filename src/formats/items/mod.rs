@@ -1,166 +1,113 @@
 //! Reads a catalogue.
+//!
+//! `rows` keeps what each row says. When the file ends, `properties` settles the type of each column, `combine` and
+//! `variants` make one entry for each item, `edits` makes changes of those, and `missing` adds the items to hide.
 
 mod check;
 mod combine;
+mod edits;
+mod entry;
+mod left_out;
+mod links;
+mod missing;
+mod properties;
+mod rows;
 mod tags;
+mod variants;
 
 use std::collections::BTreeMap;
 use std::io::Read;
 
 pub use check::check_details;
 use combine::ItemRow;
-use foldhash::HashSet;
-use tags::TagSplitter;
+use edits::EditMaker;
+use entry::Entry;
+use properties::TypedCells;
+use rows::{ItemRows, NO_PRODUCT, Untyped};
+use variants::Variation;
 
 use super::detect::read_rows;
-use super::error::Excerpt;
-use super::input::{UNDECODABLE, undecodable};
-use super::intake::{Rejection, check_words};
-use super::known::WordMeaning;
-use super::memory::{Claim, Cost, Meter};
+use super::memory::Claim;
 use super::report::PREVIEW_ROWS;
-use super::row::{Row, Style};
+use super::row::Row;
 use super::schema::{Field, ITEMS};
-use super::spelling::{is_missing, is_null, parse_flag};
-use super::values::IdColumn;
 use super::{Imported, ReadError, ReadOptions};
-use crate::data::{Details, stable_hash};
+use crate::data::ItemEdit;
 
-/// Reads a catalogue in any of the known formats. Each item gets one whole entry, in order of first appearance.
+/// Reads a catalogue in any of the known formats. Each item gets one edit, in order of first appearance: a whole
+/// entry, or with `merge=true` a patch. The patches of `missing=hide` come last.
 pub fn read_items(
     source: impl Read,
     options: &ReadOptions,
-) -> Result<Imported<Vec<(String, Details)>>, ReadError> {
+) -> Result<Imported<Vec<(String, ItemEdit)>>, ReadError> {
     let claim = Claim::default();
-    let mut builder = ItemsBuilder {
-        options,
-        ids: IdColumn::new("item", options.ids),
-        tags: TagSplitter::new(options.tag_separator.as_deref()),
-        product: None,
-        seen_tags: HashSet::default(),
-        meter: Meter::new(&claim),
-        rows: Vec::new(),
-    };
-    let mut sink = |row: &Row| builder.push(row);
+    let mut read = ItemRows::new(options, &claim);
+    let mut sink = |row: &Row| read.push(row);
     let mut imported = read_rows(source, &ITEMS, options, &claim, &mut sink)?;
+    let stored = options.stored.now().unwrap_or_default();
     let format = &mut imported.format;
-    builder.tags.report(&mut format.notes);
-    let (ids, numbers) = builder.ids.finish(&mut format.notes)?;
-    for row in &mut builder.rows {
-        row.item = numbers.of(row.item);
-    }
-    let entries = combine::entries(&ids, builder.rows, options, &mut builder.meter, format)?;
-    format.preview = entries.iter().take(PREVIEW_ROWS).map(preview).collect();
-    Ok(imported.map(|()| entries))
-}
+    read.tags.report(&mut format.notes);
+    let (ids, numbers) = read.ids.finish(&mut format.notes)?;
 
-struct ItemsBuilder<'a> {
-    options: &'a ReadOptions,
-    ids: IdColumn,
-    tags: TagSplitter<'a>,
-    /// The handle and the details of the product whose variants may follow.
-    product: Option<(String, Details)>,
-    /// Hashes, which are enough to tell the cost.
-    seen_tags: HashSet<u64>,
-    meter: Meter,
-    rows: Vec<ItemRow>,
-}
-
-impl ItemsBuilder<'_> {
-    fn push(&mut self, row: &Row) -> Result<(), Rejection> {
-        check_words(row)?;
-        let stated = availability(row)?;
-        let mut details = self.details(row, stated.unwrap_or(true))?;
-        if details.title.is_none() && details.tags.is_empty() && is_sum(row) {
-            return Err(Rejection::LeftOut("they are a spreadsheet's totals"));
-        }
-        if row.plan.has(Field::Product) {
-            let handle = row.text(Field::Product);
-            match &self.product {
-                Some((known, first)) if known == handle && details.title.is_none() => {
-                    details = first.clone();
-                }
-                _ => self.product = Some((handle.into(), details.clone())),
-            }
-            if row.text(Field::Item).is_empty() {
-                return Err(Rejection::LeftOut("they name no item"));
-            }
-        }
-        let id = self.ids.check(row.cell(Field::Item), None)?;
-        self.meter.add(id.cost() + Cost::of_entry(&details))?;
-        for tag in &details.tags {
-            if self.seen_tags.insert(stable_hash(tag)) {
-                self.meter.add(Cost::of_new_tag(tag))?;
-            }
-        }
-        self.rows.push(ItemRow {
-            item: self.ids.keep(id),
-            states_availability: stated.is_some() || !details.available,
-            details,
-        });
-        Ok(())
-    }
-
-    fn details(&mut self, row: &Row, available: bool) -> Result<Details, String> {
-        let title = row.cell(Field::Title);
-        let tag_cells = || row.cells(Field::MoreTags).chain(row.cells(Field::Tags));
-        if let Some(cell) = tag_cells()
-            .chain([title])
-            .find(|cell| cell.text.contains(UNDECODABLE))
-        {
-            return Err(format!("the text {} {}", Excerpt(cell.text), undecodable()));
-        }
-        let title = match (title.trimmed(), title.style) {
-            (text, Style::Compound) => {
-                return Err(format!("the title {} must be a string", Excerpt(text)));
-            }
-            (text, style) if text.is_empty() || (style == Style::Bare && is_null(text)) => None,
-            (text, _) => Some(text.to_owned()),
-        };
-        let details = Details {
-            title,
-            tags: self.tags.split(tag_cells(), row.plan.has_tag_lists)?,
-            available,
-            ..Details::default()
-        };
-        check_details(&details, &self.options.limits.details)?;
-        Ok(details)
-    }
-}
-
-/// Whether the row is the "Total" below a table that has titles.
-fn is_sum(row: &Row) -> bool {
-    let is_label = matches!(
-        row.text(Field::Item),
-        "Total" | "TOTAL" | "Totals" | "Grand Total" | "Sum" | "Summe"
-    );
-    is_label && row.plan.has(Field::Title)
-}
-
-/// Whether the item is available, if the row says. One cell that hides it outweighs all others.
-fn availability(row: &Row) -> Result<Option<bool>, String> {
-    let by_words = row.meanings(|meaning| match meaning {
-        WordMeaning::Available(flag) => Some(*flag),
-        _ => None,
+    let mut typed = TypedCells::settle(read.cells, &stored, options, format);
+    let rows = read.rows.into_iter().map(|row: Untyped<ItemRow>| {
+        let mut content = row.content;
+        content.item = numbers.of(content.item);
+        content.entry.details.properties = typed.of_row(row.cells, row.line);
+        content
     });
-    let by_words = by_words.min();
-    // An export may put an apostrophe before a number, to keep spreadsheets from computing it.
-    let published = row.cells(Field::Published);
-    let flags = published.filter_map(|cell| parse_flag(cell.trimmed().trim_start_matches('\'')));
-    let stated = flags.chain(by_words).min();
-    match row.text(Field::Available) {
-        text if stated == Some(false) || is_missing(text) => Ok(stated),
-        text => match parse_flag(text).or(by_words) {
-            None => Err(format!(
-                "available is {}; write true or false",
-                Excerpt(text)
-            )),
-            flag => Ok(flag),
-        },
+    let mut entries = combine::entries(&ids, rows, options, &mut format.notes);
+    let variations = read.variations.into_iter().map(|row: Untyped<Variation>| {
+        let mut content = row.content;
+        content.details.properties = typed.of_row(row.cells, row.line);
+        content
+    });
+    let orphans = variants::attach_variations(&mut entries, variations.collect());
+    if orphans > 0 {
+        imported.accepted -= orphans;
+        imported.skipped += orphans;
+        let note = format!("Rows left out because {NO_PRODUCT}: {orphans}.");
+        format.notes.push(note);
     }
+    variants::group_variants(&mut entries, &read.links);
+    if options.merge {
+        entries = combine::resolve_aliases(entries, &stored, &mut format.notes);
+    }
+
+    let mut maker = EditMaker {
+        options,
+        stored: &stored,
+        meter: &mut read.meter,
+        left_out: typed.into_left_out(),
+        surplus_tags: 0,
+    };
+    for (id, entry) in &mut entries {
+        maker.fit(id, entry)?;
+        properties::report(&entry.details.properties, format);
+    }
+    maker.report(&mut format.notes);
+    if !options.merge {
+        edits::note_losses(&entries, &stored, &mut format.notes);
+    }
+    edits::note_strangers(&entries, &stored, &mut format.notes);
+    format.preview = entries.iter().take(PREVIEW_ROWS).map(preview).collect();
+    let edit = |(id, entry)| (id, maker.edit(entry));
+    let mut edits: Vec<(String, ItemEdit)> = entries.into_iter().map(edit).collect();
+
+    let mut hidden = Vec::new();
+    if options.hide_missing {
+        let skipped = read.skipped_ids.iter();
+        let skipped = skipped.filter_map(|name| Some(stored.item_named(name)?.id()));
+        let named = edits.iter().map(|(id, _)| id.as_str()).chain(skipped);
+        hidden = missing::hide_others(named, &stored, options.force, &mut read.meter)?;
+    }
+    imported.hidden = Some(hidden.len() as u64);
+    edits.append(&mut hidden);
+    Ok(imported.map(|()| edits))
 }
 
-fn preview((id, details): &(String, Details)) -> BTreeMap<&'static str, String> {
+fn preview((id, entry): &(String, Entry)) -> BTreeMap<&'static str, String> {
+    let details = &entry.details;
     let tags = Some(details.tags.join("|")).filter(|tags| !tags.is_empty());
     ITEMS.labelled([
         (Field::Item, Some(id.clone())),

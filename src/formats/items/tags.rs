@@ -88,6 +88,29 @@ impl<'a> TagSplitter<'a> {
     }
 }
 
+/// The texts of a cell that is a list as JSON, Python or PostgreSQL writes it.
+pub fn written_list(text: &str) -> Option<Vec<String>> {
+    let inside = |open, close| text.strip_prefix(open)?.strip_suffix(close);
+    let Some(list) = inside("['", "']").or(inside("{", "}")) else {
+        return text.starts_with('[').then(|| json_texts(text))?;
+    };
+    let texts = split_list(list, text.starts_with('['));
+    Some(texts.into_iter().map(String::from).collect())
+}
+
+/// The texts of a JSON array. Unlike tags, these may be numbers, as sizes are.
+pub fn json_texts(json: &str) -> Option<Vec<String>> {
+    let mut texts = Vec::new();
+    for element in serde_json::from_str::<Vec<Value>>(json).ok()? {
+        match element {
+            Value::Null => {}
+            Value::Number(number) => texts.push(number.to_string()),
+            _ => json_tags(&element, &mut texts)?,
+        }
+    }
+    Some(texts)
+}
+
 /// Splits at semicolons, or else at commas. Some shops write `\,` for a comma inside a tag.
 fn split_at_punctuation(text: &str, tags: &mut Vec<String>) {
     let has_entity = text.contains("&amp;") || text.contains("&#");

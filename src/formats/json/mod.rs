@@ -7,6 +7,7 @@ mod record;
 mod records;
 mod scan;
 
+pub use record::{Record, json_text};
 pub use records::Records;
 use scan::Extent;
 

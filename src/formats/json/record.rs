@@ -62,7 +62,7 @@ impl<'de> Visitor<'de> for Record<'de> {
 }
 
 /// The text of a value, and how literally to take it.
-pub fn unwrap(json: &str) -> Result<(Cow<'_, str>, Style), String> {
+pub fn json_text(json: &str) -> Result<(Cow<'_, str>, Style), String> {
     unwrap_at(json, 0)
 }
 

@@ -4,12 +4,14 @@ use std::borrow::Cow;
 
 use foldhash::{HashMap, HashMapExt};
 
-use super::record::{Record, unwrap};
+use super::record::{Record, json_text};
 use super::{nested, python};
 use crate::formats::ReadError;
 use crate::formats::columns::{
-    Heading, add_omitted_keys, ask_for_columns, choose, is_header, is_name,
+    Heading, add_omitted_keys, ask_for_columns, bind_other, choose, is_header, is_name,
 };
+use crate::formats::error::Excerpt;
+use crate::formats::input::UNDECODABLE;
 use crate::formats::intake::Intake;
 use crate::formats::memory::Cost;
 use crate::formats::plan::Plan;
@@ -20,6 +22,7 @@ use crate::formats::values::is_number;
 /// Records are held back until there are this many, since the first may lack some keys.
 const SURVEYED: usize = 100;
 const MOST_KEYS: usize = 1000;
+const LONGEST_KEY: usize = 1000;
 
 #[derive(Default)]
 pub struct Records {
@@ -82,16 +85,17 @@ impl Records {
         add_omitted_keys(&mut names, intake.schema, intake.options);
         let first = rows.first().map_or(&[][..], Vec::as_slice);
         let options = intake.options;
-        let plan = match options.columns.as_deref() {
+        let mut plan = match options.columns.as_deref() {
             _ if !names.is_empty() => {
                 let heading = Heading::new(&names, rows.iter().map(Vec::as_slice));
                 choose(intake.schema, &heading, options)?
             }
             Some(chosen) if !rows.is_empty() || !chosen.iter().any(|choice| is_name(choice)) => {
-                choose(intake.schema, &Heading::new(first, []), options)?
+                choose(intake.schema, &Heading::of_first_row(first), options)?
             }
             _ => unnamed_plan(&rows, intake)?,
         };
+        plan.has_types = intake.format.has_types();
         intake.report_columns(&plan, &names);
         Ok(Mapping {
             width: if names.is_empty() {
@@ -101,6 +105,7 @@ impl Records {
             },
             positions: names.into_iter().zip(0..).collect(),
             plan,
+            has_surplus_keys: false,
         })
     }
 }
@@ -134,7 +139,7 @@ impl FirstRecords {
     }
 
     fn add(&mut self, record: &Record, item: Option<&Record>) {
-        let text = |json: &str| unwrap(json).unwrap_or_default().0.into_owned();
+        let text = |json: &str| json_text(json).unwrap_or_default().0.into_owned();
         let mut row = Vec::new();
         if record.keys.is_empty() {
             row.extend(record.values.iter().map(|value| text(value)));
@@ -163,6 +168,7 @@ struct Mapping {
     positions: HashMap<String, usize>,
     /// How many elements a record has if it is an array.
     width: usize,
+    has_surplus_keys: bool,
 }
 
 impl Mapping {
@@ -229,7 +235,10 @@ impl Mapping {
             };
             found.resize(self.plan.bindings().len(), "");
             for (place, binding) in found.iter_mut().zip(self.plan.bindings()) {
-                if binding.column == column && !std::mem::replace(place, value).is_empty() {
+                if binding.column == column
+                    && !std::mem::replace(place, value).is_empty()
+                    && !binding.field.is_dispensable()
+                {
                     return Err(format!("the record has {key:?} twice"));
                 }
             }
@@ -239,26 +248,48 @@ impl Mapping {
 
     /// An optional field may first occur far into the file. Returns the key's new column.
     fn adopt(&mut self, key: &str, intake: &mut Intake) -> Option<usize> {
-        if intake.options.columns.is_some() {
-            return None;
-        }
         let schema = intake.schema;
         let is_wanted = |field| {
-            !schema.required.contains(&field)
+            intake.options.columns.is_none()
+                && !schema.required.contains(&field)
                 && !self.plan.has(field)
                 && schema.is_name_for(field, key)
         };
-        let known = schema.fields.iter().find(|known| is_wanted(known.field))?;
         let column = self.width + self.positions.len();
+        if let Some(known) = schema.fields.iter().find(|known| is_wanted(known.field)) {
+            self.plan.bind(known.field, Some(column));
+            intake.format.columns.insert(&known.label, key.into());
+        } else if schema.kind != FileKind::Items {
+            return None;
+        } else if self.positions.len() < MOST_KEYS && key.len() <= LONGEST_KEY {
+            let noted = self.plan.notes.len();
+            bind_other(&mut self.plan, column, key, intake.options);
+            intake
+                .format
+                .notes
+                .extend_from_slice(&self.plan.notes[noted..]);
+        } else {
+            if !std::mem::replace(&mut self.has_surplus_keys, true) {
+                intake.format.notes.push(format!(
+                    "Keys after the first {MOST_KEYS}, and very long ones, were not read, starting with {}.",
+                    Excerpt(key)
+                ));
+            }
+            return None;
+        }
         self.positions.insert(key.into(), column);
-        self.plan.bind(known.field, Some(column));
-        intake.format.columns.insert(&known.label, key.into());
         Some(column)
     }
 
     fn push(&self, found: &[&str], line: u64, intake: &mut Intake) -> Result<(), ReadError> {
-        let values: Result<Vec<(Cow<str>, Style)>, String> =
-            found.iter().map(|json| unwrap(json)).collect();
+        let values = found.iter().zip(self.plan.bindings());
+        let values = values.map(|(json, binding)| match json_text(json) {
+            Err(_) if binding.field.is_dispensable() => {
+                Ok((UNDECODABLE.to_string().into(), Style::Quoted))
+            }
+            outcome => outcome,
+        });
+        let values: Result<Vec<(Cow<str>, Style)>, String> = values.collect();
         let values = match values {
             Ok(values) => values,
             Err(message) => return intake.reject(line, message),

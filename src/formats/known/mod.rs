@@ -43,6 +43,11 @@ pub struct KnownExport {
     pub when: Vec<Signature>,
     pub columns: Vec<ColumnRule>,
     pub words: Vec<WordRule>,
+    pub properties: Vec<PropertyRule>,
+    /// Whether the further rows of an item are its variants and pictures.
+    pub repeats_are_variants: bool,
+    /// Whether texts and types are taken as they stand, with nothing trimmed or guessed.
+    pub exact: bool,
     /// Whether the rows are the lines of orders, provided that no column has the type of event.
     pub order_lines: bool,
     pub packed_items: Option<PackedItems>,
@@ -95,6 +100,38 @@ pub enum ColumnSearch {
     Each { each: Names },
     /// Every column with this name, where `{}` stands for a number from 2 on.
     Numbered { numbered: String },
+}
+
+/// Where a shop keeps a property. A column that a rule reads does not also become a property of its own name.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PropertyRule {
+    pub name: String,
+    /// In each row, the filled column whose name fits best counts. What stands in brackets is part of a name.
+    pub from: Names,
+    /// If the cell is a JSON object or a list of them, the member that holds the value.
+    pub key: Option<String>,
+    /// An object in which this member is null has no value.
+    pub unless_null: Option<String>,
+    /// The key of the value in a cell such as `color=Red,manufacturer=Acme`.
+    pub pair: Option<String>,
+    /// Whether the cell lists several addresses, of which the first counts.
+    #[serde(default)]
+    pub first_link: bool,
+    /// Words that stand for no value.
+    #[serde(default)]
+    pub nothing: Vec<String>,
+    /// A text to put before the value.
+    #[serde(default)]
+    pub prefix: String,
+    #[serde(default)]
+    pub html: bool,
+    /// Whether `\n` stands for a line end.
+    #[serde(default)]
+    pub escaped_lines: bool,
+    /// Whether the value counts only between the dates of the row's sale.
+    #[serde(default)]
+    pub during_sale: bool,
 }
 
 /// Order lines that are packed into cells such as `name:Mug|product_id:7`.
@@ -152,6 +189,12 @@ pub enum WordMeaning {
     Type(String),
     Available(bool),
     NoTime,
+    /// The row is no item, but adds to the product that it names as its parent.
+    Variation,
+    /// The shop does not count this row's stock, whatever number it writes.
+    NoStock,
+    /// The row counts only if its item has had none before.
+    Secondary,
 }
 
 impl WordRule {

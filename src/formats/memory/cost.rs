@@ -24,13 +24,33 @@ impl Cost {
         }
     }
 
+    /// Without its properties, which are counted as their cells are read.
     pub fn of_entry(details: &Details) -> Cost {
         let title = details.title.as_ref().map_or(0, String::len);
         let bytes = (title + details.tags.iter().map(String::len).sum::<usize>()) as u64;
         let tags = details.tags.len() as u64;
+        let entry = Cost {
+            now: 220 + 72 * tags + bytes,
+            later: 400 + 64 * tags + bytes / 2,
+        };
+        let other_ids = details.group.iter().chain(&details.aliases);
+        other_ids.fold(entry, |cost, id| cost + Cost::of_id(id))
+    }
+
+    /// The reader holds a cell's text. It later becomes a named value, a stored record and a part of an index.
+    pub fn of_property(name: &str, text_bytes: usize) -> Cost {
+        let bytes = text_bytes as u64;
         Cost {
-            now: 170 + 72 * tags + bytes,
-            later: 64 * tags + bytes / 2,
+            now: 24 + bytes,
+            later: 200 + 2 * name.len() as u64 + 3 * bytes,
+        }
+    }
+
+    /// For a property's first use, which starts its index.
+    pub fn of_new_property(name: &str) -> Cost {
+        Cost {
+            now: 160 + 2 * name.len() as u64,
+            later: 1200,
         }
     }
 

@@ -13,6 +13,8 @@ const MOST_TRIED: usize = 50;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum TableFit {
     None,
+    /// It has ids of items, and nothing else that is known.
+    Properties,
     /// It has no header, and its rows have the right shape.
     Shape,
     Names,
@@ -110,7 +112,9 @@ fn try_out(
     const ROWS: usize = 20;
     let mut rows = 0;
     let mut plausible = 0;
+    let mut has_only_properties = false;
     let mut sink = |row: &Row| {
+        has_only_properties = row.plan.has_only_properties;
         rows += 1;
         plausible += usize::from(
             intake.schema.kind != FileKind::Ratings || is_number(row.text(Field::Rating)),
@@ -134,6 +138,7 @@ fn try_out(
             question: Some(question),
             ..
         }) if !["columns", "header"].contains(&question.option) => Ok(TableFit::Names),
+        _ if has_only_properties => Ok(TableFit::Properties),
         _ if rows > 0 && has_names => Ok(TableFit::Names),
         _ if 2 * plausible > rows => Ok(TableFit::Shape),
         _ => Ok(TableFit::None),

@@ -40,4 +40,41 @@ pub enum Field {
     Product,
     /// Whether the row is a product or a variation of one.
     ProductKind,
+    Group,
+    /// A list of the item's other ids.
+    Aliases,
+    /// One other id of the item. Several columns may each have one.
+    Sku,
+    /// The product that the row is a variation of.
+    Parent,
+    /// The SKUs of a product's variants, which have rows of their own.
+    Variants,
+    /// Whether the shop counts the stock.
+    StockTracker,
+    /// The part of a shop, such as one language, for which the row has other values.
+    StoreView,
+    SaleStart,
+    SaleEnd,
+    /// Any number of columns, which the plan names.
+    Property,
+}
+
+impl Field {
+    /// Whether a cell that cannot be read is left out, and not a fault of its row.
+    pub fn is_dispensable(self) -> bool {
+        use Field::*;
+        matches!(
+            self,
+            Group
+                | Aliases
+                | Sku
+                | Parent
+                | Variants
+                | StockTracker
+                | StoreView
+                | SaleStart
+                | SaleEnd
+                | Property
+        )
+    }
 }

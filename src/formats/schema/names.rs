@@ -112,7 +112,8 @@ impl Names {
 /// Drops case, punctuation, a table's name in front, and a unit or type behind.
 pub fn simplify(name: &str) -> String {
     const LONGEST_NAME: usize = 64;
-    if name.len() > LONGEST_NAME {
+    // A merchant labels Shopify's custom fields freely, so none of them is a known column.
+    if name.len() > LONGEST_NAME || name.contains(".metafields.") {
         return String::new();
     }
     // Product feeds and exports of taxonomies put a namespace in front.
@@ -127,6 +128,12 @@ pub fn simplify(name: &str) -> String {
     {
         name = column;
     }
+    letters_and_digits(name)
+}
+
+/// Drops only case, punctuation and a feed's namespace.
+pub fn letters_and_digits(name: &str) -> String {
+    let name = name.strip_prefix("g:").unwrap_or(name);
     name.chars()
         .filter(|c| c.is_alphanumeric())
         .flat_map(char::to_lowercase)

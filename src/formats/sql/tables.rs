@@ -75,12 +75,23 @@ impl Tables {
                 "the dump does not name its columns",
                 first,
             )),
-            _ if names.is_empty() => choose(schema, &Heading::new(first, []), options),
+            _ if names.is_empty() => choose(schema, &Heading::of_first_row(first), options),
             _ => choose(schema, &Heading::new(names, []), options),
         };
         let is_wanted = intake
             .table
             .map(|wanted| wanted.eq_ignore_ascii_case(table));
+        // Nearly every table of a database has an id and something else.
+        let found = found.and_then(|plan| match is_wanted {
+            None if plan.has_only_properties => Err(ReadError::which_table(
+                &format!(
+                    "the table {} has no titles or tags, so it is read only if asked for",
+                    Excerpt(table)
+                ),
+                &[table],
+            )),
+            _ => Ok(plan),
+        });
         match (&self.chosen, found.map(Rc::new)) {
             (_, Err(error)) if is_wanted == Some(true) => Err(error),
             (Some((chosen, ..)), Err(error)) if chosen == table => Err(error),

@@ -112,7 +112,7 @@ impl Layout {
             width,
         };
         let plan = match options.columns {
-            Some(_) => choose(schema, &Heading::new(&first.cells, []), options)?,
+            Some(_) => choose(schema, &Heading::of_first_row(&first.cells), options)?,
             None => unnamed
                 .plan(schema.kind, options)
                 .map_err(|cause| ask_for_columns(schema, &cause, &first.cells))?,

@@ -12,6 +12,7 @@ use sample::{Sample, is_decoration};
 use split::{Cells, Split, Splitter};
 
 use super::ReadError;
+use super::catalogue_export::CATALOGUE_HEADER;
 use super::error::Excerpt;
 use super::export::{CSV_HEADER, EVENTS_HEADER, unguard};
 use super::input::Text;
@@ -26,7 +27,10 @@ pub fn read(
     intake: &mut Intake,
 ) -> Result<(), ReadError> {
     let declared = declared_delimiter(text)?;
-    let is_ours = text.rest().starts_with(CSV_HEADER) || text.rest().starts_with(EVENTS_HEADER);
+    let headers = [CSV_HEADER, EVENTS_HEADER, CATALOGUE_HEADER];
+    let is_ours = headers.iter().any(|header| text.rest().starts_with(header));
+    // A title such as "a;id;b" could otherwise pass for a header.
+    let declared = declared.or(is_ours.then_some(Delimiter::COMMA));
     let is_export = is_ours && intake.options.ids != Some(Ids::Exact);
     let (delimiter, layout) = survey(text, given.or(declared), intake)?;
     let mut splitter = Splitter::new(delimiter);
@@ -295,7 +299,8 @@ fn fit_width<'a>(
     let surplus = count - width;
     for (cell, binding) in read.iter_mut().zip(layout.plan.bindings()) {
         match binding.column {
-            _ if !layout.schema.order.contains(&binding.field) => {}
+            _ if !layout.schema.order.contains(&binding.field)
+                && !binding.field.is_dispensable() => {}
             column if column > greedy => *cell = cells.get(column + surplus),
             column if column == greedy => {
                 let filled = |&at: &usize| at == greedy || !cells.get(at).trimmed().is_empty();

@@ -60,6 +60,20 @@ fn availability() {
         items(r#"{"item":1,"available":false}"#, ""),
         ["1 <none>  hidden"]
     );
+    assert_eq!(
+        items(
+            "item,available\n1,12\n2,0\n3,-3\n4,\"1,200\"\n5,0.00\n6,100+\n",
+            ""
+        ),
+        [
+            "1 <none> ",
+            "2 <none>  hidden",
+            "3 <none>  hidden",
+            "4 <none> ",
+            "5 <none>  hidden",
+            "6 <none> "
+        ]
+    );
     assert!(fault("item,available\n1,soon\n").contains("line 2: available is \"soon\""));
 }
 

@@ -61,7 +61,7 @@ fn a_row_of_data_teaches_the_reader_a_shops_orders() {
 fn a_row_of_data_teaches_the_reader_which_products_are_unavailable() {
     let file = "SKU,Name,Zustand,Lager\nmug,Mug,Online,ja\npot,Pot,Entwurf,ja\nrug,Rug,Online,0\n";
     let available = |options: ReadOptions| {
-        let items = read_items(file.as_bytes(), &options).unwrap().data;
+        let items = catalogue(file, &options).data;
         Vec::from_iter(items.iter().map(|(_, details)| details.available))
     };
     assert_eq!(available(options("")), [true, true, true]);

@@ -1,16 +1,19 @@
 //! Each test gives the reader a small file, and states exactly what must come of it.
 
+mod catalogue_export;
 mod catalogues;
 mod dialects;
 mod encodings;
 mod events;
 mod ids;
+mod item_properties;
 mod json;
 mod known_exports;
 mod limits;
 mod packed;
 mod properties;
 mod reviews;
+mod shop_variants;
 mod shops;
 mod sql;
 mod values;
@@ -18,7 +21,7 @@ mod values;
 use std::io::Write;
 
 use super::{Format, Imported, ReadError, ReadErrorKind, ReadOptions, read_items, read_ratings};
-use crate::data::{Batch, BatchRow, EventBatch, Timestamp};
+use crate::data::{Batch, BatchRow, Details, EventBatch, ItemEdit, Timestamp};
 
 /// What most of the files hold, with times and without.
 const TIMED: [&str; 2] = [
@@ -144,16 +147,40 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 }
 
 #[track_caller]
+fn catalogue(file: impl AsRef<[u8]>, options: &ReadOptions) -> Imported<Vec<(String, Details)>> {
+    let imported = read_items(file.as_ref(), options).unwrap_or_else(|error| {
+        panic!(
+            "{error}\nin {:.300}",
+            String::from_utf8_lossy(file.as_ref())
+        )
+    });
+    let whole = |(id, edit): (String, ItemEdit)| (id, edit.applied_to(|| None));
+    imported.map(|edits| edits.into_iter().map(whole).collect())
+}
+
+/// Each item's properties, in the order of the file.
+#[track_caller]
+fn properties_of(file: impl AsRef<[u8]>, query: &str) -> serde_json::Value {
+    let entries = catalogue(file, &options(query)).data;
+    let as_json = |(_, details): &(String, Details)| serde_json::json!(details.properties);
+    entries.iter().map(as_json).collect()
+}
+
+/// Each item's id, group and aliases.
+#[track_caller]
+fn ties_of(file: impl AsRef<[u8]>, query: &str) -> Vec<String> {
+    let line = |(id, details): (String, Details)| {
+        let group = details.group.unwrap_or_default();
+        format!("{id} <{group}> {}", details.aliases.join("+"))
+    };
+    let entries = catalogue(file, &options(query)).data;
+    entries.into_iter().map(line).collect()
+}
+
+#[track_caller]
 fn items(file: impl AsRef<[u8]>, query: &str) -> Vec<String> {
-    let items = read_items(file.as_ref(), &options(query))
-        .unwrap_or_else(|error| {
-            panic!(
-                "{error}\nin {:.300}",
-                String::from_utf8_lossy(file.as_ref())
-            )
-        })
-        .data;
-    let line = |(id, details): (String, crate::data::Details)| {
+    let items = catalogue(file, &options(query)).data;
+    let line = |(id, details): (String, Details)| {
         let hidden = if details.available { "" } else { " hidden" };
         format!(
             "{id} <{}> {}{hidden}",

@@ -50,7 +50,7 @@ fn small_integer(id: &str) -> Option<usize> {
 }
 
 /// The integer that a program wrote as a float: `7.0`, `1e+05` or `7.000e+00`.
-fn whole_number(text: &str) -> Option<String> {
+pub fn whole_number(text: &str) -> Option<String> {
     const EXACT: f64 = (1u64 << 53) as f64;
     let (mantissa, exponent) = text
         .split_once("e+")

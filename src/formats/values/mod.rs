@@ -8,8 +8,8 @@ mod number;
 mod time;
 mod unix;
 
-pub use date::is_date;
-pub use id::{IdColumn, json_id};
+pub use date::{ParsedDate, is_date, parse as parse_date};
+pub use id::{IdColumn, json_id, whole_number};
 pub use id_pairs::IdPairs;
 pub use id_queue::ROWS_PER_SETTLING;
 pub use number::{Numbers, is_number};

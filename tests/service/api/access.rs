@@ -42,6 +42,7 @@ const ROUTES: &[(&str, &str, Admitted)] = &[
         ADMIN,
     ),
     ("GET /v1/ratings/export", "", ADMIN),
+    ("GET /v1/catalogue/export", "", ADMIN),
     (
         "POST /v1/events",
         r#"{"user":"ada","item":"dune"}"#,

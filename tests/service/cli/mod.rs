@@ -1,5 +1,6 @@
 //! The client commands, against a real service or a stand-in that misbehaves.
 
+mod catalogue;
 mod commands;
 mod events;
 mod failures;

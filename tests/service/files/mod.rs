@@ -2,6 +2,7 @@
 
 mod catalogues;
 mod demo;
+mod feeds;
 mod memory;
 
 use std::io::Write;

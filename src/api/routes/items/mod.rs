@@ -1,6 +1,7 @@
 //! Reading the catalogue: one item, a search, and the tags.
 
 pub mod changes;
+pub mod export;
 pub mod properties;
 
 use std::cmp::Reverse;

@@ -11,6 +11,7 @@ use parquet::schema::types::ColumnDescPtr;
 use super::pages::{PageBudget, Pages, WHAT};
 use super::values::{AsText, Meaning};
 use crate::formats::ReadError;
+use crate::formats::input::UNDECODABLE;
 use crate::formats::packed::guard::{damaged, decoding};
 use crate::formats::row::{Cell, Style};
 
@@ -22,11 +23,13 @@ pub struct Decoded {
     values: Vec<(usize, usize, Style)>,
     /// The first value of each row.
     rows: Vec<usize>,
+    /// The bytes of the values that were too long to keep.
+    dropped: usize,
 }
 
 impl Decoded {
     pub fn size(&self) -> usize {
-        self.text.len() + self.values.len()
+        self.text.len() + self.values.len() + self.dropped
     }
 
     pub fn count(&self, row: usize) -> usize {
@@ -61,6 +64,8 @@ struct Leaf {
     descriptor: ColumnDescPtr,
     meaning: Meaning,
     budget: Arc<PageBudget>,
+    /// Whether a value that is too long is marked as unreadable, and does not refuse the file.
+    drops_long_values: bool,
     definitions: Vec<i16>,
     repetitions: Vec<i16>,
 }
@@ -90,10 +95,16 @@ impl LeafReader {
                 meaning: Meaning::of(&descriptor),
                 descriptor,
                 budget: budget.clone(),
+                drops_long_values: false,
                 definitions: Vec::new(),
                 repetitions: Vec::new(),
             },
         })
+    }
+
+    pub fn dropping_long_values(mut self) -> LeafReader {
+        self.leaf.drops_long_values = self.leaf.descriptor.max_rep_level() == 0;
+        self
     }
 
     /// Replaces the batch by the next rows.
@@ -136,6 +147,7 @@ impl Leaf {
         batch.text.clear();
         batch.values.clear();
         batch.rows.clear();
+        batch.dropped = 0;
         let mut values = values.iter();
         let mut row_start = 0;
         for place in 0..places {
@@ -156,8 +168,14 @@ impl Leaf {
                     .ok_or_else(|| damaged(WHAT, "a page lacks values"))?;
                 style = value.write(self.meaning, &mut batch.text);
             }
+            let length = batch.text.len() - start;
+            if self.drops_long_values && length >= self.budget.line_bytes {
+                batch.dropped += length;
+                batch.text.truncate(start);
+                batch.text.push(UNDECODABLE);
+            }
             batch.values.push((start, batch.text.len(), style));
-            if batch.size() - row_start > self.budget.line_bytes {
+            if !self.drops_long_values && batch.size() - row_start > self.budget.line_bytes {
                 return Err(too_long(&self.budget));
             }
         }

@@ -13,12 +13,14 @@ use pages::PageBudget;
 use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
 use parquet::schema::types::ColumnDescriptor;
 
-use crate::formats::ReadError;
 use crate::formats::columns::{Heading, choose};
+use crate::formats::error::Excerpt;
+use crate::formats::input::UNDECODABLE;
 use crate::formats::intake::Intake;
 use crate::formats::plan::Plan;
 use crate::formats::row::{Cell, Row, RowCells, Style};
 use crate::formats::schema::{Field, FileKind, NESTED_LISTS};
+use crate::formats::{ReadError, ReadErrorKind};
 
 const SAMPLE_ROWS: usize = 100;
 const BATCH_ROWS: usize = 32;
@@ -33,7 +35,8 @@ pub fn read(file: Bytes, intake: &mut Intake) -> Result<(), ReadError> {
     let names: Vec<String> = leaves.iter().map(|leaf| name_of(leaf)).collect();
     let sample = sample(&file, &metadata, intake)?;
     let heading = Heading::new(&names, sample.iter().map(Vec::as_slice));
-    let plan = choose(intake.schema, &heading, intake.options)?;
+    let mut plan = choose(intake.schema, &heading, intake.options)?;
+    plan.has_types = true;
     intake.report_columns(&plan, &names);
 
     let listed_item = plan
@@ -47,6 +50,7 @@ pub fn read(file: Bytes, intake: &mut Intake) -> Result<(), ReadError> {
         bound: Vec::new(),
         line: 0,
         unpacked: 0,
+        unpacked_dispensable: 0,
     };
     for binding in plan.bindings() {
         let shape = match &leaves[binding.column] {
@@ -54,12 +58,21 @@ pub fn read(file: Bytes, intake: &mut Intake) -> Result<(), ReadError> {
             leaf if leaf.max_rep_level() > 0 => Shape::List,
             _ => Shape::Single,
         };
-        table.bound.push(BoundLeaf {
+        let mut bound = BoundLeaf {
             leaf: binding.column,
+            name: &names[binding.column],
             shape,
+            is_dispensable: binding.field.is_dispensable(),
+            is_dropped: false,
             budget: PageBudget::new(intake),
             batch: Decoded::default(),
-        });
+        };
+        let is_binary = |row: &&Vec<String>| row[binding.column].contains([UNDECODABLE, '\0']);
+        let filled = sample.iter().filter(|row| !row[binding.column].is_empty());
+        if bound.is_dispensable && 2 * filled.clone().filter(is_binary).count() > filled.count() {
+            bound.drop_column("it does not hold text", 1, intake);
+        }
+        table.bound.push(bound);
     }
     for group in metadata.row_groups() {
         table.read_group(&file, group, intake)?;
@@ -88,7 +101,7 @@ fn name_of(leaf: &ColumnDescriptor) -> String {
     name
 }
 
-/// The start of each cell in the first rows.
+/// The start of each cell in the first rows. A column that cannot be decoded refuses the file only once it is needed.
 fn sample(
     file: &Arc<Bytes>,
     metadata: &ParquetMetaData,
@@ -107,13 +120,24 @@ fn sample(
     let budget = PageBudget::new(intake);
     let mut batch = Decoded::default();
     for leaf in 0..group.num_columns() {
-        let mut column = LeafReader::open(file, group, leaf, &budget)?;
-        for rows in rows.chunks_mut(BATCH_ROWS) {
-            column.read(rows.len(), &mut batch)?;
-            for (at, row) in rows.iter_mut().enumerate() {
-                let text = batch.value(at, 0).text;
-                row.push(text[..text.floor_char_boundary(CELL_BYTES)].to_owned());
+        let mut read_column = || -> Result<(), ReadError> {
+            let mut column = LeafReader::open(file, group, leaf, &budget)?.dropping_long_values();
+            for rows in rows.chunks_mut(BATCH_ROWS) {
+                column.read(rows.len(), &mut batch)?;
+                for (at, row) in rows.iter_mut().enumerate() {
+                    let text = batch.value(at, 0).text;
+                    row.push(text[..text.floor_char_boundary(CELL_BYTES)].to_owned());
+                }
             }
+            Ok(())
+        };
+        match read_column() {
+            Err(error) if error.kind == ReadErrorKind::Busy => return Err(error),
+            // The column must not look empty, or another would be read in its place.
+            Err(_) => rows
+                .iter_mut()
+                .for_each(|row| row.resize(leaf + 1, "?".into())),
+            Ok(()) => {}
         }
     }
     Ok(rows)
@@ -129,20 +153,57 @@ enum Shape {
 }
 
 /// Where one cell of each row comes from.
-struct BoundLeaf {
+struct BoundLeaf<'a> {
     leaf: usize,
+    name: &'a str,
     shape: Shape,
+    /// Whether the file is read on without this column if it cannot be decoded, and whether that has happened.
+    is_dispensable: bool,
+    is_dropped: bool,
     budget: Arc<PageBudget>,
     batch: Decoded,
+}
+
+impl BoundLeaf<'_> {
+    fn drop_column(&mut self, cause: &str, line: u64, intake: &mut Intake) {
+        self.is_dropped = true;
+        self.batch = Decoded::default();
+        intake.format.notes.push(format!(
+            "The column {} was left out from row {line} on, because {cause}.",
+            Excerpt(self.name)
+        ));
+    }
+
+    /// Decodes the next rows. `reader` is empty at the start of a row group.
+    fn read(
+        &mut self,
+        reader: &mut Option<LeafReader>,
+        (file, group): (&Arc<Bytes>, &RowGroupMetaData),
+        rows: usize,
+    ) -> Result<(), ReadError> {
+        let reader = match reader {
+            Some(reader) => reader,
+            None => {
+                let opened = LeafReader::open(file, group, self.leaf, &self.budget)?;
+                reader.insert(if self.is_dispensable {
+                    opened.dropping_long_values()
+                } else {
+                    opened
+                })
+            }
+        };
+        reader.read(rows, &mut self.batch)
+    }
 }
 
 struct RowReader<'a> {
     plan: &'a Plan,
     /// There is one for each of the plan's bindings.
-    bound: Vec<BoundLeaf>,
+    bound: Vec<BoundLeaf<'a>>,
     line: u64,
-    /// The size of the cells so far.
+    /// The size of the cells so far: of those that a row needs, and of the others.
     unpacked: u64,
+    unpacked_dispensable: u64,
 }
 
 impl RowReader<'_> {
@@ -152,20 +213,31 @@ impl RowReader<'_> {
         group: &RowGroupMetaData,
         intake: &mut Intake,
     ) -> Result<(), ReadError> {
-        let mut readers = Vec::new();
-        for bound in &self.bound {
-            readers.push(LeafReader::open(file, group, bound.leaf, &bound.budget)?);
-        }
+        let mut readers: Vec<Option<LeafReader>> = self.bound.iter().map(|_| None).collect();
+        let most_bytes = intake.options.limits.file_bytes;
         let mut left = usize::try_from(group.num_rows()).unwrap_or(0);
         while left > 0 {
             let rows = left.min(BATCH_ROWS);
             for (bound, reader) in self.bound.iter_mut().zip(&mut readers) {
-                reader.read(rows, &mut bound.batch)?;
-                self.unpacked += bound.batch.size() as u64;
+                if bound.is_dropped {
+                    continue;
+                }
+                let unpacked = if bound.is_dispensable {
+                    &mut self.unpacked_dispensable
+                } else {
+                    &mut self.unpacked
+                };
+                let outcome = bound.read(reader, (file, group), rows).and_then(|()| {
+                    *unpacked += bound.batch.size() as u64;
+                    intake.claim.check_unpacked(*unpacked, most_bytes)
+                });
+                match outcome {
+                    Err(error) if bound.is_dispensable && error.kind != ReadErrorKind::Busy => {
+                        bound.drop_column(&error.message, self.line + 1, intake);
+                    }
+                    outcome => outcome?,
+                }
             }
-            intake
-                .claim
-                .check_unpacked(self.unpacked, intake.options.limits.file_bytes)?;
             for row in 0..rows {
                 self.line += 1;
                 self.deliver(row, intake)?;

@@ -1,0 +1,31 @@
+//! What a file says about one item.
+
+use crate::data::Details;
+
+/// The content of one row, and later of all the rows of one item.
+pub struct Entry {
+    /// The line of its first row.
+    pub line: u64,
+    pub details: Details,
+    /// If not, `details` says that the item is available.
+    pub states_availability: bool,
+}
+
+impl Entry {
+    /// Whether it has no title, tags or availability, like the row of a product's second variant or picture.
+    pub fn is_blank(&self) -> bool {
+        self.details.title.is_none() && self.details.tags.is_empty() && !self.states_availability
+    }
+
+    /// Takes from another entry the group and the properties that this one lacks, and its aliases.
+    pub fn fill_from(&mut self, other: Details) {
+        let own = &mut self.details;
+        own.group = own.group.take().or(other.group);
+        own.aliases.extend(other.aliases);
+        for (name, value) in other.properties {
+            if own.properties.get(&name).is_none() && !own.properties.conflicts_with(&name) {
+                own.properties.set(name, value);
+            }
+        }
+    }
+}
