@@ -7,6 +7,7 @@ It fails if any filter costs more than ten plain lists, or a shop's usual filter
 
 import argparse
 import http.client
+import itertools
 import random
 import statistics
 import sys
@@ -22,8 +23,9 @@ from wide import CLUSTER_ITEMS, DAYS, ITEMS_PER_USER, START, add_properties, wri
 MOST_PLAIN_LISTS = 10
 USUAL = "3 conditions, 1 in 10"
 MOST_PLAIN_LISTS_FOR_USUAL = 1.5
-# Stands in a query for a number that is another in each request, so that no two requests have the same members.
+# Stands in a query for a price near 50 that is another in each request, so that no request finds its members cached.
 FRESH = "FRESH"
+FRESH_PRICES = (f"{45 + number * 0.618_034 % 10:.6f}" for number in itertools.count())
 ONE_IN = [100_000, 10_000, 1_000, 300, 100, 30, 10, 3]
 # A hundredth of the items are on sale, and all but a few of those are sold out.
 SALE_ONE_IN = 100
@@ -61,11 +63,11 @@ def filters() -> dict[str, str]:
     def where(text: str) -> str:
         return f"filter={segment(text)}"
 
+    usual = where("price < 50 AND stock > 0 AND colour != red")
     return {
-        USUAL: where("price < 50 AND stock > 0 AND colour != red"),
-        "the same, never repeated": where(f"price < 5{FRESH} AND stock > 0 AND colour != red"),
+        "the usual one, on first use": usual,
         "the last 7 days, in stock": where("published > now - 7d AND stock > 0"),
-        "3 brands, never repeated": where(f'brand IN ["Brand 1", "Brand 2", "Brand 3"] AND price < 15{FRESH}'),
+        "3 brands, never repeated": where(f'brand IN ["Brand 1", "Brand 2", "Brand 3"] AND price < 1{FRESH}'),
         "max_per=brand:1": "max_per=brand:1",
         "max_per=colour:1, which ends at 5": "max_per=colour:1",
         "boost_where for a quarter": f"boost_where={segment('price < 50')}:2",
@@ -82,6 +84,8 @@ def filters() -> dict[str, str]:
         "boost of 1 in 10,000": "boost=in10000:1000000",
         "boosts of 10 tags": "&".join(f"boost=d{number}:2" for number in range(10)),
         "boost that buries half": "boost=odd:0.000001",
+        USUAL: usual,
+        "the same, never repeated": where(f"price < {FRESH} AND stock > 0 AND colour != red"),
     }
 
 
@@ -123,7 +127,7 @@ class Timer:
             self._service.call("POST", "/v1/events", view)
         elif self._writes == Writes.STOCK:
             self._service.call("PATCH", f"/v1/items/{item}", {"properties": {"stock": self._draw.randrange(2)}})
-        path = path.replace(FRESH, f"{self._draw.random():.4f}")
+        path = path.replace(FRESH, next(FRESH_PRICES))
         began = time.perf_counter()
         self._connection.request("GET", path)
         response = self._connection.getresponse()

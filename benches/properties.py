@@ -22,7 +22,7 @@ MOST_PATCH_SECONDS = 1.0
 ROUNDS = 5
 # An automatic training is looked for every second, and the settings below let one start at once.
 WATCH_SECONDS = 4
-SETTINGS = {"training.auto": "true", "training.refresh_seconds": 1, "training.pause_seconds": 0}
+SETTINGS = {"training.auto": "true", "training.refresh_seconds": 1, "training.pause_seconds": 0.01}
 
 
 def megabytes_after_restart(service: Service) -> float:

@@ -32,6 +32,11 @@ impl SortedOrder {
         }
     }
 
+    /// All items, from first to last.
+    pub fn keys(&self) -> &[ItemKey] {
+        &self.keys
+    }
+
     /// The first `wanted` members of the set, perhaps with a few later ones, in no particular order.
     pub fn first_among(&self, items: &ItemSet, wanted: usize) -> Vec<ItemKey> {
         let is_short = |prefix: &ItemSet| prefix.intersection_len(items) < wanted as u64;

@@ -219,8 +219,13 @@ impl Recommender<'_> {
 
     /// Finding a first page's candidates among so many members of a narrow filter.
     fn searching(&self, members: u64) -> u64 {
-        let reads = members.min(SEARCH_FACTOR * self.dataset.item_count().isqrt() as u64);
-        (SEARCHES * reads * ITEM_READ).max(members.min(SMALL_POOL as u64) * CANDIDATE)
+        if members <= SMALL_POOL as u64 {
+            return members * CANDIDATE;
+        }
+        let items = self.dataset.item_count() as u64;
+        // The commoner the members are, the sooner a search has found enough.
+        let until_enough = 2 * FIRST_PLACES as u64 * items / members;
+        SEARCHES * until_enough.min(members).min(SEARCH_FACTOR * items.isqrt()) * ITEM_READ
     }
 
     /// A user whose ratings have changed since the model was trained is solved for on the spot.

@@ -2,7 +2,8 @@
 //! ways gives it, it is the same:
 //!
 //! 1. Among the order's cached *leaders*, which serves most lists.
-//! 2. From the whole order, if that has been sorted. An order by count outlasts some writes, and a list's does not.
+//! 2. From the whole order, if that has been sorted: by walking down it where members are common, and else by its
+//!    bands. An order by count outlasts some writes, and a list's does not.
 //! 3. By reading every member of the filter, where they are few.
 //! 4. By a search of the trends' peaks, which skips the ranges of keys that are unpopular or hold no member.
 //!
@@ -23,6 +24,13 @@ const DEEP_PAGE: usize = 1000;
 const NEGLIGIBLE_READS: usize = 500;
 /// Sorting reads the items in the order in which they lie in memory, which is this many times quicker for each.
 const SORTING_SPEEDUP: u64 = 8;
+
+/// Intersecting this many bytes of two sets takes as long as one read.
+const SET_BYTES_PER_READ: usize = 128;
+/// A longer walk down a sorted order takes more time than intersecting the filter's members with its bands.
+const LONGEST_WALK: u64 = 8192;
+/// A walk gives up after this many times the steps that it should have needed.
+const WALK_PATIENCE: u64 = 4;
 
 /// A total order of the items that anybody has chosen, by a score that comes from their counts.
 pub trait PopularityOrder {
@@ -105,11 +113,12 @@ pub fn first_allowed(
     wanted: usize,
 ) -> Vec<(f64, ItemKey)> {
     let chosen = order.trends().chosen().len();
-    let members = filter.listed_members().map_or(chosen, ItemSet::len);
-    let expected_leaders = LEADERS as u64 * members / chosen.max(1);
-    (expected_leaders >= wanted as u64)
+    let members = filter.superset().map_or(chosen, ItemSet::len);
+    let expected_steps = (wanted as u64).saturating_mul(chosen) / members.max(1);
+    (expected_steps <= LEADERS as u64)
         .then(|| among_leaders(order, wanted, |item| filter.allows(item)))
         .flatten()
+        .or_else(|| by_walking(order, filter, wanted, expected_steps))
         .unwrap_or_else(|| first_among(order, filter.members(), wanted))
 }
 
@@ -134,6 +143,7 @@ pub fn first_among<O: PopularityOrder>(
         }
         None => search(order, Some(&items), wanted),
     };
+    let reads = reads + items.serialized_size() / SET_BYTES_PER_READ;
     if reads > NEGLIGIBLE_READS {
         cache.add_reads(reads);
     }
@@ -167,6 +177,28 @@ fn among_leaders(
     let allowed = leaders.iter().filter(|&&(_, item)| allows(item));
     let found: Vec<_> = allowed.take(wanted).copied().collect();
     (found.len() == wanted || leaders.len() < LEADERS).then_some(found)
+}
+
+/// `None` if the order is not sorted, or if the filter's members are too rare near its top.
+fn by_walking(
+    order: &impl PopularityOrder,
+    filter: &Filter,
+    wanted: usize,
+    expected_steps: u64,
+) -> Option<Vec<(f64, ItemKey)>> {
+    let (cache, moved) = order.cache_of_whole();
+    let steps = expected_steps.saturating_mul(WALK_PATIENCE);
+    let whole = cache.whole().filter(|_| steps <= LONGEST_WALK)?;
+    let is_in_place = |item| moved.is_none_or(|moved| !moved.contains(item));
+    let walked = whole.keys().iter().copied().take(steps as usize);
+    let allowed = walked.filter(|&item| filter.allows(item) && is_in_place(item));
+    let found: Vec<ItemKey> = allowed.take(wanted).collect();
+    if found.len() < wanted {
+        return None;
+    }
+    let moved = moved.into_iter().flatten();
+    let moved = moved.filter(|&item| filter.allows(item));
+    Some(read_all(order, found.into_iter().chain(moved), wanted))
 }
 
 /// The first `wanted` of these items, found by reading every one.

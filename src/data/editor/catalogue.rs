@@ -1,17 +1,8 @@
 //! Changing items' entries, and keeping the groups in step with them.
 
-use super::Editor;
+use super::{Editor, GroupChanges};
 use crate::data::catalogue::GROUP;
 use crate::data::{Details, ItemEdit, ItemKey};
-
-/// What [`Editor::settle_groups`] has yet to look at.
-#[derive(Default)]
-pub struct GroupChanges {
-    /// Items that may have left their group.
-    items: Vec<ItemKey>,
-    /// Groups that may have gained or lost an item.
-    ids: Vec<String>,
-}
 
 impl Editor {
     /// Replaces the item's catalogue entry.

@@ -10,7 +10,6 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use self::catalogue::GroupChanges;
 use super::dataset::Dataset;
 use super::item::ItemTotals;
 use super::item_set::set_membership;
@@ -37,6 +36,15 @@ pub struct Editor {
     group_changes: GroupChanges,
     /// Whether any filter may now have other members.
     has_catalogue_changes: bool,
+}
+
+/// What [`Editor::settle_groups`] has yet to look at.
+#[derive(Default)]
+struct GroupChanges {
+    /// Items that may have left their group.
+    items: Vec<ItemKey>,
+    /// Groups that may have gained or lost an item.
+    ids: Vec<String>,
 }
 
 impl Dataset {

@@ -120,19 +120,15 @@ impl<'a> Comparison<'a> {
     /// A text that is the same only for comparisons with the same members, as long as the catalogue stays as it is.
     pub fn cache_key(&self) -> String {
         let Comparison { name, operator, .. } = self;
-        match (self.count_for_one_bound(), &self.operands[..]) {
+        let is_one_time = matches!(self.operands[..], [Scalar::Time(_)]);
+        if is_one_time
+            && *operator != Operator::Equal
+            && let Some(count) = self.count()
+        {
             // `now - 7d` is another time in each request, but seldom passes another item.
-            (Some(count), [bound]) => {
-                let bound_type = std::mem::discriminant(bound);
-                format!("{name} {operator:?} {bound_type:?} {count}")
-            }
-            (_, operands) => format!("{name} {operator:?} {operands:?}"),
+            return format!("{name} {operator:?} {count} times");
         }
-    }
-
-    fn count_for_one_bound(&self) -> Option<u64> {
-        let has_one_bound = self.operator != Operator::Equal && self.operands.len() == 1;
-        has_one_bound.then(|| self.count())?
+        format!("{name} {operator:?} {:?}", self.operands)
     }
 }
 

@@ -1,8 +1,8 @@
 //! Which items a list may hold, and how much each is boosted.
 //!
 //! A request's options compile into one [`Condition`]. The items that match it are its *members*. Most lists rule out
-//! few items, so they test each candidate as it comes. A list that rules out many lists its members first, and its
-//! searches then look at members alone.
+//! few items, so they test each candidate as it comes. What a request asks of the catalogue is a cached set, which many
+//! requests share. A list makes its own set of members only where testing candidates would turn down too many.
 //!
 //! A list ranks groups, each under the key of its lead. So the members are leads, and only the last step picks the
 //! variant that is shown.
@@ -18,6 +18,7 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::rc::Rc;
+use std::sync::Arc;
 
 pub use boosts::{BoostGroup, FEW_BOOSTS};
 pub use comparison::scalars_of;
@@ -37,6 +38,8 @@ pub struct Filter<'a, 'r> {
     dataset: &'a Dataset,
     condition: Condition<'r>,
     variants: Rc<Variants<'r>>,
+    /// The groups that the request's options select, whatever the user has had. `None` stands for all that are available.
+    selected: Option<Arc<ItemSet>>,
     boosts: Boosts<'r>,
     profile: Option<&'r Profile<'r>>,
     /// Groups that an earlier stage has put on the list already, or has turned down.
@@ -83,15 +86,28 @@ impl<'a: 'r, 'r> Filter<'a, 'r> {
         let variants = Variants::new(dataset, selection, subject);
         let is_narrow = variants.is_narrow() || history.must.is_some();
         let has_candidates = selection.candidates.is_some();
-        let must = Vec::from_iter(history.must.into_iter().chain([variants.group_condition()]));
-        let sizes = must.iter().map(|part| part.estimate(dataset).most);
-        let most_requested = sizes.min().filter(|_| is_narrow).unwrap_or(u64::MAX);
+        let selected = variants.selected_groups();
+        let groups = match &selected {
+            Some(selected) => Condition::Shared(selected.clone()),
+            None if dataset.groups().is_empty() => Condition::Available,
+            None => Condition::AvailableGroup,
+        };
+        let tagged = (!selection.tags.is_empty())
+            .then(|| with_tags(dataset, &selection.tags, selection.tag_match));
+        let filtered = selection.filter.is_some().then_some(&groups);
+        let requested = history.must.iter().chain(&tagged).chain(filtered);
+        let sizes = requested.map(|part| part.estimate(dataset).most);
+        let most_requested = sizes.min().unwrap_or(u64::MAX);
         let ruled_out = history.must_not.into_iter().map(Condition::negated);
+        let mut parts = Vec::from_iter(ruled_out.chain(history.must));
+        // A selection turns down the most, so it is tested first.
+        parts.insert(if selected.is_some() { 0 } else { parts.len() }, groups);
         let filter = Filter {
             dataset,
-            condition: Condition::All(ruled_out.chain(must).collect()),
+            condition: Condition::All(parts),
             taken: variants.excluded_groups(),
             variants: Rc::new(variants),
+            selected,
             boosts: Boosts::new(dataset, selection, subject),
             profile: None,
             banned: ItemSet::new(),
@@ -100,9 +116,9 @@ impl<'a: 'r, 'r> Filter<'a, 'r> {
             has_candidates,
             is_narrow,
         };
-        let groups =
-            (dataset.item_count() as u64).saturating_sub(dataset.groups().followers().len());
-        if is_narrow || filter.condition.estimate(dataset).least < groups / 2 + filter.taken.len() {
+        let all = (dataset.item_count() as u64).saturating_sub(dataset.groups().followers().len());
+        let half = filter.superset().map_or(all, ItemSet::len) / 2;
+        if filter.condition.estimate(dataset).least <= half + filter.taken.len() {
             filter.members();
         }
         filter
@@ -115,6 +131,7 @@ impl<'a: 'r, 'r> Filter<'a, 'r> {
             dataset: self.dataset,
             condition: Condition::Any(Vec::new()),
             variants: self.variants.clone(),
+            selected: None,
             boosts: Boosts::none(self.dataset),
             profile: self.profile,
             taken: ItemSet::new(),
@@ -150,9 +167,10 @@ impl<'a> Filter<'a, '_> {
         self.members.get_or_init(list)
     }
 
-    /// The members, if they have been listed. They always are where the filter may rule out half of the catalogue.
-    pub fn listed_members(&self) -> Option<&ItemSet> {
-        self.members.get()
+    /// A set that is ready at hand, holds every member, and at the start has at most as many other items.
+    /// `None` if the whole catalogue is such a set.
+    pub fn superset(&self) -> Option<&ItemSet> {
+        self.members.get().or(self.selected.as_deref())
     }
 
     /// The members, if the caller named them one by one or asked for no more than `most`. A list then scores them all.

@@ -109,29 +109,22 @@ impl<'a> Variants<'a> {
         is_selected && !self.excluded.contains(item)
     }
 
-    /// The condition on a lead that its group has a member.
-    pub fn group_condition(&self) -> Condition<'static> {
-        let groups = self.dataset.groups();
-        let Some(selected) = &self.selected else {
-            if groups.is_empty() {
-                return Condition::Available;
-            }
-            return Condition::AvailableGroup;
-        };
+    /// The leads of the groups that have a member, or an excluded item that would be one. `None` stands for all
+    /// groups with an available item.
+    pub fn selected_groups(&self) -> Option<Arc<ItemSet>> {
+        let (selected, groups) = (self.selected.as_ref()?, self.dataset.groups());
         if groups.is_empty() {
-            return Condition::Shared(selected.clone());
+            return Some(selected.clone());
         }
         let list = || groups.leads_of(Cow::Borrowed(selected)).into_owned();
-        Condition::Shared(match &self.cache_key {
-            Some(key) => self
-                .dataset
-                .filtered_sets()
-                .set(&format!("leads {key}"), list),
+        let cache = self.dataset.filtered_sets();
+        Some(match &self.cache_key {
+            Some(key) => cache.set(&format!("leads {key}"), list),
             None => Arc::new(list()),
         })
     }
 
-    /// The leads of the groups that [`Variants::group_condition`] lets in, but whose members are all excluded.
+    /// The leads of the groups that are left with no member once the excluded items are gone.
     pub fn excluded_groups(&self) -> ItemSet {
         self.groups_lost_with(&self.excluded, &self.excluded)
     }

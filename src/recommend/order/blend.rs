@@ -93,7 +93,7 @@ impl<'e> ActiveSources<'e> {
         extra: &[ItemKey],
     ) -> Vec<ItemKey> {
         let named_for = |filter: &Filter| {
-            let mut nominations = Nominations::new(dataset, filter, depth);
+            let mut nominations = Nominations::new(filter, depth);
             for (source, _) in &self.sources {
                 source.nominate(&mut nominations);
             }

@@ -3,7 +3,7 @@
 use std::cmp::{Ordering, Reverse};
 
 use super::caps::Caps;
-use crate::data::{Dataset, Item, ItemKey};
+use crate::data::{Dataset, Item, ItemKey, ItemSet};
 use crate::kernels::TopN;
 use crate::recommend::filter::Filter;
 use crate::recommend::request::Selection;
@@ -133,10 +133,7 @@ impl<'a> Ranking<'a> {
             self.caps.ban_full_values(self.dataset, filter);
         }
         // No later stage need look for items that do not exist.
-        if filter
-            .listed_members()
-            .is_some_and(|members| members.is_empty())
-        {
+        if filter.superset().is_some_and(ItemSet::is_empty) {
             self.wanted = self.entries.len();
         }
     }

@@ -66,6 +66,7 @@ impl Source for InterestSource<'_> {
     fn nominate(&self, nominations: &mut Nominations) {
         // Where it is the only personal source, it has to name more.
         let is_alone = !self.evidence.ranker.has_times && self.recent.is_none();
+        let pool = nominations.pool(self.evidence.dataset);
         for interest in self.lasting.into_iter().chain(&self.recent) {
             let mut best = TopN::new(if is_alone {
                 nominations.depth * 4 / 3
@@ -74,7 +75,7 @@ impl Source for InterestSource<'_> {
             });
             let space = &self.evidence.ranker.space;
             let admits = |key| nominations.filter.allows(key);
-            match &nominations.pool {
+            match &pool {
                 Some(pool) => space.rank_among(interest, pool, &mut best, admits),
                 None => space.rank(interest, &mut best, admits),
             }

@@ -12,9 +12,6 @@ const POOL_FACTOR: u64 = 16;
 pub struct Nominations<'n> {
     /// A source names only items that this allows.
     pub filter: &'n Filter<'n, 'n>,
-    /// In order of key, the filter's members, or at least those that anybody has chosen. It is there only where reading
-    /// them one by one is quicker than a search that skips the other items.
-    pub pool: Option<Vec<ItemKey>>,
     /// How many items to name for each kind of score.
     pub depth: usize,
     pub keys: Vec<ItemKey>,
@@ -22,28 +19,30 @@ pub struct Nominations<'n> {
 
 impl<'n> Nominations<'n> {
     /// With no candidates so far.
-    pub fn new(dataset: &Dataset, filter: &'n Filter<'n, 'n>, depth: usize) -> Nominations<'n> {
-        let largest_pool = POOL_FACTOR * dataset.item_count().isqrt() as u64;
-        let pool = filter.listed_members().and_then(|members| {
-            let chosen = dataset.trends().chosen();
-            if members.len() <= largest_pool {
-                // The model may know an item whose people have all been erased since.
-                return Some(members.iter().collect());
-            }
-            let is_small = members.intersection_len(chosen) <= largest_pool;
-            is_small.then(|| (members & chosen).iter().collect())
-        });
+    pub fn new(filter: &'n Filter<'n, 'n>, depth: usize) -> Nominations<'n> {
         Nominations {
             filter,
-            pool,
             depth,
             keys: Vec::new(),
         }
     }
 
+    /// In order of key, items among which are all of the filter's members that anybody has chosen. `None` unless
+    /// reading them one by one is quicker than a search that skips the other items.
+    pub fn pool(&self, dataset: &Dataset) -> Option<Vec<ItemKey>> {
+        let largest_pool = POOL_FACTOR * dataset.item_count().isqrt() as u64;
+        let (members, chosen) = (self.filter.superset()?, dataset.trends().chosen());
+        if members.len() <= largest_pool {
+            // The model may know an item whose people have all been erased since.
+            return Some(members.iter().collect());
+        }
+        let is_small = members.intersection_len(chosen) <= largest_pool;
+        is_small.then(|| (members & chosen).iter().collect())
+    }
+
     /// Names the best of the allowed items with a score above zero.
     pub fn best_of(&mut self, scores: impl Iterator<Item = (ItemKey, f32)>) {
-        let members = self.filter.listed_members();
+        let members = self.filter.superset();
         let may_be_named = |&(key, score): &(ItemKey, f32)| {
             score > 0.0 && members.is_none_or(|members| members.contains(key))
         };

@@ -187,11 +187,11 @@ fn a_wrong_method_is_told_the_right_ones() {
     for (path, allowed) in [
         ("/v1/ratings", "POST"),
         ("/v1/predictions", "GET,HEAD,POST"),
-        ("/v1/items/import", "DELETE,GET,HEAD,POST,PUT"),
+        ("/v1/items/import", "DELETE,GET,HEAD,PATCH,POST,PUT"),
         ("/", "GET,HEAD"),
     ] {
-        let reply = app.request("PATCH", path).send();
-        reply.refused(405, &["PATCH"]);
+        let reply = app.request("TRACE", path).send();
+        reply.refused(405, &["TRACE"]);
         let mut methods: Vec<&str> = reply.header("allow").unwrap().split(',').collect();
         methods.sort();
         assert_eq!(methods.join(","), allowed);
