@@ -11,6 +11,7 @@ mod value_index;
 use std::sync::Arc;
 
 use imbl::HashMap;
+use roaring::MultiOps;
 
 pub use self::columns::{ALIASES, Column, Columns, GROUP};
 pub use self::details::{Details, ItemEdit, Patch};
@@ -23,6 +24,7 @@ use self::columns::ColumnNumber;
 use self::packed_values::PackedValues;
 use super::id::ItemKey;
 use super::item_set::{ItemSet, set_membership};
+use super::set_cache::SetCache;
 use super::slots::Slots;
 use super::words::{DESCRIPTION, Term, Wording, is_descriptive};
 
@@ -59,6 +61,8 @@ impl CatalogueEntry {
 pub struct Catalogue {
     entries: Slots<Option<Arc<CatalogueEntry>>>,
     tagged: HashMap<Arc<str>, Arc<ItemSet>>,
+    /// Uniting many tags reads all their items, so the unions are kept through changes of price and stock.
+    tag_unions: Arc<SetCache>,
     columns: Columns,
     len: usize,
     term_count: usize,
@@ -81,6 +85,12 @@ impl Catalogue {
     /// The items with this tag, available or not. `None` if there are none.
     pub fn tagged(&self, tag: &str) -> Option<&ItemSet> {
         self.tagged.get(tag).map(Arc::as_ref)
+    }
+
+    /// The items with any of these tags, available or not.
+    pub fn tagged_with_any(&self, tags: &[&str]) -> Arc<ItemSet> {
+        let unite = || tags.iter().filter_map(|tag| self.tagged(tag)).union();
+        self.tag_unions.set(&format!("{tags:?}"), unite)
     }
 
     /// Every tag with its items, in no order.
@@ -149,6 +159,7 @@ impl Catalogue {
         if old.iter().map(|tag| &**tag).eq(new) {
             return old.into();
         }
+        self.tag_unions = Arc::default();
         for tag in old {
             let Some(items) = self.tagged.get_mut(tag) else {
                 continue;

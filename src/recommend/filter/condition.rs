@@ -31,6 +31,8 @@ pub enum Condition<'a> {
     Among(Cow<'a, ItemSet>),
     /// The same, for a set from the cache.
     Shared(Arc<ItemSet>),
+    /// The item has one of these tags, which are distinct and sorted.
+    AnyTag(Vec<&'a str>),
     /// The item's values compare as asked.
     Holds(Comparison<'a>),
     /// Every one of these holds. With none, every item matches.
@@ -58,6 +60,20 @@ impl SizeEstimate {
 }
 
 impl<'a> Condition<'a> {
+    /// The item has one of these tags.
+    pub fn any_tag(dataset: &'a Dataset, tags: impl Iterator<Item = &'a str>) -> Condition<'a> {
+        let mut tags: Vec<&str> = tags.collect();
+        tags.sort_unstable();
+        tags.dedup();
+        match tags[..] {
+            [tag] => {
+                let items = dataset.catalogue().tagged(tag);
+                Condition::Among(items.map(Cow::Borrowed).unwrap_or_default())
+            }
+            _ => Condition::AnyTag(tags),
+        }
+    }
+
     /// The opposite of this condition.
     pub fn negated(self) -> Condition<'a> {
         Condition::Not(Box::new(self))
@@ -82,6 +98,11 @@ impl<'a> Condition<'a> {
             }
             Condition::Among(items) => items.contains(item),
             Condition::Shared(items) => items.contains(item),
+            Condition::AnyTag(tags) => {
+                let own_tags = dataset.item(item).map_or(&[][..], |item| item.tags());
+                let is_named = |tag: &Arc<str>| tags.binary_search(&&**tag).is_ok();
+                own_tags.iter().any(is_named)
+            }
             Condition::Holds(comparison) => {
                 dataset.item(item).is_some_and(|it| comparison.matches(it))
             }
@@ -103,6 +124,10 @@ impl<'a> Condition<'a> {
             }
             Condition::Among(items) => SizeEstimate::exactly(items.len()),
             Condition::Shared(items) => SizeEstimate::exactly(items.len()),
+            Condition::AnyTag(tags) => SizeEstimate {
+                least: tag_sizes(dataset, tags).max().unwrap_or(0),
+                most: tag_sizes(dataset, tags).sum::<u64>().min(all),
+            },
             Condition::Holds(comparison) => SizeEstimate {
                 least: 0,
                 most: comparison.count().map_or(all, |count| count.min(all)),
@@ -142,6 +167,9 @@ impl<'a> Condition<'a> {
             }
             Condition::Among(items) => Cow::Borrowed(items),
             Condition::Shared(items) => Cow::Borrowed(items),
+            Condition::AnyTag(tags) => {
+                Cow::Owned(ItemSet::clone(&dataset.catalogue().tagged_with_any(tags)))
+            }
             Condition::Holds(comparison) => Cow::Owned(comparison.members(dataset)),
             Condition::All(parts) => members_of_all(parts, dataset),
             Condition::Any(parts) if parts.len() == 1 => parts[0].members(dataset),
@@ -164,6 +192,7 @@ impl<'a> Condition<'a> {
                 searches * INDEX_SEARCH + all / INDEX_SPEEDUP
             }
             Condition::Holds(_) => all * VALUE_TEST,
+            Condition::AnyTag(tags) => tag_sizes(dataset, tags).sum(),
             set => set.estimate(dataset).most,
         })
     }
@@ -182,7 +211,7 @@ impl<'a> Condition<'a> {
     fn narrow(&self, items: &mut ItemSet, dataset: &Dataset) {
         // A single set is ready-made. Any other has to be worked out first, which may be more work than a few items are worth.
         let test = self.sum_over_leaves(&|leaf| match leaf {
-            Condition::Holds(_) => VALUE_TEST,
+            Condition::Holds(_) | Condition::AnyTag(_) => VALUE_TEST,
             _ => SET_TEST,
         });
         if test > SET_TEST && items.len() * test < self.listing_work(dataset) {
@@ -193,6 +222,13 @@ impl<'a> Condition<'a> {
             *items &= &*self.members(dataset);
         }
     }
+}
+
+fn tag_sizes(dataset: &Dataset, tags: &[&str]) -> impl Iterator<Item = u64> {
+    let sets = tags
+        .iter()
+        .filter_map(|tag| dataset.catalogue().tagged(tag));
+    sets.map(ItemSet::len)
 }
 
 /// Starts from the part with the fewest members, so that the others have the least left to rule out.

@@ -97,25 +97,14 @@ pub fn has_any<'a>(dataset: &'a Dataset, name: &'a str, values: Vec<Scalar<'a>>)
 }
 
 /// As [`has_any`], for the two names whose items are not found through a column.
-fn own_set<'a>(dataset: &'a Dataset, name: &str, values: &[Scalar]) -> Option<Condition<'a>> {
-    let mut texts: Vec<&str> = values.iter().filter_map(Scalar::text).collect();
-    texts.sort_unstable();
-    texts.dedup();
+fn own_set<'a>(dataset: &'a Dataset, name: &str, values: &[Scalar<'a>]) -> Option<Condition<'a>> {
+    let texts = values.iter().filter_map(Scalar::text);
     match OwnField::named(name)? {
         OwnField::Id => {
-            let items = texts.iter().filter_map(|id| dataset.item_by_id(id));
-            Some(Condition::Among(Cow::Owned(item_set(
-                items.map(|it| it.key),
-            ))))
+            let keys = texts.filter_map(|id| Some(dataset.item_by_id(id)?.key));
+            Some(Condition::Among(Cow::Owned(item_set(keys))))
         }
-        OwnField::Tags => {
-            let sets = texts
-                .iter()
-                .filter_map(|tag| dataset.catalogue().tagged(tag));
-            Some(Condition::Any(
-                sets.map(Cow::Borrowed).map(Condition::Among).collect(),
-            ))
-        }
+        OwnField::Tags => Some(Condition::any_tag(dataset, texts)),
         _ => None,
     }
 }

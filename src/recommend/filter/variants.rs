@@ -1,6 +1,8 @@
 //! Which items a list may show, by the catalogue and the request's ids, and so which groups it may hold.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::iter;
 use std::sync::Arc;
 
 use super::condition::Condition;
@@ -156,16 +158,17 @@ impl<'a> Variants<'a> {
 }
 
 /// The item has any of the tags, or all.
-pub fn with_tags<'a>(dataset: &'a Dataset, tags: &[String], tag_match: TagMatch) -> Condition<'a> {
+pub fn with_tags<'a>(
+    dataset: &'a Dataset,
+    tags: &'a [String],
+    tag_match: TagMatch,
+) -> Condition<'a> {
     // A request may repeat a large tag thousands of times, and each copy would be read.
-    let mut tags: Vec<&String> = tags.iter().collect();
-    tags.sort_unstable();
-    tags.dedup();
-    let sets = tags.into_iter().map(|tag| dataset.catalogue().tagged(tag));
-    let sets = sets.map(|items| Condition::Among(items.map(Cow::Borrowed).unwrap_or_default()));
+    let tags: BTreeSet<&str> = tags.iter().map(String::as_str).collect();
+    let with_tag = |tag| Condition::any_tag(dataset, iter::once(tag));
     match tag_match {
-        TagMatch::Any => Condition::Any(sets.collect()),
-        TagMatch::All => Condition::All(sets.collect()),
+        TagMatch::Any => Condition::any_tag(dataset, tags.into_iter()),
+        TagMatch::All => Condition::All(tags.into_iter().map(with_tag).collect()),
     }
 }
 

@@ -66,6 +66,8 @@ impl Source for InterestSource<'_> {
     fn nominate(&self, nominations: &mut Nominations) {
         // Where it is the only personal source, it has to name more.
         let is_alone = !self.evidence.ranker.has_times && self.recent.is_none();
+        let filter = nominations.filter;
+        let superset = filter.superset();
         let pool = nominations.pool(self.evidence.dataset);
         for interest in self.lasting.into_iter().chain(&self.recent) {
             let mut best = TopN::new(if is_alone {
@@ -74,7 +76,8 @@ impl Source for InterestSource<'_> {
                 nominations.depth
             });
             let space = &self.evidence.ranker.space;
-            let admits = |key| nominations.filter.allows(key);
+            // A long search turns down most items, which the one set does sooner than the whole filter.
+            let admits = |key| superset.is_none_or(|it| it.contains(key)) && filter.allows(key);
             match &pool {
                 Some(pool) => space.rank_among(interest, pool, &mut best, admits),
                 None => space.rank(interest, &mut best, admits),

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use rand::rngs::Xoshiro256PlusPlus as Random;
 use rand::{RngExt, SeedableRng};
 
-use super::site::{ITEMS, KEY_STEP, TAGS, dataset, is_selected, some_selection};
-use crate::data::{Dataset, Item, ItemKey, item_set};
+use super::site::{ITEMS, KEY_STEP, TAGS, dataset, is_selected, some_selection, some_tags};
+use crate::data::{Dataset, Details, Item, ItemKey, item_set};
 use crate::recommend::filter::Condition;
 use crate::recommend::{ListRequest, Recommender, Seen, Selection};
 
@@ -21,11 +21,13 @@ fn some_condition<'a>(
     match kind {
         0 => (Condition::Available, read(&|item| item.is_available())),
         1 => {
-            let tag = TAGS[random.random_range(0..TAGS.len())];
-            let items = dataset.catalogue().tagged(tag).map(Cow::Borrowed);
+            let tags = some_tags(random, 3);
+            let named = TAGS
+                .into_iter()
+                .filter(|tag| tags.iter().any(|it| it == tag));
             (
-                Condition::Among(items.unwrap_or_default()),
-                read(&|item| item.has_tag(tag)),
+                Condition::any_tag(dataset, named),
+                read(&|item| tags.iter().any(|tag| item.has_tag(tag))),
             )
         }
         2 => {
@@ -138,5 +140,27 @@ fn a_list_holds_just_the_items_that_its_options_and_the_history_allow() {
         let mut listed: Vec<ItemKey> = list.entries.iter().map(|entry| entry.item.key).collect();
         listed.sort_unstable();
         assert_eq!(listed, plain, "{request:?}");
+    }
+}
+
+#[test]
+fn a_union_of_tags_follows_a_change_of_tags() {
+    let tagged = |dataset: &Dataset, key| {
+        let condition = Condition::any_tag(dataset, TAGS.into_iter().chain(["fresh"]));
+        condition.members(dataset).contains(key)
+    };
+    let mut dataset = dataset();
+    for tags in [vec![], vec!["fresh".to_string()], vec![]] {
+        let has_tag = !tags.is_empty();
+        let mut editor = dataset.edit();
+        editor.describe(
+            KEY_STEP,
+            Details {
+                tags,
+                ..Details::default()
+            },
+        );
+        dataset = editor.finish();
+        assert_eq!(tagged(&dataset, KEY_STEP), has_tag);
     }
 }

@@ -101,11 +101,12 @@ fn a_sorted_order_by_count_stays_exact_across_writes_and_as_time_passes() {
         dataset = editor.finish();
 
         let selection = some_selection(&mut random);
+        let members = Filter::new(&dataset, &selection, None).members().clone();
         let filter = Filter::new(&dataset, &selection, None);
         for horizon in [Horizon::Hour, Horizon::Week, Horizon::Ever] {
             let trends = dataset.trends();
             carried_over += usize::from(trends.base().count_order(horizon).whole().is_some());
-            let members = filter.members().iter();
+            let members = members.iter();
             let mut plain: Vec<_> = members
                 .map(|key| (trends.count(key, horizon), key))
                 .collect();
