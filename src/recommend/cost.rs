@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use super::filter::{CatalogueCondition, Compiler, FEW_BOOSTS};
+use super::filter::{CatalogueCondition, Compiler, FEW_BOOSTS, split_into_few_groups};
 use super::order::{BLOCK, FIRST_PLACES, SHORTLIST, SMALL_POOL};
 use super::recommender::Recommender;
 use super::request::{ListRequest, RankBy, SearchRequest, Seen, Selection};
@@ -208,7 +208,7 @@ impl Recommender<'_> {
         nanoseconds += listing_work / MEMBERS_PER_NANOSECOND;
         // Each boost may have the sources, and the popular order, searched once more. Many may have every member read.
         nanoseconds += (1 + boosts.min(FEW_BOOSTS) as u64) * self.searching(members);
-        if boosts > FEW_BOOSTS {
+        if !split_into_few_groups(selection) {
             nanoseconds += members * (ITEM_RANKED + boosts as u64 / 8);
         }
         Filtering {

@@ -187,6 +187,17 @@ impl<'r> Boosts<'r> {
     }
 }
 
+/// Whether the boosts are sure to make so few different factors that the items of each are searched by themselves.
+pub fn split_into_few_groups(selection: &Selection) -> bool {
+    let by_tag = selection.boosts.iter().map(|boost| boost.1);
+    let by_filter = selection.boosts_where.iter().map(|boost| boost.1);
+    let mut factors: Vec<f64> = by_tag.chain(by_filter).collect();
+    factors.sort_by(f64::total_cmp);
+    // Of equal boosts, it matters only how many an item has.
+    let choices = factors.chunk_by(|a, b| a == b).map(|equal| equal.len() + 1);
+    choices.fold(1, usize::saturating_mul) <= MOST_GROUPS
+}
+
 fn multiply(product: f64, factor: f64) -> f64 {
     (product * factor).clamp(LOWEST_PRODUCT, HIGHEST_PRODUCT)
 }

@@ -20,7 +20,7 @@ use std::cmp::Reverse;
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub use boosts::{BoostGroup, FEW_BOOSTS};
+pub use boosts::{BoostGroup, FEW_BOOSTS, split_into_few_groups};
 pub use comparison::scalars_of;
 pub use condition::Condition;
 pub use expressions::{Compiler, has_any};
