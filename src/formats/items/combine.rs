@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::entry::Entry;
+use super::entry::{Entry, MOST_GATHERED};
 use super::variants::{Uncounted, join_rows};
 use crate::data::{Dataset, IdList};
 use crate::formats::ReadOptions;
@@ -78,7 +78,9 @@ fn merge(entry: &mut Entry, later: Entry) {
     own.tags.extend(new.tags);
     own.aliases.extend(new.aliases);
     for (name, value) in new.properties {
-        own.properties.set(name, value);
+        if own.properties.len() < MOST_GATHERED {
+            own.properties.set(name, value);
+        }
     }
 }
 

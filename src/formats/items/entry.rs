@@ -2,6 +2,10 @@
 
 use crate::data::Details;
 
+/// An item takes no further properties from its later rows once it has this many, which is far past the usual limit.
+/// Each new name moves the others, so endless rows of new names would take hours.
+pub const MOST_GATHERED: usize = 10_000;
+
 /// The content of one row, and later of all the rows of one item.
 pub struct Entry {
     /// The line of its first row.
@@ -23,6 +27,9 @@ impl Entry {
         own.group = own.group.take().or(other.group);
         own.aliases.extend(other.aliases);
         for (name, value) in other.properties {
+            if own.properties.len() >= MOST_GATHERED {
+                break;
+            }
             if own.properties.get(&name).is_none() && !own.properties.conflicts_with(&name) {
                 own.properties.set(name, value);
             }

@@ -31,7 +31,7 @@ impl Cost {
         let tags = details.tags.len() as u64;
         let entry = Cost {
             now: 220 + 72 * tags + bytes,
-            later: 400 + 64 * tags + bytes / 2,
+            later: 250 + 64 * tags + bytes / 2,
         };
         let other_ids = details.group.iter().chain(&details.aliases);
         other_ids.fold(entry, |cost, id| cost + Cost::of_id(id))
@@ -42,7 +42,7 @@ impl Cost {
         let bytes = text_bytes as u64;
         Cost {
             now: 24 + bytes,
-            later: 200 + 2 * name.len() as u64 + 3 * bytes,
+            later: 130 + name.len() as u64 + 2 * bytes,
         }
     }
 

@@ -84,6 +84,8 @@ pub enum PropertyKind {
     /// An amount, perhaps with its currency.
     Money,
     Count,
+    /// A time, even if it is written as a number.
+    Time,
     /// Identifies something, and is a text even if it has only digits.
     Code,
     Text,
@@ -93,13 +95,14 @@ pub enum PropertyKind {
 }
 
 /// For each kind, the words that suggest it. The first row that fits counts.
-const KIND_WORDS: [(PropertyKind, &str); 5] = [
+const KIND_WORDS: [(PropertyKind, &str); 6] = [
     (
         PropertyKind::Code,
         "sku ean gtin isbn upc mpn barcode barcodes zip postcode code phone",
     ),
     (PropertyKind::Money, "price prices cost msrp preis prix"),
     (PropertyKind::Count, "stock qty quantity inventory"),
+    (PropertyKind::Time, "published"),
     (PropertyKind::Text, "brand description url image currency"),
     (
         PropertyKind::List,

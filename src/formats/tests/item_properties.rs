@@ -102,6 +102,10 @@ fn prices_become_numbers_with_their_currency() {
         &format_of(file, ""),
         "are numbers: 1, the first on line 6, in \"price\""
     ));
+    assert_eq!(
+        column("price", &["４．９５", "１２００円"]),
+        json!([4.95, 1200])
+    );
     assert_eq!(column("price", &["$$", "$"]), json!(["$$", "$"]));
 
     let unclear = "id,title,price\n1,A,\"1,299\"\n";
@@ -129,6 +133,11 @@ fn dates_become_times_unless_their_order_is_unknown() {
             "2024-06-01T08:00:00Z"
         ])
     );
+    assert_eq!(
+        column("published", &["45355", "1709553600"]),
+        json!(["2024-03-04", "2024-03-04T12:00:00Z"])
+    );
+    assert_eq!(column("published", &["2019"]), json!([2019]));
     let unclear = "id,title,published\n1,A,03/04/2024\n";
     assert_eq!(properties_of(unclear, "")[0]["published"], "03/04/2024");
     assert!(says(&format_of(unclear, ""), "dates=day_first"));

@@ -14,3 +14,4 @@ pub use id_pairs::IdPairs;
 pub use id_queue::ROWS_PER_SETTLING;
 pub use number::{Numbers, is_number};
 pub use time::{Times, json_timestamp};
+pub use unix::{Count, from_serial};

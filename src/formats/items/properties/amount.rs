@@ -1,5 +1,9 @@
 //! Numbers in a catalogue's cells, with the currency that may stand beside them.
 
+use std::borrow::Cow;
+
+use unicode_normalization::UnicodeNormalization;
+
 use crate::data::LARGEST_EXACT_INTEGER;
 use crate::formats::options::Decimal;
 use crate::formats::spelling::{is_digits, is_rounded};
@@ -61,12 +65,18 @@ impl<'a> Amount<'a> {
         } else {
             (text, None)
         };
+        // East Asian keyboards type digits in full width.
+        let digits: Cow<str> = if digits.contains(is_wide_digit) {
+            digits.nfkc().collect::<String>().into()
+        } else {
+            digits.into()
+        };
         // Without a sign after the letter, 12E3 is far more often an article's number.
         if digits.contains(['e', 'E']) && !digits.get(1..)?.contains(['+', '-']) {
             return None;
         }
         let with = |mark| {
-            let number = Numbers::new(Some(mark)).parse(digits, 0);
+            let number = Numbers::new(Some(mark)).parse(&digits, 0);
             number.filter(|number| number.is_finite())
         };
         let with_point = with(Decimal::Point);
@@ -104,10 +114,15 @@ impl<'a> Amount<'a> {
     }
 }
 
+fn is_wide_digit(character: char) -> bool {
+    matches!(character, '０'..='９')
+}
+
 /// The number in `€4,95` or `15.00 USD`, and the code of its currency.
 fn without_currency(text: &str) -> Option<(&str, Option<&str>)> {
-    let first_digit = text.find(|c: char| c.is_ascii_digit())?;
-    let end = text.rfind(|c: char| c.is_ascii_digit())? + 1;
+    let is_digit = |c: char| c.is_ascii_digit() || is_wide_digit(c);
+    let first_digit = text.find(is_digit)?;
+    let end = text.trim_end_matches(|c| !is_digit(c)).len();
     let mut before = &text[..first_digit];
     if !SIGNS.iter().any(|(sign, _)| *sign == before) {
         before = before.trim_end_matches(['-', '−', '.', ',']);
@@ -131,8 +146,10 @@ pub fn would_lose_digits(text: &str) -> bool {
     let digits = text.trim_start_matches(['\'', '-', '+']);
     let is_exact = |number: u64| number <= LARGEST_EXACT_INTEGER;
     let is_phone_number = text.starts_with('+') && digits.len() > 6;
-    let is_padded = digits.len() > 1 && digits.starts_with('0');
+    let is_padded = digits.chars().count() > 1 && digits.starts_with(['0', '０']);
+    let is_wide_code = is_padded && digits.chars().all(is_wide_digit);
     is_rounded(text)
+        || is_wide_code
         || (is_digits(digits)
             && (is_padded || is_phone_number || !digits.parse().is_ok_and(is_exact)))
 }

@@ -136,7 +136,10 @@ impl<'a> PropertyCells<'a> {
         for at in product {
             let cell = self.cells[at];
             let property = &self.properties[cell.property as usize];
-            let is_shared = matches!(property.kind, PropertyKind::Text | PropertyKind::Unknown);
+            let is_shared = matches!(
+                property.kind,
+                PropertyKind::Text | PropertyKind::Time | PropertyKind::Unknown
+            );
             if is_shared && property.last_row != self.row.number {
                 self.row.cost += Cost::of_property(&property.name, cell.length as usize);
                 self.cells.push(cell);

@@ -7,7 +7,7 @@ use crate::formats::items::tags::{json_texts, written_list};
 use crate::formats::options::{Dates, Decimal};
 use crate::formats::schema::{PRICE, PropertyKind, STOCK};
 use crate::formats::spelling::{is_digits, is_missing};
-use crate::formats::values::{ParsedDate, parse_date};
+use crate::formats::values::{Count, ParsedDate, from_serial, parse_date};
 
 /// What the file's format says about its cells.
 #[derive(Clone, Copy)]
@@ -67,6 +67,8 @@ impl Evidence {
         self.bare += usize::from(form == Form::Bare);
         if form == Form::List {
             self.has_real_list = true;
+        } else if counted_time(text, kind).is_some() {
+            self.dates += 1;
         } else if let Some(amount) = notation.amount(text, form, kind) {
             self.numbers += 1;
             self.has_fragile_digits |= would_lose_digits(text);
@@ -209,7 +211,8 @@ impl CellReader {
         if Value::Text(text).value_type() == ValueType::Time {
             return None;
         }
-        let time: Timestamp = match date_in(text)? {
+        let counted = counted_time(text, self.kind).map(ParsedDate::YearFirst);
+        let time = match counted.or_else(|| date_in(text))? {
             ParsedDate::YearFirst(time) | ParsedDate::MonthName(time) => time,
             ParsedDate::YearLast {
                 day_first,
@@ -223,6 +226,16 @@ impl CellReader {
         let time = time.to_string();
         let day = time.strip_suffix("T00:00:00Z");
         Some(day.filter(|_| !text.contains(':')).unwrap_or(&time).into())
+    }
+}
+
+/// A spreadsheet's day number from 1990 to 2099, or Unix time from 1973 on. A year such as 2019 is neither.
+fn counted_time(text: &str, kind: PropertyKind) -> Option<Timestamp> {
+    let count = (kind == PropertyKind::Time).then(|| Count::parse(text))??;
+    match count.as_float() {
+        days @ 32_874.0..73_051.0 => Some(from_serial(days)),
+        1e8..4e12 => Some(count.unix()),
+        _ => None,
     }
 }
 
