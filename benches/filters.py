@@ -113,8 +113,7 @@ class Timer:
             (self._milliseconds(path + query), self._milliseconds(other))
             for path, other in zip(paths, others, strict=True)
         ]
-        filtered, plain = zip(*pairs, strict=True)
-        return statistics.median(filtered) / statistics.median(plain)
+        return statistics.median(pair[0] for pair in pairs) / statistics.median(pair[1] for pair in pairs)
 
     def median_ms(self, paths: Sequence[str]) -> float:
         return statistics.median(self._milliseconds(path) for path in paths)

@@ -127,9 +127,9 @@ test("the shop guide leads from two exports to four lists", async (t) => {
     await run("node stock.mjs Tea1-S 4");
     assert.ok(await isOffered("Tea no. 1"));
 
-    writeFileSync(path.join(folder, "products.csv"), productExport(pictures.url, "paint-11"));
-    assert.ok(await isOffered(CRAZE));
+    writeFileSync(path.join(folder, "products.csv"), productExport(pictures.url, "tea-1"));
     await run(nightlyFeed);
-    assert.ok(!(await isOffered(CRAZE)));
+    assert.ok(!(await isOffered("Tea no. 1")));
+    assert.ok(await isOffered("Tea no. 0"));
   });
 });

@@ -79,7 +79,12 @@ function operation(name) {
   );
 }
 
-const queryOf = (name) => operation(name).parameters.filter((given) => given.in === "query");
+function queryOf(name) {
+  // All imports share one list of options, of which these two mean nothing for a catalogue.
+  const pointless = name === "POST /v1/items/import" ? ["type", "user"] : [];
+  const query = operation(name).parameters.filter((given) => given.in === "query");
+  return query.filter((given) => !pointless.includes(given.name));
+}
 
 test("every route has a method, which sends just the documented parameters", async (t) => {
   const documented = Object.entries(openapi.paths)
@@ -136,6 +141,7 @@ function queryType(name) {
   for (const option of ["exclude", "params", "boosts_where", "max_per", "fields"]) {
     properties[option] &&= openapi.components.schemas.ListOptions.properties[option];
   }
+  for (const option of ["header", "merge", "force"]) properties[option] &&= { type: "boolean" };
   return typeOf({ type: "object", properties });
 }
 

@@ -183,6 +183,24 @@ pub fn note_losses(entries: &[(String, Entry)], stored: &Dataset, notes: &mut Ve
     }
 }
 
+/// Says so if the groups are as large as categories, since a list shows one item of each.
+pub fn note_large_groups(entries: &[(String, Entry)], notes: &mut Vec<String>) {
+    const MOST_USUAL_VARIANTS: usize = 20;
+    let groups = entries
+        .iter()
+        .filter_map(|it| it.1.details.group.as_deref());
+    let (items, groups) = (
+        groups.clone().count(),
+        HashSet::<&str>::from_iter(groups).len(),
+    );
+    if items > MOST_USUAL_VARIANTS * groups {
+        notes.push(format!(
+            "A list shows one item of each group, and these {items} items have only {groups}. If \
+             the groups are categories and not products, give their column another name, such as category."
+        ));
+    }
+}
+
 /// Says so if the file describes none of the stored items, while some of those lack an entry.
 pub fn note_strangers(entries: &[(String, Entry)], stored: &Dataset, notes: &mut Vec<String>) {
     if entries.iter().any(|(id, _)| stored.item_key(id).is_some()) {

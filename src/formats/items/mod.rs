@@ -89,6 +89,7 @@ pub fn read_items(
     if !options.merge {
         edits::note_losses(&entries, &stored, &mut format.notes);
     }
+    edits::note_large_groups(&entries, &mut format.notes);
     edits::note_strangers(&entries, &stored, &mut format.notes);
     format.preview = entries.iter().take(PREVIEW_ROWS).map(preview).collect();
     let edit = |(id, entry)| (id, maker.edit(entry));

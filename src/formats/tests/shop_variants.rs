@@ -126,3 +126,14 @@ fn a_merchant_feed_names_each_variants_group() {
     }]);
     assert_eq!(properties_of(file, ""), expected);
 }
+
+#[test]
+fn groups_as_large_as_categories_get_a_note() {
+    let is_noted = |items: usize| {
+        let rows = (0..items).map(|item| format!("{item},Item,g{}\n", item % 2));
+        let file = "id,title,group\n".to_string() + &String::from_iter(rows);
+        let format = catalogue(file, &options("")).format;
+        says(&format, "one item of each group")
+    };
+    assert_eq!([is_noted(40), is_noted(41)], [false, true]);
+}

@@ -140,7 +140,8 @@ fn a_wrong_filter_is_told_the_place_and_what_was_expected() {
 
 #[test]
 fn each_limit_is_reached_and_not_passed() {
-    let cases: [(usize, fn(usize) -> String); 5] = [
+    type FilterOfSize = fn(usize) -> String;
+    let cases: [(usize, FilterOfSize); 5] = [
         (MOST_BYTES, |bytes| format!("a={}", "x".repeat(bytes - 2))),
         (MOST_LEVELS, |levels| {
             "(".repeat(levels) + "a=1" + &")".repeat(levels)

@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
-from http.client import HTTPConnection, HTTPException, HTTPResponse, HTTPSConnection
+from http.client import HTTPConnection, HTTPException, HTTPResponse, HTTPSConnection, IncompleteRead
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
@@ -140,6 +140,10 @@ class Transport:
             while chunk := reply.read1():
                 *lines, rest = (rest + chunk).split(b"\n")
                 yield from map(json.loads, lines)
+            # A proxy may announce the length. read1 then neither checks it nor frees the connection.
+            if reply.length:
+                raise IncompleteRead(rest, reply.length)
+            reply.close()
 
     @contextmanager
     def _exchange(self, request: Request, credential: str | None) -> Iterator[HTTPResponse]:
