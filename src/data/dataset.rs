@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use imbl::OrdSet;
 
-use super::catalogue::{ALIASES, Catalogue};
+use super::catalogue::{ALIASES, Catalogue, GROUP};
 use super::groups::Groups;
 use super::history::{Events, History, NO_EVENTS, NO_RATINGS, Ratings};
 use super::id_index::IdIndex;
@@ -204,6 +204,23 @@ impl Dataset {
             let mut items = keys.rev().filter_map(|key| self.item(key));
             items.find(|item| item.aliases().contains(&name))
         })
+    }
+
+    /// What a request means by a name: the item with that id or alias, or all variants of the group with that id.
+    /// The group wins over an item that has no entry.
+    pub fn items_meant_by(&self, name: &str) -> impl Iterator<Item = Item<'_>> {
+        let item = self.item_named(name);
+        let may_be_group = item.is_none_or(|item| !item.is_catalogued());
+        let columns = self.catalogue.columns();
+        let variants = may_be_group.then(|| columns.items_with_id(GROUP, name));
+        let variants = variants.into_iter().flatten();
+        variants.filter_map(|key| self.item(key)).chain(item)
+    }
+
+    /// The item that [`Dataset::item_named`] finds, or else the first variant of the group with this id.
+    pub fn item_or_group_named(&self, name: &str) -> Option<Item<'_>> {
+        self.item_named(name)
+            .or_else(|| self.items_meant_by(name).next())
     }
 
     /// The id of the item that this text is an alias of, unless it is an item's own id.

@@ -169,9 +169,10 @@ impl Recommender<'_> {
         let dataset = self.dataset;
         let candidates = selection.candidates.as_ref().map(Vec::len);
         let boosts = selection.boosts.len() + selection.boosts_where.len();
-        let boosted = selection.boosts_where.iter().map(|boost| &boost.0);
-        let filters = selection.filter.iter().chain(boosted.clone());
-        let operands: usize = filters.map(|filter| filter.operand_count()).sum();
+        let operands: usize = selection
+            .filters()
+            .map(|filter| filter.operand_count())
+            .sum();
         let asked = selection.tags.len() + selection.exclude_tags.len() + boosts + operands;
         let names = asked + selection.exclude.len() + candidates.unwrap_or(0);
         let mut members = dataset.item_count().min(candidates.unwrap_or(usize::MAX)) as u64;
@@ -197,7 +198,7 @@ impl Recommender<'_> {
                     listing_work += asked.condition.listing_work(dataset) + leads_work;
                 }
             }
-            for expression in boosted {
+            for (expression, _) in &selection.boosts_where {
                 let mut compiler = Compiler::new(dataset, subject);
                 let condition = compiler.compile(expression);
                 if cached(&compiler.cache_key).is_none() {

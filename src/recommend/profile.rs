@@ -101,7 +101,7 @@ impl<'a> Profile<'a> {
         if !request.ratings.is_empty() {
             let given = request.ratings.iter().filter_map(|(id, value)| {
                 Some(Rating {
-                    item: dataset.item_named(id)?.key,
+                    item: dataset.item_or_group_named(id)?.key,
                     value: value + 0.0,
                     time: now,
                 })
@@ -329,7 +329,7 @@ impl<'a> Profile<'a> {
 fn given_events(dataset: &Dataset, request: &ListRequest, mut time: Timestamp) -> Vec<GivenEvent> {
     let mut given = Vec::with_capacity(request.events.len());
     for (place, (id, name)) in request.events.iter().enumerate() {
-        let Some(item) = dataset.item_named(id) else {
+        let Some(item) = dataset.item_or_group_named(id) else {
             continue;
         };
         time = time.next_micro();

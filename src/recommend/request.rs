@@ -40,10 +40,16 @@ impl Selection {
 
     /// Every name that its filters and caps read. A name may come more than once.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        let boosted = self.boosts_where.iter().map(|boost| &boost.0);
-        let filters = self.filter.iter().chain(boosted);
         let capped = self.max_per.keys().map(String::as_str);
-        filters.flat_map(|filter| filter.names()).chain(capped)
+        self.filters()
+            .flat_map(|filter| filter.names())
+            .chain(capped)
+    }
+
+    /// Its filter, and those of its boosts.
+    pub fn filters(&self) -> impl Iterator<Item = &Arc<Expression>> + Clone {
+        let boosted = self.boosts_where.iter().map(|boost| &boost.0);
+        self.filter.iter().chain(boosted)
     }
 
     /// The length of the ranking whose end is the page.

@@ -8,7 +8,7 @@ use super::like_minded::{Stance, visit_around};
 use super::order::{Ranking, best_of, fill_with_popular, fill_with_unchosen};
 use super::sources::{Sequences, Vocabulary, WordProfile};
 use super::{List, ListKind, Recommender, Selection};
-use crate::data::{GROUP, Item, ItemKey, UserKey};
+use crate::data::{Item, ItemKey, UserKey};
 use crate::kernels::TopN;
 
 /// The actions that are read in all, of the item's latest people.
@@ -27,10 +27,7 @@ const WORDS_WEIGHT: f32 = 0.3;
 impl<'a> Recommender<'a> {
     /// The item whose page it is. A product's page may also go by the id of its group.
     pub(super) fn subject(&self, id: &str) -> Option<Item<'a>> {
-        self.dataset.item_named(id).or_else(|| {
-            let mut variants = self.dataset.catalogue().columns().items_with_id(GROUP, id);
-            self.dataset.item(variants.next()?)
-        })
+        self.dataset.items_meant_by(id).next()
     }
 
     /// `None` for an unknown item.

@@ -175,6 +175,11 @@ pub fn decode_edit(key: u32, body: &[u8]) -> Result<(ItemKey, ItemEdit)> {
 
 #[cfg(test)]
 mod tests {
+    use rand::rngs::Xoshiro256PlusPlus as Random;
+    use rand::seq::IndexedRandom;
+    use rand::{RngExt, SeedableRng};
+    use serde_json::json;
+
     use super::*;
 
     const ENTRY: &str = r#"{"title":"T","tags":["t"],"available":false,"properties":{"price":4.5,"stock":{"DE":3}},"group":"g","aliases":["a"]}"#;
@@ -196,6 +201,52 @@ mod tests {
             entry_after(NO_ITEM, PATCH),
             r#"{"title":null,"tags":["t"],"available":false,"properties":{"stock":{"DE":3,"FR":1}},"group":"h","aliases":["a"]}"#
         );
+    }
+
+    /// Names of one to three levels, among which are those that no property may have.
+    fn some_patch(random: &mut Random) -> Option<Patch> {
+        let mut fields = serde_json::Map::new();
+        for _ in 0..random.random_range(0..4) {
+            let levels = (0..random.random_range(1..4))
+                .map(|_| *["a", "a", "a-b", "b", "title"].choose(random).unwrap());
+            let name = Vec::from_iter(levels).join(".");
+            let values = [
+                json!(null),
+                json!(1e300),
+                json!("\"\\"),
+                json!([]),
+                json!({"a": 2}),
+            ];
+            fields.insert(name, values.choose(random).unwrap().clone());
+        }
+        Some(Patch {
+            title: random
+                .random_bool(0.3)
+                .then(|| Some(random.random::<u8>().to_string())),
+            clears_properties: random.random_bool(0.1),
+            properties: serde_json::from_value(fields.into()).ok()?,
+            ..Patch::default()
+        })
+    }
+
+    #[test]
+    fn whatever_is_accepted_reads_back_and_combined_patches_do_what_each_does_in_turn() {
+        let mut random = Random::seed_from_u64(1);
+        let mut details = Details::default();
+        for _ in 0..3000 {
+            let patches = Vec::from_iter((0..5).filter_map(|_| some_patch(&mut random)));
+            let (key, record) = encode_edit(2, &ItemEdit::Patch(Patch::combined(patches.clone())));
+            let (_, combined) = decode_edit(key, &record).unwrap();
+            let at_once = combined.applied_to(|| Some(details.clone()));
+            patches
+                .into_iter()
+                .for_each(|patch| patch.apply_to(&mut details));
+            assert_eq!(at_once, details);
+            assert_eq!(
+                decode_details(encode_details(&details).as_bytes()).unwrap(),
+                details
+            );
+        }
     }
 
     #[test]

@@ -117,7 +117,7 @@ fn check_for_token(api: &Api, dataset: &Dataset, item: &str, kind: &str) -> Resu
             "type: a user token may not send {kind:?}, only {allowed:?} (events.token_types); send it with the write key"
         ));
     }
-    if dataset.item_named(item).is_none() {
+    if dataset.item_or_group_named(item).is_none() {
         return Err(format!(
             "item: a user token may send events only for items that exist, and {item:?} does not; put it in the catalogue first"
         ));

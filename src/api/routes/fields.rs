@@ -12,7 +12,7 @@ use utoipa::{PartialSchema, ToSchema};
 use crate::api::Api;
 use crate::api::access::Caller;
 use crate::api::problem::{Code, Result};
-use crate::data::{Item, Nested, Value, check_property_name, is_within};
+use crate::data::{ALIASES, GROUP, Item, Nested, Value, check_property_name, is_within};
 use crate::recommend::OwnField;
 
 /// The properties that a caller may read. Whoever may filter, boost or cap by a property can work out its values,
@@ -32,7 +32,7 @@ impl Visibility {
     }
 
     pub fn shows(&self, name: &str) -> bool {
-        let is_public = |public: &Vec<String>| public.iter().any(|it| is_within(name, it));
+        let is_public = |public: &Vec<String>| public.iter().any(|it| covers(it, name));
         match OwnField::named(name) {
             // A shop's SKUs may be its suppliers' numbers.
             Some(OwnField::Aliases) | None => self.public.as_ref().is_none_or(is_public),
@@ -51,6 +51,21 @@ impl Visibility {
             None => Ok(()),
         }
     }
+}
+
+/// Whether listing `public` in the setting opens `name`.
+fn covers(public: &str, name: &str) -> bool {
+    /// These are public by default, so nobody has looked at what a feed puts under them, such as `price.cost`.
+    const PLAIN_VALUES: [&str; 7] = [
+        "price",
+        "currency",
+        "brand",
+        "url",
+        "image",
+        "description",
+        "published",
+    ];
+    name == public || (is_within(name, public) && !PLAIN_VALUES.contains(&public))
 }
 
 /// Says why a text names neither a property nor one of an item's own fields.
@@ -103,14 +118,15 @@ impl Fields {
 
     /// Each name that was asked for is one key, whatever dots it has. A name that the item lacks is left out.
     pub fn of<'a>(&self, item: Item<'a>) -> ShownProperties<'a> {
+        let visible = item.properties().filter(|it| self.visibility.shows(it.0));
         let Some(names) = &self.names else {
-            let visible = item.properties().filter(|it| self.visibility.shows(it.0));
             return ShownProperties(Nested::from_iter(visible));
         };
         let own_fields = [
             ("id", Some(Value::Text(item.id()))),
             ("title", item.title().map(Value::Text)),
-            ("group", item.group().map(Value::Text)),
+            (GROUP, item.property(GROUP)),
+            (ALIASES, item.property(ALIASES)),
         ];
         let own_fields = own_fields
             .into_iter()
@@ -121,7 +137,7 @@ impl Fields {
         let tags = tags.map(|tags| ("tags", Value::List(tags.collect())));
 
         let mut shown = BTreeMap::new();
-        for (name, value) in item.properties().chain(own_fields).chain(tags) {
+        for (name, value) in visible.chain(own_fields).chain(tags) {
             for (end, _) in name.match_indices('.') {
                 if names.contains(&name[..end]) {
                     let parent: &mut Nested = shown.entry(&name[..end]).or_default();

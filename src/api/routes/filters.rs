@@ -155,12 +155,35 @@ impl FilterOptions {
 }
 
 /// A sentence for each of the names that no item has, since that is most often a slip of the pen.
-pub fn warnings<'n>(dataset: &Dataset, names: impl Iterator<Item = &'n str>) -> Vec<String> {
+/// `filters` are those that the names come from.
+pub fn warnings<'n>(
+    dataset: &Dataset,
+    names: impl Iterator<Item = &'n str>,
+    filters: impl Iterator<Item = &'n Arc<Expression>> + Clone,
+) -> Vec<String> {
     let columns = dataset.catalogue().columns();
-    let is_unknown =
-        |name: &&str| OwnField::named(name).is_none() && columns.within(name).next().is_none();
-    let unknown: BTreeSet<&str> = names.filter(is_unknown).collect();
-    let warn =
-        |name| format!("no item has the property {name}; GET /v1/properties lists those in use");
-    unknown.into_iter().take(MOST_WARNINGS).map(warn).collect()
+    let has_no_value =
+        |name: &&str| OwnField::named(name).is_none() && columns.named(name).is_none();
+    let warn = |name| match columns.within(name).next() {
+        None => Some(format!(
+            "no item has the property {name}; GET /v1/properties lists those in use"
+        )),
+        Some(_)
+            if filters
+                .clone()
+                .any(|filter| filter.asks_whether_exists(name)) =>
+        {
+            None
+        }
+        Some(under) => Some(format!(
+            "no item has a value at {name} itself; name one under it, such as {}",
+            under.name
+        )),
+    };
+    let names: BTreeSet<&str> = names.filter(has_no_value).collect();
+    names
+        .into_iter()
+        .filter_map(warn)
+        .take(MOST_WARNINGS)
+        .collect()
 }

@@ -47,6 +47,29 @@ pub struct Patch {
 }
 
 impl Patch {
+    /// One patch that does what these do in their order. Applying a patch reads the whole entry, so one is far cheaper.
+    pub fn combined(mut in_order: Vec<Patch>) -> Patch {
+        if in_order.len() == 1 {
+            return in_order.remove(0);
+        }
+        let mut all = Patch::default();
+        let mut properties = Vec::new();
+        for later in in_order {
+            all.title = later.title.or(all.title);
+            all.tags = later.tags.or(all.tags);
+            all.available = later.available.or(all.available);
+            all.group = later.group.or(all.group);
+            all.aliases = later.aliases.or(all.aliases);
+            if later.clears_properties {
+                all.clears_properties = true;
+                properties.clear();
+            }
+            properties.push(later.properties);
+        }
+        all.properties = PropertyEdits::combined(properties);
+        all
+    }
+
     pub fn apply_to(self, details: &mut Details) {
         fn replace<T>(field: &mut T, new: Option<T>) {
             if let Some(new) = new {

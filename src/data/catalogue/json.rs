@@ -29,6 +29,27 @@ impl PropertyEdits {
         }
     }
 
+    /// The values that it sets, in order of name.
+    pub fn values(&self) -> impl Iterator<Item = (&str, &Value)> {
+        let edits = self.0.iter();
+        edits.filter_map(|(name, value)| Some((name.as_str(), value.as_ref()?)))
+    }
+
+    /// Edits that do at once what these do in their order.
+    pub fn combined(in_order: Vec<PropertyEdits>) -> PropertyEdits {
+        let mut all: BTreeMap<String, Option<Value>> = BTreeMap::new();
+        for (name, value) in in_order.into_iter().flat_map(|edits| edits.0) {
+            // The slash is the character after the dot, so these are all names under this one.
+            let under = format!("{name}.")..format!("{name}/");
+            all.extract_if(under, |_, _| true).for_each(drop);
+            for (end, _) in name.match_indices('.') {
+                all.get_mut(&name[..end]).map(Option::take);
+            }
+            all.insert(name, value);
+        }
+        PropertyEdits(all.into_iter().collect())
+    }
+
     /// Says so if the order of the edits would matter, since the order within a JSON object means nothing.
     fn check_for_conflicts(&self) -> Result<(), String> {
         if let Some(pair) = self.0.windows(2).find(|pair| pair[0].0 == pair[1].0) {

@@ -16,7 +16,9 @@ use roaring::MultiOps;
 pub use self::columns::{ALIASES, Column, Columns, GROUP};
 pub use self::details::{Details, ItemEdit, Patch};
 pub use self::json::{Nested, PropertyEdits};
-pub use self::properties::{Properties, check_property_name, is_name_character, is_within};
+pub use self::properties::{
+    Properties, check_property_name, is_name_character, is_own_field, is_within,
+};
 pub use self::value::{LARGEST_EXACT_INTEGER, Scalar, Value, ValueType};
 pub use self::value_index::{KeyRange, ValueIndex};
 

@@ -17,6 +17,11 @@ pub fn is_name_character(character: char) -> bool {
         || unicode_normalization::char::is_combining_mark(character)
 }
 
+/// Whether the name is taken by a field of the item itself. No property has it, or lies under it.
+pub fn is_own_field(name: &str) -> bool {
+    RESERVED_NAMES.contains(&name)
+}
+
 /// Says why a text cannot name a property.
 pub fn check_property_name(name: &str) -> Result<(), String> {
     let odd = name
@@ -30,8 +35,10 @@ pub fn check_property_name(name: &str) -> Result<(), String> {
         "is empty, or has an empty level; name each level, as in stock.DE".into()
     } else if name.split('.').count() > MOST_NAME_LEVELS {
         format!("has over {MOST_NAME_LEVELS} levels; nest less deeply")
-    } else if RESERVED_NAMES.contains(&name) {
+    } else if is_own_field(name) {
         "is that of one of the item's own fields; choose another".into()
+    } else if name.split('.').next().is_some_and(is_own_field) {
+        "lies under one of the item's own fields; write _ for the first dot".into()
     } else {
         return Ok(());
     };
@@ -82,17 +89,17 @@ impl Properties {
     /// Gives the name this value, in place of whatever stood at it, under it or above it.
     pub fn set(&mut self, name: String, value: Value) {
         self.remove(&name);
+        let (Ok(place) | Err(place)) = self.place_of(&name);
+        self.0.insert(place, (name, value));
+    }
+
+    /// Removes the name and all under it. A value above it goes too, as when a merge patch meets one with an object.
+    pub fn remove(&mut self, name: &str) {
         for (end, _) in name.match_indices('.') {
             if let Ok(place) = self.place_of(&name[..end]) {
                 self.0.remove(place);
             }
         }
-        let (Ok(place) | Err(place)) = self.place_of(&name);
-        self.0.insert(place, (name, value));
-    }
-
-    /// Removes the name, and all under it.
-    pub fn remove(&mut self, name: &str) {
         let (Ok(start) | Err(start)) = self.place_of(name);
         let sharing_the_start = self.0[start..].partition_point(|own| own.0.starts_with(name));
         self.0
@@ -158,7 +165,15 @@ mod tests {
             assert_eq!(check_property_name(name), Ok(()));
         }
         let too_long = "x".repeat(129);
-        for name in ["", "a b", "a..b", "tags", "a.b.c.d.e.f.g.h.i", &too_long] {
+        for name in [
+            "",
+            "a b",
+            "a..b",
+            "tags",
+            "title.de",
+            "a.b.c.d.e.f.g.h.i",
+            &too_long,
+        ] {
             assert!(check_property_name(name).is_err(), "{name}");
         }
     }

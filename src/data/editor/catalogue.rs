@@ -87,6 +87,11 @@ impl Editor {
             if leads[0] != leads[1] && self.is_in_histories(item) {
                 self.live.count_again(leads);
             }
+            // A group's bare id has nothing to show, and must not stand in for variants that are sold out.
+            let is_hidden = self.data.rules.catalogue_only || self.data.groups.has_variants(item);
+            if self.has_item(item) && self.data.catalogue.get(item).is_none() {
+                self.edit_totals(item, |totals| totals.is_hidden = is_hidden);
+            }
         }
         self.has_catalogue_changes = true;
     }

@@ -3,7 +3,7 @@
 use heck::ToSnakeCase;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::data::{is_name_character, is_within};
+use crate::data::{is_name_character, is_own_field};
 
 /// The column or the key that holds properties under their exact names, as the catalogue's own export has it.
 pub const PROPERTIES: &str = "properties";
@@ -49,18 +49,11 @@ fn is_path(text: &str) -> bool {
     text.split('.').all(is_level)
 }
 
-/// A code such as `DE` or `en-US` keeps its case, and a word is folded.
+/// A code such as `DE` or `en-US` keeps its case, and a word is folded. Nothing lies under `title`, so `title.de` is `title_de`.
 fn add_level(parent: String, level: &str) -> String {
     let folded = snake_case(level);
-    // Whoever may read the price may read all under it, so what the shop paid must stand elsewhere.
-    let is_cost = |word| {
-        matches!(
-            word,
-            "cost" | "purchase" | "wholesale" | "supplier" | "margin"
-        )
-    };
-    if is_within(&parent, PRICE) && folded.split('_').any(is_cost) {
-        format!("{}_{folded}", parent.replace('.', "_"))
+    if is_own_field(&parent) {
+        format!("{parent}_{folded}")
     } else if level.ends_with(char::is_lowercase) {
         format!("{parent}.{folded}")
     } else {

@@ -154,10 +154,17 @@ fn a_cost_never_gets_a_public_name() {
         properties_of(file, ""),
         json!([{"cost_per_item": 1, "price_cost": 2, "metafields": {"custom": {"paid": 3}}, "url": "/products/mug"}])
     );
+}
+
+#[test]
+fn no_property_lies_under_an_items_own_field() {
+    let file = "id,title,title.de,tags.EN,properties.group.x\n1,Mug,Tasse,cup,a\n";
     assert_eq!(
-        properties_of(r#"{"id":1,"title":"A","price":{"net":5,"cost":2}}"#, ""),
-        json!([{"price": {"net": 5}, "price_cost": 2}])
+        properties_of(file, ""),
+        json!([{"title_de": "Tasse", "tags_en": "cup"}])
     );
+    let file = r#"{"id":1,"title":"A","properties":{"id.x":1,"aliases":{"y":2},"n":3}}"#;
+    assert_eq!(properties_of(file, ""), json!([{"n": 3}]));
 }
 
 #[test]

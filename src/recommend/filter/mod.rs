@@ -202,7 +202,7 @@ impl<'a> Filter<'a, '_> {
     }
 
     /// The variants that may stand for a member's group, best first: by their boosts, then the one that the user has
-    /// had, and then by how often they were chosen. One without an entry comes last, since it has nothing to show.
+    /// had, and then by how often they were chosen.
     pub fn variants_of(&self, lead: Item<'a>) -> Vec<Item<'a>> {
         let keys = self.dataset.groups().variants_of(&lead.key).iter();
         let shown = keys.filter(|&&key| self.variants.contains(key));
@@ -212,7 +212,7 @@ impl<'a> Filter<'a, '_> {
             // The bits of numbers above zero are in the order of the numbers.
             let boost = self.boosts.of(item).to_bits();
             let actions = item.count() + item.events();
-            Reverse((item.is_catalogued(), boost, was_had, actions))
+            Reverse((boost, was_had, actions))
         });
         variants
     }

@@ -173,6 +173,8 @@ pub fn with_tags<'a>(
 }
 
 fn named(dataset: &Dataset, ids: &[String]) -> ItemSet {
-    let items = ids.iter().filter_map(|id| dataset.item_named(id));
+    // A request may repeat the id of a large group.
+    let ids = BTreeSet::from_iter(ids);
+    let items = ids.iter().flat_map(|id| dataset.items_meant_by(id));
     item_set(items.map(|item| item.key))
 }

@@ -64,6 +64,18 @@ impl Expression {
         }
     }
 
+    /// Whether it has `NAME EXISTS` for this name.
+    pub fn asks_whether_exists(&self, asked: &str) -> bool {
+        match self {
+            Expression::Compare { .. } => false,
+            Expression::Exists(name) => name == asked,
+            Expression::Not(opposite) => opposite.asks_whether_exists(asked),
+            Expression::All(parts) | Expression::Any(parts) => {
+                parts.iter().any(|part| part.asks_whether_exists(asked))
+            }
+        }
+    }
+
     /// Every name that it reads, of the listed items or of `@item`. A name may come more than once.
     pub fn names(&self) -> Vec<&str> {
         match self {

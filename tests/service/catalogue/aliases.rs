@@ -82,3 +82,19 @@ fn an_items_own_id_wins_and_then_the_newest_claim() {
     app.patch("/v1/items/old", json!({"aliases": []})).ok();
     app.get("/v1/items/sku").problem(404);
 }
+
+#[test]
+fn one_skus_stock_does_not_overwrite_anothers() {
+    let app = TestApp::start();
+    app.put("/v1/items/coat", json!({"aliases": ["S", "L"]}))
+        .ok();
+    let patch = |stocks: &[(&str, u32)]| {
+        let patches = stocks
+            .iter()
+            .map(|(item, stock)| json!({"item": item, "properties": {"stock": stock}}));
+        app.patch("/v1/items", patches.collect())
+    };
+    patch(&[("S", 7), ("L", 0)]).refused(422, &["[1]", "coat", "stock", "merge=true"]);
+    patch(&[("S", 7), ("S", 6), ("L", 6), ("coat", 2)]).ok();
+    assert_eq!(app.get("/v1/items/coat").ok()["properties"]["stock"], 2);
+}

@@ -2,6 +2,7 @@
 
 mod aliases;
 mod filters;
+mod groups;
 mod learning;
 mod patches;
 mod tokens;

@@ -87,6 +87,7 @@ fn a_wrong_patch_is_told_its_place_and_nothing_is_stored() {
             json!({"properties": {"ean": 9007199254740993_u64}}),
             "send it as a text",
         ),
+        (json!({"properties": {"title.de": "Topf"}}), "lies under"),
         (json!({"properties": [1]}), "[1].properties"),
         (json!({"group": ""}), "[1].group: the id is empty"),
         (json!({"aliases": ["a", ".."]}), "[1].aliases[1]"),

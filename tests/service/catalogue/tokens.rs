@@ -53,3 +53,34 @@ fn a_token_reads_and_names_only_public_properties() {
             .problem(403);
     }
 }
+
+#[test]
+fn what_a_feed_puts_under_a_default_name_stays_private() {
+    let app = locked()
+        .set("items.public_properties", "price,price.DE,brand,stock")
+        .start();
+    let properties =
+        json!({"price": {"DE": 5, "cost": 1}, "brand": {"discount": 0.4}, "stock": {"FR": 2}});
+    app.put("/v1/items/mug", json!({"properties": properties}))
+        .ok();
+    let browser = app.with_key(&user_token(TOKEN_SECRET, "ada"));
+    for fields in ["*", "price,brand,stock"] {
+        let found = browser.get(&format!("/v1/items?fields={fields}")).ok();
+        assert_eq!(
+            found["items"][0]["properties"],
+            json!({"price": {"DE": 5}, "stock": {"FR": 2}})
+        );
+    }
+    browser
+        .get("/v1/items?filter=price.cost>0")
+        .refused(403, &["price.cost"]);
+
+    let warnings = |filter| app.get(&format!("/v1/items?filter={filter}")).ok()["warnings"].clone();
+    assert!(
+        warnings("stock>0")[0]
+            .as_str()
+            .unwrap()
+            .contains("stock.FR")
+    );
+    assert!(warnings("stock EXISTS").is_null());
+}

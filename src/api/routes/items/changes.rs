@@ -1,6 +1,6 @@
 //! Putting, patching and deleting items.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use serde::{Deserialize, Deserializer};
 use utoipa::openapi::RefOr;
@@ -138,11 +138,11 @@ pub async fn patch_item(
 ) -> Result<Written> {
     let limit = ArrayLimit::items(api.limits());
     let (given, _room) = body.object::<ItemDetails>(&api, limit).await?;
-    let patches = vec![(item, given.into_patch(&api, "")?)];
+    let patch = given.into_patch(&api, "")?;
     let dataset = &api.service.snapshot()?.dataset;
-    check_outcomes(dataset, &patches, &api.limits().details())
-        .map_err(|(_, fault)| Code::InvalidField.because(fault))?;
-    write_patches(&api, patches).await
+    check_outcome(dataset, &item, &patch, &api.limits().details())
+        .map_err(|fault| Code::InvalidField.because(fault))?;
+    write_patches(&api, vec![(item, patch)]).await
 }
 
 /// The body of [`patch_items`], for the document alone.
@@ -169,6 +169,7 @@ impl ToSchema for ItemPatches {}
 /// Change many items
 ///
 /// Takes an array of merge patches, each with its `item`, and stores all of them or none. They apply in their order.
+/// Two aliases of one item may not give one property different values.
 #[utoipa::path(
     patch, path = "/v1/items", tag = "Items",
     request_body(content = ItemPatches, example = json!([{"item": "dune", "properties": {"stock": 12}}])),
@@ -186,43 +187,87 @@ pub async fn patch_items(api: State, body: JsonBody) -> Result<Written> {
 fn read_patches(api: &Api, body: &JsonBody) -> Result<Vec<(String, Patch)>> {
     let rows: Vec<Object<ItemDetails>> = body.parse(ArrayLimit::items(api.limits()))?;
     ArrayLimit::batch(api.limits()).check("the body", rows.len())?;
-    let mut patches = Vec::with_capacity(rows.len());
+    let dataset = &api.service.snapshot()?.dataset;
+    // Each item with its patches, in the order in which the items first come.
+    let mut items: Vec<(String, Vec<GivenPatch>)> = Vec::new();
+    let mut places: HashMap<String, usize> = HashMap::new();
     for (index, Object(mut row)) in rows.into_iter().enumerate() {
         let missing = || Code::InvalidField.because(format!("[{index}]: missing field `item`"));
-        let item = row.item.take().ok_or_else(missing)?;
-        patches.push((item.0, row.into_patch(api, &format!("[{index}]."))?));
+        let name = row.item.take().ok_or_else(missing)?.0;
+        let (id, alias) = match dataset.id_for_alias(&name) {
+            Some(id) => (id.to_owned(), Some(name)),
+            None => (name, None),
+        };
+        let place = *places.entry(id).or_insert_with_key(|id| {
+            items.push((id.clone(), Vec::with_capacity(1)));
+            items.len() - 1
+        });
+        let patch = row.into_patch(api, &format!("[{index}]."))?;
+        items[place].1.push(GivenPatch {
+            index,
+            alias,
+            patch,
+        });
     }
-    let dataset = &api.service.snapshot()?.dataset;
-    check_outcomes(dataset, &patches, &api.limits().details())
-        .map_err(|(index, fault)| Code::InvalidField.because(format!("[{index}]: {fault}")))?;
-    Ok(patches)
+    let limits = api.limits().details();
+    let combine = |(id, given): (String, Vec<GivenPatch>)| {
+        check_aliases_agree(&id, &given)?;
+        let last = given.last().map_or(0, |it| it.index);
+        let patch = Patch::combined(given.into_iter().map(|it| it.patch).collect());
+        check_outcome(dataset, &id, &patch, &limits)
+            .map_err(|fault| Code::InvalidField.because(format!("[{last}]: {fault}")))?;
+        Ok((id, patch))
+    };
+    items.into_iter().map(combine).collect()
 }
 
-/// Checks each entry as the patches would leave it, so that many small patches cannot outgrow the limits.
-/// An error has the index of the patch.
-fn check_outcomes(
-    dataset: &Dataset,
-    patches: &[(String, Patch)],
-    limits: &DetailLimits,
-) -> Result<(), (usize, String)> {
-    let ids = patches
-        .iter()
-        .map(|(id, _)| dataset.id_for_alias(id).unwrap_or(id));
-    let mut by_item: Vec<(&str, usize)> = ids.zip(0..).collect();
-    by_item.sort_unstable();
-    for of_one_item in by_item.chunk_by(|a, b| a.0 == b.0) {
-        let stored = dataset
-            .item_by_id(of_one_item[0].0)
-            .and_then(|item| item.details());
-        // An entry from before a limit was lowered must still take a change of its stock.
-        let is_within_limits = |stored: &Details| check_details(stored, limits).is_ok();
-        let mut details = stored.filter(is_within_limits).unwrap_or_default();
-        for &(_, index) in of_one_item {
-            patches[index].1.clone().apply_to(&mut details);
-            check_details(&details, limits).map_err(|fault| (index, fault))?;
+/// One of an array's patches.
+struct GivenPatch {
+    index: usize,
+    /// What it called its item, if not by the item's own id.
+    alias: Option<String>,
+    patch: Patch,
+}
+
+/// Two SKUs with a stock each are variants of the product, and the second must not pass for the whole.
+fn check_aliases_agree(id: &str, patches: &[GivenPatch]) -> Result<()> {
+    let mut earlier = HashMap::new();
+    for GivenPatch {
+        index,
+        alias,
+        patch,
+    } in patches
+    {
+        let Some(alias) = alias else { continue };
+        for (name, value) in patch.properties.values() {
+            if let Some((other, other_value)) = earlier.insert(name, (alias, value))
+                && other != alias
+                && other_value != value
+            {
+                return Err(Code::InvalidField.because(format!(
+                    "[{index}]: {other:?} and {alias:?} both name the item {id:?}, and give it different values \
+                     for {name}; send one value for the item, import the rows with merge=true to add up their \
+                     stock, or make each variant an item of one group"
+                )));
+            }
         }
     }
     Ok(())
+}
+
+/// Checks the entry as the patch would leave it, so that many small patches cannot outgrow the limits.
+fn check_outcome(
+    dataset: &Dataset,
+    name: &str,
+    patch: &Patch,
+    limits: &DetailLimits,
+) -> Result<(), String> {
+    let stored = dataset.item_named(name).and_then(|item| item.details());
+    // An entry from before a limit was lowered must still take a change of its stock.
+    let is_within_limits = |stored: &Details| check_details(stored, limits).is_ok();
+    let mut details = stored.filter(is_within_limits).unwrap_or_default();
+    patch.clone().apply_to(&mut details);
+    check_details(&details, limits)
 }
 
 async fn write_patches(api: &Api, patches: Vec<(String, Patch)>) -> Result<Written> {

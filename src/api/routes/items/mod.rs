@@ -172,7 +172,7 @@ pub async fn search_items(
         Ok(encode(&Items {
             items: items.map(|item| ItemReply::new(item, &fields)).collect(),
             total: matches.total,
-            warnings: warnings(&snapshot.dataset, request.names()),
+            warnings: warnings(&snapshot.dataset, request.names(), request.filter.iter()),
         }))
     };
     api.capacity.reply(Effort::of(cost), answer).await

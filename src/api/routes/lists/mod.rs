@@ -99,7 +99,7 @@ impl ListReply {
     fn new(snapshot: Arc<Snapshot>, selection: &Selection, fields: Option<Fields>) -> ListReply {
         let with_fields = fields.as_ref().map_or(0, |_| selection.n);
         ListReply {
-            warnings: warnings(&snapshot.dataset, selection.names()),
+            warnings: warnings(&snapshot.dataset, selection.names(), selection.filters()),
             cost: COST_OF_FIELDS.saturating_mul(with_fields as u32),
             snapshot,
             fields,
