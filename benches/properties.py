@@ -23,6 +23,8 @@ ROUNDS = 5
 # An automatic training is looked for every second, and the settings below let one start at once.
 WATCH_SECONDS = 4
 SETTINGS = {"training.auto": "true", "training.refresh_seconds": 1, "training.pause_seconds": 0.01}
+# The service hands free memory back to the system every 15 seconds.
+SETTLE_SECONDS = 17
 
 
 def megabytes_after_restart(service: Service) -> float:
@@ -55,9 +57,12 @@ def main() -> None:
         service.call("POST", "/v1/items/import", service.folder / "items.csv")
         without = megabytes_after_restart(service)
         add_properties(service, items)
+        at_once = service.megabytes() - without
+        time.sleep(SETTLE_SECONDS)
         running, restarted = service.megabytes() - without, megabytes_after_restart(service) - without
         print(f"{items:,} items take {without:.0f} MB")
-        print(f"their properties add {running:.0f} MB as they are patched in, and {restarted:.0f} MB after a restart")
+        print(f"their properties add {at_once:.0f} MB as they are patched in")
+        print(f"that is {running:.0f} MB after {SETTLE_SECONDS} s, and {restarted:.0f} MB after a restart")
 
         write_views(service.folder / "views.csv", CLUSTER_ITEMS)
         service.call("POST", "/v1/events/import", service.folder / "views.csv")

@@ -21,7 +21,7 @@ pub fn reasons<'a>(
     let mut best = TopN::new(MOST_REASONS);
     for (place, (pick, &credit)) in profile.picks.iter().zip(credits).enumerate() {
         let is_own_rating = pick.variant == listed.key && matches!(pick.origin, Origin::Rating(_));
-        if credit >= LEAST_CREDIT && !is_own_rating {
+        if credit >= LEAST_CREDIT && !is_own_rating && may_be_named(dataset, pick) {
             best.offer(credit.into(), place);
         }
     }
@@ -32,6 +32,13 @@ pub fn reasons<'a>(
     worth_naming
         .filter_map(|&(_, place)| reason(dataset, request, &profile.picks[place], listed))
         .collect()
+}
+
+/// Where only the catalogue is listed, postage is no reason either. A group's bare id is, since it names a product.
+fn may_be_named(dataset: &Dataset, pick: &Pick) -> bool {
+    !dataset.rules().catalogue_only
+        || dataset.catalogue().get(pick.variant).is_some()
+        || dataset.groups().has_variants(pick.variant)
 }
 
 fn reason<'a>(

@@ -215,9 +215,17 @@ fn postage_is_warned_of_until_only_the_catalogue_is_listed() {
         warnings.contains("postage") && warnings.contains("items.catalogue_only"),
         "{warnings}"
     );
+    let is_a_reason = |app: &TestApp| {
+        let cart = json!({"events": [{"item": "postage", "type": "purchase"}], "explain": true});
+        let list = app.post("/v1/recommendations", cart).ok();
+        list.to_string().contains("postage")
+    };
+    app.train();
+    assert!(is_a_reason(&app));
     app.terminate();
     let app = app.to_builder().set("items.catalogue_only", true).start();
     app.train();
+    assert!(!is_a_reason(&app));
     app.record("ann", "gift-wrap", "purchase");
     assert_eq!(app.status()["warnings"], json!([]));
     let everything = || sorted(app.list_for("stranger", ""));
