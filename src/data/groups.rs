@@ -5,11 +5,14 @@
 //! is in no group is its own lead.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::id::ItemKey;
 use super::item_set::{ItemSet, item_set, set_membership};
 use super::slots::{Slot, Slots};
+
+/// Up to this many followers are quicker to look up one by one than to pass through a bitmap of all items.
+const FEW_FOLLOWERS: u64 = 2000;
 
 #[derive(Debug, Clone, Default)]
 struct Membership {
@@ -29,6 +32,8 @@ impl Slot for Membership {
 pub struct Groups {
     memberships: Slots<Membership>,
     followers: Arc<ItemSet>,
+    /// Each key's lead, made when a large set first needs it. It is read several times faster than `memberships`.
+    lead_table: Arc<OnceLock<Vec<ItemKey>>>,
 }
 
 impl Groups {
@@ -67,10 +72,35 @@ impl Groups {
         if followers.is_empty() {
             return items;
         }
-        let mut leads: Vec<ItemKey> = followers.iter().map(|key| self.lead_of(key)).collect();
-        // Variants mostly stand together in a catalogue, so this leaves little to sort.
-        leads.dedup();
-        Cow::Owned((&*items - followers) | item_set(leads))
+        let leads = if followers.len() <= FEW_FOLLOWERS {
+            item_set(followers.iter().map(|key| self.lead_of(key)))
+        } else {
+            self.leads_of_many(&followers)
+        };
+        Cow::Owned((&*items - followers) | leads)
+    }
+
+    fn leads_of_many(&self, followers: &ItemSet) -> ItemSet {
+        let table = self.lead_table.get_or_init(|| {
+            let keys = 0..=self.followers.max().unwrap_or(0);
+            keys.map(|key| self.lead_of(key)).collect()
+        });
+        // A group's bare id follows its variants whatever its key, so a lead may lie past the last follower.
+        let mut bitmap = vec![0_u8; table.len() / 8 + 1];
+        let mut keys = [0; 256];
+        let mut rest = followers.iter();
+        loop {
+            let keys = rest.next_many(&mut keys);
+            if keys.is_empty() {
+                return ItemSet::from_lsb0_bytes(0, &bitmap);
+            }
+            for lead in keys.iter().map(|&key| table[key as usize] as usize) {
+                if bitmap.len() <= lead / 8 {
+                    bitmap.resize(lead / 8 + 1, 0);
+                }
+                bitmap[lead / 8] |= 1 << (lead % 8);
+            }
+        }
     }
 
     /// Makes these items a group, with the first as its lead. A single item leaves the group that it was in.
@@ -78,6 +108,7 @@ impl Groups {
         let Some(&lead) = variants.first() else {
             return;
         };
+        self.lead_table = Arc::default();
         let membership = Membership {
             lead,
             variants: (variants.len() > 1).then(|| variants.into()),
@@ -85,6 +116,28 @@ impl Groups {
         for &item in variants {
             self.memberships.set(item, membership.clone());
             set_membership(&mut self.followers, item, item != lead);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::data::mix;
+
+    #[test]
+    fn the_leads_of_a_set_are_those_of_its_items_however_many_they_are() {
+        let mut keys = Vec::from_iter(0..70_000);
+        keys.sort_by_key(|&key| mix(key.into()));
+        let mut groups = Groups::default();
+        for size in [3, 7] {
+            keys.chunks(size).for_each(|group| groups.set(group));
+            groups.set(&[900_000, 70_001]);
+            for step in [1, 5, 1000] {
+                let items = item_set((1..80_000).step_by(step));
+                let plain = item_set(items.iter().map(|key| groups.lead_of(key)));
+                assert_eq!(*groups.leads_of(Cow::Owned(items)), plain);
+            }
         }
     }
 }

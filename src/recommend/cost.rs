@@ -29,7 +29,7 @@ const ENTRY: u64 = 1500;
 /// Finding the reasons for one item, or its place in a diverse list.
 const ENTRY_WEIGHED: u64 = 30_000;
 /// Finding the lead of a variant.
-const FOLLOWER: u64 = 10;
+const FOLLOWER: u64 = 2;
 /// Reading one of the user's stored ratings.
 const STORED_RATING: u64 = 150;
 /// How many interest factors are scanned in a nanosecond, and how many members of a set are listed.

@@ -28,9 +28,7 @@ const SORTING_SPEEDUP: u64 = 8;
 /// Intersecting this many bytes of two sets takes as long as one read.
 const SET_BYTES_PER_READ: usize = 128;
 /// A longer walk down a sorted order takes more time than intersecting the filter's members with its bands.
-const LONGEST_WALK: u64 = 8192;
-/// A walk gives up after this many times the steps that it should have needed.
-const WALK_PATIENCE: u64 = 4;
+const LONGEST_WALK: u64 = 4096;
 
 /// A total order of the items that anybody has chosen, by a score that comes from their counts.
 pub trait PopularityOrder {
@@ -187,10 +185,11 @@ fn by_walking(
     expected_steps: u64,
 ) -> Option<Vec<(f64, ItemKey)>> {
     let (cache, moved) = order.cache_of_whole();
-    let steps = expected_steps.saturating_mul(WALK_PATIENCE);
-    let whole = cache.whole().filter(|_| steps <= LONGEST_WALK)?;
+    let whole = cache
+        .whole()
+        .filter(|_| expected_steps <= LONGEST_WALK / 2)?;
     let is_in_place = |item| moved.is_none_or(|moved| !moved.contains(item));
-    let walked = whole.keys().iter().copied().take(steps as usize);
+    let walked = whole.keys().iter().copied().take(LONGEST_WALK as usize);
     let allowed = walked.filter(|&item| filter.allows(item) && is_in_place(item));
     let found: Vec<ItemKey> = allowed.take(wanted).collect();
     if found.len() < wanted {

@@ -193,12 +193,16 @@ impl<'a> Filter<'a, '_> {
 
     /// Keeps out, from now on, the groups that have no variants left but these and those banned before.
     pub fn ban(&mut self, variants: Cow<ItemSet>) {
+        /// Looking into the group of one banned variant takes as long as finding the leads of so many others.
+        const GROUP_READ: u64 = 30;
         self.banned |= &*variants;
-        let lost = self.variants.groups_lost_with(&variants, &self.banned);
-        self.members();
-        if let Some(members) = self.members.get_mut() {
-            *members -= lost;
-        }
+        let members = self.members();
+        let left = if variants.len() * GROUP_READ < members.len() {
+            members - self.variants.groups_lost_with(&variants, &self.banned)
+        } else {
+            members & self.variants.groups_left_without(&self.banned)
+        };
+        self.members = OnceCell::from(left);
     }
 
     /// The variants that may stand for a member's group, best first: by their boosts, then the one that the user has

@@ -142,6 +142,21 @@ impl<'a> Variants<'a> {
         leads
     }
 
+    /// The leads of the groups that have a member outside `gone`.
+    pub fn groups_left_without(&self, gone: &ItemSet) -> ItemSet {
+        let left = self.selected_items() - gone - &self.excluded;
+        self.dataset
+            .groups()
+            .leads_of(Cow::Owned(left))
+            .into_owned()
+    }
+
+    fn selected_items(&self) -> &ItemSet {
+        self.selected
+            .as_deref()
+            .unwrap_or(self.dataset.available_items())
+    }
+
     /// The members, perhaps with some excluded items that are in no group, and a name for that set if it is worth caching.
     pub fn with_cache_key(&self) -> (impl FnOnce() -> ItemSet, Option<String>) {
         let groups = self.dataset.groups();
@@ -151,9 +166,7 @@ impl<'a> Variants<'a> {
             .cache_key
             .as_ref()
             .map(|key| format!("{grouped:?}{key}"));
-        let available = self.dataset.available_items();
-        let selected = self.selected.as_deref().unwrap_or(available);
-        (move || selected - item_set(grouped), key)
+        (move || self.selected_items() - item_set(grouped), key)
     }
 }
 
