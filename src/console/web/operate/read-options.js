@@ -23,7 +23,12 @@ const OPTIONS = [
     choices: ["comma", "semicolon", "tab", "space", "pipe", "::"],
   },
   { name: "encoding", label: "Encoding" },
-  { name: "decimal", label: "Decimal mark", choices: ["point", "comma"], only: ["ratings", "items"] },
+  {
+    name: "decimal",
+    label: "Decimal mark",
+    choices: ["point", "comma"],
+    only: ["ratings", "items"],
+  },
   { name: "dates", label: "Dates", choices: ["day_first", "month_first", "unix", "excel"] },
   { name: "ids", label: "Ids", choices: ["exact", "whole"] },
   { name: "tag_separator", label: "Tag separator", unset: "|", only: ["items"] },
