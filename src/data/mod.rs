@@ -43,9 +43,9 @@ mod words;
 pub use batch::{Batch, BatchRow};
 pub use by_user::drain_by_user;
 pub use catalogue::{
-    ALIASES, Column, Details, GROUP, ItemEdit, KeyRange, LARGEST_EXACT_INTEGER, Nested, Patch,
-    Properties, PropertyEdits, Scalar, Value, ValueIndex, ValueType, check_property_name,
-    is_name_character, is_own_field, is_within,
+    ALIASES, Column, Details, GROUP, ItemEdit, KeyRange, LARGEST_EXACT_INTEGER, Nested, OwnField,
+    Patch, Properties, PropertyEdits, Scalar, Value, ValueIndex, ValueType, check_property_name,
+    is_name_character, is_within, null_or_value,
 };
 pub use counting::counts_to_starts;
 pub use dataset::{Dataset, Rules};

@@ -62,7 +62,7 @@ pub fn export_catalogue(
 fn property_columns(dataset: &Dataset) -> Vec<String> {
     let columns = dataset.catalogue().columns().properties();
     let counted = columns.map(|column| (Reverse(column.holders().len()), &*column.name));
-    let mut counted: Vec<_> = counted.filter(|(items, _)| items.0 > 0).collect();
+    let mut counted: Vec<_> = counted.collect();
     counted.sort_unstable();
     let commonest = counted.iter().take(MOST_COLUMNS);
     let mut names: Vec<String> = commonest.map(|(_, name)| name.to_string()).collect();

@@ -26,7 +26,7 @@ mod top_items;
 mod trending;
 
 pub use answer::{Cause, List, ListEntry, ListKind, Matches, Prediction, Reason};
-pub use language::{Expression, FilterReader, OwnField, Parameter, Parameters};
+pub use language::{Expression, FilterReader, Parameter, Parameters};
 pub use lists::Choice;
 pub use order::{has_orders_to_sort, sort_popular_orders};
 pub use recommender::Recommender;

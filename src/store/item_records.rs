@@ -11,10 +11,10 @@
 
 use std::borrow::Cow;
 
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 
 use super::{Result, StoreError};
-use crate::data::{Details, ItemEdit, ItemKey, Patch, Properties, PropertyEdits};
+use crate::data::{Details, ItemEdit, ItemKey, Patch, Properties, PropertyEdits, null_or_value};
 
 /// The key of a record that older replicas need not follow. No item has it.
 const NO_ITEM: ItemKey = ItemKey::MAX;
@@ -40,7 +40,7 @@ struct StoredPatch<'a> {
     #[serde(
         default,
         skip_serializing_if = "Option::is_none",
-        deserialize_with = "present"
+        deserialize_with = "null_or_value"
     )]
     title: Option<Option<Cow<'a, str>>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -54,18 +54,11 @@ struct StoredPatch<'a> {
     #[serde(
         default,
         skip_serializing_if = "Option::is_none",
-        deserialize_with = "present"
+        deserialize_with = "null_or_value"
     )]
     group: Option<Option<Cow<'a, str>>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     aliases: Option<Cow<'a, [String]>>,
-}
-
-/// Tells a field that is null from one that is missing.
-fn present<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
-    field: D,
-) -> Result<Option<T>, D::Error> {
-    T::deserialize(field).map(Some)
 }
 
 impl<'a> Record<'a> {

@@ -12,8 +12,7 @@ use utoipa::{PartialSchema, ToSchema};
 use crate::api::Api;
 use crate::api::access::Caller;
 use crate::api::problem::{Code, Result};
-use crate::data::{ALIASES, GROUP, Item, Nested, Value, check_property_name, is_within};
-use crate::recommend::OwnField;
+use crate::data::{ALIASES, GROUP, Item, Nested, OwnField, Value, check_property_name, is_within};
 
 /// The properties that a caller may read. Whoever may filter, boost or cap by a property can work out its values,
 /// so the same holds for all of these.

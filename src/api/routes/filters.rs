@@ -12,8 +12,8 @@ use utoipa::{IntoParams, PartialSchema, ToSchema};
 
 use super::fields::{Fields, Visibility};
 use crate::api::problem::{Code, Result};
-use crate::data::{Dataset, Timestamp};
-use crate::recommend::{Expression, FilterReader, OwnField, Parameter, Parameters};
+use crate::data::{Dataset, OwnField, Timestamp};
+use crate::recommend::{Expression, FilterReader, Parameter, Parameters};
 
 const MOST_WARNINGS: usize = 10;
 

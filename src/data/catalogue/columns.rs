@@ -7,15 +7,13 @@ use std::sync::Arc;
 
 use imbl::OrdMap;
 
-use super::properties::is_within;
+use super::properties::{ALIASES, GROUP, is_within};
 use super::value::{Scalar, Value, ValueType};
 use super::value_index::ValueIndex;
 use crate::data::id::{ItemKey, stable_hash};
 use crate::data::item_set::{ItemSet, set_membership};
 use crate::data::slots::Slots;
 
-pub const GROUP: &str = "group";
-pub const ALIASES: &str = "aliases";
 /// Bounds the memory that changes take while they wait to be indexed together.
 const MOST_PENDING: usize = 1 << 18;
 
@@ -48,6 +46,12 @@ impl Column {
     pub fn types(&self) -> impl Iterator<Item = (ValueType, u32)> {
         let counted = ValueType::ALL.into_iter().zip(self.type_counts);
         counted.filter(|&(_, count)| count > 0)
+    }
+
+    /// The type that most of the values have.
+    pub fn commonest_type(&self) -> Option<ValueType> {
+        let commonest = self.types().max_by_key(|&(_, count)| count);
+        commonest.map(|(value_type, _)| value_type)
     }
 
     /// The index of the scalars of this one's type, and its sort key there. Texts are in no useful order.

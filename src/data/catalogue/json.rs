@@ -9,6 +9,13 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::properties::{Properties, check_property_name};
 use super::value::{LARGEST_EXACT_INTEGER, Value};
 
+/// Reads a field of a patch, so that null is `Some(None)` and only a field that is left out stays `None`.
+pub fn null_or_value<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
+    field: D,
+) -> Result<Option<T>, D::Error> {
+    T::deserialize(field).map(Some)
+}
+
 /// Changes to properties, in order of name. `None` removes the name and all under it.
 ///
 /// It is read from an object, nested or with dotted names, and written with dotted names.

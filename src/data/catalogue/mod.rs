@@ -13,11 +13,11 @@ use std::sync::Arc;
 use imbl::HashMap;
 use roaring::MultiOps;
 
-pub use self::columns::{ALIASES, Column, Columns, GROUP};
+pub use self::columns::{Column, Columns};
 pub use self::details::{Details, ItemEdit, Patch};
-pub use self::json::{Nested, PropertyEdits};
+pub use self::json::{Nested, PropertyEdits, null_or_value};
 pub use self::properties::{
-    Properties, check_property_name, is_name_character, is_own_field, is_within,
+    ALIASES, GROUP, OwnField, Properties, check_property_name, is_name_character, is_within,
 };
 pub use self::value::{LARGEST_EXACT_INTEGER, Scalar, Value, ValueType};
 pub use self::value_index::{KeyRange, ValueIndex};

@@ -7,19 +7,39 @@ use super::value::Value;
 
 const MOST_NAME_BYTES: usize = 128;
 const MOST_NAME_LEVELS: usize = 8;
-/// A filter could not tell a property with one of these names from the item's own field.
-const RESERVED_NAMES: [&str; 5] = ["id", "title", "tags", "group", "aliases"];
+
+pub const GROUP: &str = "group";
+pub const ALIASES: &str = "aliases";
+
+/// What a filter may name beside the properties, so no property has one of these names or lies under it.
+/// They hold texts alone, even where one looks like a number or a date.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum OwnField {
+    Id,
+    Title,
+    Tags,
+    Group,
+    Aliases,
+}
+
+impl OwnField {
+    pub fn named(name: &str) -> Option<OwnField> {
+        Some(match name {
+            "id" => OwnField::Id,
+            "title" => OwnField::Title,
+            "tags" => OwnField::Tags,
+            GROUP => OwnField::Group,
+            ALIASES => OwnField::Aliases,
+            _ => return None,
+        })
+    }
+}
 
 /// Whether a name may hold this character, beside the dots between its levels.
 pub fn is_name_character(character: char) -> bool {
     character.is_alphanumeric()
         || matches!(character, '_' | '-')
         || unicode_normalization::char::is_combining_mark(character)
-}
-
-/// Whether the name is taken by a field of the item itself. No property has it, or lies under it.
-pub fn is_own_field(name: &str) -> bool {
-    RESERVED_NAMES.contains(&name)
 }
 
 /// Says why a text cannot name a property.
@@ -35,9 +55,9 @@ pub fn check_property_name(name: &str) -> Result<(), String> {
         "is empty, or has an empty level; name each level, as in stock.DE".into()
     } else if name.split('.').count() > MOST_NAME_LEVELS {
         format!("has over {MOST_NAME_LEVELS} levels; nest less deeply")
-    } else if is_own_field(name) {
+    } else if OwnField::named(name).is_some() {
         "is that of one of the item's own fields; choose another".into()
-    } else if name.split('.').next().is_some_and(is_own_field) {
+    } else if name.split('.').next().and_then(OwnField::named).is_some() {
         "lies under one of the item's own fields; write _ for the first dot".into()
     } else {
         return Ok(());

@@ -3,7 +3,7 @@
 use heck::ToSnakeCase;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::data::{is_name_character, is_own_field};
+use crate::data::{OwnField, is_name_character};
 
 /// The column or the key that holds properties under their exact names, as the catalogue's own export has it.
 pub const PROPERTIES: &str = "properties";
@@ -52,7 +52,7 @@ fn is_path(text: &str) -> bool {
 /// A code such as `DE` or `en-US` keeps its case, and a word is folded. Nothing lies under `title`, so `title.de` is `title_de`.
 fn add_level(parent: String, level: &str) -> String {
     let folded = snake_case(level);
-    if is_own_field(&parent) {
+    if OwnField::named(&parent).is_some() {
         format!("{parent}_{folded}")
     } else if level.ends_with(char::is_lowercase) {
         format!("{parent}.{folded}")

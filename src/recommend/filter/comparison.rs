@@ -5,8 +5,10 @@ use std::cmp::Ordering;
 use roaring::MultiOps;
 use smallvec::SmallVec;
 
-use crate::data::{Column, Dataset, Item, ItemSet, KeyRange, Scalar, ValueIndex, ValueType};
-use crate::recommend::language::{Operator, OwnField};
+use crate::data::{
+    Column, Dataset, Item, ItemSet, KeyRange, OwnField, Scalar, ValueIndex, ValueType,
+};
+use crate::recommend::language::Operator;
 
 /// What an item has under a name. It is empty if the value is missing.
 pub fn scalars_of<'a>(item: Item<'a>, name: &str) -> SmallVec<[Scalar<'a>; 4]> {

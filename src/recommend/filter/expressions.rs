@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use super::comparison::{Comparison, scalars_of};
 use super::condition::Condition;
-use crate::data::{Dataset, Item, Scalar, item_set};
-use crate::recommend::language::{Expression, Operand, Operator, OwnField};
+use crate::data::{Dataset, Item, OwnField, Scalar, item_set};
+use crate::recommend::language::{Expression, Operand, Operator};
 
 /// Compiles the expressions of one list, and writes down what they came to.
 pub struct Compiler<'a> {

@@ -1,7 +1,6 @@
 //! A filter, once it has been read.
 
 use super::operand::Operand;
-use crate::data::{ALIASES, GROUP};
 
 /// A filter with its parameters and the clock filled in. `!=` is the `Not` of an `Equal`, and `IN` is an `Equal` with
 /// several operands.
@@ -26,29 +25,6 @@ pub enum Operator {
     LessOrEqual,
     Greater,
     GreaterOrEqual,
-}
-
-/// What a filter may name beside the properties. These hold texts alone, even where one looks like a number or a date.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum OwnField {
-    Id,
-    Title,
-    Tags,
-    Group,
-    Aliases,
-}
-
-impl OwnField {
-    pub fn named(name: &str) -> Option<OwnField> {
-        Some(match name {
-            "id" => OwnField::Id,
-            "title" => OwnField::Title,
-            "tags" => OwnField::Tags,
-            GROUP => OwnField::Group,
-            ALIASES => OwnField::Aliases,
-            _ => return None,
-        })
-    }
 }
 
 impl Expression {

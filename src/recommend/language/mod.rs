@@ -10,6 +10,6 @@ mod syntax_error;
 mod tests;
 mod tokens;
 
-pub use expression::{Expression, Operator, OwnField};
+pub use expression::{Expression, Operator};
 pub use operand::{Operand, Parameter, Parameters};
 pub use parser::FilterReader;

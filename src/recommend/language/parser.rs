@@ -13,13 +13,13 @@
 use winnow::Parser;
 use winnow::combinator::{alt, eof, opt, peek};
 
-use super::expression::{Expression, Operator, OwnField};
+use super::expression::{Expression, Operator};
 use super::operand::{
     Arithmetic, Operand, Parameter, Parameters, Reading, parse_boolean, parse_number,
 };
 use super::syntax_error::{Parsed, SyntaxError, expect};
 use super::tokens::{arithmetic, keyword, name, now, quoted, spaces, symbol, word};
-use crate::data::{Scalar, Timestamp, check_property_name};
+use crate::data::{OwnField, Scalar, Timestamp, check_property_name};
 
 pub const MOST_BYTES: usize = 4096;
 /// Of parentheses and `NOT`s within each other.

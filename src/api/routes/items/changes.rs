@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
 use utoipa::openapi::RefOr;
 use utoipa::openapi::schema::{
     ArrayBuilder, ObjectBuilder, OneOfBuilder, Ref, Schema, SchemaType, Type,
@@ -14,7 +14,7 @@ use crate::api::problem::{Code, Result};
 use crate::api::reply::Written;
 use crate::api::routes::fields::properties_schema;
 use crate::api::{Api, State};
-use crate::data::{Dataset, Details, ItemEdit, Patch, PropertyEdits};
+use crate::data::{Dataset, Details, ItemEdit, Patch, PropertyEdits, null_or_value};
 use crate::formats::{DetailLimits, check_details};
 use crate::store::Write;
 
@@ -27,32 +27,27 @@ pub struct ItemDetails {
     #[schema(ignore)]
     item: Option<JsonId>,
     /// At most 1,024 bytes.
-    #[serde(default, deserialize_with = "given")]
+    #[serde(default, deserialize_with = "null_or_value")]
     #[schema(value_type = Option<String>, max_length = 1024, pattern = r"^[^\x00]*$")]
     title: Option<Option<String>>,
-    #[serde(default, deserialize_with = "given")]
+    #[serde(default, deserialize_with = "null_or_value")]
     #[schema(schema_with = tags_schema)]
     tags: Option<Option<Vec<String>>>,
     /// `false` keeps the item out of lists.
-    #[serde(default, deserialize_with = "given")]
+    #[serde(default, deserialize_with = "null_or_value")]
     #[schema(value_type = Option<bool>, default = true)]
     available: Option<Option<bool>>,
-    #[serde(default, deserialize_with = "given")]
+    #[serde(default, deserialize_with = "null_or_value")]
     #[schema(schema_with = written_properties_schema)]
     properties: Option<Option<PropertyEdits>>,
     /// The id that a product's variants share. It need not be an item's. A list shows one item of each group.
-    #[serde(default, deserialize_with = "given")]
+    #[serde(default, deserialize_with = "null_or_value")]
     #[schema(value_type = Option<JsonId>)]
     group: Option<Option<JsonId>>,
     /// Other ids by which ratings, events and requests may name this item, such as SKUs. An item's own id always wins.
-    #[serde(default, deserialize_with = "given")]
+    #[serde(default, deserialize_with = "null_or_value")]
     #[schema(value_type = Option<Vec<JsonId>>, max_items = 2500)]
     aliases: Option<Option<Vec<JsonId>>>,
-}
-
-/// Tells a field that is null from one that is left out.
-fn given<'de, T: Deserialize<'de>, D: Deserializer<'de>>(field: D) -> Result<Option<T>, D::Error> {
-    T::deserialize(field).map(Some)
 }
 
 fn tags_schema() -> ArrayBuilder {

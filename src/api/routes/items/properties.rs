@@ -43,10 +43,9 @@ enum PropertyType {
 
 impl Property<'_> {
     fn of(column: &Column) -> Option<Property<'_>> {
-        let (commonest, _) = column.types().max_by_key(|&(_, count)| count)?;
         Some(Property {
             name: &column.name,
-            value_type: match commonest {
+            value_type: match column.commonest_type()? {
                 ValueType::Number => PropertyType::Number,
                 ValueType::Text => PropertyType::Text,
                 ValueType::Time => PropertyType::Time,

@@ -11,7 +11,7 @@ pub use cells::{PropertyCells, RowFacts};
 use types::{CellReader, Evidence, Notation};
 
 use super::left_out::LeftOut;
-use crate::data::{Dataset, Properties, Value, ValueType, is_within};
+use crate::data::{Column, Dataset, Properties, Value, ValueType, is_within};
 use crate::formats::error::{Excerpt, listed};
 use crate::formats::options::{Decimal, PropertyChoice};
 use crate::formats::schema::{CURRENCY, PRICE, STOCK};
@@ -57,7 +57,10 @@ impl<'a> TypedCells<'a> {
         let mut readers = Vec::new();
         let mut guesses = Vec::new();
         for (property, evidence) in kept.properties.iter().zip(&evidence) {
-            let stored_type = commonest_type(stored, &property.name).filter(|_| options.merge);
+            let column = stored.catalogue().columns().named(&property.name);
+            let stored_type = column
+                .and_then(Column::commonest_type)
+                .filter(|_| options.merge);
             let mark = options.decimal.or(evidence.evident_mark()).or(file_mark);
             let reader = CellReader {
                 value_type: evidence.value_type(property, notation, stored_type),
@@ -146,12 +149,6 @@ fn add(properties: &mut Properties, name: &str, value: Value) -> Result<(), &'st
     };
     properties.set(name.into(), value);
     Ok(())
-}
-
-fn commonest_type(stored: &Dataset, name: &str) -> Option<ValueType> {
-    let types = stored.catalogue().columns().named(name)?.types();
-    let (commonest, count) = types.max_by_key(|&(_, count)| count)?;
-    (count > 0).then_some(commonest)
 }
 
 /// Says so if the option `properties` names something that no row has.
