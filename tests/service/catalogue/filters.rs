@@ -179,7 +179,10 @@ fn a_wrong_option_is_refused_with_its_place_and_an_unknown_name_is_warned_of() {
     popular("boost_where=a=1:0").refused(422, &["FILTER:FACTOR"]);
     popular("max_per=brand:0").refused(422, &["at least 1"]);
     popular(&["max_per=a:1"; 32].join("&")).ok();
-    popular(&["max_per=a:1"; 33].join("&")).refused(422, &["at most 32"]);
+    for rule in ["max_per=a:1", "boost_where=a=1:2"] {
+        popular(&[rule; 32].join("&")).ok();
+        popular(&[rule; 33].join("&")).refused(422, &["at most 32"]);
+    }
     for (body, words) in [
         (json!({"params": {"a": [[1]]}}), "params.a"),
         (
