@@ -10,6 +10,11 @@ impl Settings {
         Rules {
             scale: self.ratings,
             negative_types: self.events.negative_types.clone(),
+            undo_types: self.events.undo_types.clone(),
+            shown_types: self.events.shown_types.clone(),
+            purchase_types: self.events.purchase_types.clone(),
+            placeholder_ids: self.events.placeholder_ids.clone(),
+            ignores_crawlers: self.events.ignore_crawlers,
             catalogue_only: self.items.catalogue_only,
             without_lists: false,
         }

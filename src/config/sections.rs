@@ -145,9 +145,14 @@ impl Items {
 
 #[derive(Debug, Clone)]
 pub struct Events {
-    /// Folded, as are the token types.
+    /// Folded, as are all the types here.
     pub negative_types: Vec<String>,
+    pub undo_types: Vec<String>,
+    pub shown_types: Vec<String>,
+    pub purchase_types: Vec<String>,
     pub token_types: Vec<String>,
+    pub placeholder_ids: Vec<String>,
+    pub ignore_crawlers: bool,
     pub keep: Option<Duration>,
 }
 
@@ -158,7 +163,12 @@ impl Events {
 
         Ok(Events {
             negative_types: sources.list("events.negative_types", event_type)?,
+            undo_types: sources.list("events.undo_types", event_type)?,
+            shown_types: sources.list("events.shown_types", event_type)?,
+            purchase_types: sources.list("events.purchase_types", event_type)?,
             token_types: sources.list("events.token_types", event_type)?,
+            placeholder_ids: sources.list("events.placeholder_ids", |id| Ok(id.to_owned()))?,
+            ignore_crawlers: sources.get("events.ignore_crawlers", switch)?,
             keep: sources
                 .optional("events.keep_days", number(1e-6..=1e6))?
                 .map(|days| Duration::from_secs_f64(days * 86_400.0)),

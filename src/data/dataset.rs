@@ -5,6 +5,7 @@ use std::sync::Arc;
 use imbl::OrdSet;
 
 use super::catalogue::{ALIASES, Catalogue, GROUP};
+use super::event_values::EventValues;
 use super::groups::Groups;
 use super::history::{Events, History, NO_EVENTS, NO_RATINGS, Ratings};
 use super::id_index::IdIndex;
@@ -18,35 +19,25 @@ use super::spelling_pages::Spellings;
 use super::totals::Sum;
 use super::trends::Trends;
 use super::values::ValueCounts;
-use super::{ItemKey, Scale, Second, TypeKey, UserKey};
-
-/// The settings that decide what the data means.
-#[derive(Debug, Clone, Default)]
-pub struct Rules {
-    pub scale: Scale,
-    pub negative_types: Vec<String>,
-    /// Keeps the items without a catalogue entry out of lists.
-    pub catalogue_only: bool,
-    /// Keeps no trends and no index of people, for data that will never answer a list.
-    pub without_lists: bool,
-}
-
-impl Rules {
-    /// By name, so it also answers for a type that no stored event has.
-    pub fn is_negative(&self, type_name: &str) -> bool {
-        self.negative_types.iter().any(|name| name == type_name)
-    }
-}
+use super::{Event, ItemKey, Role, Rules, Second, Standing, Timestamp, TypeKey, UserKey};
 
 #[derive(Debug, Clone)]
 pub struct EventType {
     pub key: TypeKey,
     pub name: Arc<str>,
-    /// Whether it shows that the user does not want the item.
-    pub is_negative: bool,
+    pub role: Role,
+    /// All that are stored.
     pub events: u64,
-    /// The people with an event of this type.
+    /// The people with an event of this type, other than a purchase that was taken back.
     pub trends: Trends,
+    pub(super) values: EventValues,
+}
+
+/// Users and items that programs send in place of a missing id, or whose ids are spelled like those.
+#[derive(Debug, Clone, Default)]
+pub struct Placeholders {
+    pub users: Vec<UserKey>,
+    pub items: Vec<ItemKey>,
 }
 
 /// A clone costs O(1) and never sees later changes, so readers and the trainer each hold one without a lock.
@@ -58,10 +49,21 @@ pub struct Dataset {
     pub(super) user_ids: IdIndex,
     /// In the order of [`History::rating_lists`].
     pub(super) ratings: [Slots<Ratings>; 3],
+    /// The three lists of [`History::event_lists`].
     pub(super) events: Slots<Events>,
+    pub(super) undone: Slots<Events>,
+    pub(super) shown: Slots<Events>,
     pub(super) user_count: usize,
-    /// Each user's newest action.
-    pub(super) activity: Latest,
+    /// The times of [`Dataset::last_active`].
+    pub(super) activity: [Latest; 2],
+    pub(super) standings: Slots<Standing>,
+    /// Those who move like a crawler.
+    pub(super) fast_users: OrdSet<UserKey>,
+    /// Whether they are so many that none is taken for one.
+    pub(super) is_fast_usual: bool,
+    /// All whose ids are among [`Rules::placeholder_ids`], and those of them that are taken for placeholders.
+    pub(super) placeholder_names: Arc<Placeholders>,
+    pub(super) placeholders: Arc<Placeholders>,
 
     pub(super) item_ids: IdIndex,
     pub(super) totals: Slots<ItemTotals>,
@@ -72,6 +74,7 @@ pub struct Dataset {
     pub(super) existing: Arc<ItemSet>,
     pub(super) available: Arc<ItemSet>,
     pub(super) trends: Trends,
+    pub(super) unproven_trends: Arc<[Trends; Standing::UNPROVEN.len()]>,
     pub(super) people: Slots<Latest>,
 
     /// In order of key.
@@ -97,14 +100,19 @@ impl Dataset {
         &self.rules
     }
 
-    /// The time of the newest rating or event. Trends go by this and not by the clock, or an old log would have none.
+    /// The time of the newest action that teaches. Trends go by this and not by the clock, or an old log would have none.
     pub fn now(&self) -> Second {
-        self.activity.visits().last().map_or(0, |visit| visit.time)
+        self.activity[0].newest()
+    }
+
+    /// As [`Dataset::now`], but impressions and undoing events move it too.
+    pub fn newest_event(&self) -> Second {
+        self.now().max(self.activity[1].newest())
     }
 
     /// When the last so many users to act began to, if there are that many.
     pub fn active_since(&self, users: usize) -> Option<Second> {
-        self.activity
+        self.activity[0]
             .visits()
             .iter()
             .nth_back(users - 1)
@@ -113,7 +121,19 @@ impl Dataset {
 
     /// Whether there is anything to learn from.
     pub fn has_actions(&self) -> bool {
-        self.user_count > 0
+        !self.activity[0].visits().is_empty()
+    }
+
+    pub fn placeholders(&self) -> &Placeholders {
+        &self.placeholders
+    }
+
+    /// Every set of trends: of each type, of each unproven standing, and of all.
+    pub(super) fn all_trends_mut(&mut self) -> impl Iterator<Item = &mut Trends> {
+        let of_types = Arc::make_mut(&mut self.types).iter_mut();
+        (of_types.map(|kind| &mut kind.trends))
+            .chain(Arc::make_mut(&mut self.unproven_trends))
+            .chain([&mut self.trends])
     }
 }
 
@@ -136,7 +156,33 @@ impl Dataset {
             unrated: list(1),
             strays: list(2),
             events: self.events.get(key).unwrap_or(&NO_EVENTS),
+            undone: self.undone.get(key).unwrap_or(&NO_EVENTS),
+            shown: self.shown.get(key).unwrap_or(&NO_EVENTS),
         }
+    }
+
+    #[inline]
+    pub fn standing(&self, key: UserKey) -> Standing {
+        self.standings.get(key).copied().unwrap_or_default()
+    }
+
+    /// The time of the user's newest action, and that of their newest event which is set aside. Somebody who teaches
+    /// nothing has neither.
+    pub(super) fn last_active(&self, key: UserKey) -> [Option<Second>; 2] {
+        if !self.standing(key).teaches() {
+            return [None; 2];
+        }
+        let history = self.history(key);
+        let set_aside = [history.undone, history.shown].map(|events| events.iter().next_back());
+        let set_aside = set_aside.into_iter().flatten().map(|event| event.time);
+        [history.newest(), set_aside.max()].map(|time| time.map(Timestamp::second))
+    }
+
+    /// The users who are taken for crawlers, in order of key.
+    pub fn crawlers(&self) -> impl DoubleEndedIterator<Item = UserKey> {
+        let fast = (!self.is_fast_usual).then_some(&self.fast_users);
+        let fast = fast.into_iter().flatten().copied();
+        fast.filter(|user| !self.placeholders.users.contains(user))
     }
 
     /// Empty for an unknown id.
@@ -160,11 +206,6 @@ impl Dataset {
     /// Users with a rating that means what it says, in order of key.
     pub fn raters(&self) -> impl Iterator<Item = (UserKey, &Ratings)> {
         self.ratings[0].iter()
-    }
-
-    /// Users with an event, in order of key.
-    pub fn event_logs(&self) -> impl Iterator<Item = (UserKey, &Events)> {
-        self.events.iter()
     }
 
     pub fn user_count(&self) -> usize {
@@ -300,10 +341,15 @@ impl Dataset {
         self.emptied_items.iter().copied()
     }
 
-    /// The people who have chosen each item: rated it or sent an event for it, and not dismissed it.
+    /// The people who have chosen each item: rated it or have a pick of it in force, and not dismissed it.
     /// Each counts once, at the time of their newest such action. A group's people all count for its lead.
     pub fn trends(&self) -> &Trends {
         &self.trends
+    }
+
+    /// Those of the people in [`Dataset::trends`] who have each of the standings in [`Standing::UNPROVEN`].
+    pub fn unproven_trends(&self) -> &[Trends; Standing::UNPROVEN.len()] {
+        &self.unproven_trends
     }
 
     /// The last of the people that [`Dataset::trends`] counts for the item, oldest first.
@@ -344,8 +390,21 @@ impl Dataset {
 
 /// Events.
 impl Dataset {
+    /// All that are stored, whatever they say.
     pub fn event_count(&self) -> u64 {
         self.types.iter().map(|kind| kind.events).sum()
+    }
+
+    /// The ratings that mean what they say, and the events that neither show an item nor undo a purchase.
+    pub fn action_count(&self) -> u64 {
+        let is_action = |kind: &&EventType| !matches!(kind.role, Role::Shown | Role::Undo);
+        let events = self.types.iter().filter(is_action).map(|kind| kind.events);
+        self.rating_count() + events.sum::<u64>()
+    }
+
+    /// The value that came with one of the user's events.
+    pub fn value_of(&self, user: UserKey, event: Event) -> Option<f64> {
+        self.event_type(event.kind)?.values.get(user, event)
     }
 
     pub fn types(&self) -> &[EventType] {
@@ -368,7 +427,13 @@ impl Dataset {
     }
 
     #[inline]
+    pub fn role_of(&self, key: TypeKey) -> Role {
+        self.event_type(key)
+            .map_or(Role::Interest, |kind| kind.role)
+    }
+
+    #[inline]
     pub fn is_negative(&self, key: TypeKey) -> bool {
-        self.event_type(key).is_some_and(|kind| kind.is_negative)
+        self.role_of(key) == Role::Negative
     }
 }

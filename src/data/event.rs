@@ -72,6 +72,8 @@ pub struct EventBatch {
     pub items: IdList,
     pub types: IdList,
     pub rows: Vec<EventRow>,
+    /// By the place of their rows, with NaN for none. It ends with the last row that has one, so most batches have none.
+    pub values: Vec<f64>,
 }
 
 impl EventBatch {
@@ -84,14 +86,32 @@ impl EventBatch {
         });
     }
 
+    /// Gives the last row a value, which must be finite.
+    pub fn set_last_value(&mut self, value: f64) {
+        self.values.resize(self.rows.len() - 1, f64::NAN);
+        // Adding zero turns -0.0 into 0.0, which every store can keep.
+        self.values.push(value + 0.0);
+    }
+
+    /// The value of the row at this place.
+    pub fn value(&self, place: usize) -> Option<f64> {
+        self.values.get(place).copied().filter(|it| !it.is_nan())
+    }
+
     pub fn append(&mut self, other: &EventBatch) {
-        for row in &other.rows {
-            self.push(
-                other.users.get(row.user),
-                other.items.get(row.item),
-                other.types.get(row.kind),
-                row.time,
-            );
+        (0..other.rows.len()).for_each(|place| self.copy_row(other, place));
+    }
+
+    fn copy_row(&mut self, other: &EventBatch, place: usize) {
+        let row = other.rows[place];
+        self.push(
+            other.users.get(row.user),
+            other.items.get(row.item),
+            other.types.get(row.kind),
+            row.time,
+        );
+        if let Some(value) = other.value(place) {
+            self.set_last_value(value);
         }
     }
 
@@ -109,14 +129,8 @@ impl EventBatch {
         if dropped > 0 {
             // Built afresh, so that no id of a dropped event is stored.
             let all = std::mem::take(self);
-            for row in all.rows.iter().filter(is_kept) {
-                self.push(
-                    all.users.get(row.user),
-                    all.items.get(row.item),
-                    all.types.get(row.kind),
-                    row.time,
-                );
-            }
+            let kept = (0..all.rows.len()).filter(|&place| is_kept(&&all.rows[place]));
+            kept.for_each(|place| self.copy_row(&all, place));
         }
         dropped
     }

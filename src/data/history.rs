@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::item_set::ItemSet;
-use super::log::{Grouping, Log};
+use super::log::{Grouping, Log, by_time};
 use super::packed::Action;
 use super::slots::Slot;
 use super::{Event, ItemKey, Timestamp, TypeKey, mix};
@@ -185,6 +185,11 @@ pub struct Events {
 pub static NO_EVENTS: Events = Events { log: Log::Empty };
 
 impl Events {
+    /// The events must be distinct.
+    pub fn new(events: &[Event]) -> Events {
+        NO_EVENTS.edited(&[], &Vec::from_iter(events.iter().map(Action::from)))
+    }
+
     pub(super) fn edited(&self, removed: &[Action], added: &[Action]) -> Events {
         Events {
             log: self.log.edited(removed, added, Grouping::ByCode),
@@ -232,7 +237,8 @@ impl Slot for Events {
     }
 }
 
-/// All that is stored for one user. An item has a rating in at most one of the three lists.
+/// All that is stored for one user. An item has a rating in at most one of the three lists of ratings, and an event
+/// is in one of the three lists of events.
 #[derive(Debug, Clone, Copy)]
 pub struct History<'a> {
     /// The ratings that mean what they say.
@@ -241,7 +247,12 @@ pub struct History<'a> {
     pub unrated: &'a Ratings,
     /// Those whose value lies far off the scale. They are kept, and nothing learns from them.
     pub strays: &'a Ratings,
+    /// The events that are *in force*: the picks that nothing has taken back, and the negative ones.
     pub events: &'a Events,
+    /// The undoing events, and the purchases that they take back.
+    pub undone: &'a Events,
+    /// The impressions. They lie apart, so that they never push a pick out of the newest events that a list reads.
+    pub shown: &'a Events,
 }
 
 impl<'a> History<'a> {
@@ -251,11 +262,51 @@ impl<'a> History<'a> {
             unrated: &NO_RATINGS,
             strays: &NO_RATINGS,
             events: &NO_EVENTS,
+            undone: &NO_EVENTS,
+            shown: &NO_EVENTS,
         }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.events.is_empty() && self.rating_lists().iter().all(|ratings| ratings.is_empty())
+        self.event_lists().iter().all(|events| events.is_empty())
+            && self.rating_lists().iter().all(|ratings| ratings.is_empty())
+    }
+
+    pub fn event_lists(&self) -> [&'a Events; 3] {
+        [self.events, self.undone, self.shown]
+    }
+
+    /// Every event as it was sent, oldest first.
+    pub fn stored_events(&self) -> Vec<Event> {
+        let lists = self.event_lists().into_iter();
+        let mut events: Vec<Event> = lists.flat_map(Events::iter).collect();
+        events.sort_by_key(|event| by_time(&event.into()));
+        events
+    }
+
+    pub fn stored_event_count(&self) -> usize {
+        self.event_lists().into_iter().map(Events::len).sum()
+    }
+
+    pub(super) fn has_event(&self, event: Event) -> bool {
+        let mut lists = self.event_lists().into_iter();
+        lists.any(|events| events.log.contains(&Action::from(&event)))
+    }
+
+    /// The items that the user has any rating or event for, sorted.
+    pub(super) fn stored_items(&self) -> Vec<ItemKey> {
+        let of_ratings = self.rating_lists().map(|ratings| &ratings.log);
+        let of_events = self.event_lists().map(|events| &events.log);
+        let actions = of_ratings.into_iter().chain(of_events).flat_map(Log::iter);
+        let mut items: Vec<ItemKey> = actions.map(|action| action.item).collect();
+        items.sort_unstable();
+        items.dedup();
+        items
+    }
+
+    /// The logs that say what the user chose or turned down.
+    pub(super) fn action_logs(&self) -> [&'a Log; 3] {
+        [&self.ratings.log, &self.unrated.log, &self.events.log]
     }
 
     pub fn rating_lists(&self) -> [&'a Ratings; 3] {
@@ -283,15 +334,14 @@ impl<'a> History<'a> {
         self.rating_lists().into_iter().map(Ratings::len).sum()
     }
 
-    /// Whether the user has any rating or event for the item.
+    /// Whether the user has a rating, or an event in force, for the item.
     pub fn has_item(&self, item: ItemKey) -> bool {
         self.events.has_item(item) || self.stored_rating(item).is_some()
     }
 
-    /// When the user last did something.
+    /// When the user last chose or turned down anything.
     pub fn newest(&self) -> Option<Timestamp> {
-        let logs = [&self.ratings.log, &self.unrated.log, &self.events.log];
-        logs.into_iter()
+        (self.action_logs().into_iter())
             .filter_map(|log| Some(log.iter().next_back()?.time))
             .max()
     }

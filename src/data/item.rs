@@ -13,7 +13,10 @@ use super::words::{Term, fold_text, is_tag};
 pub struct ItemTotals {
     /// Of the ratings that mean what they say.
     pub sum: Sum,
-    pub events: u64,
+    /// The events that are in force.
+    pub events: u32,
+    /// The impressions, the undoing events, and the purchases that those take back.
+    pub events_set_aside: u32,
     /// Ratings that are markers or strays.
     pub set_aside: u32,
     /// Whether the key has an id.
@@ -25,7 +28,7 @@ pub struct ItemTotals {
 
 impl ItemTotals {
     pub fn has_actions(&self) -> bool {
-        self.sum.count() > 0 || self.events > 0 || self.set_aside > 0
+        self.sum.count() > 0 || self.events > 0 || self.events_set_aside > 0 || self.set_aside > 0
     }
 
     /// An item exists while it is rated, has an event or is catalogued.
@@ -73,8 +76,14 @@ impl<'a> Item<'a> {
         self.count() + u64::from(self.totals.set_aside)
     }
 
+    /// All that are stored.
     pub fn events(&self) -> u64 {
-        self.totals.events
+        u64::from(self.totals.events) + u64::from(self.totals.events_set_aside)
+    }
+
+    /// Its ratings that mean what they say, and its events that are in force.
+    pub fn actions(&self) -> u64 {
+        self.count() + u64::from(self.totals.events)
     }
 
     pub fn is_catalogued(&self) -> bool {

@@ -41,6 +41,11 @@ impl Latest {
         &kept[kept.len().saturating_sub(LATEST_PEOPLE)..]
     }
 
+    /// The time of the last visit, or else 0.
+    pub fn newest(&self) -> Second {
+        self.kept().last().map_or(0, |visit| visit.time)
+    }
+
     /// Whether so many have gone that the whole set must be counted again.
     pub fn is_short(&self) -> bool {
         self.kept().len() < LATEST_PEOPLE.min(self.total as usize)

@@ -3,21 +3,25 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::dataset::Dataset;
+use super::dataset::{Dataset, EventType};
 use super::groups::Groups;
 use super::history::History;
 use super::latest::{Latest, Visit};
+use super::packed::Action;
 use super::tally::{Clock, Tally};
-use super::{ItemKey, Second, TypeKey, UserKey};
+use super::{ItemKey, Role, Second, Standing, Trends, TypeKey, UserKey};
 
 /// Stands in place of a type for "has chosen the item, in whatever way".
 const CHOSEN: TypeKey = TypeKey::MAX;
+/// The same, for somebody with each of the standings in [`Standing::UNPROVEN`].
+const CHOSEN_BY_UNPROVEN: [TypeKey; Standing::UNPROVEN.len()] = [CHOSEN - 1, CHOSEN - 2];
 /// Changes wait so that each item is edited once for many of them. At 20 bytes each, they take 84 to 670 MB.
 const LEAST_BATCH: usize = 1 << 22;
 const LARGEST_BATCH: usize = 1 << 25;
 const WAITING_FOR_EACH_ITEM: usize = 256;
 
-/// How a user counts for an item: once as having chosen it, and once for each type, at their newest such action.
+/// How a user counts for an item, at their newest such action: once as having chosen it, once more if they are
+/// unproven, and once for each type.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Mark {
     item: ItemKey,
@@ -26,20 +30,22 @@ pub struct Mark {
 }
 
 /// A user's marks on the groups of the sorted `items`, in order. A mark names its group's lead.
-pub fn marks(data: &Dataset, history: History, items: &[ItemKey]) -> Vec<Mark> {
+pub fn marks(data: &Dataset, user: UserKey, items: &[ItemKey]) -> Vec<Mark> {
     let mut marks = Vec::new();
-    if data.rules.without_lists {
+    let standing = data.standing(user);
+    if data.rules.without_lists || !standing.teaches() {
         return marks;
     }
+    let history = data.history(user);
     let groups = &data.groups;
     let items = &*with_variants(groups, history, items);
+    let mark_of = |action: Action| Mark {
+        item: groups.lead_of(action.item),
+        kind: action.code as TypeKey,
+        time: action.time.second(),
+    };
     let mut dismissed = Vec::new();
-    for action in history.events.log.newest_of(items) {
-        let mark = Mark {
-            item: groups.lead_of(action.item),
-            kind: action.code as TypeKey,
-            time: action.time.second(),
-        };
+    for mark in history.events.log.newest_of(items).into_iter().map(mark_of) {
         marks.push(mark);
         if data.is_negative(mark.kind) {
             dismissed.push(mark.item);
@@ -49,6 +55,10 @@ pub fn marks(data: &Dataset, history: History, items: &[ItemKey]) -> Vec<Mark> {
                 ..mark
             });
         }
+    }
+    for set_aside in [history.undone, history.shown] {
+        let found = set_aside.log.newest_of(items).into_iter().map(mark_of);
+        marks.extend(found.filter(|mark| !data.role_of(mark.kind).is_pick()));
     }
     for ratings in [history.ratings, history.unrated] {
         let rated = ratings.log.newest_of(items).into_iter();
@@ -60,6 +70,11 @@ pub fn marks(data: &Dataset, history: History, items: &[ItemKey]) -> Vec<Mark> {
     }
     dismissed.sort_unstable();
     marks.retain(|mark| mark.kind != CHOSEN || dismissed.binary_search(&mark.item).is_err());
+    if let Some(place) = Standing::UNPROVEN.iter().position(|&it| it == standing) {
+        let kind = CHOSEN_BY_UNPROVEN[place];
+        let chosen = marks.iter().filter(|mark| mark.kind == CHOSEN);
+        marks.extend(Vec::from_iter(chosen.map(|&mark| Mark { kind, ..mark })));
+    }
     marks.sort();
     marks.dedup_by(|later, kept| {
         let is_same = (later.item, later.kind) == (kept.item, kept.kind);
@@ -72,7 +87,7 @@ pub fn marks(data: &Dataset, history: History, items: &[ItemKey]) -> Vec<Mark> {
 }
 
 /// Sorted items, among which are all in the history that share a group with one of the sorted `items`.
-fn with_variants<'a>(
+pub fn with_variants<'a>(
     groups: &Groups,
     history: History,
     items: &'a [ItemKey],
@@ -80,8 +95,7 @@ fn with_variants<'a>(
     if groups.is_empty() {
         return Cow::Borrowed(items);
     }
-    let rating_lists = [history.ratings, history.unrated];
-    let length = history.events.len() + history.stored_rating_count();
+    let length = history.stored_event_count() + history.stored_rating_count();
     let variants = items.iter().flat_map(|item| groups.variants_of(item));
     let mut found: Vec<ItemKey> = variants.copied().take(length + 1).collect();
     // Whichever is shorter is read, so that neither a huge group nor a huge history slows every write.
@@ -94,12 +108,8 @@ fn with_variants<'a>(
                 items.iter().any(|&it| groups.lead_of(it) == variants[0])
             }
         };
-        let rated = rating_lists.iter().flat_map(|list| list.iter());
-        let all = history.events.iter().map(|event| event.item);
-        found = all
-            .chain(rated.map(|it| it.item))
-            .filter(is_wanted)
-            .collect();
+        found = history.stored_items();
+        found.retain(is_wanted);
     }
     found.sort_unstable();
     found.dedup();
@@ -114,12 +124,24 @@ struct MarkChange {
     sign: i32,
 }
 
+#[derive(Default)]
+struct ActivityChanges {
+    gone: Vec<Visit>,
+    come: Vec<Visit>,
+}
+
+impl ActivityChanges {
+    fn is_empty(&self) -> bool {
+        self.gone.is_empty() && self.come.is_empty()
+    }
+}
+
 /// What has happened to histories since the dataset's indexes were last brought up to date.
 #[derive(Default)]
 pub struct LiveChanges {
     waiting: Vec<MarkChange>,
-    activity_gone: Vec<Visit>,
-    activity_come: Vec<Visit>,
+    /// For each of the times in [`Dataset::last_active`].
+    activity: [ActivityChanges; 2],
     /// Items whose people must be counted afresh. Their changes no longer matter.
     recount: hashbrown::HashSet<ItemKey>,
 }
@@ -135,13 +157,18 @@ impl LiveChanges {
         }
     }
 
-    /// The times are those of the user's newest action.
-    pub fn note_activity(&mut self, user: UserKey, before: Option<Second>, after: Option<Second>) {
-        if before != after {
-            self.activity_gone
-                .extend(before.map(|time| Visit { time, user }));
-            self.activity_come
-                .extend(after.map(|time| Visit { time, user }));
+    /// The times are those of [`Dataset::last_active`].
+    pub fn note_activity(
+        &mut self,
+        user: UserKey,
+        before: [Option<Second>; 2],
+        after: [Option<Second>; 2],
+    ) {
+        for ((changes, before), after) in self.activity.iter_mut().zip(before).zip(after) {
+            if before != after {
+                changes.gone.extend(before.map(|time| Visit { time, user }));
+                changes.come.extend(after.map(|time| Visit { time, user }));
+            }
         }
     }
 
@@ -160,34 +187,29 @@ impl LiveChanges {
     pub fn finish(mut self, data: &mut Dataset) {
         if self.waiting.is_empty()
             && self.recount.is_empty()
-            && self.activity_gone.is_empty()
-            && self.activity_come.is_empty()
+            && self.activity.iter().all(ActivityChanges::is_empty)
         {
             return;
         }
         self.apply_waiting(data);
-        data.activity = data
-            .activity
-            .edited(&mut self.activity_gone, &self.activity_come);
-        if data.activity.is_short() {
-            let visit = |(user, history): (UserKey, History)| {
-                Some(Visit {
-                    time: history.newest()?.second(),
-                    user,
-                })
-            };
-            data.activity = Latest::default()
-                .edited(&mut [], &data.users().filter_map(visit).collect::<Vec<_>>());
+        for (place, changes) in self.activity.iter_mut().enumerate() {
+            if changes.is_empty() {
+                continue;
+            }
+            let mut activity = data.activity[place].edited(&mut changes.gone, &changes.come);
+            if activity.is_short() {
+                let visit = |user| {
+                    let time = data.last_active(user)[place]?;
+                    Some(Visit { time, user })
+                };
+                let visits: Vec<Visit> = data.user_keys().filter_map(visit).collect();
+                activity = Latest::default().edited(&mut [], &visits);
+            }
+            data.activity[place] = activity;
         }
 
-        let now = data.now();
         let mut is_ahead = false;
-        for trends in data
-            .types
-            .iter()
-            .map(|kind| &kind.trends)
-            .chain([&data.trends])
-        {
+        for (trends, now) in trends_and_their_times(data) {
             if trends.is_ahead_of(now) {
                 is_ahead = true;
                 self.recount.extend(trends.items_ahead_of(now));
@@ -197,10 +219,8 @@ impl LiveChanges {
             self.count_afresh(data);
         }
 
-        let clock = Clock::at(now);
-        data.trends.set_clock(clock);
-        for kind in Arc::make_mut(&mut data.types) {
-            kind.trends.set_clock(clock);
+        for (trends, now) in trends_and_their_times(data) {
+            trends.set_clock(Clock::at(now));
         }
     }
 
@@ -228,6 +248,8 @@ impl LiveChanges {
                     Arc::make_mut(&mut data.types)[place]
                         .trends
                         .add(item, &tally, has_losses);
+                } else if let Some(place) = CHOSEN_BY_UNPROVEN.iter().position(|&it| it == kind) {
+                    Arc::make_mut(&mut data.unproven_trends)[place].add(item, &tally, has_losses);
                 }
                 continue;
             }
@@ -265,10 +287,8 @@ impl LiveChanges {
     fn count_afresh(&mut self, data: &mut Dataset) {
         let mut items: Vec<ItemKey> = self.recount.drain().collect();
         items.sort_unstable();
-        data.trends.forget(&items);
-        for kind in Arc::make_mut(&mut data.types) {
-            kind.trends.forget(&items);
-        }
+        data.all_trends_mut()
+            .for_each(|trends| trends.forget(&items));
         for &item in &items {
             data.people.set(item, Latest::default());
         }
@@ -277,10 +297,24 @@ impl LiveChanges {
             return;
         }
         let frozen = data.clone();
-        for (user, history) in frozen.users() {
-            self.note_marks(user, &[], &marks(&frozen, history, &items));
+        for user in frozen.user_keys() {
+            self.note_marks(user, &[], &marks(&frozen, user, &items));
             self.apply_if_many(data);
         }
         self.apply_waiting(data);
     }
+}
+
+/// Every set of trends, with the time that it is read at. Impressions and undoing events do not move the site's clock,
+/// so their own trends go by the newest event of any kind.
+fn trends_and_their_times(data: &mut Dataset) -> impl Iterator<Item = (&mut Trends, Second)> {
+    let now = data.now();
+    let newest = data.newest_event();
+    let time_of = |kind: &EventType| match kind.role {
+        Role::Shown | Role::Undo => newest,
+        _ => now,
+    };
+    let times: Vec<Second> = data.types.iter().map(time_of).collect();
+    let times = times.into_iter().chain(std::iter::repeat(now));
+    data.all_trends_mut().zip(times)
 }

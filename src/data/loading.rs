@@ -1,8 +1,8 @@
 //! A dataset from a file's rows, outside any store. Its keys are the numbers that the batch gave its ids.
 
-use super::dataset::{Dataset, Rules};
+use super::dataset::Dataset;
 use super::editor::Editor;
-use super::{Batch, BatchRow, Event, EventBatch, EventRow, IdList, drain_by_user};
+use super::{Batch, BatchRow, Event, EventBatch, EventRow, IdList, Rules, drain_by_user};
 
 impl Dataset {
     /// An editor of an empty dataset that knows these ids.

@@ -14,7 +14,7 @@ const SHORT: usize = 512;
 const CHUNK: usize = 256;
 
 /// Actions of one moment have no order, so they lie in one that tells nothing about their items.
-fn by_time(action: &Action) -> (Timestamp, u32, u64) {
+pub fn by_time(action: &Action) -> (Timestamp, u32, u64) {
     (
         action.time,
         action.item.wrapping_mul(0x9E37_79B1),
@@ -175,6 +175,41 @@ impl Log {
         }
     }
 
+    /// Whether any action has such a code. The log must be grouped [`Grouping::ByCode`].
+    pub fn has_code(&self, is_wanted: impl Fn(u64) -> bool) -> bool {
+        match self {
+            Log::Long(long) => {
+                let mut groups = long.groups.iter();
+                groups.any(|(&code, items)| is_wanted(code) && !items.is_empty())
+            }
+            _ => self.iter().any(|action| is_wanted(action.code)),
+        }
+    }
+
+    pub fn contains(&self, action: &Action) -> bool {
+        self.first_from(action) == Some(*action)
+    }
+
+    /// An action for the item at that very time.
+    pub fn find(&self, time: Timestamp, item: ItemKey) -> Option<Action> {
+        let found = self.first_from(&Action {
+            time,
+            item,
+            code: 0,
+        });
+        found.filter(|action| (action.time, action.item) == (time, item))
+    }
+
+    /// The first action that does not come before this one.
+    fn first_from(&self, action: &Action) -> Option<Action> {
+        let mut first = None;
+        let is_before = |other: &Action| by_time(other) < by_time(action);
+        self.around(is_before, 1, |distance, near| {
+            first = (distance == 0).then_some(near);
+        });
+        first
+    }
+
     /// Sets that together hold the items of the wanted groups. Those of a long log are ready-made.
     pub fn item_sets(
         &self,
@@ -271,17 +306,7 @@ impl Log {
         let Some(newest) = self.iter().next_back() else {
             return actions;
         };
-        actions.retain(|action| {
-            let mut is_there = false;
-            if action.time <= newest.time {
-                self.around(
-                    |other| by_time(other) < by_time(action),
-                    1,
-                    |_, near| is_there |= near == *action,
-                );
-            }
-            !is_there
-        });
+        actions.retain(|action| action.time > newest.time || !self.contains(action));
         actions
     }
 

@@ -149,9 +149,12 @@ impl Plain {
                 .map(move |rating| ((user, rating.item), rating))
         });
         assert_eq!(ratings.collect::<BTreeMap<_, _>>(), self.ratings);
-        let events = data
-            .event_logs()
-            .flat_map(|(user, events)| events.iter().map(move |event| (user, event)));
+        let events = data.users().flat_map(|(user, history)| {
+            history
+                .stored_events()
+                .into_iter()
+                .map(move |event| (user, event))
+        });
         assert_eq!(events.collect::<BTreeSet<_>>(), self.events);
         assert_eq!(
             (data.user_count(), data.item_count()),
@@ -257,7 +260,7 @@ fn any_sequence_of_writes_gives_what_a_fresh_load_would() {
             }
             3 => {
                 let before = Timestamp::from_micros(1_500_000_000_000_000 + 10_i64.pow(key + 9));
-                editor.expire(before);
+                editor.expire(before, None);
                 plain.events.retain(|entry| entry.1.time >= before);
             }
             _ => {}

@@ -92,6 +92,18 @@ impl Trends {
         self.peaks.search(among, best, bound, offer)
     }
 
+    /// The items with the highest counts, and how many reads it took to find them.
+    pub fn highest(&self, horizon: Horizon, most: usize) -> (Vec<(f64, ItemKey)>, usize) {
+        let mut best = TopN::new(most);
+        let offer = |best: &mut TopN<ItemKey>, item| {
+            if self.count(item, horizon) > 0.0 {
+                best.offer(self.count(item, horizon), item);
+            }
+        };
+        let reads = self.search(None, &mut best, |ceiling| ceiling.count(horizon), offer);
+        (best.into_sorted(), reads)
+    }
+
     /// The cache of the order by one horizon's count alone.
     pub fn count_order(&self, horizon: Horizon) -> &OrderCache {
         &self.count_orders[horizon as usize]
@@ -197,21 +209,6 @@ impl Trends {
     /// Must follow any change to the dataset, also one that changes no count.
     pub(super) fn forget_list_orders(&mut self) {
         self.list_orders = Arc::default();
-    }
-}
-
-#[cfg(test)]
-impl Trends {
-    /// The items with the highest counts, and how many reads it took to find them.
-    pub fn highest(&self, horizon: Horizon, most: usize) -> (Vec<(f64, ItemKey)>, usize) {
-        let mut best = TopN::new(most);
-        let offer = |best: &mut TopN<ItemKey>, item| {
-            if self.count(item, horizon) > 0.0 {
-                best.offer(self.count(item, horizon), item);
-            }
-        };
-        let reads = self.search(None, &mut best, |ceiling| ceiling.count(horizon), offer);
-        (best.into_sorted(), reads)
     }
 }
 

@@ -79,7 +79,7 @@ pub fn export_events(
         dataset,
         format,
         ("type", EVENTS_HEADER),
-        |history| history.events.iter().collect(),
+        |history| history.stored_events(),
         write_type,
     )
 }

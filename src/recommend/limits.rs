@@ -35,7 +35,7 @@ impl CandidateLimits {
 
     /// The limits that suit a dataset of this size.
     pub fn of(dataset: &Dataset) -> CandidateLimits {
-        if dataset.rating_count() + dataset.event_count() > LARGE_DATA {
+        if dataset.action_count() > LARGE_DATA {
             CandidateLimits::NARROW
         } else {
             CandidateLimits::WIDE

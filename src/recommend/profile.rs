@@ -336,7 +336,7 @@ fn given_events(dataset: &Dataset, request: &ListRequest, mut time: Timestamp) -
         let kind = dataset
             .type_named(name)
             .map_or(UNKNOWN_TYPE, |kind| kind.key);
-        let is_negative = dataset.rules().is_negative(name);
+        let is_negative = dataset.rules().role_of(name) == crate::data::Role::Negative;
         given.push(GivenEvent {
             event: Event {
                 time,

@@ -97,11 +97,8 @@ impl HitCounter {
 
     pub fn sample_event(&self, before: &Arc<Snapshot>, batch: &EventBatch) -> Option<Candidate> {
         let [row] = batch.rows[..] else { return None };
-        let is_negative = before
-            .dataset
-            .rules()
-            .is_negative(batch.types.get(row.kind));
-        (!is_negative)
+        let role = before.dataset.rules().role_of(batch.types.get(row.kind));
+        (role.is_pick())
             .then(|| self.sample(before, batch.users.get(row.user), batch.items.get(row.item)))?
     }
 
@@ -112,7 +109,10 @@ impl HitCounter {
             let mut variants = dataset.groups().variants_of(&item.key).iter();
             variants.any(|&variant| history.has_item(variant))
         };
-        if dataset.item_named(item).is_some_and(was_had) {
+        let is_no_customer = |key| !dataset.standing(key).teaches();
+        if dataset.item_named(item).is_some_and(was_had)
+            || dataset.user_key(user).is_some_and(is_no_customer)
+        {
             return None;
         }
         self.limiter.check().ok()?;

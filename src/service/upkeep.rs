@@ -61,9 +61,8 @@ pub async fn keep_expiring(store: Arc<dyn Store>, follower: Arc<Follower>, keep:
 async fn expire(store: &dyn Store, follower: &Follower, before: Timestamp) -> Result<()> {
     let dataset = follower.complete().dataset;
     let any_is_old = move || {
-        let mut oldest = dataset
-            .event_logs()
-            .filter_map(|(_, events)| events.iter().next());
+        let lists = (dataset.users()).flat_map(|(_, history)| history.event_lists());
+        let mut oldest = lists.filter_map(|events| events.iter().next());
         oldest.any(|event| event.time < before)
     };
     if blocking(any_is_old).await? {

@@ -20,7 +20,7 @@ pub fn of_user(
     let after: Seq = if recent.is_continued(tx)? {
         let history = recent.dataset.history(user);
         ratings = history.stored_ratings();
-        events.extend(history.events.iter());
+        events = history.stored_events();
         recent.seq
     } else {
         let users = u64::from(user)..u64::from(user) + 1;

@@ -212,7 +212,7 @@ pub fn apply(editor: &mut Editor, change: Change) {
         Change::Unrate(user, item) => editor.unrate(user, item),
         Change::Record(user, events) => editor.record(user, &events),
         Change::Unrecord(user, item, kind) => editor.unrecord(user, item, kind),
-        Change::Expire(before) => editor.expire(before),
+        Change::Expire(before) => editor.expire(before, None),
         Change::RemoveUser(user) => editor.remove_user(user),
         Change::RemoveItem(item) | Change::ForgetItem(item) => editor.remove_item(item),
         Change::ForgetType(kind) => editor.remove_type(kind),

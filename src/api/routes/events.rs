@@ -174,11 +174,11 @@ pub async fn list_events(
 ) -> Result<Response> {
     let n = page.size(api.limits())?;
     let snapshot = api.service.snapshot()?;
-    let stored_events = snapshot.dataset.history_of(&path.user).events.len();
+    let stored_events = snapshot.dataset.history_of(&path.user).stored_event_count();
     let effort = Effort::of_each(stored_events, NANOSECONDS_PER_EVENT);
     let answer = move || {
         let dataset = &snapshot.dataset;
-        let events = dataset.history_of(&path.user).events;
+        let events = dataset.history_of(&path.user).stored_events();
         let wanted = only
             .kind
             .as_ref()
@@ -186,6 +186,7 @@ pub async fn list_events(
         let matching = || {
             events
                 .iter()
+                .copied()
                 .rev()
                 .filter(|event| wanted.is_none_or(|kind| kind == Some(event.kind)))
         };

@@ -86,13 +86,21 @@ impl Editor {
             let leads = [before.lead_of(item), self.data.groups.lead_of(item)];
             if leads[0] != leads[1] && self.is_in_histories(item) {
                 self.live.count_again(leads);
+                self.has_regrouped_actions = true;
             }
-            // A group's bare id has nothing to show, and must not stand in for variants that are sold out.
-            let is_hidden = self.data.rules.catalogue_only || self.data.groups.has_variants(item);
-            if self.has_item(item) && self.data.catalogue.get(item).is_none() {
-                self.edit_totals(item, |totals| totals.is_hidden = is_hidden);
-            }
+            self.settle_hiding(item);
         }
         self.has_catalogue_changes = true;
+    }
+
+    /// Decides whether lists may show an item that has no entry to say so.
+    pub(super) fn settle_hiding(&mut self, item: ItemKey) {
+        // A group's bare id has nothing to show, and must not stand in for variants that are sold out.
+        let is_hidden = self.data.rules.catalogue_only
+            || self.data.groups.has_variants(item)
+            || self.data.placeholders.items.contains(&item);
+        if self.has_item(item) && self.data.catalogue.get(item).is_none() {
+            self.edit_totals(item, |totals| totals.is_hidden = is_hidden);
+        }
     }
 }

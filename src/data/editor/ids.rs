@@ -5,8 +5,7 @@ use std::sync::Arc;
 use super::Editor;
 use crate::data::dataset::EventType;
 use crate::data::item::ItemTotals;
-use crate::data::packed::Action;
-use crate::data::{ItemKey, Trends, TypeKey, UserKey};
+use crate::data::{ItemKey, Timestamp, Trends, TypeKey, UserKey};
 
 impl Editor {
     /// Gives an id its key. An id that had another key before this edit has been deleted and used again.
@@ -17,6 +16,10 @@ impl Editor {
             }
             self.data.user_ids.insert(key, id);
             self.declared_users.push(key);
+            if self.data.rules.is_placeholder_name(id) {
+                let names = Arc::make_mut(&mut self.data.placeholder_names);
+                insert_sorted(&mut names.users, key);
+            }
         }
     }
 
@@ -28,6 +31,10 @@ impl Editor {
             }
             self.data.item_ids.insert(key, id);
             self.declared_items.push(key);
+            if self.data.rules.is_placeholder_name(id) {
+                let names = Arc::make_mut(&mut self.data.placeholder_names);
+                insert_sorted(&mut names.items, key);
+            }
             let totals = self.data.totals.get_mut(key);
             totals.is_declared = true;
             totals.is_hidden = self.data.rules.catalogue_only;
@@ -35,34 +42,45 @@ impl Editor {
         }
     }
 
+    /// See [`Editor::declare_user`].
     pub fn declare_type(&mut self, key: TypeKey, name: &str) {
-        let is_negative = self.data.rules.is_negative(name);
-        let types = Arc::make_mut(&mut self.data.types);
-        if let Err(place) = types.binary_search_by_key(&key, |kind| kind.key) {
-            types.insert(
-                place,
-                EventType {
-                    key,
-                    name: name.into(),
-                    is_negative,
-                    events: 0,
-                    trends: Trends::default(),
-                },
-            );
+        if self.data.type_place(key).is_some() {
+            return;
         }
+        if let Some(old) = self.data.type_named(name) {
+            self.remove_type(old.key);
+        }
+        let kind = EventType {
+            key,
+            name: name.into(),
+            role: self.data.rules.role_of(name),
+            events: 0,
+            trends: Trends::default(),
+            values: Default::default(),
+        };
+        let types = Arc::make_mut(&mut self.data.types);
+        types.insert(types.partition_point(|other| other.key < key), kind);
     }
 
-    /// For a type that no event has.
+    /// Deletes the type with all its events.
     pub fn remove_type(&mut self, key: TypeKey) {
+        if self.is_type_in_histories(key) {
+            self.expire(Timestamp::UNSET, Some(key));
+        }
         Arc::make_mut(&mut self.data.types).retain(|kind| kind.key != key);
     }
 
+    /// Whether removing the type takes a pass over all users.
+    pub fn is_type_in_histories(&self, key: TypeKey) -> bool {
+        self.data.event_type(key).is_some_and(|it| it.events > 0)
+    }
+
     pub fn remove_user(&mut self, key: UserKey) {
-        let history = self.data.history(key);
-        let ratings = history.stored_ratings();
-        let events: Vec<Action> = history.events.log.iter().collect();
-        self.replace_ratings(key, &ratings, &[]);
-        self.replace_events(key, &events, &[]);
+        self.withhold(key, |_| true);
+        if self.data.placeholder_names.users.contains(&key) {
+            let names = Arc::make_mut(&mut self.data.placeholder_names);
+            names.users.retain(|&user| user != key);
+        }
         self.data.user_ids.remove(key);
         self.data.emptied_users.remove(&key);
     }
@@ -76,6 +94,10 @@ impl Editor {
             self.note_regrouping(key, None);
             self.has_catalogue_changes = true;
             self.data.item_ids.remove(key);
+            if self.data.placeholder_names.items.contains(&key) {
+                let names = Arc::make_mut(&mut self.data.placeholder_names);
+                names.items.retain(|&item| item != key);
+            }
             self.data.catalogue.set(key, None);
             self.edit_totals(key, |totals| {
                 totals.is_declared = false;
@@ -88,6 +110,10 @@ impl Editor {
     /// Whether removing the item takes a pass over all users.
     pub fn is_in_histories(&self, item: ItemKey) -> bool {
         let totals = self.data.totals.get(item);
-        totals.is_some_and(ItemTotals::has_actions) || self.uncounted_events.contains_key(&item)
+        totals.is_some_and(ItemTotals::has_actions) || self.pending_events.contains_key(&item)
     }
+}
+
+fn insert_sorted(keys: &mut Vec<u32>, key: u32) {
+    keys.insert(keys.partition_point(|&other| other < key), key);
 }

@@ -5,16 +5,17 @@ mod events;
 mod ids;
 mod list_training;
 mod ratings;
+mod standings;
 
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use self::events::PendingEvents;
 use super::dataset::Dataset;
 use super::item::ItemTotals;
 use super::item_set::set_membership;
 use super::live::{LiveChanges, marks};
-use super::packed::Action;
 use super::slots::Slot;
 use super::{ItemKey, Timestamp, UserKey};
 
@@ -27,13 +28,14 @@ pub struct Editor {
     declared_items: Vec<ItemKey>,
     /// By the bits of each value.
     value_changes: HashMap<u64, i64>,
-    /// New events that their items' totals lack so far. A load brings thousands for each item, in no order.
-    uncounted_events: HashMap<ItemKey, u32>,
+    pending_events: HashMap<ItemKey, PendingEvents>,
     /// Whose ratings changed.
     raters: Vec<UserKey>,
     /// Their ratings and events are taken out at the end, in one pass over all users.
     removed_items: Vec<ItemKey>,
     group_changes: GroupChanges,
+    /// Whether an item that people have acted on has changed its group.
+    has_regrouped_actions: bool,
     /// Whether any filter may now have other members.
     has_catalogue_changes: bool,
 }
@@ -55,10 +57,11 @@ impl Dataset {
             declared_users: Vec::new(),
             declared_items: Vec::new(),
             value_changes: HashMap::new(),
-            uncounted_events: HashMap::new(),
+            pending_events: HashMap::new(),
             raters: Vec::new(),
             removed_items: Vec::new(),
             group_changes: GroupChanges::default(),
+            has_regrouped_actions: false,
             has_catalogue_changes: false,
         }
     }
@@ -67,33 +70,23 @@ impl Dataset {
 impl Editor {
     /// Takes out the user's ratings and events from this time on, which leaves their history as it was then.
     pub fn rewind(&mut self, user: UserKey, from: Timestamp) {
-        let history = self.data.history(user);
-        let mut ratings = history.stored_ratings();
+        let mut ratings = self.data.history(user).stored_ratings();
         ratings.retain(|rating| { rating.time } >= from);
-        let events: Vec<Action> = history
-            .events
-            .log
-            .iter()
-            .rev()
-            .take_while(|action| action.time >= from)
-            .collect();
         self.replace_ratings(user, &ratings, &[]);
-        self.replace_events(user, &events, &[]);
+        self.remove_events(user, |log| {
+            let newest_first = log.iter().rev();
+            newest_first.take_while(|it| it.time >= from).collect()
+        });
     }
 
     /// Takes out the user's ratings and events for some items.
     pub fn withhold(&mut self, user: UserKey, is_withheld: impl Fn(ItemKey) -> bool) {
-        let history = self.data.history(user);
-        let mut ratings = history.stored_ratings();
+        let mut ratings = self.data.history(user).stored_ratings();
         ratings.retain(|rating| is_withheld(rating.item));
-        let events: Vec<Action> = history
-            .events
-            .log
-            .iter()
-            .filter(|action| is_withheld(action.item))
-            .collect();
         self.replace_ratings(user, &ratings, &[]);
-        self.replace_events(user, &events, &[]);
+        self.remove_events(user, |log| {
+            log.iter().filter(|it| is_withheld(it.item)).collect()
+        });
     }
 
     #[inline]
@@ -138,17 +131,17 @@ impl Editor {
         let mut items: Vec<ItemKey> = items.collect();
         items.sort_unstable();
         items.dedup();
-        let look = |data: &Dataset| {
-            let history = data.history(user);
-            (
-                history.is_empty(),
-                history.newest().map(Timestamp::second),
-                marks(data, history, &items),
-            )
-        };
-        let (was_empty, newest_before, marks_before) = look(&self.data);
+        let look = |data: &Dataset| (data.last_active(user), marks(data, user, &items));
+        let was_empty = self.data.history(user).is_empty();
+        let (active_before, marks_before) = look(&self.data);
         edit(self);
-        let (is_empty, newest_after, marks_after) = look(&self.data);
+        let is_empty = self.data.history(user).is_empty();
+        let standing = self.judge(user);
+        if was_empty {
+            // Nothing was counted under the old one, so a load counts each history only once.
+            self.data.standings.set(user, standing);
+        }
+        let (active_after, marks_after) = look(&self.data);
 
         if was_empty && !is_empty {
             self.data.user_count += 1;
@@ -157,8 +150,9 @@ impl Editor {
             self.data.user_count -= 1;
             self.data.emptied_users.insert(user);
         }
-        self.live.note_activity(user, newest_before, newest_after);
+        self.live.note_activity(user, active_before, active_after);
         self.live.note_marks(user, &marks_before, &marks_after);
+        self.set_standing(user, standing);
         self.live.apply_if_many(&mut self.data);
     }
 
@@ -167,29 +161,28 @@ impl Editor {
         self.settle_groups();
         self.data.item_ids.make_findable(&self.declared_items);
         self.data.catalogue.settle();
-        self.count_all_events();
         let mut items = std::mem::take(&mut self.removed_items);
         if !items.is_empty() {
             items.sort_unstable();
             for user in self.data.user_ids.clone().keys() {
                 self.replace_ratings(user, &self.ratings_of(user, &items), &[]);
-                self.replace_events(
-                    user,
-                    &self.data.history(user).events.log.all_of(&items),
-                    &[],
-                );
+                self.remove_events(user, |log| log.all_of(&items));
             }
         }
+        if self.has_regrouped_actions {
+            self.reread_undoing();
+        }
+        self.count_all_events();
         if !self.value_changes.is_empty() {
             self.reread_values();
         }
+        self.settle_standings();
         self.live.finish(&mut self.data);
         if self.has_catalogue_changes {
             self.data.filtered_sets = Arc::default();
         }
-        self.data.trends.forget_list_orders();
-        for kind in Arc::make_mut(&mut self.data.types) {
-            kind.trends.forget_list_orders();
+        for trends in self.data.all_trends_mut() {
+            trends.forget_list_orders();
         }
         self.data
     }

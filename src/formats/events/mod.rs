@@ -164,6 +164,7 @@ impl EventsBuilder<'_> {
             items,
             types,
             rows,
+            values: Vec::new(),
         })
     }
 }

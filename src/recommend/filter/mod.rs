@@ -215,8 +215,7 @@ impl<'a> Filter<'a, '_> {
             let was_had = self.profile.is_some_and(|it| it.history.has_item(item.key));
             // The bits of numbers above zero are in the order of the numbers.
             let boost = self.boosts.of(item).to_bits();
-            let actions = item.count() + item.events();
-            Reverse((boost, was_had, actions))
+            Reverse((boost, was_had, item.actions()))
         });
         variants
     }

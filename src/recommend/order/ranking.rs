@@ -38,7 +38,7 @@ impl<'a> TieBreak<'a> {
 }
 
 fn actions(item: Item) -> Reverse<u64> {
-    Reverse(item.count() + item.events())
+    Reverse(item.actions())
 }
 
 /// The start of a list, up to the end of the page that was asked for.

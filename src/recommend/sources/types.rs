@@ -3,7 +3,7 @@
 use super::evidence::Evidence;
 use super::features::{declare_features, squash};
 use super::source::{Source, SourceDefinition};
-use crate::data::{Item, Trends};
+use crate::data::{Item, Role, Trends};
 
 declare_features! {
     source: "types";
@@ -43,7 +43,7 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
     let negative = dataset
         .types()
         .iter()
-        .filter(|kind| kind.is_negative)
+        .filter(|kind| kind.role == Role::Negative)
         .take(MOST_NEGATIVE_TYPES);
     let negative: Vec<&Trends> = negative.map(|kind| &kind.trends).collect();
     (second.is_some() || !negative.is_empty()).then(|| {

@@ -31,7 +31,9 @@ impl Sketch {
             mix(u64::from(user) << 32 | u64::from(item)) ^ (u64::from(item ^ lead) << 16)
         };
         let mut sketch = Sketch::empty();
-        for (user, history) in dataset.users() {
+        // Only what lists learn from counts, so that impressions and crawlers start no training.
+        let users = dataset.users();
+        for (user, history) in users.filter(|&(user, _)| dataset.standing(user).teaches()) {
             for ratings in history.rating_lists() {
                 ratings.iter().for_each(|rating| {
                     sketch.add(pair(user, rating.item) ^ rating.value.to_bits())

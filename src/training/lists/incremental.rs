@@ -13,14 +13,14 @@ const CAUGHT_ON: u32 = 5;
 pub fn still_fits(dataset: &Dataset, ranker: &Ranker) -> bool {
     let is_weighed = |key| ranker.types.keys.contains(&key);
     let knows_types = (dataset.types().iter())
-        .all(|kind| kind.is_negative || kind.events == 0 || is_weighed(kind.key));
+        .all(|kind| !kind.role.is_pick() || kind.events == 0 || is_weighed(kind.key));
     let mut unplaced = (dataset.items()).filter(|item| ranker.space.row(item.key).is_none());
     // Many may have rated an item poorly, and nobody well.
     let is_disliked = |mean: f64| ranker.grading.is_some_and(|grading| mean < grading.liked);
     knows_types
         && unplaced.all(|item| {
             dataset.trends().people(item.key) < CAUGHT_ON
-                || (item.events() == 0 && item.mean().is_some_and(is_disliked))
+                || (item.actions() == item.count() && item.mean().is_some_and(is_disliked))
         })
 }
 

@@ -63,7 +63,7 @@ fn even(dataset: &Dataset) -> TypeWeights {
     let mut types: Vec<_> = dataset
         .types()
         .iter()
-        .filter(|kind| !kind.is_negative && kind.events > 0)
+        .filter(|kind| kind.role.is_pick() && kind.events > 0)
         .collect();
     types.sort_by_key(|kind| (std::cmp::Reverse(kind.events), &kind.name));
     TypeWeights {
