@@ -10,7 +10,7 @@ use super::values::{
     whole,
 };
 use super::{Secret, SettingsError};
-use crate::data::{Scale, check_property_name, fold_type};
+use crate::data::{DEFAULT_TYPE, Scale, check_property_name, fold_type};
 use crate::training::{Algorithm, FactorCount, Fitness, Options};
 
 /// Far above any useful count or size, and small enough that sums and products of them cannot overflow.
@@ -157,6 +157,22 @@ pub struct Events {
 }
 
 impl Events {
+    /// The default type and all that a setting names, sorted. These always have room, however many others are in use.
+    pub fn named_types(&self) -> Vec<String> {
+        let lists = [
+            &self.negative_types,
+            &self.undo_types,
+            &self.shown_types,
+            &self.purchase_types,
+            &self.token_types,
+        ];
+        let mut names: Vec<String> = lists.into_iter().flatten().cloned().collect();
+        names.push(DEFAULT_TYPE.into());
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
     pub(super) fn read(sources: &mut Sources) -> Result<Events, SettingsError> {
         let event_type =
             |text: &str| fold_type(text).map_err(|fault| format!("lists a type that {fault}"));

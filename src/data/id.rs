@@ -5,6 +5,9 @@ pub type UserKey = u32;
 /// The store's number for an item; see [`UserKey`].
 pub type ItemKey = u32;
 
+/// An order that names no customer is stored under this text and its number, as in `order:1042`.
+pub const GUEST_PREFIX: &str = "order:";
+
 const MAX_ID_BYTES: usize = 256;
 
 /// Why a text cannot be an id. Reads as the end of a sentence, such as "the user id …".

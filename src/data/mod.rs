@@ -58,7 +58,7 @@ pub use dataset::Dataset;
 pub use editor::Editor;
 pub use event::{DEFAULT_TYPE, Event, EventBatch, EventRow, MAX_TYPES, TypeKey, fold_type};
 pub use history::{Events, History, Rating, Ratings};
-pub use id::{ItemKey, UserKey, check_id, mix, stable_hash};
+pub use id::{GUEST_PREFIX, ItemKey, UserKey, check_id, mix, stable_hash};
 pub use id_list::IdList;
 pub use item::Item;
 pub use item_set::{ItemSet, item_set};
