@@ -4,7 +4,7 @@
 //! about the proportion in which the two come to the site. So an item's unproven people count up to a few times that
 //! proportion, and no further. On a news site, where most readers are new, the limit is seldom reached.
 
-use super::{Dataset, FADING, HORIZONS, Horizon, ItemKey, Standing};
+use super::{Dataset, FADING, HORIZONS, Horizon, ItemKey, Standing, UserKey};
 use crate::kernels::TopN;
 
 /// An item may have this many times the site's usual number of unproven people for each proven one.
@@ -12,7 +12,7 @@ const SLACK: f64 = 3.0;
 /// The last day's proportion counts too, so that a site that starts to send its visitors' views is believed at once.
 /// It is damped by this many proven people, since a few ids can make all of a quiet day's traffic.
 const DAY_DAMPING: f64 = 1000.0;
-/// An item is *pushed* if, at some horizon, at least this many of its people are not believed, and most of its unproven ones.
+/// A doubtful item is *pushed* if at least this many of its people are not believed.
 const PUSHING_PEOPLE: f64 = 4.5;
 /// How many items with the most unproven people are looked at, for each standing and horizon.
 const SUSPECTS: usize = 20;
@@ -44,8 +44,13 @@ pub struct CredibleCounts {
 }
 
 impl CredibleCounts {
-    pub fn is_pushed(&self) -> bool {
-        self.trust < 0.5 && self.disbelieved.iter().any(|&it| it >= PUSHING_PEOPLE)
+    /// Whether, at some horizon, most of the item's unproven people are not believed.
+    pub fn is_doubtful(&self) -> bool {
+        self.trust < 0.5
+    }
+
+    fn is_pushed(&self) -> bool {
+        self.is_doubtful() && self.disbelieved.iter().any(|&it| it >= PUSHING_PEOPLE)
     }
 }
 
@@ -78,9 +83,11 @@ impl<'a> Credibility<'a> {
         }
     }
 
-    pub fn doubts(&self, standing: Standing) -> bool {
+    /// Whether the user is among those who may not be believed.
+    #[inline]
+    pub fn doubts(&self, user: UserKey) -> bool {
         let mut doubted = self.doubted.iter();
-        doubted.any(|it| Standing::UNPROVEN[it.place] == standing)
+        doubted.any(|it| Standing::UNPROVEN[it.place] == self.dataset.standing(user))
     }
 
     #[inline]

@@ -185,9 +185,13 @@ pub struct Events {
 pub static NO_EVENTS: Events = Events { log: Log::Empty };
 
 impl Events {
-    /// The events must be distinct.
-    pub fn new(events: &[Event]) -> Events {
-        NO_EVENTS.edited(&[], &Vec::from_iter(events.iter().map(Action::from)))
+    /// These events, less any of the distinct `others`.
+    pub fn without(&self, others: &[Event]) -> Events {
+        let others = others.iter().map(Action::from);
+        self.edited(
+            &Vec::from_iter(others.filter(|it| self.log.contains(it))),
+            &[],
+        )
     }
 
     pub(super) fn edited(&self, removed: &[Action], added: &[Action]) -> Events {

@@ -6,7 +6,7 @@ use super::because::reasons;
 use super::estimate::Estimator;
 use super::filter::Filter;
 use super::order::{
-    ActiveSources, Aversion, Candidates, Ranking, best_of, diversify, fill_with_blend,
+    ActiveSources, Aversion, Candidates, Fatigue, Ranking, best_of, diversify, fill_with_blend,
     fill_with_popular, fill_with_trending, fill_with_unchosen,
 };
 use super::profile::Profile;
@@ -15,7 +15,7 @@ use super::trending::Trending;
 use super::{
     List, ListEntry, ListKind, ListRequest, PopularRequest, RankBy, Recommender, Seen, Selection,
 };
-use crate::data::{Dataset, Horizon, Item};
+use crate::data::{Credibility, Dataset, Horizon, Item};
 
 /// What a list would be chosen from. The blend is fitted on these.
 pub struct Choice<'a> {
@@ -57,14 +57,22 @@ impl<'a> Recommender<'a> {
             .map(ActiveSources::consult);
 
         let mut ranking = Ranking::new(self.dataset, selection);
-        match (by_rating, evidence.as_ref().zip(sources.as_ref())) {
-            (Some(estimator), _) => {
-                fill_by_rating(&mut ranking, &mut filter, self.dataset, estimator)
-            }
-            (None, Some((evidence, sources))) => {
-                fill_personal(&mut ranking, &mut filter, evidence, sources)
-            }
-            (None, None) => self.fill_for_stranger(&mut ranking, &mut filter),
+        if let Some(estimator) = by_rating {
+            fill_by_rating(&mut ranking, &mut filter, self.dataset, estimator);
+        } else {
+            let fatigue = Fatigue::of(self.dataset, &profile);
+            fatigue.fill(&mut ranking, &mut filter, |ranking, filter| match evidence
+                .as_ref()
+                .zip(sources.as_ref())
+            {
+                Some((evidence, sources)) => {
+                    fill_personal(ranking, filter, evidence, sources, &fatigue)
+                }
+                None => {
+                    let credibility = profile.credibility(self.dataset);
+                    self.fill_for_stranger(ranking, filter, credibility, &fatigue)
+                }
+            });
         }
 
         let mut entries = self.page(ranking, selection, estimator.as_ref());
@@ -100,7 +108,10 @@ impl<'a> Recommender<'a> {
         let mut filter = Filter::new(self.dataset, &request.selection, None);
         let mut ranking = Ranking::new(self.dataset, &request.selection);
         match (&request.kind, request.period) {
-            (None, None) => self.fill_for_stranger(&mut ranking, &mut filter),
+            (None, None) => {
+                let everybody = Credibility::trusting(self.dataset);
+                self.fill_for_stranger(&mut ranking, &mut filter, everybody, &Fatigue::default())
+            }
             (None, period) => {
                 let trending = Trending::new(self.dataset, self.dataset.trends());
                 fill_with_trending(&mut ranking, &mut filter, self.dataset, &trending, period);
@@ -202,19 +213,28 @@ impl<'a> Recommender<'a> {
         entries.take(selection.n).map(entry).collect()
     }
 
-    fn fill_for_stranger(&self, ranking: &mut Ranking<'a>, filter: &mut Filter<'a, '_>) {
+    /// A known user gets this list too where personal ones do no better, with their own `credibility` and `fatigue`.
+    fn fill_for_stranger(
+        &self,
+        ranking: &mut Ranking<'a>,
+        filter: &mut Filter<'a, '_>,
+        credibility: Credibility<'a>,
+        fatigue: &Fatigue,
+    ) {
         if let Some(ranker) = self
             .ranker
             .filter(|ranker| ranker.blends.stranger.is_some())
         {
             let profile = Profile::stranger();
             let estimator = Estimator::anonymous(self);
-            let evidence = Evidence::new(self, ranker, &profile, estimator.as_ref(), false);
+            let mut evidence = Evidence::new(self, ranker, &profile, estimator.as_ref(), false);
+            evidence.credibility = credibility;
             fill_with_blend(
                 ranking,
                 filter,
                 &evidence,
                 &ActiveSources::consult(&evidence),
+                fatigue,
             );
         }
         fill_with_popular(ranking, filter, self.dataset);
@@ -231,8 +251,9 @@ fn fill_personal<'a>(
     filter: &mut Filter<'a, '_>,
     evidence: &Evidence<'a, '_>,
     sources: &ActiveSources,
+    fatigue: &Fatigue,
 ) {
-    fill_with_blend(ranking, filter, evidence, sources);
+    fill_with_blend(ranking, filter, evidence, sources, fatigue);
     fill_with_popular(ranking, filter, evidence.dataset);
     let picks = evidence.profile.picks.iter();
     let picked = picks.filter_map(|pick| evidence.dataset.item(pick.item));

@@ -201,6 +201,7 @@ fn chosen_together(recommender: &Recommender, item: Item) -> Vec<(ItemKey, f32)>
     let people = recommender.dataset.latest_people(item.key);
     let reach = (ACTIONS_READ / 2 / people.len().max(1)).min(256);
     let mut votes: HashMap<ItemKey, (f32, UserKey)> = HashMap::with_capacity(16 * people.len());
+    let placeholders = &recommender.dataset.placeholders().items;
     for visit in people {
         let history = recommender.dataset.history(visit.user);
         let mut is_against = false;
@@ -213,7 +214,7 @@ fn chosen_together(recommender: &Recommender, item: Item) -> Vec<(ItemKey, f32)>
             reach,
             |other, steps, stance| match stance {
                 Stance::Against => is_against |= other == item.key,
-                Stance::For(_) if other == item.key => {}
+                Stance::For(_) if other == item.key || placeholders.contains(&other) => {}
                 Stance::For(strength) => {
                     own_votes.push((other, strength / (1.0 + 0.05 * steps.unsigned_abs() as f32)))
                 }

@@ -114,13 +114,17 @@ pub(super) fn train_and_show(
     }
 
     let mut lists = None;
-    if options.ranking {
+    let taught = options.ranking.then(|| dataset.for_list_training());
+    if let Some(taught) = taught {
+        if !taught.has_actions() {
+            return Err(TrainError::NoData);
+        }
         let holdout_predictor = |past: Option<&Dataset>| match (past, checkpoint) {
             (Some(past), Some(checkpoint)) => forget_future(checkpoint, past, options, observer),
             _ => Ok(checkpoint.cloned()),
         };
         let training = ListTraining {
-            dataset: &dataset.for_list_training(),
+            dataset: &taught,
             served: served.as_ref(),
             is_refresh,
             holdout_predictor: &holdout_predictor,

@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use super::condition::Condition;
-use crate::data::{Dataset, ItemKey, ItemSet, TypeKey, item_set};
+use crate::data::{Dataset, Events, ItemSet, Role, TypeKey, item_set};
 use crate::recommend::profile::{GivenEvent, Profile};
 use crate::recommend::request::{ListRequest, Seen};
 
@@ -36,25 +36,26 @@ impl<'a> HistoryConditions<'a> {
 
         let mut seen_names: Vec<&str> = request.seen_types.iter().map(String::as_str).collect();
         seen_names.sort_unstable();
-        let is_seen_name =
-            |name: &str| seen_names.is_empty() || seen_names.binary_search(&name).is_ok();
-        let is_seen_type = |kind: TypeKey| {
-            seen_names.is_empty()
-                || dataset
-                    .event_type(kind)
-                    .is_some_and(|kind| is_seen_name(&kind.name))
+        let is_named = |name: &str| seen_names.binary_search(&name).is_ok();
+        // What was sent back is not offered anew, yet it is nothing to come back to either.
+        let is_seen = |name: &str, role: Role| match role {
+            _ if !seen_names.is_empty() => is_named(name),
+            Role::Shown => false,
+            Role::Undo => request.seen == Seen::Exclude,
+            _ => true,
         };
-        let is_seen_event = |given: &GivenEvent| is_seen_name(&request.events[given.place].1);
-
-        let leaves_out_seen = request.seen == Seen::Exclude;
-        conditions.must_not.extend(among(with_events(
-            profile,
-            |kind| dataset.is_negative(kind) || (leaves_out_seen && is_seen_type(kind)),
-            |given| given.is_negative || (leaves_out_seen && is_seen_event(given)),
-        )));
+        let is_left_out = |name: &str, role: Role| {
+            role == Role::Negative || (request.seen == Seen::Exclude && is_seen(name, role))
+        };
+        let with = |is_wanted: &dyn Fn(&str, Role) -> bool| {
+            among(with_events(dataset, request, profile, is_wanted))
+        };
+        conditions.must_not.extend(with(&is_left_out));
         if request.seen == Seen::Only {
-            let seen = among(with_events(profile, is_seen_type, is_seen_event));
-            conditions.must = Some(Condition::Any(seen.collect()));
+            conditions.must = Some(Condition::Any(with(&is_seen).collect()));
+            if seen_names.is_empty() {
+                conditions.must_not.extend(among(given_up(profile)));
+            }
         }
         conditions
     }
@@ -62,17 +63,43 @@ impl<'a> HistoryConditions<'a> {
 
 /// Sets that together hold the items for which the user has such an event, in the store or in the request.
 fn with_events<'a>(
+    dataset: &Dataset,
+    request: &ListRequest,
     profile: &'a Profile,
-    is_wanted_type: impl Fn(TypeKey) -> bool,
-    is_wanted_given: impl Fn(&GivenEvent) -> bool,
+    is_wanted: &dyn Fn(&str, Role) -> bool,
 ) -> Vec<Cow<'a, ItemSet>> {
-    let mut sets = profile.history.events.item_sets(is_wanted_type);
-    let given = profile
-        .given_events
-        .iter()
-        .filter(|given| is_wanted_given(given));
-    let given: Vec<ItemKey> = given.map(|given| given.event.item).collect();
-    sets.push(Cow::Owned(item_set(given)));
+    let types_where = |has_role: fn(Role) -> bool| -> Vec<TypeKey> {
+        let types = dataset.types().iter();
+        let wanted = types.filter(|kind| has_role(kind.role) && is_wanted(&kind.name, kind.role));
+        wanted.map(|kind| kind.key).collect()
+    };
+    let history = profile.history;
+    let lists: [(&Events, fn(Role) -> bool); 3] = [
+        (&profile.events.stored, |_| true),
+        (history.undone, |role| role == Role::Undo),
+        (history.shown, |role| role == Role::Shown),
+    ];
+    let mut sets = Vec::new();
+    for (events, has_role) in lists.into_iter().filter(|list| !list.0.is_empty()) {
+        let types = types_where(has_role);
+        if !types.is_empty() {
+            sets.extend(events.item_sets(|kind| types.contains(&kind)));
+        }
+    }
+    let is_wanted_given =
+        |given: &&GivenEvent| is_wanted(&request.events[given.place].1, given.role);
+    let given = profile.events.given.iter().filter(is_wanted_given);
+    sets.push(Cow::Owned(item_set(given.map(|given| given.event.item))));
     sets.retain(|items| !items.is_empty());
     sets
+}
+
+/// The groups that the user sent back, and has no other pick of.
+fn given_up(profile: &Profile) -> Vec<Cow<'static, ItemSet>> {
+    let returned = item_set(profile.events.returned.keys().copied());
+    if returned.is_empty() {
+        return Vec::new();
+    }
+    let picked = item_set(profile.picks.iter().map(|pick| pick.item));
+    vec![Cow::Owned(returned - picked)]
 }

@@ -191,6 +191,14 @@ impl<'a> Filter<'a, '_> {
         }
     }
 
+    /// Lets in again groups that were allowed until they were taken.
+    pub fn give_back(&mut self, leads: &ItemSet) {
+        self.taken -= leads;
+        if let Some(members) = self.members.get_mut() {
+            *members |= leads;
+        }
+    }
+
     /// Keeps out, from now on, the groups that have no variants left but these and those banned before.
     pub fn ban(&mut self, variants: Cow<ItemSet>) {
         /// Looking into the group of one banned variant takes as long as finding the leads of so many others.

@@ -71,6 +71,14 @@ impl<'a> Ranking<'a> {
         self.wanted.saturating_sub(self.entries.len())
     }
 
+    /// Lets `stages` fill no more than the first so many places. Later stages may go on from there.
+    pub fn fill_first(&mut self, places: usize, stages: impl FnOnce(&mut Ranking<'a>)) {
+        let wanted = self.wanted;
+        self.wanted = wanted.min(places);
+        stages(self);
+        self.wanted = wanted;
+    }
+
     /// Whether it may turn down a lead that the filter allows, so that a stage must offer more than there is room for.
     pub fn may_refuse(&self) -> bool {
         self.caps.may_refuse()

@@ -2,6 +2,7 @@
 
 use super::aversion::Aversion;
 use super::blend::{ActiveSources, Candidates};
+use super::fatigue::Fatigue;
 use super::newcomers;
 use super::ranking::{Ranking, sort};
 use crate::data::Item;
@@ -26,7 +27,7 @@ const SECOND_ROUND: Round = Round {
 /// The share of a stranger's list that goes by the built-in mix of trends. A past without bursts teaches the
 /// network to ignore them, and the first one should show all the same.
 const BUILT_IN_SHARE: f64 = 0.15;
-/// A newcomer whose chance boosts and dislikes cut to this share gets no place of its own.
+/// A newcomer whose chance boosts, fatigue and dislikes cut to this share gets no place of its own.
 const BURIED: f64 = 0.2;
 
 pub fn fill_with_blend<'a>(
@@ -34,6 +35,7 @@ pub fn fill_with_blend<'a>(
     filter: &mut Filter<'a, '_>,
     evidence: &Evidence<'a, '_>,
     sources: &ActiveSources,
+    fatigue: &Fatigue,
 ) {
     let newcomers = newcomers::nominate(evidence);
     let aversion = Aversion::new(evidence);
@@ -61,7 +63,7 @@ pub fn fill_with_blend<'a>(
         entries
             .retain(|&(_, item)| evidence.dataset.trends().people(item.key) > 0 || has_words(item));
         for entry in &mut entries {
-            entry.0 *= filter.boost_of(entry.1);
+            entry.0 *= filter.boost_of(entry.1) * fatigue.factor(entry.1.key);
         }
         sort(&mut entries);
         if let Some(aversion) = &aversion {
@@ -75,7 +77,7 @@ pub fn fill_with_blend<'a>(
         }
         newcomers::give_places(evidence, &mut entries, |item| {
             let dislike = aversion.as_ref().map(|aversion| aversion.factor(item));
-            filter.boost_of(item) * dislike.unwrap_or(1.0) > BURIED
+            filter.boost_of(item) * fatigue.factor(item.key) * dislike.unwrap_or(1.0) > BURIED
         });
         if candidates.is_complete {
             return ranking.append(filter, entries, usize::MAX);
@@ -89,7 +91,7 @@ fn chances(evidence: &Evidence, candidates: &Candidates) -> Vec<f64> {
     let popularity = || {
         let trending = &evidence.trending;
         let popularity = |item: &Item| {
-            trending.mix_of(trending.trends.counts(item.key)) * trending.approval(*item)
+            trending.mix_of(evidence.credibility.of(item.key).counts) * trending.approval(*item)
         };
         normalised(candidates.items.iter().map(popularity).collect())
     };

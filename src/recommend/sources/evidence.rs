@@ -1,7 +1,7 @@
 //! All that one list may go by. What several sources need is worked out once, here.
 
 use super::word_profile::{TasteWeights, WordProfile};
-use crate::data::{Dataset, Item};
+use crate::data::{Credibility, Dataset, Item};
 use crate::model::{Interest, Ranker};
 use crate::recommend::Recommender;
 use crate::recommend::estimate::Estimator;
@@ -22,6 +22,7 @@ pub struct Evidence<'a, 'r> {
     pub profile: &'r Profile<'a>,
     pub estimator: Option<&'r Estimator<'a>>,
     pub trending: Trending<'a>,
+    pub credibility: Credibility<'a>,
     pub limits: CandidateLimits,
     /// Whether the list may hold items that the user has had.
     pub allows_repeats: bool,
@@ -46,6 +47,7 @@ impl<'a, 'r> Evidence<'a, 'r> {
             profile,
             estimator,
             trending: Trending::new(dataset, dataset.trends()),
+            credibility: profile.credibility(dataset),
             limits: CandidateLimits::of(dataset),
             allows_repeats,
             interest: ranker.space.place(ranker.tuning.confidence, targets),

@@ -7,7 +7,7 @@ use super::features::{declare_features, squash};
 use super::nominations::Nominations;
 use super::sequences::Sequences;
 use super::source::{Source, SourceDefinition};
-use crate::data::{History, Item, ItemKey, Second, UserKey};
+use crate::data::{Credibility, History, Item, ItemKey, Second, UserKey};
 use crate::recommend::like_minded::{Stance, visit_around};
 
 declare_features! {
@@ -58,6 +58,8 @@ struct Approval {
 #[derive(Clone, Copy)]
 struct Votes {
     approval: Approval,
+    /// The part of it that came from people who may not be believed.
+    doubted: Approval,
     against: f32,
     /// Each person votes once.
     last_voter: UserKey,
@@ -66,7 +68,8 @@ struct Votes {
     strongest_pick: usize,
 }
 
-struct NeighbourSource {
+struct NeighbourSource<'e> {
+    credibility: &'e Credibility<'e>,
     votes: HashMap<ItemKey, Votes>,
     /// The sums over all items, which start just above zero since they are divided by.
     total: Approval,
@@ -82,6 +85,7 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
         return None;
     }
     let mut source = NeighbourSource {
+        credibility: &evidence.credibility,
         votes: HashMap::with_capacity(8 * neighbours.len()),
         total: Approval {
             after: 1e-20,
@@ -165,7 +169,7 @@ fn closest(mut neighbours: Vec<Neighbour>, count: usize) -> Vec<Neighbour> {
     neighbours
 }
 
-impl NeighbourSource {
+impl NeighbourSource<'_> {
     fn count_votes(&mut self, evidence: &Evidence, neighbour: Neighbour, history: History) {
         let Neighbour {
             user,
@@ -175,6 +179,7 @@ impl NeighbourSource {
             shared_at,
         } = neighbour;
         let shared = evidence.profile.picks[shared_pick].item;
+        let is_doubted = self.credibility.doubts(user);
         visit_around(
             evidence.dataset,
             Some(evidence.ranker),
@@ -187,6 +192,7 @@ impl NeighbourSource {
                 }
                 let fresh = Votes {
                     approval: Approval::default(),
+                    doubted: Approval::default(),
                     against: 0.0,
                     last_voter: UserKey::MAX,
                     strongest_vote: 0.0,
@@ -201,7 +207,11 @@ impl NeighbourSource {
                     Stance::For(strength) => {
                         votes.last_voter = user;
                         let close = strength * close_likeness / (distance * distance.sqrt());
-                        for sums in [&mut votes.approval, &mut self.total] {
+                        let doubted = is_doubted.then_some(&mut votes.doubted);
+                        for sums in [&mut votes.approval, &mut self.total]
+                            .into_iter()
+                            .chain(doubted)
+                        {
                             if steps > 0 {
                                 sums.after += close;
                             } else {
@@ -220,7 +230,7 @@ impl NeighbourSource {
     }
 }
 
-impl Source for NeighbourSource {
+impl Source for NeighbourSource<'_> {
     fn nominate(&self, nominations: &mut Nominations) {
         nominations.best_of(
             self.votes
@@ -237,10 +247,17 @@ impl Source for NeighbourSource {
     fn describe(&self, item: Item, row: &mut [f32]) {
         if let Some(votes) = self.votes.get(&item.key) {
             let close_total = self.total.after + self.total.before;
+            let mut approval = votes.approval;
+            if votes.doubted.near > 0.0 {
+                let distrust = 1.0 - self.credibility.of(item.key).trust as f32;
+                approval.after -= distrust * votes.doubted.after;
+                approval.before -= distrust * votes.doubted.before;
+                approval.near -= distrust * votes.doubted.near;
+            }
             Features {
-                after: squash(votes.approval.after / close_total, FLOOR),
-                before: squash(votes.approval.before / close_total, FLOOR),
-                near: squash(votes.approval.near / self.total.near, FLOOR),
+                after: squash(approval.after / close_total, FLOOR),
+                before: squash(approval.before / close_total, FLOOR),
+                near: squash(approval.near / self.total.near, FLOOR),
                 against: squash(votes.against / self.total.near, FLOOR),
             }
             .write_to(row);

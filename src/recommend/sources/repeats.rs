@@ -6,8 +6,8 @@ use super::evidence::Evidence;
 use super::features::{declare_features, squash};
 use super::nominations::Nominations;
 use super::source::{Source, SourceDefinition};
-use crate::data::{Item, ItemKey, Second};
-use crate::recommend::profile::Profile;
+use crate::data::{Event, Item, ItemKey, Role, Second, TypeKey};
+use crate::recommend::profile::{Profile, TellingEvent};
 
 declare_features! {
     source: "repeats";
@@ -37,6 +37,10 @@ pub const DEFINITION: SourceDefinition = SourceDefinition {
 };
 
 const EVENTS_READ: usize = 1500;
+/// Events of one type and item that follow each other this closely fired twice, and count once. A purchase fires again
+/// whenever its confirmation page is loaded, and in any case nobody runs out of a thing within the hour.
+const REPEATED_EVENT_SECONDS: Second = 5;
+const REPEATED_PURCHASE_SECONDS: Second = 3600;
 const MONTH: f32 = 30.0 * 86_400.0;
 const TYPES: usize = 4;
 
@@ -71,16 +75,24 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
     if !evidence.allows_repeats {
         return None;
     }
-    let given = profile.given_events.iter().rev().map(|given| given.event);
-    let mut events = given
-        .chain(profile.history.events.iter().rev())
-        .take(EVENTS_READ)
-        .peekable();
-    let newest = events.peek()?.time;
+    let mut last_fired: HashMap<(ItemKey, TypeKey), Second> = HashMap::new();
+    let is_own_event = |telling: &TellingEvent| {
+        let Event { time, kind, .. } = telling.event;
+        let later = last_fired.insert((telling.lead, kind), time.second());
+        let window = match telling.role {
+            Role::Purchase => REPEATED_PURCHASE_SECONDS,
+            _ => REPEATED_EVENT_SECONDS,
+        };
+        // The request's events have no times to tell by.
+        telling.given_at.is_some() || later.is_none_or(|later| later - time.second() > window)
+    };
+    let telling = profile.events.telling(dataset, EVENTS_READ);
+    let mut events = telling.filter(is_own_event).peekable();
+    let newest = events.peek()?.event.time;
     let mut had: HashMap<ItemKey, Had> = HashMap::new();
     let mut moment = 0;
     let mut moment_time = newest;
-    for event in events {
+    for TellingEvent { event, lead, .. } in events {
         if event.time != moment_time {
             moment += 1;
             moment_time = event.time;
@@ -94,9 +106,7 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
             counted_moment: None,
             by_type: [0.0; TYPES],
         };
-        let item = had
-            .entry(dataset.groups().lead_of(event.item))
-            .or_insert(first);
+        let item = had.entry(lead).or_insert(first);
         if item.counted_moment != Some(moment) {
             item.counted_moment = Some(moment);
             let months = (newest.second() - event.time.second()) as f32 / MONTH;

@@ -4,7 +4,7 @@ use super::evidence::Evidence;
 use super::features::{declare_features, squash};
 use super::nominations::Nominations;
 use super::source::{Source, SourceDefinition};
-use crate::data::{Dataset, Horizon, Item};
+use crate::data::{Credibility, Dataset, Horizon, Item, Second};
 use crate::recommend::top_items::{self, CountOrder};
 use crate::recommend::trending::Trending;
 
@@ -43,6 +43,7 @@ const LOOKS: usize = 2;
 struct TrendSource<'e> {
     dataset: &'e Dataset,
     trending: &'e Trending<'e>,
+    credibility: &'e Credibility<'e>,
     /// Without times there are no trends, and the user's interest already leans to what is popular.
     is_minor: bool,
 }
@@ -51,8 +52,21 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
     Some(Box::new(TrendSource {
         dataset: evidence.dataset,
         trending: &evidence.trending,
+        credibility: &evidence.credibility,
         is_minor: !evidence.ranker.has_times && evidence.interest.is_some(),
     }))
+}
+
+impl TrendSource<'_> {
+    /// When the item was last chosen. If it `is_doubtful`, only by somebody who is believed.
+    fn last_chosen(&self, item: Item, is_doubtful: bool) -> Option<Second> {
+        const YEAR: Second = 365 * 86_400;
+        let people = self.dataset.latest_people(item.key);
+        let is_believed = |user| !is_doubtful || !self.credibility.doubts(user);
+        let last = people.iter().rfind(|visit| is_believed(visit.user));
+        let long_before = people.first()?.time.saturating_sub(YEAR);
+        Some(last.map_or(long_before, |visit| visit.time))
+    }
 }
 
 impl Source for TrendSource<'_> {
@@ -81,7 +95,8 @@ impl Source for TrendSource<'_> {
     }
 
     fn describe(&self, item: Item, row: &mut [f32]) {
-        let counts = self.trending.trends.counts(item.key);
+        let credible = self.credibility.of(item.key);
+        let counts = credible.counts;
         let shares = self
             .trending
             .shares_of(counts)
@@ -90,9 +105,9 @@ impl Source for TrendSource<'_> {
         // Measured from before the last few people, so that one fresh event after a gap does not stand out.
         let mut idle_time = 0.0;
         if let Some(lately) = self.trending.crowd_time
-            && let Some(last) = self.dataset.latest_people(item.key).last()
+            && let Some(last) = self.last_chosen(item, credible.is_doubtful())
         {
-            idle_time = squash(lately.saturating_sub(last.time) as f32, 600.0);
+            idle_time = squash(lately.saturating_sub(last) as f32, 600.0);
         }
         Features {
             share_hour: share(Horizon::Hour),

@@ -3,7 +3,7 @@
 use super::evidence::Evidence;
 use super::features::{declare_features, squash};
 use super::source::{Source, SourceDefinition};
-use crate::data::{Item, Role, Trends};
+use crate::data::{Credibility, FADING, Item, Role, Trends};
 
 declare_features! {
     source: "types";
@@ -26,7 +26,7 @@ const DAMPING: f32 = 10.0;
 const MOST_NEGATIVE_TYPES: usize = 4;
 
 struct TypeSource<'e> {
-    all: &'e Trends,
+    credibility: &'e Credibility<'e>,
     /// Of the second commonest type, and of the third.
     second: Option<&'e Trends>,
     third: Option<&'e Trends>,
@@ -48,7 +48,7 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
     let negative: Vec<&Trends> = negative.map(|kind| &kind.trends).collect();
     (second.is_some() || !negative.is_empty()).then(|| {
         Box::new(TypeSource {
-            all: dataset.trends(),
+            credibility: &evidence.credibility,
             second,
             third,
             negative,
@@ -58,8 +58,13 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
 
 impl Source for TypeSource<'_> {
     fn describe(&self, item: Item, row: &mut [f32]) {
-        let people = self.all.people(item.key) as f32 + DAMPING;
-        let share = |trends: &Trends| squash(trends.people(item.key) as f32 / people, 0.05);
+        let credible = self.credibility.of(item.key);
+        let people = credible.counts[FADING] as f32 + DAMPING;
+        // Those who are not believed may have sent any type.
+        let believed = |trends: &Trends| {
+            (trends.people(item.key) as f32 - credible.disbelieved[FADING] as f32).max(0.0)
+        };
+        let share = |trends: &Trends| squash(believed(trends) / people, 0.05);
         let dismissals: u32 = self
             .negative
             .iter()

@@ -1,13 +1,19 @@
 //! What a list knows of its user: what they chose and what they turned down, from a bounded part of their history.
 
+mod events;
+
 use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::time::Duration;
 
 use hashbrown::{HashMap, HashSet};
 
+pub use self::events::{GivenEvent, TellingEvent, UserEvents};
 use super::{ListRequest, Recommender};
-use crate::data::{Dataset, Event, History, ItemKey, Rating, Ratings, Timestamp, TypeKey, UserKey};
+use crate::data::{
+    Credibility, Dataset, History, ItemKey, Rating, Ratings, Role, Standing, Timestamp, TypeKey,
+    UserKey,
+};
 use crate::model::{Grade, Grading, grading_in_use};
 
 /// Only so many of the newest are read, so that a crawler's list costs no more than anybody's.
@@ -20,8 +26,6 @@ const DISLIKE_FADING_PICKS: f32 = 20.0;
 const FADED_STRENGTH: f32 = 0.2;
 const FADING_SECONDS: f32 = 2.0 * 365.0 * 86_400.0;
 const SITTING: Duration = Duration::from_secs(3600);
-/// Stands for a type that only the request has.
-const UNKNOWN_TYPE: TypeKey = TypeKey::MAX;
 
 /// An item that the user chose.
 #[derive(Debug, Clone, Copy)]
@@ -54,21 +58,12 @@ pub struct Dislike {
     rated_at: Option<Timestamp>,
 }
 
-/// One of the request's events, for an item that exists.
-#[derive(Debug, Clone, Copy)]
-pub struct GivenEvent {
-    pub event: Event,
-    pub is_negative: bool,
-    /// Its place in the request's events.
-    pub place: usize,
-}
-
 pub struct Profile<'a> {
     pub user: Option<UserKey>,
     pub history: History<'a>,
     /// The stored ratings, overlaid with those in the request.
     pub ratings: Cow<'a, Ratings>,
-    pub given_events: Vec<GivenEvent>,
+    pub events: UserEvents<'a>,
     /// In this user's units.
     pub grading: Option<Grading>,
     /// Each group once, newest first.
@@ -84,7 +79,7 @@ impl<'a> Profile<'a> {
             user: None,
             history,
             ratings: Cow::Borrowed(history.ratings),
-            given_events: Vec::new(),
+            events: UserEvents::none(),
             grading: None,
             picks: Vec::new(),
             dislikes: Vec::new(),
@@ -94,9 +89,12 @@ impl<'a> Profile<'a> {
     pub fn of(recommender: &Recommender<'a>, request: &ListRequest) -> Profile<'a> {
         let dataset = recommender.dataset;
         let user = request.user.as_deref().and_then(|id| dataset.user_key(id));
+        // A placeholder's history is that of many people, and says nothing about the one who asks.
+        let user = user.filter(|&key| dataset.standing(key) != Standing::Placeholder);
         let history = user.map_or(History::empty(), |key| dataset.history(key));
         // Later than all that is stored.
-        let now = Timestamp::from_second(dataset.now().saturating_add(1));
+        let newest = history.newest().map_or(0, Timestamp::second);
+        let now = Timestamp::from_second(dataset.newest_event().max(newest).saturating_add(1));
         let mut ratings = Cow::Borrowed(history.ratings);
         if !request.ratings.is_empty() {
             let given = request.ratings.iter().filter_map(|(id, value)| {
@@ -114,7 +112,7 @@ impl<'a> Profile<'a> {
             history,
             grading: grading.map(|grading| grading.for_user(&ratings)),
             ratings,
-            given_events: given_events(dataset, request, now),
+            events: UserEvents::of(dataset, history, request, now),
             picks: Vec::new(),
             dislikes: Vec::new(),
         };
@@ -130,6 +128,15 @@ impl<'a> Profile<'a> {
     /// Whether the user has neither chosen nor turned down anything.
     pub fn is_blank(&self) -> bool {
         self.picks.is_empty() && self.dislikes.is_empty()
+    }
+
+    /// Whose counts this user's list believes.
+    pub fn credibility(&self, dataset: &'a Dataset) -> Credibility<'a> {
+        if self.picks.is_empty() {
+            return Credibility::trusting(dataset);
+        }
+        let standing = self.user.map(|user| dataset.standing(user));
+        Credibility::for_list_of(dataset, standing.unwrap_or_default())
     }
 
     /// Whether the picks were made at more than one moment.
@@ -166,24 +173,11 @@ impl<'a> Profile<'a> {
     }
 
     fn read_events(&mut self, recommender: &Recommender) {
-        let given = self.given_events.iter().rev().map(|given| {
-            (
-                given.event,
-                given.is_negative,
-                Origin::GivenEvent(given.place),
-            )
-        });
-        let stored = self.history.events.iter().rev().map(|event| {
-            (
-                event,
-                recommender.dataset.is_negative(event.kind),
-                Origin::Event(event.kind),
-            )
-        });
         let mut places: HashMap<ItemKey, usize> = HashMap::new();
-        for (event, is_negative, origin) in given.chain(stored).take(EVENTS_READ) {
-            let lead = recommender.dataset.groups().lead_of(event.item);
-            if is_negative {
+        for telling in self.events.telling(recommender.dataset, EVENTS_READ) {
+            let (event, lead) = (telling.event, telling.lead);
+            let origin = (telling.given_at).map_or(Origin::Event(event.kind), Origin::GivenEvent);
+            if telling.role == Role::Negative {
                 self.dislikes.push(Dislike {
                     item: lead,
                     strength: 1.0,
@@ -243,6 +237,9 @@ impl<'a> Profile<'a> {
         self.picks.reserve(self.ratings.len().min(RATINGS_READ));
         let mut rated_groups = HashSet::new();
         for (rating, grade) in rated.chain(unrated) {
+            if dataset.placeholders().items.contains(&{ rating.item }) {
+                continue;
+            }
             let Rating { value, time, .. } = rating;
             let item = dataset.groups().lead_of(rating.item);
             // Of several variants that the user has rated, the newest speaks for the group.
@@ -324,28 +321,4 @@ impl<'a> Profile<'a> {
             .sort_by(|a, b| b.strength.total_cmp(&a.strength));
         self.dislikes.truncate(MOST_DISLIKES);
     }
-}
-
-fn given_events(dataset: &Dataset, request: &ListRequest, mut time: Timestamp) -> Vec<GivenEvent> {
-    let mut given = Vec::with_capacity(request.events.len());
-    for (place, (id, name)) in request.events.iter().enumerate() {
-        let Some(item) = dataset.item_or_group_named(id) else {
-            continue;
-        };
-        time = time.next_micro();
-        let kind = dataset
-            .type_named(name)
-            .map_or(UNKNOWN_TYPE, |kind| kind.key);
-        let is_negative = dataset.rules().role_of(name) == crate::data::Role::Negative;
-        given.push(GivenEvent {
-            event: Event {
-                time,
-                item: item.key,
-                kind,
-            },
-            is_negative,
-            place,
-        });
-    }
-    given
 }
