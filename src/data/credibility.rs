@@ -2,7 +2,8 @@
 //!
 //! Any page can make new ids, so passersby and newcomers are *unproven*. What really draws them draws regulars too, in
 //! about the proportion in which the two come to the site. So an item's unproven people count up to a few times that
-//! proportion, and no further. On a news site, where most readers are new, the limit is seldom reached.
+//! proportion, and no further. An item that is far past that limit is *pushed*, and none of them counts. On a news
+//! site, where most readers are new, the limit is seldom reached.
 
 use super::{Dataset, FADING, HORIZONS, Horizon, ItemKey, Standing, UserKey};
 use crate::kernels::TopN;
@@ -12,8 +13,10 @@ const SLACK: f64 = 3.0;
 /// The last day's proportion counts too, so that a site that starts to send its visitors' views is believed at once.
 /// It is damped by this many proven people, since a few ids can make all of a quiet day's traffic.
 const DAY_DAMPING: f64 = 1000.0;
-/// A doubtful item is *pushed* if at least this many of its people are not believed.
+/// A doubtful item is pushed if at least this many of its people are not believed.
 const PUSHING_PEOPLE: f64 = 4.5;
+/// A push is reported where those who are not believed are this many times the others, and one more.
+const FLAGRANT: f64 = 4.5;
 /// How many items with the most unproven people are looked at, for each standing and horizon.
 const SUSPECTS: usize = 20;
 
@@ -118,6 +121,12 @@ impl<'a> Credibility<'a> {
                 believed[at] += own[at].min(most);
             }
         }
+        if credible.is_pushed() {
+            // Even the usual few would stand out on a quiet day, so a push gains nothing at all.
+            let unproven = unproven.into_iter().flatten();
+            credible.disbelieved = minus(credible.counts, unproven.fold(credible.counts, minus));
+            credible.trust = 0.0;
+        }
         credible.counts = minus(credible.counts, credible.disbelieved);
         credible
     }
@@ -145,9 +154,12 @@ impl<'a> Credibility<'a> {
         let mut pushed = TopN::new(SUSPECTS);
         for item in suspects {
             let credible = self.of(item);
-            let people = RECENT.map(|horizon| credible.disbelieved[horizon as usize]);
-            let people = people.into_iter().fold(0.0, f64::max);
-            if credible.is_pushed() && people >= PUSHING_PEOPLE {
+            let is_flagrant = |&at: &usize| {
+                credible.disbelieved[at] >= FLAGRANT * (credible.counts[at] + 1.0)
+            };
+            let horizons = RECENT.map(|horizon| horizon as usize).into_iter();
+            let people = horizons.filter(is_flagrant).map(|at| credible.disbelieved[at]);
+            if let Some(people) = people.reduce(f64::max) {
                 pushed.offer(people, item);
             }
         }

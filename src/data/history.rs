@@ -210,6 +210,13 @@ impl Events {
         self.log.has_item(item)
     }
 
+    /// Visits the type of the item's events, each at least once.
+    #[inline]
+    pub fn visit_types(&self, item: ItemKey, mut visit: impl FnMut(TypeKey)) {
+        self.log
+            .visit_item(item, |action| visit(action.code as TypeKey));
+    }
+
     /// See [`Ratings::around`].
     #[inline]
     pub fn around(&self, time: Timestamp, reach: usize, mut visit: impl FnMut(isize, Event)) {

@@ -65,6 +65,20 @@ impl InteractionReader<'_> {
         interactions.retain(|interaction| refused.binary_search(&interaction.item).is_err());
     }
 
+    /// Whether the user has picked more than one item.
+    pub fn has_several_picks(&self, history: History) -> bool {
+        /// A longer history is not read. So few of them have a single pick that they do no harm.
+        const SHORT: usize = 16;
+        if history.events.len() + history.ratings.len() + history.unrated.len() > SHORT {
+            return true;
+        }
+        let mut interactions = Vec::new();
+        self.interactions(history, &mut interactions);
+        interactions
+            .iter()
+            .any(|it| it.item != interactions[0].item)
+    }
+
     /// Appends each item once, with its strongest interaction.
     pub fn picks(&self, history: History, picks: &mut Vec<(ItemKey, f32)>) {
         let mut interactions =

@@ -11,6 +11,9 @@ use crate::kernels::{Signal, SparseEntry};
 use crate::model::{Index, item_weight, user_weight};
 
 /// Users by items. An entry's value is the interest that the factors should find.
+///
+/// Somebody with a single pick has no row. They say nothing of what goes with what, and thousands of them would teach
+/// the factors that no item is like any other. The trends count them.
 pub struct PickMatrix {
     /// Each row's hash and key.
     pub users: Vec<(u64, UserKey)>,
@@ -24,11 +27,10 @@ pub struct PickMatrix {
 impl PickMatrix {
     pub fn new(reader: InteractionReader, hold_out: u64) -> PickMatrix {
         let dataset = reader.dataset;
-        // Somebody with only stray ratings gets no row, since even an empty one would change how sums round.
-        let active = dataset
+        let users = dataset
             .users()
-            .filter(|(_, history)| history.newest().is_some());
-        let users = in_hash_order(active.map(|(key, _)| key), |key| dataset.user_id(key));
+            .filter(|&(_, it)| reader.has_several_picks(it));
+        let users = in_hash_order(users.map(|(key, _)| key), |key| dataset.user_id(key));
         let chosen = dataset
             .items()
             .map(|item| item.key)

@@ -23,6 +23,8 @@ const TOGETHER_WEIGHT: f32 = 1.0;
 const SEQUENCE_WEIGHT: f32 = 0.7;
 const FACTORS_WEIGHT: f32 = 0.7;
 const WORDS_WEIGHT: f32 = 0.3;
+/// What an item's first few people also chose is mostly their own taste, so its words lead until it has this many.
+const TELLING_PEOPLE: f32 = 20.0;
 
 impl<'a> Recommender<'a> {
     /// The item whose page it is. A product's page may also go by the id of its group.
@@ -78,6 +80,8 @@ struct Likeness<'a> {
     /// By who chose both, live, and by what came near it at the last training.
     by_people: HashMap<ItemKey, f32>,
     row: Option<usize>,
+    /// What the item's people count against its words, from 0 to 1.
+    people_weight: f32,
     words: Option<WordProfile<'a>>,
 }
 
@@ -104,13 +108,16 @@ impl<'a> Likeness<'a> {
                 SEQUENCE_WEIGHT / 2.0,
             );
         }
-        let is_chosen = recommender.dataset.trends().people(item.key) > 0;
+        let people = recommender.dataset.trends().people(item.key);
+        let is_chosen = people > 0;
         if !is_chosen {
             by_people.clear();
         }
         let vocabulary = recommender
             .ranker
             .and_then(|ranker| ranker.sources.get::<Vocabulary>());
+        let words = WordProfile::of_item(vocabulary, item);
+        let told = (people as f32 / TELLING_PEOPLE).min(1.0);
         Likeness {
             recommender: *recommender,
             item,
@@ -119,7 +126,8 @@ impl<'a> Likeness<'a> {
                 .ranker
                 .filter(|_| is_chosen)
                 .and_then(|ranker| ranker.space.row(item.key)),
-            words: WordProfile::of_item(vocabulary, item),
+            people_weight: if words.is_some() { told * told } else { 1.0 },
+            words,
         }
     }
 
@@ -175,7 +183,7 @@ impl<'a> Likeness<'a> {
 
     fn score(&self, other: Item) -> f32 {
         let people = self.recommender.dataset.trends().people(other.key) as f32;
-        let mut score = WORDS_WEIGHT * self.by_words(other);
+        let mut score = 0.0;
         if people > 0.0 {
             score += self.by_people.get(&other.key).unwrap_or(&0.0);
             if let Some((ranker, own)) = self.recommender.ranker.zip(self.row)
@@ -185,7 +193,7 @@ impl<'a> Likeness<'a> {
                     / (people + DAMPING);
             }
         }
-        score
+        WORDS_WEIGHT * self.by_words(other) + self.people_weight * score
     }
 
     fn by_words(&self, other: Item) -> f32 {

@@ -2,6 +2,7 @@
 
 use super::hit_rate::HitRates;
 use super::snapshot::Snapshot;
+use super::traffic_warnings::about_traffic;
 use crate::data::{Dataset, Item};
 use crate::recommend::{PopularRequest, Selection};
 
@@ -12,6 +13,7 @@ pub fn about_data(snapshot: &Snapshot, live: &HitRates) -> Vec<String> {
     let reading = dataset.reading();
     let mut warnings = Vec::from_iter(about_strays(dataset));
     warnings.extend(about_uncatalogued(snapshot));
+    warnings.extend(about_traffic(dataset));
     if let Some(marker) = reading.marker {
         let count: u64 = dataset
             .values()

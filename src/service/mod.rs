@@ -17,6 +17,7 @@ mod models;
 mod snapshot;
 mod status;
 mod tasks;
+mod traffic_warnings;
 mod trainer;
 mod upkeep;
 mod writer;

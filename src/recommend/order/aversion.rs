@@ -1,9 +1,7 @@
 //! Less of what the user turned down. It is a rule and no feature: people do choose much that they then dislike,
 //! so the past would teach the opposite of what they ask for. Training may only ease it, where it clearly costs hits.
 
-use super::ranking::sort;
 use crate::data::Item;
-use crate::kernels::TopN;
 use crate::recommend::sources::{Evidence, WordProfile};
 
 /// Items are not held to be alike up to this cosine.
@@ -61,20 +59,6 @@ impl<'e> Aversion<'e> {
             }
         }
         (!aversion.rows.is_empty() || !aversion.words.is_empty()).then_some(aversion)
-    }
-
-    /// Applies the rule to sorted entries, and drops those that cannot be among the first `needed` afterwards.
-    pub fn reorder(&self, entries: &mut Vec<(f64, Item)>, needed: usize) {
-        let mut best = TopN::new(needed);
-        entries.retain_mut(|(chance, item)| {
-            let has_hope = *chance >= best.floor();
-            if has_hope {
-                *chance *= self.factor(*item);
-                best.offer(*chance, ());
-            }
-            has_hope
-        });
-        sort(entries);
     }
 
     /// What the item's chance is multiplied by: from a small share up to 1.

@@ -6,6 +6,7 @@ mod caps;
 mod diversity;
 mod fatigue;
 mod newcomers;
+mod peer_verdict;
 mod popular;
 mod ranking;
 mod rounds;

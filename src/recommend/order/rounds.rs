@@ -4,8 +4,10 @@ use super::aversion::Aversion;
 use super::blend::{ActiveSources, Candidates};
 use super::fatigue::Fatigue;
 use super::newcomers;
+use super::peer_verdict::PeerVerdict;
 use super::ranking::{Ranking, sort};
 use crate::data::Item;
+use crate::kernels::TopN;
 use crate::model::Network;
 use crate::recommend::filter::Filter;
 use crate::recommend::sources::{Evidence, SOURCES};
@@ -39,6 +41,11 @@ pub fn fill_with_blend<'a>(
 ) {
     let newcomers = newcomers::nominate(evidence);
     let aversion = Aversion::new(evidence);
+    let peers = PeerVerdict::new(evidence);
+    let turned_down = |item: Item| {
+        let by_user = aversion.as_ref().map_or(1.0, |it| it.factor(item));
+        by_user * peers.as_ref().map_or(1.0, |it| it.factor(item))
+    };
     let is_stranger = evidence.profile.is_blank();
     let first_round = Round {
         depth: evidence.limits.depth,
@@ -66,24 +73,38 @@ pub fn fill_with_blend<'a>(
             entry.0 *= filter.boost_of(entry.1) * fatigue.factor(entry.1.key);
         }
         sort(&mut entries);
-        if let Some(aversion) = &aversion {
+        if aversion.is_some() || peers.is_some() {
             // A newcomer may be lifted from any place, and a cap may pass over any number of items.
             let needed = if newcomers.is_empty() && !ranking.may_refuse() {
                 ranking.room()
             } else {
                 entries.len()
             };
-            aversion.reorder(&mut entries, needed);
+            lower(&mut entries, needed, turned_down);
         }
         newcomers::give_places(evidence, &mut entries, |item| {
-            let dislike = aversion.as_ref().map(|aversion| aversion.factor(item));
-            filter.boost_of(item) * fatigue.factor(item.key) * dislike.unwrap_or(1.0) > BURIED
+            filter.boost_of(item) * fatigue.factor(item.key) * turned_down(item) > BURIED
         });
         if candidates.is_complete {
             return ranking.append(filter, entries, usize::MAX);
         }
         ranking.append(filter, entries, *places);
     }
+}
+
+/// Multiplies the chances of sorted entries by a factor of up to 1, which is dear to work out. So it drops those that
+/// cannot be among the first `needed` afterwards.
+fn lower(entries: &mut Vec<(f64, Item)>, needed: usize, factor: impl Fn(Item) -> f64) {
+    let mut best = TopN::new(needed);
+    entries.retain_mut(|(chance, item)| {
+        let has_hope = *chance >= best.floor();
+        if has_hope {
+            *chance *= factor(*item);
+            best.offer(*chance, ());
+        }
+        has_hope
+    });
+    sort(entries);
 }
 
 /// The chance of each candidate to be picked next. They add up to 1.

@@ -6,7 +6,7 @@ use super::run::TrainedRanker;
 use crate::data::Dataset;
 use crate::model::{Ranker, Summary, Trained};
 
-/// An item needs factors of its own once this many people have chosen it.
+/// An item needs factors of its own once this many people have chosen it, beside other items.
 const CAUGHT_ON: u32 = 5;
 
 /// Whether the ranker has a weight for every type of event, and factors for every item that needs them.
@@ -14,12 +14,15 @@ pub fn still_fits(dataset: &Dataset, ranker: &Ranker) -> bool {
     let is_weighed = |key| ranker.types.keys.contains(&key);
     let knows_types = (dataset.types().iter())
         .all(|kind| !kind.role.is_pick() || kind.events == 0 || is_weighed(kind.key));
-    let mut unplaced = (dataset.items()).filter(|item| ranker.space.row(item.key).is_none());
+    let mut unplaced = (dataset.items()).filter(|item| {
+        ranker.space.row(item.key).is_none() && !dataset.placeholders().items.contains(&item.key)
+    });
+    let [passersby, _] = dataset.unproven_trends();
     // Many may have rated an item poorly, and nobody well.
     let is_disliked = |mean: f64| ranker.grading.is_some_and(|grading| mean < grading.liked);
     knows_types
         && unplaced.all(|item| {
-            dataset.trends().people(item.key) < CAUGHT_ON
+            dataset.trends().people(item.key) - passersby.people(item.key) < CAUGHT_ON
                 || (item.actions() == item.count() && item.mean().is_some_and(is_disliked))
         })
 }
