@@ -13,9 +13,13 @@ use crate::config::Auth;
 
 /// Users whose allowance has filled up again are forgotten after this many withdrawals.
 const SWEEP_EVERY: usize = 10_000;
+/// A page shows many items for each one that is picked.
+const SHOWN_PER_EVENT: NonZeroU32 = NonZeroU32::new(10).unwrap();
 
 pub struct Allowances {
     events: Allowance,
+    /// Impressions are counted apart, so that they never use up what a user's picks need.
+    shown: Allowance,
     new_items: Allowance,
 }
 
@@ -29,6 +33,7 @@ impl Allowances {
     pub fn new(auth: &Auth) -> Allowances {
         Allowances {
             events: Allowance::new(auth.token_events_per_day),
+            shown: Allowance::new(auth.token_events_per_day.saturating_mul(SHOWN_PER_EVENT)),
             new_items: Allowance::new(auth.token_new_items_per_day),
         }
     }
@@ -36,6 +41,16 @@ impl Allowances {
     pub fn spend_events(&self, caller: &Caller, count: usize) -> Result<()> {
         self.events
             .spend(caller, count, "send", "events", "auth.token_events_per_day")
+    }
+
+    pub fn spend_shown(&self, caller: &Caller, count: usize) -> Result<()> {
+        self.shown.spend(
+            caller,
+            count,
+            "send",
+            "events of the shown types",
+            "ten times auth.token_events_per_day",
+        )
     }
 
     pub fn spend_new_items(&self, caller: &Caller, count: usize) -> Result<()> {

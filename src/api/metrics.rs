@@ -151,6 +151,14 @@ fn register_vitals(registry: &mut Registry, status: Option<&Status>, service: &S
         registry.register(name, help, ConstGauge::new(value));
     }
 
+    let too_old: Counter = Counter::default();
+    too_old.inc_by(service.too_old_events());
+    registry.register(
+        "events_expired_on_arrival",
+        "Events that were not stored because they were already older than the settings keep them",
+        too_old,
+    );
+
     let none_ended = [
         JobState::Published,
         JobState::Rejected,

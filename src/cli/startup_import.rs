@@ -84,7 +84,7 @@ fn read(
         return Ok(read_ratings(file, options)?.map(Import::Ratings));
     }
     let mut imported = read_events(file, options)?;
-    service.drop_expired(&mut imported.data);
+    service.count_too_old(&service.drop_too_old(&mut imported));
     Ok(imported.map(Import::Events))
 }
 

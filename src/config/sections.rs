@@ -154,6 +154,7 @@ pub struct Events {
     pub placeholder_ids: Vec<String>,
     pub ignore_crawlers: bool,
     pub keep: Option<Duration>,
+    pub shown_keep: Option<Duration>,
 }
 
 impl Events {
@@ -176,18 +177,20 @@ impl Events {
     pub(super) fn read(sources: &mut Sources) -> Result<Events, SettingsError> {
         let event_type =
             |text: &str| fold_type(text).map_err(|fault| format!("lists a type that {fault}"));
+        let days = |text: &str| {
+            number(1e-6..=1e6)(text).map(|days| Duration::from_secs_f64(days * 86_400.0))
+        };
 
         Ok(Events {
             negative_types: sources.list("events.negative_types", event_type)?,
             undo_types: sources.list("events.undo_types", event_type)?,
-            shown_types: sources.list("events.shown_types", event_type)?,
             purchase_types: sources.list("events.purchase_types", event_type)?,
-            token_types: sources.list("events.token_types", event_type)?,
+            shown_types: sources.list("events.shown_types", event_type)?,
             placeholder_ids: sources.list("events.placeholder_ids", |id| Ok(id.to_owned()))?,
             ignore_crawlers: sources.get("events.ignore_crawlers", switch)?,
-            keep: sources
-                .optional("events.keep_days", number(1e-6..=1e6))?
-                .map(|days| Duration::from_secs_f64(days * 86_400.0)),
+            token_types: sources.list("events.token_types", event_type)?,
+            keep: sources.optional("events.keep_days", days)?,
+            shown_keep: sources.optional("events.shown_keep_days", days)?,
         })
     }
 }

@@ -154,11 +154,12 @@ impl<'a> Credibility<'a> {
         let mut pushed = TopN::new(SUSPECTS);
         for item in suspects {
             let credible = self.of(item);
-            let is_flagrant = |&at: &usize| {
-                credible.disbelieved[at] >= FLAGRANT * (credible.counts[at] + 1.0)
-            };
+            let is_flagrant =
+                |&at: &usize| credible.disbelieved[at] >= FLAGRANT * (credible.counts[at] + 1.0);
             let horizons = RECENT.map(|horizon| horizon as usize).into_iter();
-            let people = horizons.filter(is_flagrant).map(|at| credible.disbelieved[at]);
+            let people = horizons
+                .filter(is_flagrant)
+                .map(|at| credible.disbelieved[at]);
             if let Some(people) = people.reduce(f64::max) {
                 pushed.offer(people, item);
             }

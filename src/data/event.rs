@@ -44,6 +44,11 @@ pub struct Event {
 }
 
 impl Event {
+    /// Sorts events as a history does, which lets a reader interleave a user's lists of them.
+    pub fn history_order(&self) -> impl Ord + use<> {
+        super::log::by_time(&self.into())
+    }
+
     /// A sender's clock may be a little ahead. Its times are kept, or each retry would store the event anew.
     pub fn stored_time(sent: Timestamp, now: Timestamp) -> Timestamp {
         const TOLERATED_LEAD: std::time::Duration = std::time::Duration::from_secs(300);
@@ -122,14 +127,13 @@ impl EventBatch {
         }
     }
 
-    /// Drops the events from before this time, and returns how many they were.
-    pub fn drop_before(&mut self, oldest: Timestamp) -> usize {
-        let is_kept = |row: &&EventRow| { row.time } >= oldest;
-        let dropped = self.rows.len() - self.rows.iter().filter(is_kept).count();
+    /// Drops the events that `is_kept` turns down, and returns how many they were.
+    pub fn retain(&mut self, is_kept: impl Fn(&EventRow) -> bool) -> usize {
+        let dropped = self.rows.iter().filter(|row| !is_kept(row)).count();
         if dropped > 0 {
             // Built afresh, so that no id of a dropped event is stored.
             let all = std::mem::take(self);
-            let kept = (0..all.rows.len()).filter(|&place| is_kept(&&all.rows[place]));
+            let kept = (0..all.rows.len()).filter(|&place| is_kept(&all.rows[place]));
             kept.for_each(|place| self.copy_row(&all, place));
         }
         dropped

@@ -7,10 +7,11 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::spelling::is_missing;
-use crate::data::{DEFAULT_TYPE, Dataset, Event, History, ItemKey, Rating, Timestamp};
+use crate::data::{DEFAULT_TYPE, Dataset, Event, History, ItemKey, Rating, Timestamp, UserKey};
 
 pub(super) const CSV_HEADER: &str = "user,item,rating,timestamp\n";
 pub(super) const EVENTS_HEADER: &str = "user,item,type,timestamp\n";
+pub(super) const VALUED_EVENTS_HEADER: &str = "user,item,type,timestamp,value\n";
 pub(super) const CHUNK_BYTES: usize = 64 << 10;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, ToSchema)]
@@ -61,6 +62,7 @@ pub fn export_ratings(
         ("rating", CSV_HEADER),
         |history| history.stored_ratings(),
         write_value,
+        None,
     )
 }
 
@@ -68,6 +70,31 @@ pub fn export_ratings(
 pub fn export_events(
     dataset: Dataset,
     format: ExportFormat,
+) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
+    events(dataset, format, EVENTS_HEADER, None)
+}
+
+/// As [`export_events`], with a last column for the events' values.
+pub fn export_valued_events(
+    dataset: Dataset,
+    format: ExportFormat,
+) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
+    events(
+        dataset,
+        format,
+        VALUED_EVENTS_HEADER,
+        Some(Dataset::value_of),
+    )
+}
+
+/// Finds the value that came with one of a user's rows.
+type ValueOf<Row> = fn(&Dataset, UserKey, Row) -> Option<f64>;
+
+fn events(
+    dataset: Dataset,
+    format: ExportFormat,
+    header: &'static str,
+    value_of: Option<ValueOf<Event>>,
 ) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
     let write_type = move |dataset: &Dataset, event: Event| {
         let name = dataset
@@ -78,21 +105,25 @@ pub fn export_events(
     export(
         dataset,
         format,
-        ("type", EVENTS_HEADER),
+        ("type", header),
         |history| history.stored_events(),
         write_type,
+        value_of,
     )
 }
 
-/// `cells_of` gives a row's item, its time, and the cell that stands under `name`.
-fn export<Row: Send + 'static, Value: Display>(
+/// `cells_of` gives a row's item, its time, and the cell that stands under `name`. With `value_of`, a column for
+/// the values follows.
+fn export<Row: Copy + Send + 'static, Value: Display>(
     dataset: Dataset,
     format: ExportFormat,
     (name, header): (&'static str, &str),
     rows_of: fn(History) -> Vec<Row>,
     cells_of: impl Fn(&Dataset, Row) -> (ItemKey, Timestamp, Value) + Send + 'static,
+    value_of: Option<ValueOf<Row>>,
 ) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
     let mut users = 0..dataset.user_key_end();
+    let mut user_key = 0;
     let mut user = String::new();
     let mut rows = Vec::new().into_iter();
     let mut chunk = String::from(if format == ExportFormat::Csv {
@@ -105,6 +136,7 @@ fn export<Row: Send + 'static, Value: Display>(
         while chunk.len() < CHUNK_BYTES {
             let Some(row) = rows.next() else {
                 let Some(key) = users.next() else { break };
+                user_key = key;
                 user = format
                     .quote(dataset.user_id(key).unwrap_or_default())
                     .into_owned();
@@ -114,13 +146,25 @@ fn export<Row: Send + 'static, Value: Display>(
             let (item, time, cell) = cells_of(&dataset, row);
             let item = format.quote(dataset.item(item).map_or("", |item| item.id()));
             let written = match format {
-                ExportFormat::Csv => writeln!(chunk, "{user},{item},{cell},{time}"),
-                ExportFormat::Jsonl => writeln!(
+                ExportFormat::Csv => write!(chunk, "{user},{item},{cell},{time}"),
+                ExportFormat::Jsonl => write!(
                     chunk,
-                    r#"{{"user":{user},"item":{item},"{name}":{cell},"timestamp":"{time}"}}"#
+                    r#"{{"user":{user},"item":{item},"{name}":{cell},"timestamp":"{time}""#
                 ),
             };
             written.expect("every time displays");
+            let value = value_of.map(|value_of| value_of(&dataset, user_key, row));
+            // A float displays with the fewest digits that read back to the same number.
+            let ended = match (format, value) {
+                (ExportFormat::Csv, None) => writeln!(chunk),
+                (ExportFormat::Csv, Some(None)) => writeln!(chunk, ","),
+                (ExportFormat::Csv, Some(Some(value))) => writeln!(chunk, ",{value}"),
+                (ExportFormat::Jsonl, None | Some(None)) => writeln!(chunk, "}}"),
+                (ExportFormat::Jsonl, Some(Some(value))) => {
+                    writeln!(chunk, r#","value":{value}}}"#)
+                }
+            };
+            ended.expect("a string takes any write");
         }
         (!chunk.is_empty()).then(|| std::mem::take(&mut chunk).into_bytes())
     })

@@ -43,7 +43,7 @@ mod values;
 pub use catalogue_export::export_catalogue;
 pub use error::{LineError, OptionQuestion, ReadError, ReadErrorKind};
 pub use events::read_events;
-pub use export::{ExportFormat, export_events, export_ratings};
+pub use export::{ExportFormat, export_events, export_ratings, export_valued_events};
 pub use items::{check_details, read_items};
 pub use options::{DetailLimits, OptionSpec, READ_OPTIONS, ReadLimits, ReadOptions};
 #[cfg(any(fuzzing, test))]

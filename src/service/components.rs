@@ -13,7 +13,7 @@ use super::models::ModelRegistry;
 use super::snapshot::Current;
 use super::tasks::{sit_out_outage, spawn_vital};
 use super::trainer::Trainer;
-use super::upkeep;
+use super::upkeep::{self, Expiring};
 use super::writer::StoreWriter;
 use crate::config::Settings;
 use crate::kernels::heap;
@@ -69,11 +69,16 @@ impl Components {
             "reclaiming",
             upkeep::keep_reclaiming(store.clone(), follower.clone()),
         );
-        if let Some(keep) = settings.events.keep {
-            spawn_vital(
-                "expiry",
-                upkeep::keep_expiring(store.clone(), follower.clone(), keep),
-            );
+        for (which, keep) in [
+            (Expiring::All, settings.events.keep),
+            (Expiring::Shown, settings.events.shown_keep),
+        ] {
+            if let Some(keep) = keep {
+                spawn_vital(
+                    "expiry",
+                    upkeep::keep_expiring(store.clone(), follower.clone(), which, keep),
+                );
+            }
         }
         let snapshot = current.get();
         let ratings = snapshot.dataset.stored_ratings();
@@ -96,6 +101,7 @@ impl Components {
             follower.clone(),
             current.clone(),
             health.clone(),
+            settings.events.named_types(),
         );
         Ok(Components {
             current,

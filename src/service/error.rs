@@ -31,6 +31,11 @@ pub enum ServiceError {
     },
     #[error("model {0} was trained without ratings, so it has no rating factors to export")]
     NoRatingModel(ModelVersion),
+    #[error(
+        "the id {0:?} is a placeholder that stands for many people, so a merge would mix one customer's history with \
+         everybody's; send each visitor's own id, or if this is one person, take it out of events.placeholder_ids"
+    )]
+    MergesPlaceholder(String),
     #[error(transparent)]
     Store(#[from] StoreError),
     #[error("swarmrec has a bug, please report it: {0}")]

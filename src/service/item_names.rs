@@ -37,7 +37,10 @@ impl NamesItems for Write {
             Write::Unrate { item, .. } | Write::Unrecord { item, .. } => ItemNames::One(item),
             Write::Describe(edits) => ItemNames::Edits(edits),
             // Deleting a product with all its history takes its own id. A repeat could otherwise hit another item.
-            Write::DeleteItem(_) | Write::Merge { .. } | Write::EraseUser(_) => ItemNames::None,
+            Write::DeleteItem(_)
+            | Write::DeleteType(_)
+            | Write::Merge { .. }
+            | Write::EraseUser(_) => ItemNames::None,
         }
     }
 }

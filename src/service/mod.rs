@@ -17,6 +17,7 @@ mod models;
 mod snapshot;
 mod status;
 mod tasks;
+mod too_old;
 mod traffic_warnings;
 mod trainer;
 mod upkeep;
@@ -35,11 +36,14 @@ pub use self::jobs::{Job, JobKind, JobRequest};
 pub use self::models::ModelInfo;
 pub use self::snapshot::Snapshot;
 pub use self::status::{LoadingStatus, Status};
+pub use self::too_old::TooOld;
 
 use self::components::Components;
 use self::health::DatabaseHealth;
+use self::too_old::TooOldCounter;
 use crate::config::Settings;
-use crate::data::{Batch, EventBatch, Timestamp};
+use crate::data::{Batch, EventBatch};
+use crate::formats::Imported;
 use crate::store::{Import, JobId, ModelVersion, Seq, StoreError, Write};
 use crate::training::Pool;
 
@@ -54,6 +58,7 @@ pub struct Service {
     draining: CancellationToken,
     health: Arc<DatabaseHealth>,
     started: Instant,
+    too_old: TooOldCounter,
     background_pool: OnceLock<Result<Arc<Pool>>>,
 }
 
@@ -67,6 +72,7 @@ impl Service {
             draining: CancellationToken::new(),
             health: Arc::default(),
             started: Instant::now(),
+            too_old: TooOldCounter::default(),
             background_pool: OnceLock::new(),
         });
         let loading = service.clone();
@@ -158,8 +164,14 @@ impl Service {
     }
 
     pub fn status(&self) -> Result<Status> {
-        self.components()
-            .map(|components| Status::of(components, &self.health))
+        let mut status = Status::of(self.components()?, &self.health, &self.settings);
+        status.warnings.extend(self.too_old.warning());
+        Ok(status)
+    }
+
+    /// How many events this process has left out because they were too old when they arrived.
+    pub fn too_old_events(&self) -> u64 {
+        self.too_old.total()
     }
 
     /// What can be said before there is a [`Status`].
@@ -187,9 +199,9 @@ impl Service {
         self.components()?.writer.write(write).await
     }
 
-    /// Events that are older than `events.keep_days` are accepted, and not stored.
-    pub async fn record(&self, mut batch: EventBatch) -> Result<Seq> {
-        self.drop_expired(&mut batch);
+    /// Events that are too old to be kept are not stored. They are returned with the position.
+    pub async fn record(&self, mut batch: EventBatch) -> Result<(Seq, Vec<TooOld>)> {
+        let too_old = TooOld::take_from(&mut batch, &self.settings);
         let components = self.components()?;
         let pick = components
             .hits
@@ -199,7 +211,8 @@ impl Service {
             .write(Write::Record(Box::new(batch)))
             .await?;
         components.hits.count(pick);
-        Ok(seq)
+        self.count_too_old(&too_old);
+        Ok((seq, too_old))
     }
 
     pub async fn rate(&self, batch: Batch) -> Result<Seq> {
@@ -212,12 +225,22 @@ impl Service {
         Ok(seq)
     }
 
-    /// Drops the events that are older than `events.keep_days`, and returns how many they were.
-    pub fn drop_expired(&self, batch: &mut EventBatch) -> usize {
-        self.settings
-            .events
-            .keep
-            .map_or(0, |keep| batch.drop_before(Timestamp::now().minus(keep)))
+    /// Takes the events that are too old to be kept out of a file, and says so in its report.
+    /// If the file is then stored, pass the result to [`Service::count_too_old`].
+    pub fn drop_too_old(&self, file: &mut Imported<EventBatch>) -> Vec<TooOld> {
+        let too_old = TooOld::take_from(&mut file.data, &self.settings);
+        let count = TooOld::total(&too_old) as u64;
+        file.accepted = file.accepted.saturating_sub(count);
+        file.skipped += count;
+        file.format
+            .notes
+            .extend(too_old.iter().map(TooOld::warning));
+        too_old
+    }
+
+    /// Lets the metrics and the status tell of them.
+    pub fn count_too_old(&self, too_old: &[TooOld]) {
+        self.too_old.count(too_old);
     }
 
     /// Gives one user's ratings and events to another, and erases the first.

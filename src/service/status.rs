@@ -8,7 +8,13 @@ use super::components::Components;
 use super::data_warnings::about_data;
 use super::health::DatabaseHealth;
 use super::hit_rate::HitRates;
+use crate::config::Settings;
+use crate::data::{Dataset, MAX_TYPES};
 use crate::store::{JobId, JobState, ModelVersion};
+
+/// With this many types in use, the operator is told of the limit.
+const MANY_TYPES: usize = MAX_TYPES * 3 / 4;
+const RAREST_TYPES_NAMED: usize = 5;
 
 pub struct Status {
     pub snapshot: Arc<Snapshot>,
@@ -35,7 +41,11 @@ pub struct LoadingStatus {
 }
 
 impl Status {
-    pub(super) fn of(components: &Components, database: &DatabaseHealth) -> Status {
+    pub(super) fn of(
+        components: &Components,
+        database: &DatabaseHealth,
+        settings: &Settings,
+    ) -> Status {
         let snapshot = components.current.get();
         let health = components.follower.health();
         let activity = components.trainer.activity();
@@ -69,6 +79,7 @@ impl Status {
         }
         let live = components.hits.rates();
         warnings.extend(about_data(&snapshot, &live));
+        warnings.extend(about_many_types(&snapshot.dataset, settings));
         Status {
             live,
             trainer: components.trainer.holds_lease(),
@@ -84,4 +95,27 @@ impl Status {
             warnings,
         }
     }
+}
+
+/// A site that sends ids or free text as types runs out of them. The rarest are the likeliest to be such mistakes.
+fn about_many_types(dataset: &Dataset, settings: &Settings) -> Option<String> {
+    let count = dataset.types().len();
+    if count < MANY_TYPES {
+        return None;
+    }
+    let named = settings.events.named_types();
+    let mut others = Vec::from_iter(dataset.types());
+    others.retain(|kind| !named.iter().any(|name| **name == *kind.name));
+    others.sort_by_key(|kind| (kind.events, &kind.name));
+    let rarest = others.iter().take(RAREST_TYPES_NAMED);
+    let rarest: Vec<String> = rarest
+        .map(|kind| format!("{:?} ({})", kind.name, kind.events))
+        .collect();
+    (!rarest.is_empty()).then(|| {
+        format!(
+            "{count} event types are in use, and beyond {MAX_TYPES} a new one is refused unless a setting names it; those \
+             with the fewest events are {}; delete what was sent by mistake with DELETE /v1/event-types/{{type}}",
+            rarest.join(", ")
+        )
+    })
 }

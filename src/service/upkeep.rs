@@ -47,15 +47,42 @@ pub async fn keep_tidy(store: Arc<dyn Store>, health: Arc<DatabaseHealth>, reten
     }
 }
 
+/// Which events a limit on their age applies to.
+#[derive(Debug, Clone, Copy)]
+pub enum Expiring {
+    All,
+    Shown,
+}
+
 /// Each expiry reads every user, so events may outstay `keep` by a hundredth of it, or an hour if that is less.
-pub async fn keep_expiring(store: Arc<dyn Store>, follower: Arc<Follower>, keep: Duration) {
+pub async fn keep_expiring(
+    store: Arc<dyn Store>,
+    follower: Arc<Follower>,
+    which: Expiring,
+    keep: Duration,
+) {
     let pause = (keep / 100).clamp(IDLE_PAUSE, Duration::from_secs(3600));
     let mut outage = Outage::of("deleting old events");
     loop {
-        let outcome = expire(&*store, &follower, Timestamp::now().minus(keep)).await;
-        outage.note(&outcome);
-        sleep(if outcome.is_ok() { pause } else { IDLE_PAUSE }).await;
+        let before = Timestamp::now().minus(keep);
+        let is_done = match which {
+            Expiring::All => expire(&*store, &follower, before).await.map(|()| true),
+            Expiring::Shown => expire_shown(&*store, &follower, before).await,
+        };
+        outage.note(&is_done);
+        sleep(if matches!(is_done, Ok(true)) {
+            pause
+        } else {
+            IDLE_PAUSE
+        })
+        .await;
     }
+}
+
+async fn expire_shown(store: &dyn Store, follower: &Follower, before: Timestamp) -> Result<bool> {
+    let is_done = store.expire_shown(follower.complete(), before).await?;
+    follower.catch_up().await?;
+    Ok(is_done)
 }
 
 async fn expire(store: &dyn Store, follower: &Follower, before: Timestamp) -> Result<()> {

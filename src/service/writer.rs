@@ -12,7 +12,7 @@ use super::item_names::NamesItems;
 use super::snapshot::Current;
 use super::tasks::{Outage, blocking, release_memory, spawn_vital};
 use super::{Result, ServiceError};
-use crate::data::{Dataset, EventBatch};
+use crate::data::{Dataset, EventBatch, Standing};
 use crate::store::{Import, Seq, Store, StoreError, Write};
 
 /// A group stops growing at this many rows, which keeps each commit short.
@@ -41,6 +41,8 @@ pub struct StoreWriter {
     current: Arc<Current>,
     health: Arc<DatabaseHealth>,
     hangs: Arc<HangWatch>,
+    /// The types that always have room.
+    named_types: Vec<String>,
 }
 
 impl StoreWriter {
@@ -49,6 +51,7 @@ impl StoreWriter {
         follower: Arc<Follower>,
         current: Arc<Current>,
         health: Arc<DatabaseHealth>,
+        named_types: Vec<String>,
     ) -> StoreWriter {
         let (queue, queued) = mpsc::channel(QUEUE_LENGTH);
         spawn_vital(
@@ -62,6 +65,7 @@ impl StoreWriter {
             health,
             current,
             hangs: HangWatch::start(),
+            named_types,
         }
     }
 
@@ -75,7 +79,8 @@ impl StoreWriter {
             self.admit_types(batch).await?;
         }
         let (write, may_regroup) = self.with_own_ids(write).await?;
-        let is_slow_to_show = may_regroup || matches!(write, Write::DeleteItem(_));
+        let is_slow_to_show =
+            may_regroup || matches!(write, Write::DeleteItem(_) | Write::DeleteType(_));
         let (reply, outcome) = oneshot::channel();
         self.queue
             .send(Queued {
@@ -101,6 +106,12 @@ impl StoreWriter {
         // The store reads the feed from this mirror on while all writers wait, so no import should be left in that.
         self.follower.catch_up().await?;
         let recent = Box::new(self.follower.complete());
+        for id in [&from, &into] {
+            let key = recent.dataset.user_key(id);
+            if key.is_some_and(|key| recent.dataset.standing(key) == Standing::Placeholder) {
+                return Err(ServiceError::MergesPlaceholder(id.clone()));
+            }
+        }
         self.write(Write::Merge { from, into, recent }).await
     }
 
@@ -159,8 +170,9 @@ impl StoreWriter {
             .iter()
             .any(|name| snapshot.dataset.type_named(name).is_none())
         {
+            let names = batch.types.iter().map(String::from).collect();
             self.store
-                .admit_types(batch.types.iter().map(String::from).collect())
+                .admit_types(names, self.named_types.clone())
                 .await?;
         }
         Ok(())

@@ -1,11 +1,15 @@
 //! The stored form of changes, ratings and events. Databases hold it, so it may only be added to.
 //!
 //! Numbers are little-endian. A rating is 20 bytes: item key (u32), value (f64), microseconds (i64).
-//! An event is 16 bytes: item key (u32), type key (u32), microseconds (i64).
+//! An event is 16 bytes: item key (u32), type key (u32), microseconds (i64). A value is 24: its event, and an f64.
 //! A change is a tag byte, the key that it is about (u32), the length of its body (u32), and the body.
 //!
 //! Format 1 has the tags 1 to 5, and takes any other for damage: its replicas would stop following the feed, yet stay
 //! ready. They do ignore the body of a user's removal, so the tags 6 to 10 travel inside the removal of nobody.
+//!
+//! Format 2 has the tags up to 10, and its replicas turn unready at any other. They do ignore the events of a user whom
+//! they do not know. So the tags 11 to 13, which they can do without, travel as the events of nobody: such a record is
+//! padded with zeros to a whole number of events, and is the body of a record with the tag 6.
 
 use bytes::{Buf, BufMut};
 
@@ -15,10 +19,15 @@ use crate::data::{Event, ItemEdit, ItemKey, Rating, Scale, Timestamp, TypeKey, U
 
 const RATING_BYTES: usize = 20;
 pub const EVENT_BYTES: usize = 16;
+const VALUE_BYTES: usize = 24;
+const OLDEST_EVENT_BYTES: usize = 12;
 
 const LAST_TAG_OF_FORMAT_1: u8 = 5;
+const LAST_TAG_OF_FORMAT_2: u8 = 10;
 /// The tag and the key of the wrapper. No user has this key.
 const WRAPPER: (u8, u32) = (3, u32::MAX);
+/// The tag and the key of the wrapper that format 2 passes over.
+const EVENTS_OF_NOBODY: (u8, u32) = (6, u32::MAX);
 const HEAD_BYTES: usize = 9;
 
 /// A chunk ends at either limit, so that writing or folding it is one short transaction.
@@ -40,16 +49,43 @@ pub enum Change {
     Expire(Timestamp),
     /// Of an item that nothing refers to, so that no table needs scrubbing.
     ForgetItem(ItemKey),
+    /// Deletes the type with any events that it has. The write has noted it for scrubbing if it may have some.
     ForgetType(TypeKey),
+    /// Values for events of the [`Change::Record`] just before it. An event that has a value keeps it.
+    Values(UserKey, Vec<(Event, f64)>),
+    /// Deletes the type's events from before this time. It leaves the tables to the [`Change::Trim`]s before it.
+    ExpireType(TypeKey, Timestamp),
+    /// Tells folding where the events of a [`Change::ExpireType`] are, so that it need not read the whole table.
+    /// It lists users who have such events, each with the time of their oldest.
+    Trim(TypeKey, Timestamp, Vec<(UserKey, Timestamp)>),
 }
 
 impl Change {
-    /// How many ratings or events it adds.
+    /// Records the events, and gives those their values that have one.
+    pub fn recording(
+        user: UserKey,
+        events: Vec<Event>,
+        values: Vec<(Event, f64)>,
+    ) -> impl Iterator<Item = Change> {
+        let values = (!values.is_empty()).then_some(Change::Values(user, values));
+        std::iter::once(Change::Record(user, events)).chain(values)
+    }
+
+    /// How many ratings, events or values it adds.
     pub fn rows(&self) -> usize {
         match self {
             Change::Rate(_, ratings) => ratings.len(),
             Change::Record(_, events) => events.len(),
+            Change::Values(_, values) => values.len(),
             _ => 0,
+        }
+    }
+
+    /// How many histories or catalogue entries folding it rewrites, at most.
+    pub fn histories(&self) -> usize {
+        match self {
+            Change::Trim(_, _, users) => users.len(),
+            _ => 1,
         }
     }
 
@@ -76,18 +112,34 @@ impl Change {
             Change::Expire(before) => (8, 0, before.micros().to_le_bytes().to_vec()),
             Change::ForgetItem(item) => (9, item, Vec::new()),
             Change::ForgetType(kind) => (10, kind, Vec::new()),
+            Change::Values(user, ref values) => (11, user, encode_values(values.iter().copied())),
+            Change::ExpireType(kind, before) => (12, kind, before.micros().to_le_bytes().to_vec()),
+            Change::Trim(kind, before, ref users) => (13, kind, encode_trim(before, users)),
         };
-        if tag > LAST_TAG_OF_FORMAT_1 {
-            write_head(out, WRAPPER, HEAD_BYTES + body.len());
+        let mut length = HEAD_BYTES + body.len();
+        if tag > LAST_TAG_OF_FORMAT_2 {
+            length = length.next_multiple_of(EVENT_BYTES);
+            write_head(out, WRAPPER, HEAD_BYTES + length);
+            write_head(out, EVENTS_OF_NOBODY, length);
+        } else if tag > LAST_TAG_OF_FORMAT_1 {
+            write_head(out, WRAPPER, length);
         }
+        let end = out.len() + length;
         write_head(out, (tag, key), body.len());
         out.extend(body);
+        out.resize(end, 0);
     }
 
     fn decode(bytes: &mut &[u8]) -> Result<Change> {
         let mut record = split_record(bytes);
         if let Some((WRAPPER, mut inner)) = record {
             record = split_record(&mut inner).filter(|_| inner.is_empty());
+        }
+        if let Some((EVENTS_OF_NOBODY, mut inner)) = record {
+            let is_padding =
+                |rest: &[u8]| rest.len() < EVENT_BYTES && rest.iter().all(|&it| it == 0);
+            record = split_record(&mut inner)
+                .filter(|&((tag, _), _)| tag > LAST_TAG_OF_FORMAT_2 && is_padding(inner));
         }
         let ((tag, key), body) = record.ok_or_else(|| unreadable("change"))?;
         let (words, rest) = body.as_chunks::<4>();
@@ -109,7 +161,12 @@ impl Change {
             }
             (9, [], []) => Change::ForgetItem(key),
             (10, [], []) => Change::ForgetType(key),
-            (1..=10, ..) => return Err(unreadable("change")),
+            (11, ..) => Change::Values(key, decode_values(body)?),
+            (12, [_, _], []) => {
+                Change::ExpireType(key, Timestamp::from_micros({ body }.get_i64_le()))
+            }
+            (13, ..) => decode_trim(key, body).ok_or_else(|| unreadable("change"))?,
+            (1..=13, ..) => return Err(unreadable("change")),
             _ => return Err(StoreError::UnknownRecord(tag)),
         })
     }
@@ -178,12 +235,24 @@ pub fn decode_ratings(bytes: &[u8]) -> Result<Vec<Rating>> {
     }
 }
 
+fn write_event(out: &mut Vec<u8>, event: &Event) {
+    out.extend_from_slice(&event.item.to_le_bytes());
+    out.extend_from_slice(&event.kind.to_le_bytes());
+    out.extend_from_slice(&event.time.micros().to_le_bytes());
+}
+
+fn read_event(record: &mut &[u8]) -> Event {
+    Event {
+        item: record.get_u32_le(),
+        kind: record.get_u32_le(),
+        time: Timestamp::from_micros(record.get_i64_le()),
+    }
+}
+
 pub fn encode_events(events: &[Event]) -> Vec<u8> {
     let mut out = Vec::with_capacity(events.len() * EVENT_BYTES);
     for event in events {
-        out.extend_from_slice(&event.item.to_le_bytes());
-        out.extend_from_slice(&event.kind.to_le_bytes());
-        out.extend_from_slice(&event.time.micros().to_le_bytes());
+        write_event(&mut out, event);
     }
     out
 }
@@ -192,116 +261,57 @@ pub fn decode_events(bytes: &[u8]) -> Result<Vec<Event>> {
     let (records, []) = bytes.as_chunks::<EVENT_BYTES>() else {
         return Err(unreadable("list of events"));
     };
-    let decode = |mut record: &[u8]| Event {
-        item: record.get_u32_le(),
-        kind: record.get_u32_le(),
-        time: Timestamp::from_micros(record.get_i64_le()),
+    Ok(records
+        .iter()
+        .map(|record| read_event(&mut &record[..]))
+        .collect())
+}
+
+pub fn encode_values(values: impl Iterator<Item = (Event, f64)>) -> Vec<u8> {
+    let mut out = Vec::new();
+    for (event, value) in values {
+        write_event(&mut out, &event);
+        out.put_f64_le(value);
+    }
+    out
+}
+
+pub fn decode_values(bytes: &[u8]) -> Result<Vec<(Event, f64)>> {
+    let (records, rest) = bytes.as_chunks::<VALUE_BYTES>();
+    let decode = |mut record: &[u8]| (read_event(&mut record), record.get_f64_le());
+    let values: Vec<(Event, f64)> = records.iter().map(|record| decode(record)).collect();
+    if rest.is_empty() && values.iter().all(|(_, value)| value.is_finite()) {
+        Ok(values)
+    } else {
+        Err(unreadable("list of values"))
+    }
+}
+
+/// The time comes first (i64), and then for each user their key (u32) and the time of their oldest event (i64).
+fn encode_trim(before: Timestamp, users: &[(UserKey, Timestamp)]) -> Vec<u8> {
+    let mut out = before.micros().to_le_bytes().to_vec();
+    for &(user, oldest) in users {
+        out.put_u32_le(user);
+        out.put_i64_le(oldest.micros());
+    }
+    out
+}
+
+fn decode_trim(kind: TypeKey, mut body: &[u8]) -> Option<Change> {
+    let before = Timestamp::from_micros(body.try_get_i64_le().ok()?);
+    let (records, []) = body.as_chunks::<OLDEST_EVENT_BYTES>() else {
+        return None;
     };
-    Ok(records.iter().map(|record| decode(record)).collect())
+    let decode = |mut record: &[u8]| {
+        (
+            record.get_u32_le(),
+            Timestamp::from_micros(record.get_i64_le()),
+        )
+    };
+    let users = records.iter().map(|record| decode(record));
+    Some(Change::Trim(kind, before, users.collect()))
 }
 
 fn unreadable(what: &str) -> StoreError {
     StoreError::Damaged(format!("a stored {what} cannot be read"))
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
-
-    use super::*;
-    use crate::data::Patch;
-
-    const STORED: &[u8] =
-        b"\x01\x07\0\0\0\x14\0\0\0\x02\0\0\0\0\0\0\0\0\0\x12\x40\x09\0\0\0\0\0\0\0\
-        \x02\x07\0\0\0\x04\0\0\0\x02\0\0\0\
-        \x03\x07\0\0\0\0\0\0\0\
-        \x04\x02\0\0\0\0\0\0\0\
-        \x05\x02\0\0\0\x2b\0\0\0{\"available\":true,\"tags\":[\"t\"],\"title\":\"T\"}";
-
-    #[test]
-    fn the_first_stored_format_stays_readable() {
-        let changes = [
-            Change::Rate(
-                7,
-                vec![Rating {
-                    item: 2,
-                    value: 4.5,
-                    time: Timestamp::from_micros(9),
-                }],
-            ),
-            Change::Unrate(7, 2),
-            Change::RemoveUser(7),
-            Change::RemoveItem(2),
-            Change::Describe(
-                2,
-                ItemEdit::Patch(Patch {
-                    title: Some(Some("T".into())),
-                    tags: Some(vec!["t".into()]),
-                    available: Some(true),
-                    ..Patch::default()
-                }),
-            ),
-        ];
-        assert_eq!(decode_chunk(STORED).unwrap(), changes);
-        let encoded = encode_chunks(changes.iter().cloned()).next().unwrap();
-        assert_eq!(decode_chunk(&encoded).unwrap(), changes);
-    }
-
-    #[test]
-    fn the_records_of_format_2_stay_readable_and_wrapped() {
-        let stored: &[u8] = b"\x03\xff\xff\xff\xff\x19\0\0\0\x06\x07\0\0\0\x10\0\0\0\x02\0\0\0\x01\0\0\0\x09\0\0\0\0\0\0\0\
-            \x03\xff\xff\xff\xff\x0d\0\0\0\x07\x07\0\0\0\x04\0\0\0\x02\0\0\0\
-            \x03\xff\xff\xff\xff\x11\0\0\0\x07\x07\0\0\0\x08\0\0\0\x02\0\0\0\x01\0\0\0\
-            \x03\xff\xff\xff\xff\x11\0\0\0\x08\0\0\0\0\x08\0\0\0\x09\0\0\0\0\0\0\0\
-            \x03\xff\xff\xff\xff\x09\0\0\0\x09\x02\0\0\0\0\0\0\0\
-            \x03\xff\xff\xff\xff\x09\0\0\0\x0a\x01\0\0\0\0\0\0\0";
-        let time = Timestamp::from_micros(9);
-        let changes = [
-            Change::Record(
-                7,
-                vec![Event {
-                    time,
-                    item: 2,
-                    kind: 1,
-                }],
-            ),
-            Change::Unrecord(7, 2, None),
-            Change::Unrecord(7, 2, Some(1)),
-            Change::Expire(time),
-            Change::ForgetItem(2),
-            Change::ForgetType(1),
-        ];
-        assert_eq!(decode_chunk(stored).unwrap(), changes);
-        assert_eq!(encode_chunks(changes.into_iter()).next().unwrap(), stored);
-        assert_eq!(
-            decode_chunk(b"\x0b\0\0\0\0\0\0\0\0"),
-            Err(StoreError::UnknownRecord(11))
-        );
-    }
-
-    #[test]
-    fn a_rating_that_no_write_could_store_is_damage() {
-        for (value, is_sound) in [(-1e9, true), (2e9, false), (f64::NAN, false)] {
-            let time = Timestamp::from_micros(9);
-            let stored = encode_ratings(&[Rating {
-                item: 2,
-                value,
-                time,
-            }]);
-            assert_eq!(decode_ratings(&stored).is_ok(), is_sound, "{value}");
-        }
-    }
-
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
-
-        #[test]
-        fn a_damaged_chunk_is_an_error_or_other_changes(at in 0..STORED.len(), flip in 1..=u8::MAX) {
-            let mut damaged = STORED.to_vec();
-            damaged[at] ^= flip;
-            prop_assert_ne!(decode_chunk(&damaged), decode_chunk(STORED));
-            prop_assert_ne!(decode_chunk(&STORED[..at]), decode_chunk(STORED));
-        }
-    }
 }

@@ -6,7 +6,7 @@ use super::value::Value;
 use super::{Result, StoreError};
 
 /// Each table, the leading columns that are its key, and how many rows to move at a time.
-pub(super) const TABLES: [(&str, &[&str], usize); 15] = [
+pub(super) const TABLES: [(&str, &[&str], usize); 16] = [
     ("state", &["singleton"], 1),
     ("lease", &["singleton"], 1),
     ("users", &["key"], 5_000),
@@ -18,6 +18,7 @@ pub(super) const TABLES: [(&str, &[&str], usize); 15] = [
     ("imported_files", &["seq"], 5_000),
     ("catalogue", &["item_key"], 1_000),
     ("removed_items", &["item_key"], 5_000),
+    ("removed_types", &["type_key"], 5_000),
     ("chunks", &["blob_id", "part"], 4),
     ("loose_blobs", &["blob_id"], 5_000),
     ("jobs", &["id"], 100),

@@ -36,7 +36,8 @@ pub enum StoreError {
     )]
     UnknownRecord(u8),
     #[error(
-        "the type {0:?} would be one too many, since {MAX_TYPES} may be in use; choose one that GET /v1/status lists"
+        "the type {0:?} would be one too many, since {MAX_TYPES} may be in use; choose one that GET /v1/status lists, \
+         or make room by deleting one with DELETE /v1/event-types/{{type}}"
     )]
     TooManyTypes(String),
     #[error("another replica has taken over training")]

@@ -1,61 +1,29 @@
 //! The folded events: a row for each user, or for a busy one several, so that adding one never rewrites many.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::Result;
-use super::change::{EVENT_BYTES, decode_events, encode_events};
+use super::change::{EVENT_BYTES, decode_events, decode_values, encode_events, encode_values};
 use super::database::Tx;
+use super::event_edit::{EventEdit, ValuedEvents};
 use super::value::{ColumnReader, FromColumns, Value, params};
-use crate::data::{Event, ItemKey, Timestamp, TypeKey, UserKey};
+use crate::data::{Event, Timestamp, TypeKey, UserKey};
 
 const EVENTS_PER_PART: usize = 512;
 const USERS_PER_STATEMENT: usize = 250;
 const PARTS_PER_PAGE: u32 = 1000;
 const PARTS_PER_EXPIRY: u32 = 500;
 
-/// What some changes do to one user's events.
-#[derive(Default)]
-pub struct EventEdit {
-    /// Without a type, all of the item's events.
-    removed: Vec<(ItemKey, Option<TypeKey>)>,
-    added: Vec<Event>,
-}
-
-fn matches(event: &Event, &(item, kind): &(ItemKey, Option<TypeKey>)) -> bool {
-    event.item == item && kind.is_none_or(|kind| kind == event.kind)
-}
-
-impl EventEdit {
-    pub fn record(&mut self, events: &[Event]) {
-        self.added.extend(events);
-    }
-
-    pub fn unrecord(&mut self, item: ItemKey, kind: Option<TypeKey>) {
-        self.added.retain(|event| !matches(event, &(item, kind)));
-        self.removed.push((item, kind));
-    }
-
-    fn keeps(&self, event: &Event) -> bool {
-        !self.removed.iter().any(|removed| matches(event, removed))
-    }
-
-    /// Oldest first, and each once.
-    pub fn apply(&self, mut events: Vec<Event>) -> Vec<Event> {
-        events.retain(|event| self.keeps(event));
-        events.extend(&self.added);
-        events.sort();
-        events.dedup();
-        events
-    }
-}
+/// Selects [`HistoryPart`]s.
+const PARTS: &str = "SELECT user_key, part, events, event_values FROM event_histories";
 
 /// A row of the table.
 struct HistoryPart {
     user: UserKey,
     number: u64,
-    /// Oldest first.
-    events: Vec<Event>,
+    /// Sorted.
+    content: ValuedEvents,
 }
 
 impl FromColumns for HistoryPart {
@@ -63,8 +31,19 @@ impl FromColumns for HistoryPart {
         Ok(HistoryPart {
             user: columns.take()?,
             number: columns.take()?,
-            events: decode_events(&columns.take::<Vec<u8>>()?)?,
+            content: columns.take()?,
         })
+    }
+}
+
+impl FromColumns for ValuedEvents {
+    fn read(columns: &mut ColumnReader) -> Result<ValuedEvents> {
+        let events = decode_events(&columns.take::<Vec<u8>>()?)?;
+        let mut values = decode_values(&columns.take::<Option<Vec<u8>>>()?.unwrap_or_default())?;
+        // An older replica leaves the values behind when it takes events out of a part.
+        values.retain(|(event, _)| events.binary_search(event).is_ok());
+        let values = values.into_iter().collect();
+        Ok(ValuedEvents { events, values })
     }
 }
 
@@ -72,9 +51,8 @@ impl FromColumns for HistoryPart {
 struct Outline {
     user: UserKey,
     number: u64,
-    oldest: Timestamp,
-    newest: Timestamp,
-    unless_full: Option<Vec<u8>>,
+    times: RangeInclusive<Timestamp>,
+    unless_full: Option<ValuedEvents>,
 }
 
 impl FromColumns for Outline {
@@ -82,19 +60,25 @@ impl FromColumns for Outline {
         Ok(Outline {
             user: columns.take()?,
             number: columns.take()?,
-            oldest: columns.take()?,
-            newest: columns.take()?,
+            times: columns.take()?..=columns.take()?,
             unless_full: columns.take()?,
         })
     }
 }
 
-/// Edits for users who have been erased are dropped.
-pub fn edit(tx: &mut Tx, edits: &BTreeMap<UserKey, EventEdit>) -> Result<()> {
+/// Edits for users who have been erased are dropped, and so are new events of a type that has been deleted.
+pub fn edit(tx: &mut Tx, mut edits: BTreeMap<UserKey, EventEdit>) -> Result<()> {
+    if edits.is_empty() {
+        return Ok(());
+    }
+    let types: Vec<TypeKey> = tx.all("SELECT key FROM event_types ORDER BY key", &[])?;
+    edits.values_mut().for_each(|edit| edit.add_only(&types));
+
     let users: Vec<Value> = edits.keys().map(|&user| user.into()).collect();
-    let full = EVENTS_PER_PART * EVENT_BYTES;
+    let has_room = format!("length(events) < {}", EVENTS_PER_PART * EVENT_BYTES);
     let select = format!(
-        "SELECT user_key, part, oldest, newest, CASE WHEN length(events) < {full} THEN events END
+        "SELECT user_key, part, oldest, newest,
+             CASE WHEN {has_room} THEN events END, CASE WHEN {has_room} THEN event_values END
          FROM event_histories WHERE user_key IN {{}} ORDER BY user_key, part"
     );
     for users in users.chunks(USERS_PER_STATEMENT) {
@@ -117,62 +101,56 @@ fn edit_user(
     edit: &EventEdit,
     outlines: &[Outline],
 ) -> Result<Vec<HistoryPart>> {
-    let added = edit.apply(Vec::new());
-    let mut is_stored = vec![false; added.len()];
-    let mut loose = Vec::new();
+    let mut added = edit.apply(ValuedEvents::default());
+    // These new events are in full parts that stay as they are.
+    let mut repeated: Vec<Event> = Vec::new();
+    let mut loose = ValuedEvents::default();
     let mut free_numbers = Vec::new();
     for outline in outlines {
-        let first_inside = added.partition_point(|event| event.time < outline.oldest);
-        let overlaps = added
-            .get(first_inside)
-            .is_some_and(|event| event.time <= outline.newest);
-        let events = match &outline.unless_full {
-            Some(bytes) => decode_events(bytes)?,
-            None if overlaps || !edit.removed.is_empty() => {
-                let sql = "SELECT user_key, part, events FROM event_histories WHERE user_key = $1 AND part = $2";
-                tx.one::<HistoryPart>(sql, params![user, outline.number])?
-                    .events
+        let first_inside =
+            (added.events).partition_point(|event| event.time < *outline.times.start());
+        let overlaps = (added.events.get(first_inside))
+            .is_some_and(|event| outline.times.contains(&event.time));
+        let mut stored = match &outline.unless_full {
+            Some(stored) => stored.clone(),
+            None if overlaps || edit.may_remove_within(&outline.times) => {
+                let sql = format!("{PARTS} WHERE user_key = $1 AND part = $2");
+                tx.one::<HistoryPart>(&sql, params![user, outline.number])?
+                    .content
             }
             None => continue,
         };
-        if outline.unless_full.is_none() && events.iter().all(|event| edit.keeps(event)) {
-            for at in events
-                .iter()
-                .filter_map(|event| added.binary_search(event).ok())
-            {
-                is_stored[at] = true;
-            }
-        } else {
-            loose.extend(events.into_iter().filter(|event| edit.keeps(event)));
+        let has_lost = stored.retain(|event| edit.keeps(event));
+        let gains_value =
+            |event| added.values.contains_key(event) && !stored.values.contains_key(event);
+        if outline.unless_full.is_some() || has_lost || stored.events.iter().any(gains_value) {
+            loose.append(stored);
             free_numbers.push(outline.number);
+        } else {
+            let is_added = |event: &&Event| added.events.binary_search(event).is_ok();
+            repeated.extend(stored.events.iter().filter(is_added));
         }
     }
-    loose.extend(
-        added
-            .iter()
-            .zip(is_stored)
-            .filter(|(_, is_stored)| !is_stored)
-            .map(|(event, _)| event),
-    );
-    loose.sort();
-    loose.dedup();
+    repeated.sort_unstable();
+    added.retain(|event| repeated.binary_search(event).is_err());
+    loose.append(added);
 
     let mut free_numbers = free_numbers.into_iter();
     let mut next_number = outlines.last().map_or(0, |outline| outline.number + 1);
     let mut parts = Vec::new();
-    for events in loose.chunks(EVENTS_PER_PART) {
+    for content in loose.sorted().pieces(EVENTS_PER_PART) {
         let number = free_numbers.next().unwrap_or(next_number);
         next_number = next_number.max(number + 1);
         parts.push(HistoryPart {
             user,
             number,
-            events: events.to_vec(),
+            content,
         });
     }
     parts.extend(free_numbers.map(|number| HistoryPart {
         user,
         number,
-        events: Vec::new(),
+        content: ValuedEvents::default(),
     }));
     Ok(parts)
 }
@@ -181,18 +159,19 @@ fn edit_user(
 pub fn scan(
     tx: &mut Tx,
     users: Range<u64>,
-    mut visit: impl FnMut(UserKey, Vec<Event>),
+    mut visit: impl FnMut(UserKey, ValuedEvents),
 ) -> Result<()> {
-    scan_parts(tx, users, |part| visit(part.user, part.events))
+    scan_parts(tx, users, |part| visit(part.user, part.content))
 }
 
 fn scan_parts(tx: &mut Tx, users: Range<u64>, mut visit: impl FnMut(HistoryPart)) -> Result<()> {
-    let sql = "SELECT user_key, part, events FROM event_histories
-        WHERE (user_key, part) >= ($1, $2) AND user_key < $3 ORDER BY user_key, part LIMIT $4";
+    let sql = format!(
+        "{PARTS} WHERE (user_key, part) >= ($1, $2) AND user_key < $3 ORDER BY user_key, part LIMIT $4"
+    );
     let mut from = (users.start, 0);
     loop {
         let page: Vec<HistoryPart> =
-            tx.all(sql, params![from.0, from.1, users.end, PARTS_PER_PAGE])?;
+            tx.all(&sql, params![from.0, from.1, users.end, PARTS_PER_PAGE])?;
         let is_last = page.len() < PARTS_PER_PAGE as usize;
         for part in page {
             from = (part.user.into(), part.number + 1);
@@ -204,14 +183,11 @@ fn scan_parts(tx: &mut Tx, users: Range<u64>, mut visit: impl FnMut(HistoryPart)
     }
 }
 
-/// Takes the events of the sorted `items` out of a range of users.
-pub fn scrub(tx: &mut Tx, users: Range<u64>, items: &[ItemKey]) -> Result<()> {
+/// Takes the events that `is_kept` turns down out of a range of users.
+pub fn scrub(tx: &mut Tx, users: Range<u64>, is_kept: impl Fn(&Event) -> bool) -> Result<()> {
     let mut scrubbed = Vec::new();
     scan_parts(tx, users, |mut part| {
-        let before = part.events.len();
-        part.events
-            .retain(|event| items.binary_search(&event.item).is_err());
-        if part.events.len() < before {
+        if part.content.retain(&is_kept) {
             scrubbed.push(part);
         }
     })?;
@@ -220,10 +196,10 @@ pub fn scrub(tx: &mut Tx, users: Range<u64>, items: &[ItemKey]) -> Result<()> {
 
 /// Deletes some of the events from before this time. Returns whether there were any.
 pub fn expire(tx: &mut Tx, before: Timestamp) -> Result<bool> {
-    let sql = "SELECT user_key, part, events FROM event_histories WHERE oldest < $1 ORDER BY oldest LIMIT $2";
-    let mut parts: Vec<HistoryPart> = tx.all(sql, params![before.micros(), PARTS_PER_EXPIRY])?;
+    let sql = format!("{PARTS} WHERE oldest < $1 ORDER BY oldest LIMIT $2");
+    let mut parts: Vec<HistoryPart> = tx.all(&sql, params![before.micros(), PARTS_PER_EXPIRY])?;
     for part in &mut parts {
-        part.events.retain(|event| event.time >= before);
+        part.content.retain(|event| event.time >= before);
     }
     save(tx, &parts)?;
     Ok(!parts.is_empty())
@@ -236,29 +212,29 @@ pub fn erase(tx: &mut Tx, users: &[Value]) -> Result<()> {
 /// A part with no events is deleted.
 fn save(tx: &mut Tx, parts: &[HistoryPart]) -> Result<()> {
     let mut rows = Vec::new();
-    for HistoryPart {
-        user,
-        number,
-        events,
-    } in parts
-    {
+    for part in parts {
+        let ValuedEvents { events, values } = &part.content;
         if let (Some(oldest), Some(newest)) = (events.first(), events.last()) {
-            let bytes = Value::Bytes(encode_events(events).into());
+            let values = encode_values(values.iter().map(|(&event, &value)| (event, value)));
             rows.push([
-                (*user).into(),
-                (*number).into(),
+                part.user.into(),
+                part.number.into(),
                 oldest.time.micros().into(),
                 newest.time.micros().into(),
-                bytes,
+                Value::Bytes(encode_events(events).into()),
+                (!values.is_empty())
+                    .then(|| Value::Bytes(values.into()))
+                    .into(),
             ]);
         } else {
             tx.execute(
                 "DELETE FROM event_histories WHERE user_key = $1 AND part = $2",
-                params![*user, *number],
+                params![part.user, part.number],
             )?;
         }
     }
-    let sql = "INSERT INTO event_histories (user_key, part, oldest, newest, events) VALUES {}
-        ON CONFLICT (user_key, part) DO UPDATE SET oldest = excluded.oldest, newest = excluded.newest, events = excluded.events";
+    let sql = "INSERT INTO event_histories (user_key, part, oldest, newest, events, event_values) VALUES {}
+        ON CONFLICT (user_key, part) DO UPDATE SET oldest = excluded.oldest, newest = excluded.newest,
+            events = excluded.events, event_values = excluded.event_values";
     tx.insert(sql, &rows)
 }

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use super::change::{CHUNK_CHANGES, Change};
 use super::database::Tx;
-use super::event_histories::{self, EventEdit};
+use super::event_edit::{EventEdit, Removal};
+use super::event_histories;
 use super::feed::{self, FeedEntry};
 use super::histories::{self, RatingEdit};
 use super::item_records::{decode_details, encode_details};
@@ -34,7 +35,15 @@ pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
             Change::Unrate(user, item) => ratings.entry(user).or_default().unrate(item),
             Change::Record(user, added) => events.entry(user).or_default().record(&added),
             Change::Unrecord(user, item, kind) => {
-                events.entry(user).or_default().unrecord(item, kind)
+                let removal = Removal::OfItem(item, kind);
+                events.entry(user).or_default().remove(removal);
+            }
+            Change::Values(user, values) => events.entry(user).or_default().record_values(&values),
+            Change::Trim(kind, before, users) => {
+                for (user, oldest) in users {
+                    let removal = Removal::During(oldest..before, Some(kind));
+                    events.entry(user).or_default().remove(removal);
+                }
             }
             Change::Describe(item, edit) => item_edits.entry(item).or_default().push(edit),
             Change::RemoveItem(item) => removed_items.push([item.into()]),
@@ -42,11 +51,14 @@ pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
             Change::RemoveUser(user) => removed_users.push(user.into()),
             // It is the only change here, and stays in the feed until the last of its many steps.
             Change::Expire(before) if event_histories::expire(tx, before)? => return Ok(true),
-            Change::Expire(_) | Change::ForgetItem(_) | Change::ForgetType(_) => {}
+            Change::Expire(_)
+            | Change::ExpireType(..)
+            | Change::ForgetItem(_)
+            | Change::ForgetType(_) => {}
         }
     }
     histories::edit(tx, &ratings)?;
-    event_histories::edit(tx, &events)?;
+    event_histories::edit(tx, events)?;
     event_histories::erase(tx, &removed_users)?;
     describe(tx, item_edits)?;
     tx.insert(
@@ -54,7 +66,7 @@ pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
         &removed_items,
     )?;
     let sql = "UPDATE state SET folded_seq = $1, events_folded_seq = $1, catalogue_folded_seq = $1,
-        folded_time = (SELECT written_at FROM changes WHERE seq = $1)";
+        values_folded_seq = $1, folded_time = (SELECT written_at FROM changes WHERE seq = $1)";
     tx.execute(sql, params![last])?;
     tx.execute(
         "DELETE FROM changes WHERE seq BETWEEN $1 AND $2",
@@ -68,12 +80,13 @@ fn take_oldest(tx: &mut Tx, first: Seq, retention: Duration) -> Result<Option<(S
     let mut last = None;
     let mut changes = Vec::new();
     let mut rows = 0;
+    let mut histories = 0;
     for (seq, entry) in
         tx.all::<(Seq, FeedEntry)>(feed::ENTRIES, params![first, ENTRIES_PER_FOLD])?
     {
         // An entry from the future was written before the clock was set back, and must not block the rest.
         let recent = entry.written_at > tx.in_past(retention) && entry.written_at <= tx.now();
-        if recent || changes.len() >= 2 * CHUNK_CHANGES || rows >= ROWS_PER_FOLD {
+        if recent || histories >= 2 * CHUNK_CHANGES || rows >= ROWS_PER_FOLD {
             break;
         }
         let staged = entry.staged();
@@ -82,6 +95,7 @@ fn take_oldest(tx: &mut Tx, first: Seq, retention: Duration) -> Result<Option<(S
             return Ok(Some(last.map_or((seq, more), |last| (last, changes))));
         }
         rows += more.iter().map(Change::rows).sum::<usize>();
+        histories += more.iter().map(Change::histories).sum::<usize>();
         changes.extend(more);
         if let Some((blob_id, part)) = staged {
             tx.execute(

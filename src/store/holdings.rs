@@ -2,11 +2,12 @@
 
 use super::change::Change;
 use super::database::Tx;
-use super::event_histories::{self, EventEdit};
+use super::event_edit::{EventEdit, Removal, ValuedEvents};
+use super::event_histories;
 use super::histories::{self, RatingEdit};
 use super::mirror::Mirror;
 use super::{Result, Seq, feed};
-use crate::data::{Event, Rating, UserKey};
+use crate::data::{Rating, UserKey};
 
 /// Starts from `recent` where the feed carries on from it, and else from the tables. `pending` follows the feed.
 pub fn of_user(
@@ -14,18 +15,20 @@ pub fn of_user(
     user: UserKey,
     recent: &Mirror,
     pending: &[Change],
-) -> Result<(Vec<Rating>, Vec<Event>)> {
+) -> Result<(Vec<Rating>, ValuedEvents)> {
     let mut ratings = Vec::new();
-    let mut events = Vec::new();
+    let mut events = ValuedEvents::default();
     let after: Seq = if recent.is_continued(tx)? {
         let history = recent.dataset.history(user);
         ratings = history.stored_ratings();
-        events = history.stored_events();
+        events.events = history.stored_events();
+        let with_value = |&event| Some((event, recent.dataset.value_of(user, event)?));
+        events.values = events.events.iter().filter_map(with_value).collect();
         recent.seq
     } else {
         let users = u64::from(user)..u64::from(user) + 1;
         histories::scan(tx, users.clone(), |_, stored| ratings.extend(stored))?;
-        event_histories::scan(tx, users, |_, stored| events.extend(stored))?;
+        event_histories::scan(tx, users, |_, stored| events.append(stored))?;
         tx.one("SELECT folded_seq FROM state", &[])?
     };
 
@@ -35,11 +38,12 @@ pub fn of_user(
         Change::Rate(own, ref added) if own == user => rating_edit.rate(added),
         Change::Unrate(own, item) if own == user => rating_edit.unrate(item),
         Change::Record(own, ref added) if own == user => event_edit.record(added),
-        Change::Unrecord(own, item, kind) if own == user => event_edit.unrecord(item, kind),
-        Change::Expire(before) => {
-            events = std::mem::take(&mut event_edit).apply(std::mem::take(&mut events));
-            events.retain(|event| event.time >= before);
+        Change::Values(own, ref values) if own == user => event_edit.record_values(values),
+        Change::Unrecord(own, item, kind) if own == user => {
+            event_edit.remove(Removal::OfItem(item, kind))
         }
+        Change::Expire(before) => event_edit.remove(Removal::before(before, None)),
+        Change::ExpireType(kind, before) => event_edit.remove(Removal::before(before, Some(kind))),
         _ => {}
     };
     feed::visit_after(tx, after, |change| follow(&change))?;

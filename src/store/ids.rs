@@ -29,14 +29,20 @@ pub const TYPES: IdTable = IdTable {
 };
 
 /// Numbers the distinct types that are new, unless that would make too many.
-pub fn admit_types(tx: &mut Tx, names: &[String]) -> Result<()> {
+///
+/// The `reserved` ones always have room. They take none from the others that come with them either, or the export of
+/// a site at the limit could not be imported into an empty one.
+pub fn admit_types(tx: &mut Tx, names: &[String], reserved: &[String]) -> Result<()> {
     let known: Vec<String> = tx.all("SELECT id FROM event_types", &[])?;
     let new: Vec<&str> = names
         .iter()
         .filter(|name| !known.contains(name))
         .map(String::as_str)
         .collect();
-    if let Some(&surplus) = new.get(MAX_TYPES.saturating_sub(known.len())) {
+    let mut others = new
+        .iter()
+        .filter(|&name| !reserved.iter().any(|it| it == name));
+    if let Some(&surplus) = others.nth(MAX_TYPES.saturating_sub(known.len())) {
         return Err(StoreError::TooManyTypes(surplus.into()));
     }
     TYPES.keys(tx, &new).map(drop)

@@ -34,10 +34,15 @@ pub trait Store: Send + Sync {
     async fn has_imported(&self, digest: String) -> Result<bool>;
 
     /// Refuses types that would be too many. Call it before writing events of a type that may be new.
-    async fn admit_types(&self, names: Vec<String>) -> Result<()>;
+    /// The `reserved` ones are never refused.
+    async fn admit_types(&self, names: Vec<String>, reserved: Vec<String>) -> Result<()>;
 
     /// Deletes all events from before this time.
     async fn expire(&self, before: Timestamp) -> Result<Seq>;
+
+    /// Deletes the events from before this time whose types `mirror` takes for shown ones.
+    /// Returns `false`, and deletes nothing, if the mirror is too far behind to tell who has them.
+    async fn expire_shown(&self, mirror: Mirror, before: Timestamp) -> Result<bool>;
 
     /// Forgets the keys, which are unused in `mirror`, unless a later write uses them. Returns whether it forgot any.
     async fn reclaim(&self, mirror: Mirror, unused: Unused) -> Result<bool>;

@@ -2,12 +2,13 @@
 
 use super::change::Change;
 use super::database::{Database, TransactionKind, Tx};
+use super::event_edit::ValuedEvents;
 use super::feed::{self, FeedEntry};
 use super::ids::{ITEMS, TYPES, USERS};
 use super::item_records::decode_details;
 use super::value::{ColumnReader, FromColumns, params};
 use super::{ModelVersion, Result, Seq, event_histories, histories};
-use crate::data::{Dataset, Editor, Event, Rules, UserKey};
+use crate::data::{Dataset, Editor, Rules, UserKey};
 
 const ALL_USERS: std::ops::Range<u64> = 0..1 << UserKey::BITS;
 
@@ -164,16 +165,18 @@ fn load_tables(tx: &mut Tx, editor: &mut Editor) -> Result<()> {
     histories::scan(tx, ALL_USERS, |user, ratings| editor.rate(user, ratings))?;
 
     // A user's parts are applied together.
-    let mut gathered: (UserKey, Vec<Event>) = (0, Vec::new());
+    let mut record = |(user, stored): (UserKey, ValuedEvents)| {
+        (stored.into_changes(user)).for_each(|change| apply(editor, change));
+    };
+    let mut gathered = (0, ValuedEvents::default());
     event_histories::scan(tx, ALL_USERS, |user, events| {
         if user == gathered.0 {
-            gathered.1.extend(events);
+            gathered.1.append(events);
         } else {
-            editor.record(gathered.0, &gathered.1);
-            gathered = (user, events);
+            record(std::mem::replace(&mut gathered, (user, events)));
         }
     })?;
-    editor.record(gathered.0, &gathered.1);
+    record(gathered);
     Ok(())
 }
 
@@ -201,7 +204,8 @@ fn reads_every_user(editor: &Editor, change: &Change) -> bool {
     match *change {
         Change::RemoveItem(item) | Change::ForgetItem(item) => editor.is_in_histories(item),
         Change::Describe(item, ref edit) => editor.regroups_actions(item, edit),
-        Change::Expire(_) => true,
+        Change::ForgetType(kind) => editor.is_type_in_histories(kind),
+        Change::Expire(_) | Change::ExpireType(..) => true,
         _ => false,
     }
 }
@@ -213,6 +217,9 @@ pub fn apply(editor: &mut Editor, change: Change) {
         Change::Record(user, events) => editor.record(user, &events),
         Change::Unrecord(user, item, kind) => editor.unrecord(user, item, kind),
         Change::Expire(before) => editor.expire(before, None),
+        Change::Values(user, values) => editor.record_values(user, &values),
+        Change::ExpireType(kind, before) => editor.expire(before, Some(kind)),
+        Change::Trim(..) => {}
         Change::RemoveUser(user) => editor.remove_user(user),
         Change::RemoveItem(item) | Change::ForgetItem(item) => editor.remove_item(item),
         Change::ForgetType(kind) => editor.remove_type(kind),

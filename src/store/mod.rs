@@ -12,7 +12,9 @@ mod connect;
 mod copy;
 mod database;
 mod error;
+mod event_edit;
 mod event_histories;
+mod expiry;
 mod feed;
 mod fold;
 mod histories;
@@ -53,6 +55,8 @@ pub use self::writes::Write;
 /// The stored records without a database, for the fuzz targets.
 #[cfg(any(fuzzing, test))]
 pub mod records {
-    pub use super::change::{Change, decode_chunk, decode_events, decode_ratings, encode_chunks};
+    pub use super::change::{
+        Change, decode_chunk, decode_events, decode_ratings, decode_values, encode_chunks,
+    };
     pub use super::mirror::apply;
 }

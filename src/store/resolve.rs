@@ -75,7 +75,8 @@ pub fn resolve(
         Import::Ratings(batch) => {
             let users = keys_of(&USERS, &batch.users)?;
             let items = keys_of(&ITEMS, &batch.items)?;
-            let rating = move |BatchRow {
+            let rating = move |_,
+                               BatchRow {
                                    item, value, time, ..
                                }| Rating {
                 item: items[item as usize],
@@ -87,7 +88,7 @@ pub fn resolve(
                 grouped.map(|(user, ratings)| Change::Rate(user, ratings)),
             ))
         }
-        Import::Events(batch) => {
+        Import::Events(mut batch) => {
             let users = keys_of(&USERS, &batch.users)?;
             let items = keys_of(&ITEMS, &batch.items)?;
             let types = keys_of(&TYPES, &batch.types)?;
@@ -98,10 +99,22 @@ pub fn resolve(
                 item: items[item as usize],
                 kind: types[kind as usize],
             };
-            let grouped = by_user(batch.rows, |row| row.user, users, event)?;
-            Ok(Box::new(
-                grouped.map(|(user, events)| Change::Record(user, events)),
-            ))
+            if batch.values.is_empty() {
+                let grouped = by_user(batch.rows, |row| row.user, users, move |_, row| event(row))?;
+                return Ok(Box::new(
+                    grouped.map(|(user, events)| Change::Record(user, events)),
+                ));
+            }
+            let rows = std::mem::take(&mut batch.rows);
+            let valued = move |place, row| (event(row), batch.value(place));
+            let grouped = by_user(rows, |row| row.user, users, valued)?;
+            Ok(Box::new(grouped.flat_map(|(user, rows)| {
+                let events = rows.iter().map(|&(event, _)| event).collect();
+                let values = rows
+                    .iter()
+                    .filter_map(|&(event, value)| Some((event, value?)));
+                Change::recording(user, events, values.collect())
+            })))
         }
         Import::Items(entries) => {
             let mut ids = IdList::default();
@@ -122,12 +135,12 @@ fn sort_key(id: &str) -> ([u64; 2], &str) {
 }
 
 /// Each user's rows together, in order of arrival, and the users in order of key. So folding rewrites a history
-/// once, and works through the table from end to end.
+/// once, and works through the table from end to end. `stored` gets each row with its place among `rows`.
 fn by_user<Row: Copy, Stored>(
     rows: Vec<Row>,
     user_of: fn(&Row) -> u32,
     user_keys: Vec<UserKey>,
-    stored: impl Fn(Row) -> Stored,
+    stored: impl Fn(usize, Row) -> Stored,
 ) -> Result<impl Iterator<Item = (UserKey, Vec<Stored>)>> {
     let order = order_by_user(&rows, user_of, &user_keys)?;
     let mut done = 0;
@@ -136,14 +149,14 @@ fn by_user<Row: Copy, Stored>(
             if let Some(&coming) = order.get(place + ROWS_AHEAD) {
                 prefetch(&rows, coming as usize);
             }
-            rows[order[place] as usize]
+            (order[place] as usize, rows[order[place] as usize])
         };
         let mut rest = (done..order.len()).map(row).peekable();
-        let user = user_of(rest.peek()?);
+        let user = user_of(&rest.peek()?.1);
         let own = rest
-            .take_while(|row| user_of(row) == user)
+            .take_while(|(_, row)| user_of(row) == user)
             .take(ROWS_PER_CHANGE);
-        let own: Vec<Stored> = own.map(&stored).collect();
+        let own: Vec<Stored> = own.map(|(place, row)| stored(place, row)).collect();
         done += own.len();
         Some((user_keys[user as usize], own))
     }))

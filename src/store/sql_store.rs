@@ -12,8 +12,8 @@ use super::database::{Database, TransactionKind, Tx};
 use super::mirror::SlowChanges;
 use super::{
     Import, Job, JobEnd, JobId, Lease, Mirror, ModelVersion, NewModel, Requester, Result, Seq,
-    Store, StoreError, StoredModel, Unused, Write, blobs, fold, ids, imports, jobs, lease, mirror,
-    models, reclaim, scrub, writes,
+    Store, StoreError, StoredModel, Unused, Write, blobs, expiry, fold, ids, imports, jobs, lease,
+    mirror, models, reclaim, scrub, writes,
 };
 use crate::data::Timestamp;
 
@@ -103,15 +103,20 @@ impl Store for SqlStore {
         .await
     }
 
-    async fn admit_types(&self, names: Vec<String>) -> Result<()> {
+    async fn admit_types(&self, names: Vec<String>, reserved: Vec<String>) -> Result<()> {
         self.transact(TransactionKind::Write, move |tx| {
-            ids::admit_types(tx, &names)
+            ids::admit_types(tx, &names, &reserved)
         })
         .await
     }
 
     async fn expire(&self, before: Timestamp) -> Result<Seq> {
-        self.transact(TransactionKind::Write, move |tx| writes::expire(tx, before))
+        self.transact(TransactionKind::Write, move |tx| expiry::expire(tx, before))
+            .await
+    }
+
+    async fn expire_shown(&self, mirror: Mirror, before: Timestamp) -> Result<bool> {
+        self.run(move |database| expiry::expire_shown(database, &mirror, before))
             .await
     }
 

@@ -7,7 +7,7 @@ use super::mirror::Mirror;
 use super::resolve::{Import, ROWS_PER_CHANGE, resolve};
 use super::value::{Value, params};
 use super::{Result, Seq, event_histories, feed, holdings};
-use crate::data::{Batch, EventBatch, ItemEdit, Timestamp};
+use crate::data::{Batch, EventBatch, ItemEdit};
 
 /// Deleting what is not there is no error.
 #[derive(Debug, Clone)]
@@ -32,6 +32,8 @@ pub enum Write {
     },
     EraseUser(String),
     DeleteItem(String),
+    /// Deletes every event of the type, whose name must be folded.
+    DeleteType(String),
     /// Each item's id, and the change to its entry.
     Describe(Vec<(String, ItemEdit)>),
 }
@@ -110,15 +112,22 @@ pub fn write(tx: &mut Tx, writes: Vec<Write>) -> Result<Seq> {
                     changes.push(Change::RemoveItem(key));
                 }
             }
+            Write::DeleteType(name) => changes.extend(delete_type(tx, &name)?),
         }
     }
     feed::append(tx, seq, changes)
 }
 
-/// Deletes all events from before this time.
-pub fn expire(tx: &mut Tx, before: Timestamp) -> Result<Seq> {
-    let (seq, _) = feed::begin_entry(tx)?;
-    feed::append(tx, seq, vec![Change::Expire(before)])
+/// The scrubbing can start at once, because folding drops whatever the feed or an import still brings of this key.
+fn delete_type(tx: &mut Tx, name: &str) -> Result<Option<Change>> {
+    let Some(key) = TYPES.remove(tx, name)? else {
+        return Ok(None);
+    };
+    tx.execute(
+        "INSERT INTO removed_types (type_key) VALUES ($1)",
+        params![key],
+    )?;
+    Ok(Some(Change::ForgetType(key)))
 }
 
 /// Deletes the users' folded ratings and events. What is still in the feed is dropped when that is folded.
@@ -159,7 +168,7 @@ fn merge(
         return Ok(());
     };
     let (ratings, events) = holdings::of_user(tx, key, recent, changes)?;
-    if !(ratings.is_empty() && events.is_empty()) {
+    if !(ratings.is_empty() && events.events.is_empty()) {
         let heir = USERS.keys(tx, &[into])?[0];
         changes.extend(
             ratings
@@ -168,8 +177,8 @@ fn merge(
         );
         changes.extend(
             events
-                .chunks(ROWS_PER_CHANGE)
-                .map(|events| Change::Record(heir, events.to_vec())),
+                .pieces(ROWS_PER_CHANGE)
+                .flat_map(|events| events.into_changes(heir)),
         );
     }
     changes.extend(erase_user(tx, from)?);

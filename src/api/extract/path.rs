@@ -8,7 +8,7 @@ use axum::http::request::Parts;
 use percent_encoding::percent_decode_str;
 use utoipa::IntoParams;
 
-use super::Id;
+use super::{EventType, Id};
 use crate::api::access::Caller;
 use crate::api::problem::{Code, Problem, Result};
 
@@ -84,6 +84,26 @@ impl<S: Sync> FromRequestParts<S> for ItemPath {
         Ok(ItemPath {
             item: id_in(&parts.uri, "item", &["items", "ratings", "events"])?,
         })
+    }
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Path)]
+pub struct TypePath {
+    /// The type's name, in any case.
+    #[param(rename = "type", value_type = EventType, inline, example = "test")]
+    pub kind: String,
+}
+
+impl<S: Sync> FromRequestParts<S> for TypePath {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<TypePath> {
+        let name = percent_decode(segment_in(&parts.uri, &["event-types"]))?;
+        let EventType(kind) = EventType::try_from(name.into_owned()).map_err(|fault| {
+            Code::InvalidParameter.because(format!("type in the path: {fault}"))
+        })?;
+        Ok(TypePath { kind })
     }
 }
 

@@ -41,9 +41,10 @@ pub fn router(api: Arc<Api>) -> Router {
     table.add(WriteOrUser, routes!(users::delete_rating));
     table.add(Admin, routes!(users::erase_user));
 
-    table.add(WriteOrUser, routes!(events::record));
-    table.add(ReadOrUser, routes!(events::list_events));
+    table.add(WriteOrUser, routes!(events::recording::record));
+    table.add(ReadOrUser, routes!(events::listing::list_events));
     table.add(WriteOrUser, routes!(events::delete_events));
+    table.add(Admin, routes!(events::delete_event_type));
     table.add(Write, routes!(events::merge));
     table.add(Admin, routes!(events::import_events));
     table.add(Admin, routes!(events::export_events));

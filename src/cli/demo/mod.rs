@@ -24,7 +24,7 @@ pub async fn fill(url: &str) -> Result<()> {
     let demo = spawn_blocking(|| generate(Timestamp::now().second())).await?;
     let store = store::open(url).await?;
     let types = demo.events.types.iter().map(String::from).collect();
-    store.admit_types(types).await?;
+    store.admit_types(types, Vec::new()).await?;
     store.import(Import::entries(demo.items), None).await?;
     store.import(Import::Ratings(demo.ratings), None).await?;
     store.import(Import::Events(demo.events), None).await?;

@@ -12,6 +12,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../../migrations/postgres/0001_initial.sql"),
     include_str!("../../../migrations/postgres/0002_events.sql"),
     include_str!("../../../migrations/postgres/0003_properties.sql"),
+    include_str!("../../../migrations/postgres/0004_values.sql"),
 ];
 
 /// Brings the named schema, or else the default one, up to date.

@@ -6,7 +6,9 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use serde_json::json;
 
-use super::fixture::{Contents, Fixture, batch, describe, rate, record, titled};
+use super::fixture::{
+    Contents, Fixture, batch, describe, empty_mirror, rate, record, record_with, titled,
+};
 use crate::data::Timestamp;
 use crate::data::{ItemEdit, Patch};
 use crate::store::{Mirror, Unused, Write};
@@ -27,9 +29,14 @@ super::contract!(
 fn random_write(random: &mut Xoshiro256PlusPlus, recent: &Mirror) -> Write {
     let user = format!("u{}", random.random_range(0..5));
     let item = format!("i{}", random.random_range(0..5));
-    let kind = ["view", "buy"][random.random_range(0..2)];
+    let kind = ["view", "buy", "impression"][random.random_range(0..3)];
     let time = random.random_range(0..900);
-    match random.random_range(0..30) {
+    let price: f64 = random.random();
+    let some_priced = |time| (time % 3 > 0).then_some(price);
+    match random.random_range(0..36) {
+        30 => Write::DeleteType(kind.into()),
+        31 | 32 => record_with(&user, &item, kind, time..time + 700, some_priced),
+        33.. => record_with(&user, &item, kind, time..time + 2, some_priced),
         16 => Write::Merge {
             from: user,
             into: format!("u{}", time % 6),
@@ -42,7 +49,7 @@ fn random_write(random: &mut Xoshiro256PlusPlus, recent: &Mirror) -> Write {
         },
         // Enough to fill several of the table's parts, and to overlap earlier ones.
         19 => record(&user, &item, kind, time..time + 700),
-        20.. => record(&user, &item, kind, time..time + 2),
+        20..30 => record(&user, &item, kind, time..time + 2),
         0 => Write::EraseUser(user),
         1 => Write::DeleteItem(item),
         2 | 3 => Write::Unrate { user, item },
@@ -80,7 +87,7 @@ async fn followers_and_loads_agree_with_a_plain_map(store: Fixture) {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let mut expected = Contents::default();
     // They catch up after every commit, now and then, and hardly ever.
-    let mut followers = [1, 4, 40].map(|period| (period, Mirror::default()));
+    let mut followers = [1, 4, 40].map(|period| (period, empty_mirror()));
     for round in 0..240 {
         let writes: Vec<Write> = (0..random.random_range(1..6))
             .map(|_| random_write(&mut random, &followers[round % 3].1))
@@ -90,7 +97,28 @@ async fn followers_and_loads_agree_with_a_plain_map(store: Fixture) {
         if random.random_ratio(1, 20) {
             let before = random.random_range(0..1200);
             seq = store.expire(Timestamp::from_micros(before)).await.unwrap();
-            expected.events.retain(|event| event.3 >= before);
+            expected.events.retain(|event, _| event.3 >= before);
+        }
+        if random.random_ratio(1, 5) {
+            // The mirror is a few writes behind, and these may have brought more old impressions.
+            let before = Timestamp::from_micros(random.random_range(0..1200));
+            store
+                .expire_shown(followers[1].1.clone(), before)
+                .await
+                .unwrap();
+            let after = store.load().await.seq;
+            if std::mem::replace(&mut seq, after) < after {
+                // A type that was deleted and used again since is another type, and waits for the next pass.
+                store
+                    .expire_shown(store.load().await, before)
+                    .await
+                    .unwrap();
+                seq = store.load().await.seq;
+                let is_old = |kind: &str, time| kind == "impression" && time < before.micros();
+                expected
+                    .events
+                    .retain(|event, _| !is_old(&event.2, event.3));
+            }
         }
         for (_, mirror) in followers
             .iter_mut()
@@ -128,6 +156,8 @@ async fn followers_and_loads_agree_with_a_plain_map(store: Fixture) {
             "round {round}"
         );
     }
+    store.tidy_fully().await;
+    assert_eq!(Contents::of(&store.load().await.dataset), expected);
 }
 
 async fn any_text_and_any_number_come_back_after_a_restart(store: Fixture) {

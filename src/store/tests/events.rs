@@ -1,13 +1,21 @@
 //! What is peculiar to events, and to the upkeep that came with them.
 
-use super::fixture::{Contents, Fixture, batch, on_thread, rate, record};
-use crate::data::{MAX_TYPES, Timestamp};
-use crate::store::{Import, StoreError, Unused, Write, blobs};
+use std::time::Duration;
+
+use super::fixture::{Contents, Fixture, batch, on_thread, rate, record, record_with};
+use crate::data::{Event, EventBatch, MAX_TYPES, Timestamp};
+use crate::store::change::Change;
+use crate::store::database::{TransactionKind, Tx};
+use crate::store::{Import, StoreError, Unused, Write, blobs, feed};
 
 super::contract!(
     events_that_come_again_take_no_more_room,
     deleted_events_leave_the_table,
     one_type_too_many_is_refused_with_all_that_came_with_it,
+    values_take_room_only_where_there_are_some_and_leave_with_their_events,
+    a_value_that_an_older_replica_left_behind_never_comes_back,
+    a_deleted_type_leaves_the_table_and_what_was_on_its_way_never_arrives,
+    old_impressions_leave_without_a_look_at_other_parts,
     no_id_is_reclaimed_during_an_import,
     an_undated_rating_wins_after_the_clock_steps_back,
     a_file_with_a_digest_is_stored_once,
@@ -16,6 +24,8 @@ super::contract!(
 
 const STORED_BYTES: &str =
     "SELECT CAST(COALESCE(sum(length(events)), 0) AS BIGINT) FROM event_histories";
+const VALUE_BYTES: &str =
+    "SELECT CAST(COALESCE(sum(length(event_values)), 0) AS BIGINT) FROM event_histories";
 
 async fn events_that_come_again_take_no_more_room(store: Fixture) {
     for times in [0..3000, 0..3000, 2000..3100, 500..600] {
@@ -56,13 +66,127 @@ async fn deleted_events_leave_the_table(store: Fixture) {
 async fn one_type_too_many_is_refused_with_all_that_came_with_it(store: Fixture) {
     let names =
         |numbers: std::ops::Range<usize>| numbers.map(|number| format!("t{number}")).collect();
-    store.admit_types(names(0..MAX_TYPES - 1)).await.unwrap();
+    let admit = |numbers| store.admit_types(names(numbers), names(65..70));
+    admit(0..MAX_TYPES - 1).await.unwrap();
     assert_eq!(
-        store.admit_types(names(60..MAX_TYPES + 1)).await,
+        admit(60..MAX_TYPES + 1).await,
         Err(StoreError::TooManyTypes("t64".into()))
     );
     assert_eq!(store.number("SELECT count(*) FROM event_types"), 63);
-    store.admit_types(names(0..MAX_TYPES)).await.unwrap();
+    // The reserved ones take no room from those that come with them, and need none.
+    admit(MAX_TYPES..67).await.unwrap();
+    admit(67..70).await.unwrap();
+    assert_eq!(
+        admit(63..70).await,
+        Err(StoreError::TooManyTypes("t63".into()))
+    );
+}
+
+async fn values_take_room_only_where_there_are_some_and_leave_with_their_events(store: Fixture) {
+    store.put(record("ann", "mug", "buy", 0..2000)).await;
+    store.tidy_fully().await;
+    assert_eq!(
+        store.number("SELECT count(event_values) FROM event_histories"),
+        0
+    );
+    for price in [1.5, 2.5] {
+        store
+            .put(record_with("ann", "mug", "buy", 500..600, |_| Some(price)))
+            .await;
+        store.tidy_fully().await;
+    }
+    assert_eq!(
+        [STORED_BYTES, VALUE_BYTES].map(|sql| store.number(sql)),
+        [2000 * 16, 100 * 24]
+    );
+    let events = Contents::of(&store.load().await.dataset).events;
+    assert_eq!(events.values().flatten().sum::<f64>(), 150.0);
+    store.expire(Timestamp::from_micros(590)).await.unwrap();
+    store.tidy_fully().await;
+    assert_eq!(store.number(VALUE_BYTES), 10 * 24);
+    store.put(Write::DeleteItem("mug".into())).await;
+    store.tidy_fully().await;
+    assert_eq!(store.number(VALUE_BYTES), 0);
+}
+
+async fn a_value_that_an_older_replica_left_behind_never_comes_back(store: Fixture) {
+    store.put(record("bob", "mug", "buy", 1..2)).await;
+    store
+        .put(record_with("ann", "mug", "buy", 0..2, |_| Some(9.0)))
+        .await;
+    store.tidy_fully().await;
+    // This is what such a replica does to Ann's part when her first event expires.
+    store.execute("UPDATE event_histories SET events = (SELECT events FROM event_histories WHERE user_key = 0)");
+    store.put(record("ann", "mug", "buy", 0..1)).await;
+    store.tidy_fully().await;
+    let events = Contents::of(&store.load().await.dataset).events;
+    assert_eq!(
+        Vec::from_iter(events.into_values()),
+        [None, Some(9.0), None]
+    );
+}
+
+async fn a_deleted_type_leaves_the_table_and_what_was_on_its_way_never_arrives(store: Fixture) {
+    let mut batch = EventBatch::default();
+    for (user, kind) in (0..1200).flat_map(|user| [(user, "junk"), (user, "view")]) {
+        batch.push(&user.to_string(), "mug", kind, Timestamp::from_micros(1));
+    }
+    store.import(Import::Events(batch), None).await.unwrap();
+    store.tidy_fully().await;
+    let before = store.load().await;
+    store.put(record("0", "mug", "junk", 2..5)).await;
+    store.put(Write::DeleteType("junk".into())).await;
+    assert!(store.skim(before.clone()).await.unwrap().is_partial);
+    // An import that had numbered its types before the deletion commits after it.
+    let late = Event {
+        time: Timestamp::from_micros(7),
+        item: 0,
+        kind: 0,
+    };
+    let commit = |tx: &mut Tx| {
+        let (seq, _) = feed::begin_entry(tx)?;
+        feed::append(tx, seq, vec![Change::Record(1, vec![late])])
+    };
+    on_thread(|| store.database.transact(TransactionKind::Write, commit)).unwrap();
+    store.put(record("0", "mug", "junk", 9..10)).await;
+    assert_eq!(
+        store.catch_up(before).await.unwrap().dataset.event_count(),
+        1201
+    );
+
+    // The scrubbing takes several steps, and ends before the feed is folded.
+    let fold_nothing = Duration::from_secs(3600);
+    assert!(store.tidy(fold_nothing).await.unwrap());
+    assert_eq!(store.number(STORED_BYTES), 1900 * 16);
+    let store = store.reopen().await;
+    assert_eq!(store.load().await.dataset.event_count(), 1201);
+    while store.tidy(fold_nothing).await.unwrap() {}
+    store.tidy_fully().await;
+    assert_eq!(store.number(STORED_BYTES), 1201 * 16);
+}
+
+async fn old_impressions_leave_without_a_look_at_other_parts(store: Fixture) {
+    store.put(record("ann", "mug", "view", 0..1024)).await;
+    store
+        .put(record("ann", "mug", "impression", 2000..3000))
+        .await;
+    store.put(record("bob", "mug", "view", 0..10)).await;
+    store.tidy_fully().await;
+    let behind = store.load().await;
+    store.put(record("cy", "mug", "impression", 0..10)).await;
+    let expire = |mirror| store.expire_shown(mirror, Timestamp::from_micros(2900));
+    assert_eq!(expire(behind).await, Ok(true));
+    let expired = store.load().await;
+    assert_eq!(expired.dataset.event_count(), 1024 + 100 + 10);
+    assert_eq!(expire(expired.clone()).await, Ok(true));
+    assert_eq!(store.load().await.seq, expired.seq);
+
+    // Reading a part of views would now fail, since its values are too short.
+    store.execute(
+        "UPDATE event_histories SET event_values = substr(events, 1, 1) WHERE newest < 2000",
+    );
+    store.tidy_fully().await;
+    assert_eq!(store.number(STORED_BYTES), (1024 + 100 + 10) * 16);
 }
 
 async fn no_id_is_reclaimed_during_an_import(store: Fixture) {

@@ -1,6 +1,6 @@
 //! A store on an empty database, and ways to look into it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ops::Deref;
 use std::sync::{Arc, Weak};
 use std::time::Duration;
@@ -10,7 +10,7 @@ use tempfile::TempDir;
 
 use super::postgres::Postgres;
 use crate::data::EventBatch;
-use crate::data::{Batch, Dataset, Details, ItemEdit, Timestamp};
+use crate::data::{Batch, Dataset, Details, ItemEdit, Rules, Timestamp};
 use crate::store::database::{Database, TransactionKind};
 use crate::store::{Mirror, Store, Write, sql_store};
 
@@ -69,7 +69,7 @@ impl Fixture {
     }
 
     pub async fn load(&self) -> Mirror {
-        self.catch_up(Mirror::default()).await.unwrap()
+        self.catch_up(empty_mirror()).await.unwrap()
     }
 
     pub async fn put(&self, write: Write) -> u64 {
@@ -106,6 +106,14 @@ impl Deref for Fixture {
     }
 }
 
+/// It takes `impression` for a shown type.
+pub fn empty_mirror() -> Mirror {
+    Mirror::empty(Rules {
+        shown_types: vec!["impression".into()],
+        ..Rules::default()
+    })
+}
+
 /// A database blocks, which it may not do on the test's own thread.
 pub fn on_thread<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     std::thread::scope(|scope| scope.spawn(work).join().unwrap())
@@ -126,8 +134,24 @@ pub fn rate(user: &str, item: &str, value: f64, time: i64) -> Write {
 
 /// An event at each of the times.
 pub fn record(user: &str, item: &str, kind: &str, times: std::ops::Range<i64>) -> Write {
+    record_with(user, item, kind, times, |_| None)
+}
+
+/// An event at each of the times, with the value that `value_at` gives for that time.
+pub fn record_with(
+    user: &str,
+    item: &str,
+    kind: &str,
+    times: std::ops::Range<i64>,
+    value_at: impl Fn(i64) -> Option<f64>,
+) -> Write {
     let mut batch = EventBatch::default();
-    times.for_each(|time| batch.push(user, item, kind, Timestamp::from_micros(time)));
+    for time in times {
+        batch.push(user, item, kind, Timestamp::from_micros(time));
+        if let Some(value) = value_at(time) {
+            batch.set_last_value(value);
+        }
+    }
     Write::Record(Box::new(batch))
 }
 
@@ -147,8 +171,8 @@ pub fn titled(title: &str) -> Details {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Contents {
     pub ratings: BTreeMap<(String, String), (f64, i64)>,
-    /// User, item, type and time.
-    pub events: BTreeSet<(String, String, String, i64)>,
+    /// By user, item, type and time, with each one's value.
+    pub events: BTreeMap<(String, String, String, i64), Option<f64>>,
     pub catalogue: BTreeMap<String, Details>,
 }
 
@@ -165,14 +189,12 @@ impl Contents {
                     (rating.value, rating.time.micros()),
                 );
             }
-            for event in history.events.iter() {
+            for event in history.stored_events() {
                 let kind = dataset.event_type(event.kind).unwrap().name.to_string();
-                contents.events.insert((
-                    user.into(),
-                    item_id(event.item),
-                    kind,
-                    event.time.micros(),
-                ));
+                contents.events.insert(
+                    (user.into(), item_id(event.item), kind, event.time.micros()),
+                    dataset.value_of(key, event),
+                );
             }
         }
         for item in dataset.items() {
@@ -206,18 +228,19 @@ impl Contents {
             }
             Write::Unrate { user, item } => drop(self.ratings.remove(&(user, item))),
             Write::Record(batch) => {
-                for row in &batch.rows {
+                for (place, row) in batch.rows.iter().enumerate() {
                     let [user, item, kind] = [
                         batch.users.get(row.user),
                         batch.items.get(row.item),
                         batch.types.get(row.kind),
                     ]
                     .map(String::from);
-                    self.events
-                        .insert((user, item, kind, { row.time }.micros()));
+                    let event = (user, item, kind, { row.time }.micros());
+                    let value = self.events.entry(event).or_default();
+                    *value = value.or(batch.value(place));
                 }
             }
-            Write::Unrecord { user, item, kind } => self.events.retain(|event| {
+            Write::Unrecord { user, item, kind } => self.events.retain(|event, _| {
                 (&event.0, &event.1) != (&user, &item)
                     || kind.as_ref().is_some_and(|kind| *kind != event.2)
             }),
@@ -229,22 +252,23 @@ impl Contents {
                 {
                     self.apply(&rate(&into, &item, value, time));
                 }
-                for (_, item, kind, time) in
-                    before.events.into_iter().filter(|event| event.0 == from)
-                {
-                    self.apply(&record(&into, &item, &kind, time..time + 1));
+                for ((user, item, kind, time), value) in before.events {
+                    if user == from {
+                        self.apply(&record_with(&into, &item, &kind, time..time + 1, |_| value));
+                    }
                 }
                 self.apply(&Write::EraseUser(from));
             }
             Write::EraseUser(erased) => {
                 self.ratings.retain(|(user, _), _| *user != erased);
-                self.events.retain(|event| event.0 != erased);
+                self.events.retain(|event, _| event.0 != erased);
             }
             Write::DeleteItem(deleted) => {
                 self.ratings.retain(|(_, item), _| *item != deleted);
-                self.events.retain(|event| event.1 != deleted);
+                self.events.retain(|event, _| event.1 != deleted);
                 self.catalogue.remove(&deleted);
             }
+            Write::DeleteType(deleted) => self.events.retain(|event, _| event.2 != deleted),
             Write::Describe(edits) => {
                 for (item, edit) in edits {
                     let details = edit.applied_to(|| self.catalogue.remove(&item));

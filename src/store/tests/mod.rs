@@ -5,6 +5,7 @@ mod events;
 mod fixture;
 mod imports;
 mod postgres_only;
+mod records;
 mod sqlite_only;
 mod training;
 

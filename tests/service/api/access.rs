@@ -61,6 +61,7 @@ const ROUTES: &[(&str, &str, Admitted)] = &[
     ("GET /v1/events/export", "", ADMIN),
     ("GET /v1/users/{user}/events", "", READ_OR_ADA),
     ("DELETE /v1/users/{user}/events/{item}", "", WRITE_OR_ADA),
+    ("DELETE /v1/event-types/{type}", "", ADMIN),
     ("POST /v1/users/{user}/merge", r#"{"from":"cookie"}"#, WRITE),
     ("GET /v1/users/{user}/similar", "", READ),
     ("GET /v1/popular", "", READ_OR_USER),
@@ -119,6 +120,7 @@ fn send(client: &Client, route: &str, body: &'static str) -> Reply {
     let ids = [
         ("{user}", "ada"),
         ("{item}", "dune"),
+        ("{type}", "junk"),
         ("{id}", "1"),
         ("{version}", "1"),
     ];

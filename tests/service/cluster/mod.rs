@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod compose;
+mod events;
 mod failover;
 mod libpq;
 mod manifests;

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::exported;
 use crate::app::{TestApp, eventually};
 
-fn is_on_disk(app: &TestApp, bytes: &[u8]) -> bool {
+pub fn is_on_disk(app: &TestApp, bytes: &[u8]) -> bool {
     let mut files = std::fs::read_dir(app.folder())
         .unwrap()
         .map(|file| file.unwrap().path());
@@ -14,7 +14,7 @@ fn is_on_disk(app: &TestApp, bytes: &[u8]) -> bool {
 }
 
 /// As the database stores it.
-fn micros(seconds: u64) -> [u8; 8] {
+pub fn micros(seconds: u64) -> [u8; 8] {
     (seconds * 1_000_000).to_le_bytes()
 }
 
@@ -84,7 +84,7 @@ fn old_events_leave_memory_and_disk_and_ratings_stay() {
         !is_on_disk(&app, &micros(1_234_567_891)) && !is_on_disk(&app, b"old-cookie")
     });
 
-    assert_eq!(app.post("/v1/events", old).ok()["accepted"], 1);
+    assert_eq!(app.post("/v1/events", old).ok()["accepted"], 0);
     let reply = app.import_events("user,item,timestamp\nada,mug,2001-01-01\n");
     assert!(
         reply["format"]["notes"]

@@ -1,8 +1,12 @@
 //! Events, from the write to the list.
 
 mod access;
+mod ages;
 mod keeping;
 mod lists;
+mod reading;
+mod types;
+mod values;
 mod writing;
 
 use crate::app::Client;

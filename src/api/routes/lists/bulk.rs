@@ -12,13 +12,14 @@ use super::list::ListEntry;
 use super::options::{RankingQuery, SelectionQuery};
 use crate::api::State;
 use crate::api::access::Caller;
+use crate::api::capacity::blocking;
 use crate::api::extract::Query;
 use crate::api::problem::Result;
 use crate::api::reply::encode;
 use crate::api::routes::fields::Fields;
 use crate::api::routes::files::{self, ExportQuery, File};
 use crate::api::routes::filters::FilterQuery;
-use crate::data::{Item, Nested, UserKey, Value};
+use crate::data::{Dataset, GUEST_PREFIX, Item, Nested, UserKey, Value};
 use crate::formats::ExportFormat;
 use crate::recommend::{self, ListRequest};
 use crate::service::Snapshot;
@@ -41,7 +42,7 @@ struct Line<'a> {
 ///
 /// All lists come from the data and the model as they were when the request came. In JSON Lines, a line is
 /// `{"user", "items"}`. In CSV, a row is one item of one list, with a column for each of `fields`.
-/// `X-User-Count` says how many users there are.
+/// Guests' orders, crawlers and placeholder ids get no list. `X-User-Count` says how many users do.
 #[utoipa::path(
     get, path = "/v1/recommendations/export", tag = "Recommendations",
     params(ExportQuery, SelectionQuery, FilterQuery, RankingQuery),
@@ -63,7 +64,12 @@ pub async fn export_lists(
     let header = (format == ExportFormat::Csv).then(|| csv_header(fields.as_ref()));
     let snapshot = api.service.snapshot()?;
     let pool = api.service.background_pool()?;
-    let user_count = snapshot.dataset.user_count();
+    let dataset = snapshot.dataset.clone();
+    let user_count = blocking(move || {
+        let users = dataset.user_keys();
+        Ok(users.filter_map(|user| recipient(&dataset, user)).count())
+    })
+    .await?;
     let cost_of_one = snapshot.recommender().cost_of_list(&request);
     let affordable = COST_PER_CHUNK.div_duration_f64(cost_of_one) as usize;
     let step = (ENTRIES_PER_CHUNK / request.selection.n.max(10))
@@ -88,7 +94,14 @@ pub async fn export_lists(
     Ok(response)
 }
 
-/// Nothing for a key that has no rating or event.
+/// The user's id, if they have a rating or an event and are somebody to whom a list can be sent.
+fn recipient(dataset: &Dataset, user: UserKey) -> Option<&str> {
+    let id = dataset.user_id(user)?;
+    let is_customer = dataset.standing(user).teaches() && !id.starts_with(GUEST_PREFIX);
+    (is_customer && !dataset.history(user).is_empty()).then_some(id)
+}
+
+/// Nothing for a key that is no [`recipient`].
 fn write_list(
     snapshot: &Snapshot,
     request: &ListRequest,
@@ -98,10 +111,7 @@ fn write_list(
 ) -> Vec<u8> {
     let dataset = &snapshot.dataset;
     let mut out = Vec::new();
-    let Some(id) = dataset
-        .user_id(user)
-        .filter(|_| !dataset.history(user).is_empty())
-    else {
+    let Some(id) = recipient(dataset, user) else {
         return out;
     };
     let list = snapshot.recommender().recommend(&ListRequest {
