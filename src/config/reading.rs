@@ -38,6 +38,8 @@ impl Settings {
         ReadOptions {
             scale: self.ratings,
             limits,
+            rules: self.rules(),
+            named_types: self.events.named_types(),
             ..chosen
         }
     }

@@ -9,6 +9,9 @@ pub type TypeKey = u32;
 pub const DEFAULT_TYPE: &str = "view";
 /// How many types may be in use at once.
 pub const MAX_TYPES: usize = 64;
+/// The limit on an event's value, in either sign.
+/// It is above any price in any currency, and sums of such values stay far from overflowing.
+pub const LARGEST_VALUE: f64 = 1e15;
 const MAX_TYPE_LENGTH: usize = 64;
 
 /// Why a text cannot be a type. Reads as the end of a sentence, such as "the type …".

@@ -56,7 +56,9 @@ pub use counting::counts_to_starts;
 pub use credibility::Credibility;
 pub use dataset::Dataset;
 pub use editor::Editor;
-pub use event::{DEFAULT_TYPE, Event, EventBatch, EventRow, MAX_TYPES, TypeKey, fold_type};
+pub use event::{
+    DEFAULT_TYPE, Event, EventBatch, EventRow, LARGEST_VALUE, MAX_TYPES, TypeKey, fold_type,
+};
 pub use history::{Events, History, Rating, Ratings};
 pub use id::{GUEST_PREFIX, ItemKey, UserKey, check_id, mix, stable_hash};
 pub use id_list::IdList;

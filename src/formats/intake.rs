@@ -11,6 +11,17 @@ use super::schema::{Field, FileKind, Schema};
 use super::spelling::is_unset;
 use super::{Format, Imported, LineError, ReadError, ReadOptions};
 
+/// The reason for leaving out a guest's line.
+pub const NO_CUSTOMER: &str = "they name no customer";
+
+/// What follows a reason for leaving rows out, if an option would keep them.
+fn remedy(reason: &str) -> &'static str {
+    match reason {
+        NO_CUSTOMER => " With guests=keep they are kept, each under its order's number.",
+        _ => "",
+    }
+}
+
 /// Why a sink did not take a row.
 pub enum Rejection {
     BadRow(String),
@@ -201,8 +212,9 @@ impl<'a> Intake<'a> {
         if let Some(reason) = self.left_out.keys().next().filter(|_| self.accepted == 0) {
             return Err(ReadError::invalid(format!(
                 "no row is left to store, because {reason}; if the wrong column was read, give \
-                 columns={}",
-                self.schema.usage
+                 columns={}{}",
+                self.schema.usage,
+                format!(".{}", remedy(reason)).trim_end_matches('.')
             )));
         }
         if let count @ 1.. = self.other_user_rows {
@@ -212,7 +224,7 @@ impl<'a> Intake<'a> {
             ));
         }
         for (reason, count) in &self.left_out {
-            let note = format!("Rows left out because {reason}: {count}.");
+            let note = format!("Rows left out because {reason}: {count}.{}", remedy(reason));
             self.format.notes.push(note);
         }
         Ok(Imported {

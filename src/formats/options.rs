@@ -6,7 +6,7 @@ use super::error::Excerpt;
 use super::known::KnownExports;
 use super::schema::{EVENTS, ITEMS, RATINGS, property_name};
 use super::stored::Stored;
-use crate::data::{Scale, check_id, fold_type, is_within};
+use crate::data::{Rules, Scale, check_id, fold_type, is_within};
 
 /// An option as the API, the command line and their help texts show it.
 #[derive(Debug, Clone, Copy)]
@@ -48,6 +48,13 @@ pub const READ_OPTIONS: &[OptionSpec] = &[
         help: "The user of every row, for a file of one person's ratings or events",
     },
     OptionSpec {
+        name: "guests",
+        flag: "guests",
+        value: "skip|keep",
+        help: "Whether an order that names no customer is left out (the default), or its events are stored under the \
+               user order:NUMBER",
+    },
+    OptionSpec {
         name: "header",
         flag: "header",
         value: "true|false",
@@ -69,7 +76,7 @@ pub const READ_OPTIONS: &[OptionSpec] = &[
         name: "decimal",
         flag: "decimal",
         value: "point|comma",
-        help: "The decimal mark of ratings and properties; the other one then groups thousands",
+        help: "The decimal mark of ratings, amounts and properties; the other one then groups thousands",
     },
     OptionSpec {
         name: "dates",
@@ -126,11 +133,16 @@ pub const READ_OPTIONS: &[OptionSpec] = &[
 pub struct ReadOptions {
     pub scale: Scale,
     pub limits: ReadLimits,
+    /// What the settings say that each type of event means.
+    pub rules: Rules,
+    /// The types that do not count towards the limit on types.
+    pub named_types: Vec<String>,
     pub stored: Stored,
     pub known_exports: &'static KnownExports,
     pub skip_bad_rows: bool,
     pub event_type: Option<String>,
     pub user: Option<String>,
+    pub keep_guests: bool,
     pub columns: Option<Vec<String>>,
     pub header: Option<bool>,
     pub delimiter: Option<Delimiter>,
@@ -183,6 +195,7 @@ impl ReadOptions {
             }
             "type" => self.event_type = Some(fold_type(value).ok()?),
             "user" if check_id(value).is_ok() => self.user = Some(value.into()),
+            "guests" => self.keep_guests = pick(value, [("skip", false), ("keep", true)])?,
             "merge" => self.merge = value.parse().ok()?,
             "properties" => self.properties = Some(PropertyChoice::parse(value)?),
             "missing" => self.hide_missing = pick(value, [("keep", false), ("hide", true)])?,

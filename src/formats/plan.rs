@@ -1,6 +1,6 @@
 //! How a file's rows are read, once its columns have been chosen.
 
-use super::known::{PropertyRule, WordRule};
+use super::known::{ColumnRule, PackedItems, PropertyRule, WordRule};
 use super::schema::Field;
 
 /// Says that a field is read from a column, counted from 0.
@@ -21,6 +21,16 @@ pub struct PropertyColumn {
     pub rank: Option<(usize, usize)>,
 }
 
+/// The columns that go into an event's value.
+#[derive(Debug, Default)]
+pub struct AmountColumns {
+    pub rules: Vec<&'static ColumnRule>,
+    /// The list in which a record has its items, if any. An amount outside it is that of the whole order.
+    pub list: Option<&'static str>,
+    /// What the file calls each. A file that has none has no values.
+    pub names: Vec<(Field, String)>,
+}
+
 /// Which column holds each field, and what the file's words mean.
 #[derive(Debug, Default)]
 pub struct Plan {
@@ -29,8 +39,9 @@ pub struct Plan {
     places: Vec<Option<usize>>,
     pub words: Vec<&'static WordRule>,
     pub is_order_lines: bool,
-    /// The key of the product's id, if the items are packed into cells such as `name:Mug|product_id:7`.
-    pub packed_item_key: Option<&'static str>,
+    /// Present if the items are packed into cells such as `name:Mug|product_id:7`.
+    pub packed_items: Option<&'static PackedItems>,
+    pub amounts: AmountColumns,
     /// If a rating of zero means "not rated", the reason for leaving such rows out.
     pub zero_is_unrated: Option<&'static str>,
     /// Whether a cell of tags with no `|` is a list between commas or semicolons.
@@ -69,7 +80,13 @@ impl Plan {
         self.bindings.push(Binding { field, column });
     }
 
+    pub fn bind_amount(&mut self, field: Field, column: usize, name: &str) {
+        self.bind(field, Some(column));
+        self.amounts.names.push((field, name.into()));
+    }
+
     pub fn unbind(&mut self, field: Field) {
+        self.amounts.names.retain(|(known, _)| *known != field);
         self.places.clear();
         for binding in std::mem::take(&mut self.bindings) {
             self.bind(

@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 
 use super::LineError;
 use super::memory::Claim;
+use super::options::Decimal;
 use super::spread::Spread;
 use crate::data::Timestamp;
 
@@ -65,7 +66,8 @@ pub struct Format {
     pub delimiter: Option<&'static str>,
     /// Whether the file names its columns.
     pub header: bool,
-    /// The column that each field came from: its name, or else its position from 1.
+    /// The column that each field came from: its name, or else its position from 1. An event's `value` may come from
+    /// several, as in `Quantity × UnitPrice`.
     #[schema(example = json!({"user": "userId", "item": "movieId", "rating": "rating"}))]
     pub columns: BTreeMap<&'static str, String>,
     /// `point` or `comma`, if any rating has decimals.
@@ -93,6 +95,14 @@ pub struct Format {
 }
 
 impl Format {
+    /// The mark to assume where no number shows one. Semicolons separate cells where the comma is taken.
+    pub(super) fn usual_decimal_mark(&self) -> Decimal {
+        match self.delimiter {
+            Some("semicolon") => Decimal::Comma,
+            _ => Decimal::Point,
+        }
+    }
+
     /// Whether the format tells a text from a number.
     pub(super) fn has_types(&self) -> bool {
         matches!(self.kind, "json" | "jsonl" | "parquet")

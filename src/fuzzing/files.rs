@@ -5,10 +5,12 @@ use std::io::{Cursor, Write};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use crate::data::{Batch, Dataset, EventBatch, MAX_TYPES, Rules, check_id, fold_type};
+use crate::data::{
+    Batch, Dataset, EventBatch, LARGEST_VALUE, MAX_TYPES, Rules, check_id, fold_type,
+};
 use crate::formats::{
-    ExportFormat, Imported, ReadOptions, check_details, export_events, export_ratings, read_events,
-    read_items, read_ratings,
+    ExportFormat, Imported, ReadOptions, check_details, export_ratings, export_valued_events,
+    read_events, read_items, read_ratings,
 };
 
 const OPTIONS: &[(&str, &str)] = &[
@@ -31,6 +33,7 @@ const OPTIONS: &[(&str, &str)] = &[
     ("type", "buy"),
     ("user", "ada"),
     ("properties", "price,stock.DE"),
+    ("guests", "keep"),
 ];
 
 /// Whatever the reader accepts is valid, and survives an export.
@@ -157,6 +160,10 @@ fn check_events(imported: Imported<EventBatch>) {
             .all(|id| check_id(id).is_ok())
     );
     assert!(batch.types.len() <= MAX_TYPES);
+    assert!(batch.values.len() <= batch.rows.len());
+    assert!(!batch.values.iter().any(|value| value.abs() > LARGEST_VALUE));
+    let users = batch.users.len() as u32;
+    assert!(batch.rows.iter().all(|row| row.user < users));
     assert!(
         batch
             .types
@@ -174,7 +181,7 @@ fn check_events(imported: Imported<EventBatch>) {
         return;
     }
     let export = |batch| {
-        export_events(Dataset::from_events(rules(), batch), ExportFormat::Csv)
+        export_valued_events(Dataset::from_events(rules(), batch), ExportFormat::Csv)
             .flatten()
             .collect::<Vec<u8>>()
     };

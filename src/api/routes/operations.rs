@@ -10,7 +10,7 @@ use crate::api::access::Caller;
 use crate::api::metrics::render;
 use crate::api::problem::{Code, Result};
 use crate::api::{State, reply};
-use crate::data::Scale;
+use crate::data::{Role, Scale};
 use crate::model::Summary;
 use crate::service::HitRates;
 
@@ -24,6 +24,9 @@ pub struct Status<'a> {
     events: u64,
     /// How many events each type has.
     event_types: BTreeMap<&'a str, u64>,
+    /// What the settings make of each of those types: `interest`, `purchase`, `negative`, `undo` or `shown`.
+    #[schema(example = json!({"view": "interest", "return": "undo"}))]
+    event_roles: BTreeMap<&'a str, &'static str>,
     live: &'a HitRates,
     /// The last write that this replica shows.
     seq: u64,
@@ -69,6 +72,16 @@ impl ScaleEnds {
     }
 }
 
+fn role_name(role: Role) -> &'static str {
+    match role {
+        Role::Interest => "interest",
+        Role::Purchase => "purchase",
+        Role::Negative => "negative",
+        Role::Undo => "undo",
+        Role::Shown => "shown",
+    }
+}
+
 /// Get the service's status
 #[utoipa::path(
     get, path = "/v1/status", tag = "Operations",
@@ -78,16 +91,15 @@ pub async fn status(api: State, caller: Caller) -> Result<Response> {
     let status = api.service.status()?;
     let snapshot = &status.snapshot;
     let dataset = &status.snapshot.dataset;
+    let types = || dataset.types().iter().filter(|kind| kind.events > 0);
     Ok(reply::json(&Status {
         users: dataset.user_count(),
         items: dataset.item_count(),
         ratings: dataset.stored_ratings(),
         events: dataset.event_count(),
-        event_types: dataset
-            .types()
-            .iter()
-            .filter(|kind| kind.events > 0)
-            .map(|kind| (&*kind.name, kind.events))
+        event_types: types().map(|kind| (&*kind.name, kind.events)).collect(),
+        event_roles: types()
+            .map(|kind| (&*kind.name, role_name(kind.role)))
             .collect(),
         live: &status.live,
         seq: snapshot.seq,

@@ -18,6 +18,7 @@ static ADDRESS: Names = Names::new("$address");
 static OTHER_USER: Names = Names::new("$address, $anonymous, $session");
 /// Columns that may hold an id as well as a name for display.
 static MAYBE_NAME: Names = Names::new("@ @name");
+static ORDER_NUMBER: Names = Names::new("$order $receipt incrementid");
 static REVIEW_TEXT: Names = Names::new(
     "body text content comment comments review reviewbody reviewtext reviewcontent commentcontent",
 );
@@ -35,7 +36,7 @@ pub fn choose(
 ) -> Result<Plan, ReadError> {
     let exports = exports::recognise(schema, heading, options);
     let mut plan = match options.columns.as_deref() {
-        Some(chosen) => given(schema, heading.names, chosen, options),
+        Some(chosen) => given(schema, heading, chosen, options),
         None => recognised(schema, heading, &exports, options),
     }
     .map_err(|cause| ask_for_columns(schema, &cause, heading.names))?;
@@ -65,7 +66,8 @@ pub fn choose(
 
 /// Finds a column that can name the user where the user's own column is empty.
 fn add_other_user(plan: &mut Plan, kind: FileKind, heading: &Heading, exports: &[&KnownExport]) {
-    let Some(user) = plan.column(Field::User) else {
+    let user = plan.column(Field::User);
+    let Some(user) = user.filter(|_| !plan.has(Field::GuestAddress)) else {
         return;
     };
     let names = match kind {
@@ -104,10 +106,10 @@ pub fn is_header(schema: &Schema, names: &[String], options: &ReadOptions) -> bo
     }
     let heading = Heading::new(names, []);
     let is_present = |&field: &Field| heading.find_field(schema, field).is_some();
-    schema
-        .required
-        .iter()
-        .all(|field| is_supplied(*field, options) || is_present(field))
+    let may_lack =
+        |field| is_supplied(field, options) || may_be_guests(field, schema, &heading, options);
+    let mut required = schema.required.iter();
+    required.all(|field| may_lack(*field) || is_present(field))
 }
 
 /// Whether this is a header that lacks a column for ratings: one person's export has no user, and a log no rating.
@@ -146,13 +148,20 @@ fn is_supplied(field: Field, options: &ReadOptions) -> bool {
     field == Field::User && options.user.is_some()
 }
 
+/// Whether an order's number can take the place of this field, as in the export of a till that knows no customers.
+fn may_be_guests(field: Field, schema: &Schema, heading: &Heading, options: &ReadOptions) -> bool {
+    let keeps_guests = options.keep_guests && schema.kind == FileKind::Events;
+    field == Field::User && keeps_guests && heading.has(&ORDER_NUMBER)
+}
+
 /// The plan that the option `columns` gives.
 fn given(
     schema: &Schema,
-    names: &[String],
+    heading: &Heading,
     chosen: &[String],
     options: &ReadOptions,
 ) -> Result<Plan, String> {
+    let names = heading.names;
     let mut chosen: Vec<&str> = chosen.iter().map(String::as_str).collect();
     if is_supplied(schema.leading_id(), options) && !is_gap(chosen[0]) {
         chosen.insert(0, "-");
@@ -163,7 +172,9 @@ fn given(
     let mut plan = Plan::default();
     for (at, &field) in schema.order.iter().enumerate() {
         let Some(choice) = chosen.get(at).filter(|choice| !is_gap(choice)) else {
-            if schema.required.contains(&field) && !is_supplied(field, options) {
+            let may_lack =
+                is_supplied(field, options) || may_be_guests(field, schema, heading, options);
+            if schema.required.contains(&field) && !may_lack {
                 return Err(format!(
                     "the option columns leaves out the {}",
                     schema.label(field)
@@ -208,6 +219,11 @@ fn recognised(
                      out, or write - for that column",
                     Excerpt(&heading.names[column])
                 ));
+            }
+            None if options.user.is_none() && may_be_guests(field, schema, heading, options) => {
+                let note = "No column has a known name for the customer, so every order is a guest's. \
+                            If one holds customers, name it first in the option columns.";
+                plan.notes.push(note.into());
             }
             None if schema.required.contains(&field) && !is_supplied(field, options) => {
                 missing.push(field)
@@ -311,6 +327,10 @@ fn explain_missing(schema: &Schema, missing: &[Field], heading: &Heading) -> Str
         }
         [.., Field::Item, Field::Rating] if is_wide => format!("{cause}; {MATRIX_HINT}"),
         [.., Field::Rating] => format!("{cause}; {EVENT_HINT}"),
+        [Field::User] if schema.kind == FileKind::Events && heading.has(&ORDER_NUMBER) => format!(
+            "{cause}; if the file is one person's, name them with user=ID, and if all its orders \
+             are guests', give guests=keep"
+        ),
         [Field::User] => format!("{cause}; if the file is one person's, name them with user=ID"),
         _ => cause,
     }

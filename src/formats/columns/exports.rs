@@ -1,5 +1,6 @@
 //! Recognises the known exports, and applies their rules to a file.
 
+use super::amounts::{bind_amounts, list_of};
 use super::heading::Heading;
 use crate::formats::ReadOptions;
 use crate::formats::known::{ColumnRule, ColumnSearch, KnownExport, Signature};
@@ -18,8 +19,10 @@ pub fn recognise(
             && !signature.lacks.iter().any(|names| heading.has(names))
             && signature.prefix.as_ref().is_none_or(has_prefix)
     };
-    let fits =
-        |export: &KnownExport| export.kinds.contains(&schema.kind) && export.when.iter().any(holds);
+    let fits = |export: &KnownExport| {
+        let is_wanted = options.keep_guests || !export.for_guests;
+        is_wanted && export.kinds.contains(&schema.kind) && export.when.iter().any(holds)
+    };
     let table = &options.known_exports.rows;
     let fitting = table.iter().filter(|export| fits(export));
     let families: Vec<&String> = fitting.flat_map(|export| &export.family).collect();
@@ -65,9 +68,16 @@ pub fn apply(
     if plan.has(Field::Type) && exports.iter().any(|export| export.order_lines) {
         exports.retain(|export| export.family.is_none() && !export.order_lines);
     }
+    if exports.iter().any(|export| export.order_lines) {
+        exports.retain(|export| !export.for_logs);
+    }
     for export in &exports {
         for rule in &export.columns {
-            if schema.get(rule.field).is_none() && !(rule.unless_chosen && is_chosen) {
+            if rule.field.is_amount() {
+                if applies(rule, plan, heading) {
+                    plan.amounts.rules.push(rule);
+                }
+            } else if schema.get(rule.field).is_none() && !(rule.unless_chosen && is_chosen) {
                 for column in search(rule, plan, heading) {
                     plan.bind(rule.field, Some(column));
                 }
@@ -76,7 +86,7 @@ pub fn apply(
         if let Some(packed) = &export.packed_items
             && is_item_called(&packed.if_item, plan, heading)
         {
-            plan.packed_item_key.get_or_insert(&packed.key);
+            plan.packed_items.get_or_insert(packed);
         }
         plan.words.extend(&export.words);
         plan.property_rules.extend(&export.properties);
@@ -86,6 +96,16 @@ pub fn apply(
         plan.zero_is_unrated = plan.zero_is_unrated.or(export.zero_is_unrated.as_deref());
         plan.notes
             .extend(export.note.clone().filter(|_| !is_chosen));
+    }
+    // Every row is tested for every word, so the words go that no row can have. A JSON key may still bring a field of
+    // the schema later.
+    let mut words = std::mem::take(&mut plan.words);
+    words.retain(|rule| {
+        plan.has(rule.field) || schema.get(rule.field).is_some() || rule.matches("")
+    });
+    plan.words = words;
+    if heading.is_named && !plan.amounts.rules.is_empty() {
+        bind_amounts(plan, heading.names);
     }
     exports
 }
@@ -116,14 +136,19 @@ fn search(rule: &ColumnRule, plan: &Plan, heading: &Heading) -> Vec<usize> {
         }
     };
     let taken = rule.other_than.and_then(|field| plan.column(field));
-    let applies = rule
-        .if_item
-        .iter()
-        .all(|names| is_item_called(names, plan, heading));
+    let applies = applies(rule, plan, heading);
     columns.retain(|&column| {
         applies && Some(column) != taken && !(rule.filled && heading.is_empty(column))
     });
     columns
+}
+
+/// Whether the item's column is of the kind that the rule asks for.
+fn applies(rule: &ColumnRule, plan: &Plan, heading: &Heading) -> bool {
+    let item = plan.column(Field::Item);
+    let is_listed = item.is_some_and(|item| list_of(&heading.names[item]).is_some());
+    let mut wanted = rule.if_item.iter();
+    wanted.all(|names| is_item_called(names, plan, heading)) && (is_listed || !rule.beside_list)
 }
 
 fn is_item_called(names: &Names, plan: &Plan, heading: &Heading) -> bool {

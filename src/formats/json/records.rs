@@ -8,7 +8,8 @@ use super::record::{Record, json_text};
 use super::{nested, python};
 use crate::formats::ReadError;
 use crate::formats::columns::{
-    Heading, add_omitted_keys, ask_for_columns, bind_other, choose, is_header, is_name,
+    Heading, add_omitted_keys, ask_for_columns, bind_late_amount, bind_other, choose, is_header,
+    is_name,
 };
 use crate::formats::error::Excerpt;
 use crate::formats::input::UNDECODABLE;
@@ -251,7 +252,7 @@ impl Mapping {
         let schema = intake.schema;
         let is_wanted = |field| {
             intake.options.columns.is_none()
-                && !schema.required.contains(&field)
+                && (!schema.required.contains(&field) || intake.options.user.is_none())
                 && !self.plan.has(field)
                 && schema.is_name_for(field, key)
         };
@@ -260,7 +261,9 @@ impl Mapping {
             self.plan.bind(known.field, Some(column));
             intake.format.columns.insert(&known.label, key.into());
         } else if schema.kind != FileKind::Items {
-            return None;
+            if !bind_late_amount(&mut self.plan, column, key) {
+                return None;
+            }
         } else if self.positions.len() < MOST_KEYS && key.len() <= LONGEST_KEY {
             let noted = self.plan.notes.len();
             bind_other(&mut self.plan, column, key, intake.options);

@@ -51,6 +51,10 @@ pub struct KnownExport {
     /// Whether the rows are the lines of orders, provided that no column has the type of event.
     pub order_lines: bool,
     pub packed_items: Option<PackedItems>,
+    /// Whether the row applies only to a file that is not read as the lines of orders.
+    pub for_logs: bool,
+    /// Whether the row applies only under `guests=keep`, whose user has thereby said that the file holds orders.
+    pub for_guests: bool,
     /// Whether every guest has the user id 0, so that only an address tells them apart.
     pub guests_are_zero: bool,
     /// Whether the file is one person's, so that a title in it is the item's and not a review's.
@@ -87,6 +91,9 @@ pub struct ColumnRule {
     pub unless_chosen: bool,
     /// The rule holds only if the item's column has one of these names.
     pub if_item: Option<Names>,
+    /// The rule holds only if the items stand in a list within each record, as under `line_items`.
+    #[serde(default)]
+    pub beside_list: bool,
     /// The column that this other field is read from is passed over.
     pub other_than: Option<Field>,
 }
@@ -142,6 +149,8 @@ pub struct PackedItems {
     pub if_item: Names,
     /// The key of the product's id within a cell.
     pub key: String,
+    /// The key of what the line cost.
+    pub total_key: String,
 }
 
 /// A key that JSON records leave out while it has no value, so that the first records may all lack it.
@@ -177,6 +186,7 @@ pub enum CellTest {
     Missing,
     /// Missing, or what trackers write for that, such as `(not set)`.
     Unset,
+    /// Not unset, and not what MySQL writes for a time that was never set.
     Set,
 }
 
@@ -187,6 +197,8 @@ pub enum WordMeaning {
     LeftOut(String),
     /// The row's events have this type.
     Type(String),
+    /// The line of an order names no customer.
+    Guest,
     Available(bool),
     NoTime,
     /// The row is no item, but adds to the product that it names as its parent.
@@ -210,7 +222,7 @@ impl WordRule {
             CellTest::StartsWith(start) => text.starts_with(start),
             CellTest::Missing => is_missing(text),
             CellTest::Unset => is_unset(text),
-            CellTest::Set => !is_unset(text),
+            CellTest::Set => !is_unset(text) && !text.starts_with("0000-00-00"),
         }
     }
 }

@@ -15,6 +15,8 @@ pub struct Cost {
 impl Cost {
     pub const RATING: Cost = Cost { now: 24, later: 32 };
     pub const EVENT: Cost = Cost { now: 20, later: 60 };
+    /// What its value adds to an event.
+    pub const VALUE: Cost = Cost { now: 8, later: 32 };
 
     pub fn of_id(id: &str) -> Cost {
         let bytes = id.len() as u64;

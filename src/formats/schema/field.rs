@@ -28,6 +28,19 @@ pub enum Field {
     OrderNumber,
     Quantity,
     CancelledAt,
+    /// The value of an event in a log.
+    Value,
+    /// What a whole line of an order cost.
+    LineTotal,
+    /// The totals that go with [`Field::MoreItems`], in the same order.
+    MoreLineTotals,
+    /// A total that may be the line's or the whole order's.
+    Total,
+    UnitPrice,
+    /// How many units the price was paid for. Unlike the quantity, it has no say in the type.
+    Units,
+    /// What was taken off the whole line.
+    Discount,
     /// The product's name, beside its SKU.
     ItemName,
     /// The further products of an order that has one row, in several columns.
@@ -60,21 +73,32 @@ pub enum Field {
 }
 
 impl Field {
-    /// Whether a cell that cannot be read is left out, and not a fault of its row.
-    pub fn is_dispensable(self) -> bool {
+    /// Whether it is one column that goes into an event's value.
+    pub fn is_amount(self) -> bool {
         use Field::*;
         matches!(
             self,
-            Group
-                | Aliases
-                | Sku
-                | Parent
-                | Variants
-                | StockTracker
-                | StoreView
-                | SaleStart
-                | SaleEnd
-                | Property
+            Value | LineTotal | Total | UnitPrice | Units | Discount
         )
+    }
+
+    /// Whether a cell that cannot be read is left out, and not a fault of its row.
+    pub fn is_dispensable(self) -> bool {
+        use Field::*;
+        self.is_amount()
+            || matches!(
+                self,
+                MoreLineTotals
+                    | Group
+                    | Aliases
+                    | Sku
+                    | Parent
+                    | Variants
+                    | StockTracker
+                    | StoreView
+                    | SaleStart
+                    | SaleEnd
+                    | Property
+            )
     }
 }

@@ -35,7 +35,7 @@ const NOUNS: [(char, &str); 3] = [
 ];
 
 /// Lists of names that several others include.
-const SHARED: [(&str, &str); 5] = [
+const SHARED: [(&str, &str); 9] = [
     (
         "$address",
         "email emailaddress mail @email @mail @emailaddress authoremail commentauthoremail billingemail",
@@ -49,6 +49,27 @@ const SHARED: [(&str, &str); 5] = [
     (
         "$order",
         "orderid, ordernumber orderno order ordername, invoiceno invoice invoiceid invoicenumber transactionid receiptno",
+    ),
+    // These are rarer names of an order's number.
+    (
+        "$receipt",
+        "ordernr ordernum orderref orderreference ordercode invoicenr invoicenum receipt receiptid receiptnumber receiptnr \
+         billno billid billnumber basket basketid ticketno ticketnumber transaction transactionno transactionnumber saleid \
+         salesorder salesorderid salesordernumber purchaseid amazonorderid bestellnummer bestellnr bestellid belegnummer",
+    ),
+    (
+        "$price",
+        "unitprice lineitemprice priceperunit priceeach, #price saleprice sellingprice price",
+    ),
+    // These may be a line's or a whole order's.
+    (
+        "$total",
+        "value, total totalprice totalamount totalvalue totalsales netsales netamount sales salesamount revenue, subtotal",
+    ),
+    (
+        "$units",
+        "$quantity, qtyordered quantityordered orderedquantity orderqty orderquantity quantitypurchased quantitysold itemqty \
+         productquantity units unitssold menge",
     ),
     (
         "$quantity",

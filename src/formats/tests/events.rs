@@ -1,5 +1,5 @@
 use super::*;
-use crate::data::{Dataset, Details};
+use crate::data::{Dataset, Details, Rules};
 use crate::formats::{Stored, read_events};
 
 const LOG: [&str; 2] = [
@@ -13,17 +13,17 @@ fn log_with(file: &str, options: &ReadOptions) -> Imported<EventBatch> {
 }
 
 #[track_caller]
-fn log(file: &str, query: &str) -> Imported<EventBatch> {
+pub fn log(file: &str, query: &str) -> Imported<EventBatch> {
     log_with(file, &options(query))
 }
 
 #[track_caller]
-fn events(file: &str, query: &str) -> Vec<String> {
+pub fn events(file: &str, query: &str) -> Vec<String> {
     event_lines(&log(file, query).data)
 }
 
 #[track_caller]
-fn fault(file: &str, query: &str) -> ReadError {
+pub fn fault(file: &str, query: &str) -> ReadError {
     read_events(file.as_bytes(), &options(query)).expect_err(file)
 }
 
@@ -313,4 +313,77 @@ fn bad_rows_and_types_are_named() {
 fn a_customer_a_stock_code_and_a_date_are_a_purchase() {
     let file = "Customer,Stock Code,Date\n2,20,2024-02-01 08:30\n";
     assert_eq!(events(file, ""), LOG[1..]);
+}
+
+#[test]
+fn only_an_order_that_did_not_go_through_is_no_purchase() {
+    let shop = |status| format!("order_id,customer_id,sku,status\n1,7,mug,{status}\n");
+    let magento = |status| format!("increment_id,customer_id,sku,status\n1,7,mug,{status}\n");
+    let cases = [
+        (
+            "cancellation",
+            "Cancelled canceled wc-failed voided expired declined trash auto-draft",
+        ),
+        ("return", "wc-refunded Refunded returned"),
+        (
+            "purchase",
+            "paid pending authorized partially_refunded wc-on-hold processing closed",
+        ),
+    ];
+    for (kind, statuses) in cases {
+        for status in statuses.split(' ') {
+            assert_eq!(
+                events(&shop(status), ""),
+                [format!("7|mug|{kind}")],
+                "{status}"
+            );
+        }
+    }
+    assert_eq!(events(&magento("closed"), ""), ["7|mug|return"]);
+    assert_eq!(events(&magento("complete"), ""), ["7|mug|purchase"]);
+    let own = "order_id,user_id,sku,status,payment_status,cancelled_at\n\
+        1,7,mug,Returned,,\n1,7,rug,Complete,,\n2,7,pot,Complete,failed,\n3,7,pan,Complete,paid,0000-00-00 00:00:00\n";
+    let expected = [
+        "7|mug|return",
+        "7|rug|purchase",
+        "7|pot|cancellation",
+        "7|pan|purchase",
+    ];
+    assert_eq!(events(own, ""), expected);
+}
+
+#[test]
+fn the_settings_say_which_types_have_room_and_which_need_a_note() {
+    let mut options = options("");
+    options.named_types = vec!["impression".into(), "purchase".into(), "refund".into()];
+    options.rules = Rules {
+        shown_types: vec!["impression".into()],
+        purchase_types: vec!["purchase".into()],
+        undo_types: vec!["refund".into()],
+        ..Rules::default()
+    };
+    let with_types = |types: &str| {
+        let rows = types.split(' ').map(|kind| format!("1,2,{kind}\n"));
+        log_with(
+            &format!("user,item,type\n{}", String::from_iter(rows)),
+            &options,
+        )
+    };
+    let junk = String::from_iter((0..64).map(|n| format!("t{n} ")));
+    let full = with_types(&format!("purchase {junk}refund"));
+    assert_eq!(full.data.types.len(), 66);
+
+    assert!(!says(
+        &with_types("impression purchase refund").format,
+        "setting"
+    ));
+    assert!(!says(&with_types("buy view").format, "setting"));
+    assert!(says(
+        &with_types("view_item_list").format,
+        "events.shown_types"
+    ));
+    assert!(says(
+        &with_types("buy refund").format,
+        "events.purchase_types"
+    ));
 }

@@ -6,6 +6,9 @@ use crate::formats::ReadError;
 use crate::formats::memory::Cost;
 use crate::formats::options::Ids;
 
+/// Stands in a row for a user who is named only when the file has ended. It is no ticket.
+pub const NO_USER: u32 = u32::MAX - 1;
+
 /// A row that holds the tickets of a user and an item.
 pub trait Paired {
     fn user_and_item(&mut self) -> (&mut u32, &mut u32);
@@ -53,7 +56,9 @@ impl IdPairs {
         let (users, user_numbers) = self.users.finish(notes)?;
         let (items, item_numbers) = self.items.finish(notes)?;
         for (user, item) in rows.iter_mut().map(Paired::user_and_item) {
-            *user = user_numbers.of(*user);
+            if *user != NO_USER {
+                *user = user_numbers.of(*user);
+            }
             *item = item_numbers.of(*item);
         }
         Ok((users, items))

@@ -15,11 +15,8 @@ use crate::api::routes::rows::{
     one_or_many, one_or_many_schema, place_of, read_timestamp, timestamp_schema,
 };
 use crate::api::{Api, State, reply};
-use crate::data::{DEFAULT_TYPE, Dataset, EventBatch, EventRow, Role, Timestamp};
+use crate::data::{DEFAULT_TYPE, Dataset, EventBatch, EventRow, LARGEST_VALUE, Role, Timestamp};
 use crate::service::TooOld;
-
-/// It is above any price in any currency, and sums of such values stay far from overflowing.
-const LARGEST_VALUE: f64 = 1e15;
 
 /// Something that a user did, which may happen again. Events that agree in user, item, type and time are one.
 #[derive(Deserialize, ToSchema)]

@@ -1,6 +1,5 @@
 //! From the cells of a catalogue's other columns to typed properties. No cell is ever a reason to refuse a file.
 
-mod amount;
 mod cells;
 mod html;
 mod types;
@@ -13,7 +12,7 @@ use types::{CellReader, Evidence, Notation};
 use super::left_out::LeftOut;
 use crate::data::{Column, Dataset, Properties, Value, ValueType, is_within};
 use crate::formats::error::{Excerpt, listed};
-use crate::formats::options::{Decimal, PropertyChoice};
+use crate::formats::options::PropertyChoice;
 use crate::formats::schema::{CURRENCY, PRICE, STOCK};
 use crate::formats::{Format, ReadOptions};
 
@@ -50,10 +49,7 @@ impl<'a> TypedCells<'a> {
         }
         let file_mark = evidence.iter().find_map(Evidence::evident_mark);
         let file_dates = evidence.iter().find_map(Evidence::evident_dates);
-        let usual_mark = match format.delimiter {
-            Some("semicolon") => Decimal::Comma,
-            _ => Decimal::Point,
-        };
+        let usual_mark = format.usual_decimal_mark();
         let mut readers = Vec::new();
         let mut guesses = Vec::new();
         for (property, evidence) in kept.properties.iter().zip(&evidence) {

@@ -1,13 +1,14 @@
 //! Settles each property's one type from all its cells, and reads the cells as that type.
 
-use super::amount::{Amount, would_lose_digits};
 use super::cells::{Form, Property};
 use crate::data::{Timestamp, Value, ValueType};
 use crate::formats::items::tags::{json_texts, written_list};
 use crate::formats::options::{Dates, Decimal};
 use crate::formats::schema::{PRICE, PropertyKind, STOCK};
 use crate::formats::spelling::{is_digits, is_missing};
-use crate::formats::values::{Count, ParsedDate, from_serial, parse_date};
+use crate::formats::values::{
+    Amount, Count, ParsedDate, from_serial, parse_date, would_lose_digits,
+};
 
 /// What the file's format says about its cells.
 #[derive(Clone, Copy)]

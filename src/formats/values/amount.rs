@@ -1,13 +1,13 @@
-//! Numbers in a catalogue's cells, with the currency that may stand beside them.
+//! Numbers as people write them, with the currency that may stand beside them.
 
 use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::number::Numbers;
 use crate::data::LARGEST_EXACT_INTEGER;
 use crate::formats::options::Decimal;
 use crate::formats::spelling::{is_digits, is_rounded};
-use crate::formats::values::Numbers;
 
 /// The signs of currencies, each with its code unless several currencies share it.
 const SIGNS: [(&str, Option<&str>); 20] = [
