@@ -7,11 +7,17 @@ use reqwest::header::{AUTHORIZATION, HeaderMap};
 use reqwest::{Client, Method, RequestBuilder, Response};
 use serde_json::Value;
 use url::Url;
+use url::form_urlencoded::byte_serialize;
 
 use super::output::NOT_SWARMREC;
 use super::refusal::ErrorReply;
 use super::target::{Target, is_loopback};
 use crate::cli::terminal::printable;
+
+/// An id or a name as one part of a path.
+pub fn path_segment(text: &str) -> String {
+    String::from_iter(byte_serialize(text.as_bytes())).replace('+', "%20")
+}
 
 pub struct Connection {
     client: Client,

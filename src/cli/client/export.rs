@@ -15,6 +15,9 @@ pub struct Arguments {
     /// Fetch the events, and not the ratings
     #[arg(long)]
     events: bool,
+    /// Add each event's value, such as what a purchase cost
+    #[arg(long, requires = "events")]
+    values: bool,
     /// Fetch the catalogue, and not the ratings
     #[arg(long, conflicts_with = "events")]
     items: bool,
@@ -37,9 +40,14 @@ impl Arguments {
         } else {
             "/v1/ratings/export"
         };
+        let mut request = connection.request(Method::GET, path);
+        // An older service refuses the parameter even if it is false.
+        if self.values {
+            request = request.query(&[("values", true)]);
+        }
         let download = Download {
             connection: &connection,
-            request: connection.request(Method::GET, path),
+            request,
             format: self.destination.format(self.json),
             meter: ByteMeter,
         };

@@ -177,12 +177,13 @@ struct ValueCount {
     count: u64,
 }
 
-const FIELDS: [&str; 8] = [
+const FIELDS: [&str; 9] = [
     "user",
     "item",
     "rating",
     "type",
     "timestamp",
+    "value",
     "title",
     "tags",
     "available",
@@ -261,7 +262,7 @@ fn describe(
     format!(
         "{}\n{report}",
         table(
-            [Align::Left; 8],
+            [Align::Left; 9],
             [FIELDS.map(String::from)].into_iter().chain(preview)
         )
     )

@@ -2,6 +2,7 @@
 
 mod connection;
 mod download;
+mod event_types;
 mod export;
 mod import;
 mod jobs;
@@ -20,6 +21,8 @@ pub enum Command {
     Import(Box<import::Arguments>),
     /// Fetch all ratings, or all events, from a running service
     Export(export::Arguments),
+    /// Delete every event of one type, for good
+    DeleteEventType(event_types::Delete),
     /// Train a model from scratch, and wait for it
     Train(jobs::Train),
     /// Bring the served model up to date, and wait for it
@@ -42,6 +45,7 @@ impl Command {
             match self {
                 Command::Import(import) => import.run().await,
                 Command::Export(export) => export.run().await,
+                Command::DeleteEventType(delete) => delete.run().await,
                 Command::Train(train) => train.run().await,
                 Command::Refine(refine) => refine.run().await,
                 Command::Status(status) => status.run().await,

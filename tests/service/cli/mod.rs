@@ -5,6 +5,7 @@ mod commands;
 mod events;
 mod failures;
 mod filters;
+mod orders;
 
 use std::io::Write;
 use std::process::{Command, Stdio};

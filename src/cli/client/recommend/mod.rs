@@ -6,12 +6,11 @@ mod user_meter;
 
 use anyhow::{Result, ensure};
 use reqwest::{Method, RequestBuilder};
-use url::form_urlencoded::byte_serialize;
 
 use self::list::List;
 use self::options::ListOptions;
 use self::user_meter::UserMeter;
-use super::connection::Connection;
+use super::connection::{Connection, path_segment};
 use super::download::{Destination, Download};
 use super::output::{OutputOptions, understand};
 use super::target::Target;
@@ -63,7 +62,7 @@ impl Arguments {
                 .request(Method::POST, "/v1/recommendations")
                 .json(&body);
         }
-        let segment = String::from_iter(byte_serialize(user.as_bytes())).replace('+', "%20");
+        let segment = path_segment(user);
         connection
             .request(Method::GET, &format!("/v1/users/{segment}/recommendations"))
             .query(&self.options.query())
