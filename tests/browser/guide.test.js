@@ -45,10 +45,24 @@ test("the front-end guide's page follows a visitor through sign-in, from another
 
     const visitorToken = await token();
     const visitor = JSON.parse(Buffer.from(visitorToken.split(".")[1], "base64url")).sub;
-    assert.equal((await read(visitorToken, `/v1/users/${visitor}/events`)).total, 2);
+    const shown = async () => {
+      const route = `/v1/users/${visitor}/events?type=impression&n=100`;
+      return (await read(visitorToken, route)).events.map(({ title }) => title);
+    };
+    const onScreen = [clicked, dismissed, rated, ...(await titles())];
+    await eventually(async () => {
+      const reported = await shown();
+      assert.ok(onScreen.every((title) => reported.includes(title)));
+    });
+    const impressions = await read(
+      visitorToken,
+      `/v1/users/${visitor}/events?type=impression&n=100`,
+    );
+    assert.equal(new Set(impressions.events.map(({ item }) => item)).size, impressions.total);
     await Promise.all([page.waitForEvent("load"), button(page, "Sign in").click()]);
     await settlesOn(() => films.count(), 5);
-    const { events } = await read(await token(), "/v1/users/ada/events");
+    const stored = await read(await token(), "/v1/users/ada/events?n=100");
+    const events = stored.events.filter(({ type }) => type !== "impression");
     const { ratings } = await read(await token(), "/v1/users/ada/ratings");
     assert.deepEqual(
       [...events, ...ratings].map(({ type, rating, title }) => `${type ?? rating} ${title}`),

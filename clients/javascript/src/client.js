@@ -5,7 +5,7 @@
 import { WriteOrder } from "./order.js";
 import { followPage } from "./page.js";
 import { asQuery } from "./query.js";
-import { EventQueue } from "./queue.js";
+import { checkValue, EventQueue, IMPRESSION } from "./queue.js";
 import { Transport } from "./transport.js";
 
 /** The service is silent while it stores a large file. */
@@ -48,6 +48,16 @@ export class Client {
     this.#afterTracking?.();
   }
 
+  /** @type {api.Client["trackImpressions"]} */
+  trackImpressions(user, items, { type = IMPRESSION } = {}) {
+    if (typeof items === "string") throw new TypeError("give the items as an array, even if one");
+    for (const entry of items) {
+      const item = typeof entry === "object" ? entry.item : entry;
+      this.#queue.add({ user, item, type }, { isImpression: true });
+    }
+    this.#afterTracking?.();
+  }
+
   flush() {
     return this.#queue.flush();
   }
@@ -55,6 +65,7 @@ export class Client {
   /** @type {api.Client["record"]} */
   async record(events) {
     const rows = [events].flat();
+    rows.forEach(checkValue);
     const moment = this.#transport.clock.moment();
     return this.#order.run(usersOf(rows), async () => {
       await this.#transport.setClock();
@@ -73,6 +84,26 @@ export class Client {
   /** @type {api.Client["deleteEvents"]} */
   async deleteEvents(user, item, query) {
     return this.#write([user], "DELETE", route`/v1/users/${user}/events/${item}`, { query });
+  }
+
+  /** @type {api.Client["deleteEventType"]} */
+  async deleteEventType(type) {
+    const path = route`/v1/event-types/${type}`;
+    // Queued events of the type would bring it back.
+    await this.#queue.flush();
+    return this.#write([], "DELETE", path);
+  }
+
+  /** @type {api.Client["importEvents"]} */
+  async importEvents(file, query) {
+    return this.#import("/v1/events/import", file, query);
+  }
+
+  /** @type {api.Client["exportEvents"]} */
+  async *exportEvents(query) {
+    await this.#queue.flush();
+    const options = { query: { ...query, format: "jsonl" }, isLines: true };
+    yield* await this.#transport.send("GET", "/v1/events/export", options);
   }
 
   /** @type {api.Client["merge"]} */
@@ -168,9 +199,7 @@ export class Client {
 
   /** @type {api.Client["importItems"]} */
   async importItems(file, query) {
-    const body = new Blob([/** @type {BlobPart} */ (file)]);
-    const options = { query, body, timeoutMs: IMPORT_TIMEOUT_MS };
-    return this.#transport.send("POST", "/v1/items/import", options);
+    return this.#import("/v1/items/import", file, query);
   }
 
   /** @type {api.Client["exportItems"]} */
@@ -188,6 +217,16 @@ export class Client {
   async request(method, path, options = {}) {
     if (!path.startsWith("/")) throw new TypeError("the path must start with /, as in /v1/status");
     return this.#transport.send(method.toUpperCase(), path, options);
+  }
+
+  /**
+   * @param {string} path
+   * @param {api.FileBlob | Uint8Array | string} file
+   * @param {object} [query]
+   */
+  #import(path, file, query) {
+    const body = new Blob([/** @type {BlobPart} */ (file)]);
+    return this.#transport.send("POST", path, { query, body, timeoutMs: IMPORT_TIMEOUT_MS });
   }
 
   /**

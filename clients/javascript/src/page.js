@@ -27,7 +27,7 @@ export function followPage(url, transport, queue) {
       if (!state) return;
       storage.removeItem(storageKey);
       if (state.newestWrite.seq > transport.seq) transport.newestWrite = state.newestWrite;
-      for (const event of state.events) queue.add(event, true);
+      for (const event of state.events) queue.add(event, { isInherited: true });
     });
   }
 

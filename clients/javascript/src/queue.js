@@ -9,6 +9,9 @@ import { SwarmrecError } from "./error.js";
 /** With the longest ids, this many still fit the body that a user token may send. */
 const BATCH_SIZE = 200;
 const MOST_QUEUED = 100_000;
+/** Impressions outnumber all else, so they have room of their own and take none from other events. */
+const MOST_IMPRESSIONS = 10_000;
+export const IMPRESSION = "impression";
 const PAUSE_AFTER_FAILURE_MS = 5000;
 /** Browsers let a page that is being left send 64 KiB in all. */
 const LEAVING_BYTES = 48_000;
@@ -17,11 +20,20 @@ const REFUSING_STATUSES = [400, 403, 413, 422];
 /** No id is empty, so this one keeps the batches in order. */
 const EVERY_BATCH = "";
 
-/** @typedef {{event: api.NewEvent, moment: () => string, isInherited?: boolean, isLeaving?: boolean}} Entry */
+/**
+ * @typedef {object} Entry
+ * @property {api.NewEvent} event
+ * @property {() => string} moment
+ * @property {boolean} isImpression
+ * @property {boolean} isInherited Whether an earlier page tracked it, and has probably sent it.
+ * @property {boolean} [isLeaving]
+ */
 
 export class EventQueue {
   /** @type {Set<Entry>} */
   #entries = new Set();
+  /** How many of the entries are impressions. */
+  #impressions = 0;
   /** @type {any} A number in browsers, and an object in Node.js. */
   #timer;
   /** @type {unknown} */
@@ -45,17 +57,23 @@ export class EventQueue {
 
   /**
    * @param {api.NewEvent} event
-   * @param {boolean} isInherited Whether an earlier page tracked it, and has probably sent it.
+   * @param {Partial<Pick<Entry, "isImpression" | "isInherited">>} [traits]
    */
-  add(event, isInherited = false) {
+  add(event, { isImpression = event?.type === IMPRESSION, isInherited = false } = {}) {
+    checkValue(event);
     // The copy is safe from later changes, and what cannot be JSON fails here and not in a batch.
     const copy = JSON.parse(JSON.stringify({ ...event }));
-    if (this.#entries.size >= MOST_QUEUED) {
-      const detail = `${MOST_QUEUED} events are waiting already; await flush(), or use record()`;
+    const [waiting, most, noun] = isImpression
+      ? [this.#impressions, MOST_IMPRESSIONS, "impressions"]
+      : [this.#entries.size - this.#impressions, MOST_QUEUED, "events"];
+    if (waiting >= most) {
+      const detail = `${most} ${noun} are waiting already; await flush(), or use record()`;
       this.#giveUp(copy, new SwarmrecError(0, { code: "queue_full", detail }));
       return;
     }
-    this.#entries.add({ event: copy, moment: this.#transport.clock.moment(), isInherited });
+    const moment = this.#transport.clock.moment();
+    this.#entries.add({ event: copy, moment, isImpression, isInherited });
+    if (isImpression) this.#impressions++;
     if (this.#entries.size === BATCH_SIZE) this.flushQuietly();
     else this.#timer ??= setTimeout(() => this.flushQuietly(), this.#batchMs);
     // A new event gets a try before Node.js ends, also after a failure.
@@ -74,7 +92,7 @@ export class EventQueue {
   flush() {
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    const entries = [...this.#entries];
+    const entries = this.#byUrgency();
     const failureBefore = this.#lastFailure;
     return this.#order.run([EVERY_BATCH, ...idsOf(entries)], async () => {
       try {
@@ -101,22 +119,34 @@ export class EventQueue {
 
   /** The events that the service has not confirmed. */
   unconfirmed() {
-    return this.#stamped([...this.#entries]);
+    return this.#stamped(this.#byUrgency());
   }
 
   /** Sends at once, in a request that outlives the page. If the page stays, a failure loses nothing. */
   async sendWhileLeaving() {
-    const entries = [...this.#entries].filter((entry) => !entry.isLeaving).slice(0, BATCH_SIZE);
+    const entries = this.#byUrgency()
+      .filter((entry) => !entry.isLeaving)
+      .slice(0, BATCH_SIZE);
     while (new Blob([JSON.stringify(this.#stamped(entries))]).size > LEAVING_BYTES) entries.pop();
     if (entries.length === 0) return;
     for (const entry of entries) entry.isLeaving = true;
     try {
       const body = this.#stamped(entries);
       await this.#transport.once("POST", "/v1/events", { body, keepalive: true });
-      for (const entry of entries) this.#entries.delete(entry);
+      for (const entry of entries) this.#remove(entry);
     } catch {
       for (const entry of entries) entry.isLeaving = false;
     }
+  }
+
+  /** Impressions come last, since a rate limit or the end of the page may let only the first batch through. */
+  #byUrgency() {
+    return [...this.#entries].sort((a, b) => Number(a.isImpression) - Number(b.isImpression));
+  }
+
+  /** @param {Entry} entry */
+  #remove(entry) {
+    if (this.#entries.delete(entry) && entry.isImpression) this.#impressions--;
   }
 
   /**
@@ -148,11 +178,11 @@ export class EventQueue {
         await this.#deliver(entries.slice(half));
       } else if (first && !first.isInherited) {
         // An inherited event is refused whenever someone else has signed in since.
-        this.#entries.delete(first);
+        this.#remove(first);
         this.#giveUp(first.event, error);
       }
     }
-    for (const entry of entries) this.#entries.delete(entry);
+    for (const entry of entries) this.#remove(entry);
   }
 
   /**
@@ -168,4 +198,14 @@ export class EventQueue {
 /** @param {Entry[]} entries */
 function idsOf(entries) {
   return entries.flatMap(({ event }) => [String(event.user), String(event.item)]);
+}
+
+/**
+ * JSON writes NaN as null, so the value would be lost without a word.
+ * @param {api.NewEvent} event
+ */
+export function checkValue(event) {
+  if (typeof event?.value === "number" && !Number.isFinite(event.value)) {
+    throw new TypeError(`the event's value is ${event.value}; give a number, or leave it out`);
+  }
 }

@@ -47,12 +47,30 @@ export class Client {
 
   /** Queues an event for the next batch. */
   track(event: wire.NewEvent): void;
+  /**
+   * Queues an event for each item that was on the user's screen, of the type `impression` by default.
+   * Takes ids, or a list's `items`. These events never take the room of others.
+   */
+  trackImpressions(
+    user: wire.Id,
+    items: Iterable<wire.Id | { item: wire.Id }>,
+    options?: { type?: string },
+  ): void;
   /** Sends what is queued. If it rejects, the events stay queued. */
   flush(): Promise<void>;
   /** Stores events now, all or none. */
   record(events: wire.NewEvent | wire.NewEvent[]): Promise<wire.AcceptedEvents>;
   events(user: wire.Id, options?: wire.EventOptions): Promise<wire.UserEvents>;
   deleteEvents(user: wire.Id, item: wire.Id, options?: { type?: string }): Promise<wire.Written>;
+  /** Deletes every user's events of this type. Needs the admin key. */
+  deleteEventType(type: string): Promise<wire.Written>;
+  /** Stores a log or an order export, all or none. A string is its text, not its path. Needs the admin key. */
+  importEvents(
+    file: FileBlob | Uint8Array | string,
+    options?: wire.EventImportOptions,
+  ): Promise<wire.ImportReport>;
+  /** Every event, as it comes. It throws if the stream is cut off. Needs the admin key. */
+  exportEvents(options?: { values?: boolean }): AsyncGenerator<wire.ExportedEvent, void>;
   /** Gives `user` all that `from` has, and erases `from`. Needs the write key. */
   merge(user: wire.Id, options: { from: wire.Id }): Promise<wire.Written>;
   eraseUser(user: wire.Id): Promise<wire.Written>;

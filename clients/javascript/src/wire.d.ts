@@ -12,6 +12,8 @@ export interface NewEvent {
   type?: string;
   /** By default, when the client was given the event. */
   timestamp?: Time;
+  /** For a purchase, what the whole line cost. */
+  value?: number;
 }
 
 export interface NewRating {
@@ -119,16 +121,9 @@ export interface NamedPatch extends ItemPatch {
   item: Id;
 }
 
-export interface ImportOptions {
+export interface FileOptions {
   dry_run?: boolean;
   on_error?: "fail" | "skip";
-  /** `hide` makes every known item that the file lacks unavailable. */
-  missing?: "keep" | "hide";
-  /** Hide even if that is over half of the catalogue. */
-  force?: boolean;
-  /** Which other columns become properties: `all`, `none`, or names with commas between them. */
-  properties?: string;
-  merge?: boolean;
   /** Names or positions with commas between them, such as `sku,name`. */
   columns?: string;
   header?: boolean;
@@ -137,8 +132,27 @@ export interface ImportOptions {
   decimal?: "point" | "comma";
   dates?: "day_first" | "month_first" | "unix" | "excel";
   ids?: "exact" | "whole";
-  tag_separator?: string;
   table?: string;
+}
+
+export interface ImportOptions extends FileOptions {
+  /** `hide` makes every known item that the file lacks unavailable. */
+  missing?: "keep" | "hide";
+  /** Hide even if that is over half of the catalogue. */
+  force?: boolean;
+  /** Which other columns become properties: `all`, `none`, or names with commas between them. */
+  properties?: string;
+  merge?: boolean;
+  tag_separator?: string;
+}
+
+export interface EventImportOptions extends FileOptions {
+  /** `keep` stores an order that names no customer under the user `order:NUMBER`. */
+  guests?: "skip" | "keep";
+  /** The type of the events that name none. */
+  type?: string;
+  /** The user of every row. */
+  user?: string;
 }
 
 export interface Written {
@@ -147,9 +161,13 @@ export interface Written {
 
 export interface AcceptedEvents extends Written {
   accepted: number;
+  /** How many were too old for the service's settings, and are not stored. */
+  expired?: number;
+  warnings?: string[];
 }
 
-export interface AcceptedRatings extends AcceptedEvents {
+export interface AcceptedRatings extends Written {
+  accepted: number;
   /** How many lost to a newer rating. */
   superseded: number;
 }
@@ -219,8 +237,17 @@ export interface Predictions {
 }
 
 export interface UserEvents {
-  events: { item: string; type: string; timestamp: string; title?: string }[];
+  events: { item: string; type: string; timestamp: string; value?: number; title?: string }[];
   total: number;
+}
+
+export interface ExportedEvent {
+  user: string;
+  item: string;
+  type: string;
+  timestamp: string;
+  /** With `values`, if the event has one. */
+  value?: number;
 }
 
 export interface UserRatings {

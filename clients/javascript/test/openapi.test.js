@@ -23,13 +23,9 @@ const SELECTION = {
   max_per: { brand: 1 },
   diversity: 0.5,
 };
-const IMPORTING = {
+const READING = {
   dry_run: false,
   on_error: "skip",
-  missing: "keep",
-  force: false,
-  properties: "all",
-  merge: false,
   columns: "item,title",
   header: true,
   delimiter: "comma",
@@ -37,9 +33,16 @@ const IMPORTING = {
   decimal: "point",
   dates: "unix",
   ids: "exact",
-  tag_separator: "|",
   table: "items",
 };
+const FOR_ITEMS = {
+  missing: "keep",
+  force: false,
+  properties: "all",
+  merge: false,
+  tag_separator: "|",
+};
+const FOR_EVENTS = { guests: "keep", type: "view", user: "ada" };
 const EVENT = { user: "ada", item: "a" };
 
 /** Each method's operation, and arguments that use all its query parameters. */
@@ -60,7 +63,10 @@ const METHODS = {
   putItem: ["PUT /v1/items/{item}", "d", { title: "D" }],
   patchItem: ["PATCH /v1/items/{item}", "d", { title: null }],
   patchItems: ["PATCH /v1/items", [{ item: "d", available: false }]],
-  importItems: ["POST /v1/items/import", "item,title\ne,E\n", IMPORTING],
+  importItems: ["POST /v1/items/import", "item,title\ne,E\n", { ...READING, ...FOR_ITEMS }],
+  importEvents: ["POST /v1/events/import", "item,title\ne,like\n", { ...READING, ...FOR_EVENTS }],
+  exportEvents: ["GET /v1/events/export", { values: true }],
+  deleteEventType: ["DELETE /v1/event-types/{type}", "like"],
   exportItems: ["GET /v1/catalogue/export"],
   merge: ["POST /v1/users/{user}/merge", "ada", { from: "bob" }],
   deleteEvents: ["DELETE /v1/users/{user}/events/{item}", "ada", "a", { type: "view" }],
@@ -70,7 +76,7 @@ const METHODS = {
 };
 /** Other files and operating are left to `request`, and two GET routes have a POST that does more. */
 const WITHOUT_METHOD =
-  /\/(ratings|events|recommendations)\/(import|export)$|\/v1\/(train|refine|jobs|models|status)|^GET .*\/(recommendations|predictions)$/;
+  /\/(ratings|recommendations)\/(import|export)$|\/v1\/(train|refine|jobs|models|status)|^GET .*\/(recommendations|predictions)$/;
 
 function operation(name) {
   const [method, template] = name.split(" ");
@@ -80,8 +86,9 @@ function operation(name) {
 }
 
 function queryOf(name) {
-  // All imports share one list of options, of which these two mean nothing for a catalogue.
-  const pointless = name === "POST /v1/items/import" ? ["type", "user"] : [];
+  // All imports share one list of options, of which some are for one kind of file.
+  const forOthers = { "POST /v1/items/import": FOR_EVENTS, "POST /v1/events/import": FOR_ITEMS };
+  const pointless = Object.keys(forOthers[name] ?? {});
   const query = operation(name).parameters.filter((given) => given.in === "query");
   return query.filter((given) => !pointless.includes(given.name));
 }
@@ -163,14 +170,15 @@ test("the types are those of the document", async (t) => {
   const lines = [`import type { Client } from ${JSON.stringify(`${PACKAGE}/src/types.js`)};`];
   const json = (part) => typeOf(part.content["application/json"].schema);
   for (const [method, [name]] of Object.entries(METHODS)) {
-    if (method === "exportItems") continue;
+    if (method.startsWith("export")) continue;
     const { responses, requestBody } = operation(name);
     const reply = `Awaited<ReturnType<Client["${method}"]>>`;
     lines.push(`true satisfies SameReply<${reply}, ${json(responses[200])}>;`);
     if (!requestBody && queryOf(name).every((given) => given.name === "min_seq")) continue;
     const last = `Last<Parameters<Client["${method}"]>>`;
     const input = method === "predict" ? `{ pairs: ${last} }` : last;
-    const expected = requestBody && method !== "importItems" ? json(requestBody) : queryType(name);
+    const expected =
+      requestBody && !method.startsWith("import") ? json(requestBody) : queryType(name);
     lines.push(`true satisfies SameInput<${input}, ${expected}>;`);
   }
   lines.push(`declare const client: Client;`);

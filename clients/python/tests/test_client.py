@@ -6,6 +6,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -215,3 +216,34 @@ def test_the_readme_runs_outside_the_checkout_and_the_package_has_types(service,
     assert "emma costs 4.5\n" in printed
     assert stored("ada") == ["view dune", "purchase solaris"]
     assert (stored("17"), stored("last")) == (["purchase dune", "purchase solaris"], ["view a"])
+
+
+def test_values_guests_and_impressions_go_in_and_come_out(direct, stored):
+    direct.track("ada", "a", "purchase", value=Decimal("17.80"))
+    direct.track_impressions("ada", [{"item": "b", "score": 1}, "c"])
+    direct.import_events(b"order_id,customer_id,sku,qty,price\n7,,a,6,2.55\n", guests="keep")
+    exported = {event["user"]: event["value"] for event in direct.export_events(values=True) if "value" in event}
+    assert exported == {"ada": 17.8, "order:7": 15.3}
+    assert stored("ada") == ["purchase a", "impression b", "impression c"]
+    assert direct.events("ada", type="purchase")["events"][0]["value"] == 17.8
+
+    direct.track_impressions("ada", ["a"])
+    direct.delete_event_type("impression")
+    assert stored("ada") == ["purchase a"]
+    with pytest.raises(ValueError, match="JSON"):
+        direct.track("ada", "a", value=float("nan"))
+    with pytest.raises(TypeError, match="list of ids"):
+        direct.track_impressions("ada", direct.popular())
+
+
+def test_impressions_take_no_room_from_picks(connect, stored, errors, monkeypatch):
+    monkeypatch.setattr(swarmrec.event_queue, "MOST_QUEUED", 2)
+    monkeypatch.setattr(swarmrec.event_queue, "MOST_IMPRESSIONS", 2)
+    with connect(batch_seconds=DEADLINE) as client:
+        client.track_impressions("ada", ["a", "b", "c"])
+        client.track("ada", "a")
+        client.track("ada", "b")
+        client.flush()
+        client.track("ada", "c", "impression")
+    assert stored("ada") == ["impression a", "impression b", "view a", "view b", "impression c"]
+    assert [(error.code, error.events[0]["item"]) for error in errors] == [("queue_full", "c")]

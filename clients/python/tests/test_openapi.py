@@ -36,6 +36,8 @@ METHODS = {
     "patch_item": ("PATCH /v1/items/{item}", "d"),
     "patch_items": ("PATCH /v1/items", {"item": "d"}),
     "export_items": ("GET /v1/catalogue/export",),
+    "export_events": ("GET /v1/events/export",),
+    "delete_event_type": ("DELETE /v1/event-types/{type}", "like"),
     "import_events": ("POST /v1/events/import", b"user,item\nada,a\n"),
     "import_ratings": ("POST /v1/ratings/import", b"user,item,rating\nada,a,4\n"),
     "import_items": ("POST /v1/items/import", b"item,title\nd,D\n"),
@@ -45,8 +47,8 @@ METHODS = {
     "delete_item": ("DELETE /v1/items/{item}", "d"),
     "erase_user": ("DELETE /v1/users/{user}", "ada"),
 }
-#: Operating is left to `request`, two exports to the command line, and two GET routes have a POST that does more.
-WITHOUT_METHOD = r"/v1/(train|refine|jobs|models|status|(events|ratings)/export)|^GET .*/(recommendations|predictions)$"
+#: Operating is left to `request`, one export to the command line, and two GET routes have a POST that does more.
+WITHOUT_METHOD = r"/v1/(train|refine|jobs|models|status|ratings/export)|^GET .*/(recommendations|predictions)$"
 
 
 def operation(method):
@@ -124,7 +126,7 @@ def test_every_route_has_a_method_that_calls_it(connect, relay):
         assert ("min_seq" in sent.query) == ("min_seq" in parameters), name
 
 
-@pytest.mark.parametrize("method", sorted(METHODS.keys() - {"recommend_all", "export_items"}))
+@pytest.mark.parametrize("method", sorted(METHODS.keys() - {"recommend_all", "export_items", "export_events"}))
 def test_a_reply_has_the_documented_type(method):
     hint = typing.get_type_hints(getattr(Client, method))["return"]
     assert of_hint(hint, False) == of_schema(json_of(operation(method)["responses"]["200"]), False)

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from . import wire
 from .error import SwarmrecError
-from .event_queue import EventQueue, log_error
+from .event_queue import IMPRESSION, EventQueue, log_error
 from .query import as_query
 from .tables import Rows, Table, Upload, as_patches, as_rows
 from .transport import Request, Transport
@@ -68,9 +68,22 @@ class Client:
     def seq(self, seq: int) -> None:
         self._transport.carry(seq)
 
-    def track(self, user: Id, item: Id, type: str = "view", timestamp: wire.Time | None = None) -> None:
-        """Queues an event for the next batch."""
-        self._queue.add({"user": user, "item": item, "type": type, "timestamp": timestamp})
+    def track(
+        self, user: Id, item: Id, type: str = "view", timestamp: wire.Time | None = None, *, value: float | None = None
+    ) -> None:
+        """Queues an event for the next batch. For a purchase, `value` is what the whole line cost."""
+        event: wire.NewEvent = {"user": user, "item": item, "type": type, "timestamp": timestamp}
+        if value is not None:
+            event["value"] = value
+        self._queue.add(event, is_impression=type == IMPRESSION)
+
+    def track_impressions(self, user: Id, items: Iterable[Id | wire.ListEntry], *, type: str = IMPRESSION) -> None:
+        """Queues an event for each item that was on the user's screen. Takes ids, or a list's "items"."""
+        if isinstance(items, str | Mapping):
+            raise TypeError('give a list of ids, or the "items" of a list')
+        for entry in items:
+            item = entry["item"] if isinstance(entry, Mapping) else entry
+            self._queue.add({"user": user, "item": item, "type": type}, is_impression=True)
 
     def flush(self) -> None:
         """Sends what is queued. If it raises, the events stay queued."""
@@ -93,6 +106,13 @@ class Client:
     def delete_events(self, user: Id, item: Id, *, type: str | None = None) -> wire.Written:
         path = _route("/v1/users/{}/events/{}", user, item)
         return self._write(wire.Written, [user], Request("DELETE", path, {"type": type}))
+
+    def delete_event_type(self, type: str) -> wire.Written:
+        """Deletes every user's events of this type."""
+        request = Request("DELETE", _route("/v1/event-types/{}", type))
+        # Queued events of the type would bring it back.
+        self.flush()
+        return self._write(wire.Written, [], request)
 
     def merge(self, user: Id, *, from_: Id) -> wire.Written:
         """Gives `user` all that `from_` has, and erases `from_`."""
@@ -173,6 +193,12 @@ class Client:
 
     def import_items(self, source: Table, **options: Unpack[wire.ImportOptions]) -> wire.ImportReport:
         return self._import("/v1/items/import", source, options)
+
+    def export_events(self, *, values: bool = False) -> Iterator[wire.ExportedEvent]:
+        """Every event, as it comes. It raises if the stream is cut off."""
+        self.flush()
+        query = {"format": "jsonl", "values": values}
+        return self._transport.stream(Request("GET", "/v1/events/export", query, is_read=True))
 
     def export_items(self) -> Iterator[wire.CatalogueEntry]:
         """Every entry of the catalogue, as it comes. It raises if the stream is cut off."""

@@ -8,6 +8,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Collection
 from itertools import islice
+from typing import NamedTuple
 from weakref import WeakSet
 
 from .clock import Moment
@@ -19,6 +20,9 @@ from .wire import NewEvent
 #: With the longest ids, this many still fit the body that a user token may send.
 BATCH_SIZE = 200
 MOST_QUEUED = 100_000
+#: Impressions outnumber all else, so they have room of their own and take none from other events.
+MOST_IMPRESSIONS = 10_000
+IMPRESSION = "impression"
 PAUSE_AFTER_FAILURE = 5.0
 #: The service has judged the events themselves, so sending them again cannot help.
 REFUSING_STATUSES = {400, 403, 413, 422}
@@ -29,25 +33,36 @@ def log_error(error: SwarmrecError) -> None:
     LOG.error("tracked events are %s: %s", "lost" if error.events else "delayed", error)
 
 
+class _Entry(NamedTuple):
+    event: NewEvent
+    moment: Moment
+    is_impression: bool
+
+
 class EventQueue:
     def __init__(self, transport: Transport, batch_seconds: float, on_error: Callable[[SwarmrecError], None]) -> None:
         self._transport = transport
         self._batch_seconds = batch_seconds
         self._on_error = on_error
-        #: Each event with its moment, oldest first. One leaves only when the service has answered for it.
-        self._entries: deque[tuple[NewEvent, Moment]] = deque()
+        #: The oldest comes first. One leaves only when the service has answered for it.
+        self._entries: deque[_Entry] = deque()
+        #: How many of them are impressions.
+        self._impressions = 0
         self._changed = threading.Condition()
         self._sending = threading.Lock()
         self._has_worker = False
         self._is_awaited = False
 
-    def add(self, event: NewEvent) -> None:
+    def add(self, event: NewEvent, *, is_impression: bool) -> None:
         # What cannot be JSON fails here, and not in a batch.
         event = json.loads(to_json(event))
+        most, noun = (MOST_IMPRESSIONS, "impressions") if is_impression else (MOST_QUEUED, "events")
         with self._changed:
-            has_room = len(self._entries) < MOST_QUEUED
+            waiting = self._impressions if is_impression else len(self._entries) - self._impressions
+            has_room = waiting < most
             if has_room:
-                self._entries.append((event, self._transport.clock.moment()))
+                self._entries.append(_Entry(event, self._transport.clock.moment(), is_impression))
+                self._impressions += is_impression
             if len(self._entries) == BATCH_SIZE:
                 self._changed.notify_all()
             if not self._has_worker:
@@ -55,13 +70,13 @@ class EventQueue:
                 threading.Thread(target=self._work, name="swarmrec events", daemon=True).start()
                 self._has_worker = True
         if not has_room:
-            detail = f"{MOST_QUEUED} events are waiting already; call flush(), or use import_events()"
+            detail = f"{most} {noun} are waiting already; call flush(), or use import_events()"
             self._give_up(event, SwarmrecError(0, {"code": "queue_full", "detail": detail}))
 
     def holds(self, ids: Collection[str]) -> bool:
         """Whether an event is about one of these users or items."""
         with self._changed:
-            return any(str(event["user"]) in ids or str(event["item"]) in ids for event, _ in self._entries)
+            return any(str(event["user"]) in ids or str(event["item"]) in ids for event, *_ in self._entries)
 
     def wait_until_sent(self, ids: Collection[str], seconds: float) -> None:
         """Has the worker send now, and waits a limited time for the events about these ids."""
@@ -84,7 +99,7 @@ class EventQueue:
         try:
             self.flush()
         except SwarmrecError as error:
-            error.events = self._stamped(MOST_QUEUED)
+            error.events = self._stamped(MOST_QUEUED + MOST_IMPRESSIONS)
             self._report(error)
 
     def _work(self) -> None:
@@ -114,10 +129,10 @@ class EventQueue:
         """The oldest events. Each keeps the timestamp of its first try, so that no other try adds anything."""
         with self._changed:
             entries = list(islice(self._entries, count))
-        for event, moment in entries:
+        for event, moment, _ in entries:
             if event.get("timestamp") is None:
                 event["timestamp"] = moment()
-        return [event for event, _ in entries]
+        return [entry.event for entry in entries]
 
     def _deliver(self, batch: list[NewEvent]) -> None:
         """The service stores all of a batch or none, so a refused one is halved until the bad events stand alone."""
@@ -133,7 +148,7 @@ class EventQueue:
             self._give_up(batch[0], error)
         with self._changed:
             for _ in batch:
-                self._entries.popleft()
+                self._impressions -= self._entries.popleft().is_impression
             self._changed.notify_all()
 
     def _give_up(self, event: NewEvent, error: SwarmrecError) -> None:

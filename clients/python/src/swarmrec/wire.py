@@ -19,6 +19,8 @@ class NewEvent(TypedDict):
     item: Id
     type: NotRequired[str | None]
     timestamp: NotRequired[Time | None]
+    #: For a purchase, what the whole line cost.
+    value: NotRequired[float | None]
 
 
 class NewRating(TypedDict):
@@ -137,6 +139,8 @@ class ImportOptions(TypedDict, total=False):
     columns: str
     type: str
     user: str
+    #: "keep" stores an order that names no customer under the user order:NUMBER.
+    guests: Literal["skip", "keep"]
     merge: bool
     header: bool
     delimiter: Literal["comma", "semicolon", "tab", "space", "pipe", "::"]
@@ -160,9 +164,13 @@ class Written(TypedDict):
 
 class AcceptedEvents(Written):
     accepted: int
+    #: How many were too old for the service's settings, and are not stored.
+    expired: NotRequired[int]
+    warnings: NotRequired[list[str]]
 
 
-class AcceptedRatings(AcceptedEvents):
+class AcceptedRatings(Written):
+    accepted: int
     superseded: int
 
 
@@ -248,7 +256,17 @@ class StoredEvent(TypedDict):
     item: str
     type: str
     timestamp: str
+    value: NotRequired[float]
     title: NotRequired[str]
+
+
+class ExportedEvent(TypedDict):
+    user: str
+    item: str
+    type: str
+    timestamp: str
+    #: With values=True, if the event has one.
+    value: NotRequired[float]
 
 
 class UserEvents(TypedDict):
