@@ -15,12 +15,15 @@ declare namespace Api {
     max: number;
   }
 
+  type Role = "interest" | "purchase" | "negative" | "undo" | "shown";
+
   interface Status {
     users: number;
     items: number;
     ratings: number;
     events: number;
     event_types: Record<string, number>;
+    event_roles: Record<string, Role>;
     live: Live;
     seq: number;
     model: number | null;

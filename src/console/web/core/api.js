@@ -84,6 +84,26 @@ export function upload(path, file, options) {
 }
 
 /**
+ * Saves an export as a file. A plain link could not send the key.
+ * @param {string} path
+ * @param {Query} query
+ * @param {string} name
+ */
+export async function download(path, query, name) {
+  const headers = new Headers(savedKey ? { Authorization: `Bearer ${savedKey}` } : {});
+  const unanswered = () => Promise.reject(new ApiError(unexplained(0)));
+  const reply = await fetch(withQuery(path, query), { headers }).catch(unanswered);
+  if (!reply.ok) {
+    const problem = await reply.json().catch(() => undefined);
+    throw new ApiError(problem?.detail ? problem : unexplained(reply.status));
+  }
+  const href = URL.createObjectURL(await reply.blob().catch(unanswered));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  URL.revokeObjectURL(href);
+  return true;
+}
+
+/**
  * Built on XMLHttpRequest because `fetch` cannot report the progress of an upload.
  * @param {string} method
  * @param {string} path

@@ -57,6 +57,20 @@ export function eventTypes() {
   return counts.sort(([, a], [, b]) => b - a).map(([type]) => type);
 }
 
+/**
+ * What the settings make of a type of event.
+ * @param {string} type
+ * @returns {Api.Role}
+ */
+export function roleOf(type) {
+  const roles = status.value?.event_roles ?? {};
+  return (Object.hasOwn(roles, type) && roles[type]) || "interest";
+}
+
+/** The types by which somebody chooses or turns down an item, which impressions and returns are not. */
+export const actionTypes = () =>
+  eventTypes().filter((type) => !["shown", "undo"].includes(roleOf(type)));
+
 /** False on a site that has events alone. An empty one may yet get ratings. */
 export function hasRatings() {
   return !status.value || status.value.ratings > 0 || status.value.events === 0;

@@ -3,15 +3,16 @@
 import { itemAddress } from "../core/address.js";
 import { call, ownWrites, route } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { capitalized, count, moment, nameOf } from "../core/format.js";
+import { capitalized, count, moment, money, nameOf } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { eventTypes } from "../core/status.js";
 import { button, empty, facts, failure, panel, select } from "../core/widgets.js";
-import { badgeOf } from "../items/badges.js";
+import { badgeOf, meaningOf } from "../items/badges.js";
 import { cover } from "../items/cover.js";
 import { priceTag, ROW_FIELDS } from "../items/properties.js";
 
-/** @typedef {Api.Described & { timestamp: string, rating?: number, type?: string }} Deed */
+/** @typedef {{ timestamp: string, rating?: number, type?: string, value?: number }} Action */
+/** @typedef {Api.Described & Action} Deed */
 
 const PAGE = 8;
 
@@ -114,7 +115,12 @@ function deedRow(deed) {
       "div.about",
       {},
       h("a.title", { href: itemAddress(deed.item) }, h("bdi", {}, nameOf(deed))),
-      facts(priceTag(deed), h("time", { datetime: deed.timestamp }, moment(deed.timestamp))),
+      facts(
+        // Today's price beside what was paid would only confuse.
+        deed.value === undefined ? priceTag(deed) : `Value ${money(deed.value, "")}`,
+        h("time", { datetime: deed.timestamp }, moment(deed.timestamp)),
+        deed.type !== undefined && meaningOf(deed.type),
+      ),
     ),
     badgeOf(deed),
   );

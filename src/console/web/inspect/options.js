@@ -1,7 +1,7 @@
 // A list's options, to try: a filter, rules, diversity, and what becomes of seen items.
 
 import { h } from "../core/dom.js";
-import { eventTypes } from "../core/status.js";
+import { actionTypes } from "../core/status.js";
 import { button, segments, select, valueOf } from "../core/widgets.js";
 import { FilterForm } from "../items/filter-form.js";
 import { RuleForm, ruleChip, rulesAsQuery, rulesInQuery, withRule } from "./rules.js";
@@ -115,10 +115,10 @@ export class ListOptions {
   }
 
   #seenFields() {
-    if (!this.#isPersonal || eventTypes().length === 0) return [];
+    if (!this.#isPersonal || actionTypes().length === 0) return [];
     const { seen, seenType } = this.#chosen;
     /** @type {[string, string][]} */
-    const types = eventTypes().map((type) => [type, type]);
+    const types = actionTypes().map((type) => [type, type]);
     return [
       h(
         "label.field",

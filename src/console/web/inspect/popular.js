@@ -1,7 +1,7 @@
 // What most people choose, by period and by type of event.
 
 import { h } from "../core/dom.js";
-import { eventTypes, status } from "../core/status.js";
+import { actionTypes, status } from "../core/status.js";
 import { empty, panel, select } from "../core/widgets.js";
 import { Listing } from "./listing.js";
 import { ListOptions } from "./options.js";
@@ -35,7 +35,7 @@ export function loadPopular(change) {
 
 export function popularPanel() {
   /** @type {[string, string][]} */
-  const types = eventTypes().map((type) => [type, type]);
+  const types = actionTypes().map((type) => [type, type]);
   return panel(
     { id: "list-title", title: "Popular", look: "dark" },
     options.view(
@@ -52,7 +52,7 @@ export function popularPanel() {
           "label.field",
           {},
           "Counting",
-          select({ value: chosen.type }, [["", "Everything"], ...types], (type) =>
+          select({ value: chosen.type }, [["", "Every pick"], ...types], (type) =>
             loadPopular({ type }),
           ),
         ),

@@ -2,7 +2,7 @@
 
 import { h } from "../core/dom.js";
 import { counted, given } from "../core/format.js";
-import { scale } from "../core/status.js";
+import { roleOf, scale } from "../core/status.js";
 import { icon } from "../core/widgets.js";
 
 /** @param {Api.Scale} scale */
@@ -17,8 +17,21 @@ export function ratingBadge(rating) {
   return h("span.given", props, given(rating), isStars(scale()) && icon("star"));
 }
 
+/** @type {Partial<Record<Api.Role, string>>} */
+const MEANINGS = { negative: "unwanted", undo: "takes back", shown: "only shown" };
+
+/**
+ * What a type says if it is no pick.
+ * @param {string} type
+ */
+export const meaningOf = (type) => MEANINGS[roleOf(type)];
+
 /** @param {string} type */
-export const eventBadge = (type) => h("span.given.type", { title: type }, type);
+export function eventBadge(type) {
+  const meaning = meaningOf(type);
+  if (!meaning) return h("span.given.type", { title: type }, type);
+  return h("span.given.type.no-pick", { title: `${type}: ${meaning}` }, type);
+}
 
 /** @param {{ rating?: number, type?: string }} deed */
 export function badgeOf({ rating, type }) {

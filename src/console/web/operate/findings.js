@@ -5,7 +5,17 @@ import { capitalized, count, given, sentence } from "../core/format.js";
 import { bars, notice, table } from "../core/widgets.js";
 import { forConsole } from "./kinds.js";
 
-const FIELD_ORDER = ["user", "item", "rating", "type", "timestamp", "title", "tags", "available"];
+const FIELD_ORDER = [
+  "user",
+  "item",
+  "rating",
+  "type",
+  "timestamp",
+  "value",
+  "title",
+  "tags",
+  "available",
+];
 
 /**
  * A value of the API, such as `day_first`, as words.

@@ -135,6 +135,16 @@ function otherKind(messages) {
   return button(`Read it as ${kind}`, () => chooseFile(draft.file, kind));
 }
 
+/**
+ * The way on for a file of which the service says that its guests could be kept.
+ * @param {string[]} messages
+ */
+function keepGuests(messages) {
+  const isOffered = draft.kind === "events" && messages.some((it) => it.includes("guests=keep"));
+  if (!isOffered || draft.options.guests) return undefined;
+  return button("Keep the guests' orders", () => setOption("guests", "keep"));
+}
+
 /** @param {Api.Import} reply */
 function ready(reply) {
   const { accepted, skipped, hidden = 0, errors, format } = reply;
@@ -152,6 +162,7 @@ function ready(reply) {
       "div.controls",
       {},
       button(`Import ${countedRows(accepted)}`, store, options),
+      keepGuests(format.notes),
       otherKind([...format.notes, ...errors.map(({ message }) => message)]),
     ),
   ];
@@ -160,7 +171,8 @@ function ready(reply) {
 /** @param {Api.Problem} problem */
 function refused({ status, detail, errors = [], question }) {
   const reason = sentence(forConsole(detail));
-  const other = otherKind([detail, ...errors.map(({ message }) => message)]);
+  const messages = [detail, ...errors.map(({ message }) => message)];
+  const other = otherKind(messages) ?? keepGuests(messages);
   const wayOn = other && h("div", {}, other);
   if (question) return [notice("warn", reason), wayOn, answers(question)];
   const skippable = errors.length > 0 && draft.options.on_error !== "skip";

@@ -16,6 +16,13 @@ const OPTIONS = [
   { name: "columns", label: "Columns" },
   { name: "type", label: "Default type", only: ["events"] },
   { name: "user", label: "User of every row", unset: "none", only: ["ratings", "events"] },
+  {
+    name: "guests",
+    label: "Orders with no customer",
+    unset: "skip",
+    choices: ["keep"],
+    only: ["events"],
+  },
   { name: "header", label: "Has a header", choices: ["true", "false"] },
   {
     name: "delimiter",
@@ -27,7 +34,6 @@ const OPTIONS = [
     name: "decimal",
     label: "Decimal mark",
     choices: ["point", "comma"],
-    only: ["ratings", "items"],
   },
   { name: "dates", label: "Dates", choices: ["day_first", "month_first", "unix", "excel"] },
   { name: "ids", label: "Ids", choices: ["exact", "whole"] },
@@ -74,7 +80,8 @@ export function answers({ option, choices }) {
 function columnPicker(firstRow) {
   const { fields, required } = KINDS[draft.kind];
   const isRequired = (/** @type {string} */ field) =>
-    fields.indexOf(field) < required && !(field === "user" && draft.options.user);
+    fields.indexOf(field) < required &&
+    !(field === "user" && (draft.options.user || draft.options.guests));
   /** @param {SubmitEvent} event */
   const onsubmit = (event) => {
     event.preventDefault();

@@ -2,7 +2,7 @@
 
 import { h } from "../core/dom.js";
 import { nameOf } from "../core/format.js";
-import { eventTypes } from "../core/status.js";
+import { actionTypes } from "../core/status.js";
 import { moveFocus } from "./toolbar.js";
 import { addEvent, dropEvent, hasEvent } from "./rater.js";
 
@@ -12,7 +12,7 @@ const LETTERS_IN_ROW = 20;
 
 /** The commonest types, as far as they fit. */
 export function typesInRow() {
-  const types = eventTypes().slice(0, MOST_IN_ROW);
+  const types = actionTypes().slice(0, MOST_IN_ROW);
   while (types.length > 1 && types.join("").length > LETTERS_IN_ROW) types.pop();
   return types;
 }

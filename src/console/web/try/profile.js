@@ -5,7 +5,7 @@ import { h } from "../core/dom.js";
 import { count, counted, nameOf } from "../core/format.js";
 import { keyForm } from "../core/key-form.js";
 import { redraw, redrawAndFocus } from "../core/screen.js";
-import { eventTypes, hasRatings, may } from "../core/status.js";
+import { actionTypes, hasRatings, may } from "../core/status.js";
 import { button, failure, fieldText, icon, segments } from "../core/widgets.js";
 import { badgeOf } from "../items/badges.js";
 import { become, clearTrials, dropEvent, givesEvents, openingType, preferEvents } from "./rater.js";
@@ -73,7 +73,7 @@ function invitation() {
 }
 
 function modeSwitch() {
-  if (!hasRatings() || eventTypes().length === 0) return undefined;
+  if (!hasRatings() || actionTypes().length === 0) return undefined;
   /** @type {[string, string][]} */
   const modes = [
     ["ratings", "Rate"],

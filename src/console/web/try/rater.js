@@ -8,7 +8,7 @@ import { call, noteWrite, ownWrites, route } from "../core/api.js";
 import { recall, remember } from "../core/memory.js";
 import { Remote } from "../core/remote.js";
 import { redraw } from "../core/screen.js";
-import { eventTypes, hasRatings } from "../core/status.js";
+import { actionTypes, hasRatings } from "../core/status.js";
 
 /** @typedef {Api.Named & { rating: number, trial?: boolean }} Rated */
 /** @typedef {Api.Named & { type: string }} TrialEvent */
@@ -67,7 +67,7 @@ export function audience() {
 }
 
 /** Whether items take events, and not ratings. */
-export const givesEvents = () => !hasRatings() || (prefersEvents && eventTypes().length > 0);
+export const givesEvents = () => !hasRatings() || (prefersEvents && actionTypes().length > 0);
 
 /** @param {boolean} wanted */
 export function preferEvents(wanted) {
@@ -101,7 +101,7 @@ export function dropEvent(event) {
 
 /** The type of event that opening an item makes, if the site has one. */
 export function openingType() {
-  return givesEvents() ? eventTypes().find((type) => OPENING_TYPES.includes(type)) : undefined;
+  return givesEvents() ? actionTypes().find((type) => OPENING_TYPES.includes(type)) : undefined;
 }
 
 /** @param {TrialEvent[]} next */

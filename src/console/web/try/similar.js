@@ -6,7 +6,7 @@ import { h } from "../core/dom.js";
 import { nameOf } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { byId, redrawAndFocus } from "../core/screen.js";
-import { eventTypes } from "../core/status.js";
+import { actionTypes } from "../core/status.js";
 import { empty, facts, failure, icon } from "../core/widgets.js";
 import { cover } from "../items/cover.js";
 import { priceTag, ROW_FIELDS } from "../items/properties.js";
@@ -74,7 +74,7 @@ function contents(item) {
       ),
       h("button.round", close, icon("close")),
     ),
-    givesEvents() && eventInput(item, eventTypes()),
+    givesEvents() && eventInput(item, actionTypes()),
     failure(rater.error ?? similar.error),
     h("h3.eyebrow", {}, "Similar items"),
     items?.length === 0 && empty("Nothing similar yet", "It takes more items and a model."),
