@@ -142,8 +142,8 @@ impl Guests {
         }
         if let Some(first) = batch.users.iter().nth(customers) {
             notes.push(format!(
-                "Orders that name no customer, each of which is a user such as {}: {}, with \
-                 {guest_events} events.",
+                "Orders that name no customer, each of which is a user such as {}: {}. Their \
+                 events: {guest_events}.",
                 Excerpt(first),
                 batch.users.len() - customers
             ));

@@ -23,7 +23,7 @@ fn a_guests_lines_share_their_orders_number_wherever_they_stand() {
         "order:501|lamp|purchase|2024-02-01T00:00:00Z",
     ];
     assert_eq!(event_lines(&imported.data), expected);
-    assert!(says(&imported.format, "\"order:501\": 2, with 3 events"));
+    assert!(says(&imported.format, "\"order:501\": 2. Their events: 3."));
     assert!(says(&imported.format, "nor an order's number: 1."));
 
     let skipped = log(file, "");
