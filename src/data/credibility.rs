@@ -13,10 +13,13 @@ const SLACK: f64 = 3.0;
 /// The last day's proportion counts too, so that a site that starts to send its visitors' views is believed at once.
 /// It is damped by this many proven people, since a few ids can make all of a quiet day's traffic.
 const DAY_DAMPING: f64 = 1000.0;
+/// It may also have that many times the unproven people of the average item that has any, so that a crowd which
+/// spreads over the site is believed. The average is damped by this many items that have none.
+const SPREAD_DAMPING: f64 = 30.0;
 /// A doubtful item is pushed if at least this many of its people are not believed.
 const PUSHING_PEOPLE: f64 = 4.5;
 /// A push is reported where those who are not believed are this many times the others, and one more.
-const FLAGRANT: f64 = 4.5;
+const FLAGRANT: f64 = 2.0;
 /// How many items with the most unproven people are looked at, for each standing and horizon.
 const SUSPECTS: usize = 20;
 
@@ -35,6 +38,8 @@ struct Doubted {
     /// The whole site's people of this standing, and those of any higher one.
     own: Counts,
     higher: Counts,
+    /// How many items have people of this standing.
+    items: f64,
 }
 
 /// An item's counts, without the people who are not believed.
@@ -62,17 +67,26 @@ fn minus(counts: Counts, others: Counts) -> Counts {
 }
 
 impl<'a> Credibility<'a> {
-    /// For the list of somebody who has picks. Only a regular's list doubts newcomers: for one of themselves, what
-    /// other newcomers just did is the best guide there is.
+    /// For the list of somebody who has picks. A passerby's list does not doubt newcomers: what those just did after
+    /// the same item is the only guide there is.
     pub fn for_list_of(dataset: &'a Dataset, standing: Standing) -> Credibility<'a> {
-        let standings = if standing == Standing::Regular { 2 } else { 1 };
+        let standings = if standing == Standing::Passerby { 1 } else { 2 };
         let mut higher = dataset.trends().totals();
         let mut doubted = Vec::new();
         for (place, trends) in dataset.unproven_trends().iter().enumerate().take(standings) {
             let own = trends.totals();
             higher = minus(higher, own);
             if own[FADING] > 0.0 {
-                doubted.insert(0, Doubted { place, own, higher });
+                let items = trends.chosen().len() as f64;
+                doubted.insert(
+                    0,
+                    Doubted {
+                        place,
+                        own,
+                        higher,
+                        items,
+                    },
+                );
             }
         }
         Credibility { dataset, doubted }
@@ -95,47 +109,69 @@ impl<'a> Credibility<'a> {
 
     #[inline]
     pub fn of(&self, item: ItemKey) -> CredibleCounts {
-        let mut credible = CredibleCounts {
-            counts: self.dataset.trends().counts(item),
-            disbelieved: [0.0; HORIZONS],
-            trust: 1.0,
-        };
+        let capped = self.capped(item);
+        if !capped.is_pushed() {
+            return capped;
+        }
+        // Even the usual few would stand out on a quiet day, so a push gains nothing at all.
+        let all = self.dataset.trends().counts(item);
+        let counts = self.unproven(item).into_iter().flatten().fold(all, minus);
+        CredibleCounts {
+            counts,
+            disbelieved: minus(all, counts),
+            trust: 0.0,
+        }
+    }
+
+    /// The item's people of each unproven standing that is doubted, if it has any.
+    #[inline]
+    fn unproven(&self, item: ItemKey) -> [Option<Counts>; Standing::UNPROVEN.len()] {
         let mut unproven = [None; Standing::UNPROVEN.len()];
         for doubted in &self.doubted {
             let trends = &self.dataset.unproven_trends()[doubted.place];
             unproven[doubted.place] = (trends.people(item) > 0).then(|| trends.counts(item));
         }
+        unproven
+    }
+
+    /// The item's counts, with its unproven people up to their limit.
+    #[inline]
+    fn capped(&self, item: ItemKey) -> CredibleCounts {
+        let all = self.dataset.trends().counts(item);
+        let unproven = self.unproven(item);
+        let mut disbelieved = [0.0; HORIZONS];
+        let mut trust: f64 = 1.0;
         // Those who are believed vouch for the standings below theirs.
-        let mut believed = unproven.into_iter().flatten().fold(credible.counts, minus);
+        let mut believed = unproven.into_iter().flatten().fold(all, minus);
         for doubted in &self.doubted {
             let Some(own) = unproven[doubted.place] else {
                 continue;
             };
             let usual = doubted.usual_proportion(own);
             for at in 0..HORIZONS {
-                let most = SLACK * usual * (believed[at] + 1.0);
+                let average = (doubted.own[at] - own[at]) / (doubted.items + SPREAD_DAMPING);
+                let most = SLACK * average.max(usual * (believed[at] + 1.0));
                 if own[at] > most {
-                    credible.disbelieved[at] += own[at] - most;
-                    credible.trust = credible.trust.min(most / own[at]);
+                    disbelieved[at] += own[at] - most;
+                    trust = trust.min(most / own[at]);
                 }
                 believed[at] += own[at].min(most);
             }
         }
-        if credible.is_pushed() {
-            // Even the usual few would stand out on a quiet day, so a push gains nothing at all.
-            let unproven = unproven.into_iter().flatten();
-            credible.disbelieved = minus(credible.counts, unproven.fold(credible.counts, minus));
-            credible.trust = 0.0;
+        CredibleCounts {
+            counts: minus(all, disbelieved),
+            disbelieved,
+            trust,
         }
-        credible.counts = minus(credible.counts, credible.disbelieved);
-        credible
     }
 
     /// Every pushed item, in order of key.
     pub fn pushed_items(&self) -> Vec<ItemKey> {
         let [passersby, newcomers] = self.dataset.unproven_trends();
         let items = (passersby.chosen() | newcomers.chosen()).into_iter();
-        items.filter(|&item| self.of(item).is_pushed()).collect()
+        items
+            .filter(|&item| self.capped(item).is_pushed())
+            .collect()
     }
 
     /// The items that were pushed within about a week, the worst first, each with the people who are not believed.
@@ -153,7 +189,7 @@ impl<'a> Credibility<'a> {
         suspects.dedup();
         let mut pushed = TopN::new(SUSPECTS);
         for item in suspects {
-            let credible = self.of(item);
+            let credible = self.capped(item);
             let is_flagrant =
                 |&at: &usize| credible.disbelieved[at] >= FLAGRANT * (credible.counts[at] + 1.0);
             let horizons = RECENT.map(|horizon| horizon as usize).into_iter();

@@ -1,6 +1,7 @@
 //! The vocabulary of the whole crate: ids, ratings, events, the catalogue, and the dataset that holds them in memory.
 
 mod batch;
+mod behaviour;
 mod by_user;
 mod catalogue;
 mod counting;
@@ -22,6 +23,8 @@ mod latest;
 mod live;
 mod loading;
 mod log;
+#[cfg(test)]
+mod meaning_tests;
 mod order_cache;
 mod packed;
 mod peaks;
@@ -64,6 +67,7 @@ pub use id::{GUEST_PREFIX, ItemKey, UserKey, check_id, mix, stable_hash};
 pub use id_list::IdList;
 pub use item::Item;
 pub use item_set::{ItemSet, item_set};
+pub use latest::Visit;
 pub use order_cache::OrderCache;
 pub use reading::{Reading, ValueClass};
 pub use rules::{Role, Rules};

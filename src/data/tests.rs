@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::latest::{LATEST_PEOPLE, Visit};
+use super::latest::LATEST_PEOPLE;
 use super::reading::Reading;
 use super::*;
 

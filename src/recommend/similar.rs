@@ -8,7 +8,7 @@ use super::like_minded::{Stance, visit_around};
 use super::order::{Ranking, best_of, fill_with_popular, fill_with_unchosen};
 use super::sources::{Sequences, Vocabulary, WordProfile};
 use super::{List, ListKind, Recommender, Selection};
-use crate::data::{Item, ItemKey, UserKey};
+use crate::data::{Dataset, Item, ItemKey, UserKey, Visit};
 use crate::kernels::TopN;
 
 /// The actions that are read in all, of the item's latest people.
@@ -24,7 +24,10 @@ const SEQUENCE_WEIGHT: f32 = 0.7;
 const FACTORS_WEIGHT: f32 = 0.7;
 const WORDS_WEIGHT: f32 = 0.3;
 /// What an item's first few people also chose is mostly their own taste, so its words lead until it has this many.
-const TELLING_PEOPLE: f32 = 20.0;
+const TELLING_PEOPLE: f32 = 5.0;
+/// Somebody with more actions than this counts as less than one of those people, down to the least share.
+const FOCUSED_ACTIONS: f32 = 30.0;
+const LEAST_SHARE_OF_A_PERSON: f32 = 0.25;
 
 impl<'a> Recommender<'a> {
     /// The item whose page it is. A product's page may also go by the id of its group.
@@ -80,7 +83,6 @@ struct Likeness<'a> {
     /// By who chose both, live, and by what came near it at the last training.
     by_people: HashMap<ItemKey, f32>,
     row: Option<usize>,
-    /// What the item's people count against its words, from 0 to 1.
     people_weight: f32,
     words: Option<WordProfile<'a>>,
 }
@@ -108,8 +110,7 @@ impl<'a> Likeness<'a> {
                 SEQUENCE_WEIGHT / 2.0,
             );
         }
-        let people = recommender.dataset.trends().people(item.key);
-        let is_chosen = people > 0;
+        let is_chosen = recommender.dataset.trends().people(item.key) > 0;
         if !is_chosen {
             by_people.clear();
         }
@@ -117,7 +118,6 @@ impl<'a> Likeness<'a> {
             .ranker
             .and_then(|ranker| ranker.sources.get::<Vocabulary>());
         let words = WordProfile::of_item(vocabulary, item);
-        let told = (people as f32 / TELLING_PEOPLE).min(1.0);
         Likeness {
             recommender: *recommender,
             item,
@@ -126,7 +126,9 @@ impl<'a> Likeness<'a> {
                 .ranker
                 .filter(|_| is_chosen)
                 .and_then(|ranker| ranker.space.row(item.key)),
-            people_weight: if words.is_some() { told * told } else { 1.0 },
+            people_weight: words
+                .as_ref()
+                .map_or(1.0, |_| people_weight(recommender.dataset, item)),
             words,
         }
     }
@@ -202,6 +204,21 @@ impl<'a> Likeness<'a> {
             found.lasting.midpoint(found.tags)
         })
     }
+}
+
+/// What the item's people count against its words, from 0 to 1.
+fn people_weight(dataset: &Dataset, item: Item) -> f32 {
+    let share_of_a_person = |visit: &Visit| {
+        let history = dataset.history(visit.user);
+        let actions = history.events.len() + history.stored_rating_count();
+        (FOCUSED_ACTIONS / actions as f32).clamp(LEAST_SHARE_OF_A_PERSON, 1.0)
+    };
+    let people = dataset.latest_people(item.key);
+    if people.len() as f32 * LEAST_SHARE_OF_A_PERSON >= TELLING_PEOPLE {
+        return 1.0;
+    }
+    let told = people.iter().map(share_of_a_person).sum::<f32>() / TELLING_PEOPLE;
+    told.min(1.0).powi(2)
 }
 
 /// For each other item, about how many of this item's latest people chose it too.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Editor;
+use super::{Editor, PendingEvents};
 use crate::data::history::Events;
 use crate::data::live::with_variants;
 use crate::data::log::Log;
@@ -48,13 +48,6 @@ impl LogEdit {
             logs.set(user, events.edited(&self.removed, &self.added));
         }
     }
-}
-
-/// An item's events that its totals lack so far. A load brings thousands for each item, in no order.
-#[derive(Default)]
-pub(super) struct PendingEvents {
-    in_force: u32,
-    set_aside: u32,
 }
 
 impl Editor {

@@ -11,7 +11,6 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use self::events::PendingEvents;
 use super::dataset::Dataset;
 use super::item::ItemTotals;
 use super::item_set::set_membership;
@@ -38,6 +37,13 @@ pub struct Editor {
     has_regrouped_actions: bool,
     /// Whether any filter may now have other members.
     has_catalogue_changes: bool,
+}
+
+/// An item's events that its totals lack so far. A load brings thousands for each item, in no order.
+#[derive(Default)]
+struct PendingEvents {
+    in_force: u32,
+    set_aside: u32,
 }
 
 /// What [`Editor::settle_groups`] has yet to look at.

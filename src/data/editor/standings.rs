@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Editor;
+use crate::data::behaviour::{moves_like_a_crawler, standing_of_person};
 use crate::data::live::marks;
-use crate::data::standing::moves_like_a_crawler;
 use crate::data::{Item, ItemKey, Standing, UserKey};
 
 /// With fewer ratings and events, an id of a placeholder's name may be a real one, and does little harm if it is not.
@@ -33,7 +33,7 @@ impl Editor {
         } else if is_fast && !data.is_fast_usual {
             Standing::Crawler
         } else {
-            Standing::of_person(data, data.history(user))
+            standing_of_person(data, data.history(user))
         }
     }
 

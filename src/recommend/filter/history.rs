@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use super::condition::Condition;
-use crate::data::{Dataset, Events, ItemSet, Role, TypeKey, item_set};
+use crate::data::{Dataset, ItemSet, Role, TypeKey, item_set};
 use crate::recommend::profile::{GivenEvent, Profile};
 use crate::recommend::request::{ListRequest, Seen};
 
@@ -68,22 +68,21 @@ fn with_events<'a>(
     profile: &'a Profile,
     is_wanted: &dyn Fn(&str, Role) -> bool,
 ) -> Vec<Cow<'a, ItemSet>> {
-    let types_where = |has_role: fn(Role) -> bool| -> Vec<TypeKey> {
-        let types = dataset.types().iter();
-        let wanted = types.filter(|kind| has_role(kind.role) && is_wanted(&kind.name, kind.role));
-        wanted.map(|kind| kind.key).collect()
-    };
     let history = profile.history;
-    let lists: [(&Events, fn(Role) -> bool); 3] = [
-        (&profile.events.stored, |_| true),
-        (history.undone, |role| role == Role::Undo),
-        (history.shown, |role| role == Role::Shown),
+    // Among the undone events are purchases too, which count for nothing.
+    let lists = [
+        (&*profile.events.stored, None),
+        (history.undone, Some(Role::Undo)),
+        (history.shown, Some(Role::Shown)),
     ];
     let mut sets = Vec::new();
-    for (events, has_role) in lists.into_iter().filter(|list| !list.0.is_empty()) {
-        let types = types_where(has_role);
-        if !types.is_empty() {
-            sets.extend(events.item_sets(|kind| types.contains(&kind)));
+    for (events, role) in lists.into_iter().filter(|list| !list.0.is_empty()) {
+        let types = dataset.types().iter();
+        let types = types.filter(|kind| role.is_none_or(|role| role == kind.role));
+        let wanted = types.filter(|kind| is_wanted(&kind.name, kind.role));
+        let wanted: Vec<TypeKey> = wanted.map(|kind| kind.key).collect();
+        if !wanted.is_empty() {
+            sets.extend(events.item_sets(|kind| wanted.contains(&kind)));
         }
     }
     let is_wanted_given =

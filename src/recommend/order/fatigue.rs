@@ -3,8 +3,7 @@
 
 use hashbrown::HashMap;
 
-use super::ranking::Ranking;
-use super::rounds::FIRST_PLACES;
+use super::ranking::{FIRST_PLACES, Ranking};
 use crate::data::{Dataset, ItemKey, Role, Timestamp, item_set};
 use crate::recommend::filter::Filter;
 use crate::recommend::profile::Profile;
@@ -81,7 +80,7 @@ impl Fatigue {
         let worn_out = item_set(worn_out.map(|it| it.0).filter(|&it| filter.allows(it)));
         if !worn_out.is_empty() {
             filter.take(&worn_out);
-            ranking.fill_first(FIRST_PLACES, |ranking| stages(ranking, filter));
+            ranking.fill_first(filter, FIRST_PLACES, &stages);
             filter.give_back(&worn_out);
         }
         if ranking.room() > 0 {

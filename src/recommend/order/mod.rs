@@ -19,6 +19,6 @@ pub use blend::{ActiveSources, Candidates, SMALL_POOL};
 pub use diversity::diversify;
 pub use fatigue::Fatigue;
 pub use popular::{fill_with_popular, fill_with_trending, has_orders_to_sort, sort_popular_orders};
-pub use ranking::{BLOCK, Ranked, Ranking, best_of};
-pub use rounds::{FIRST_PLACES, fill_with_blend};
+pub use ranking::{BLOCK, FIRST_PLACES, Ranked, Ranking, best_of};
+pub use rounds::fill_with_blend;
 pub use unchosen::{SHORTLIST, fill_with_unchosen};

@@ -10,6 +10,8 @@ use crate::recommend::request::Selection;
 
 /// In a diverse list, items trade places only within blocks of this many, so that every page sees the same order.
 pub const BLOCK: usize = 100;
+/// The places that most pages show, and that the first round of a blend fills.
+pub const FIRST_PLACES: usize = 30;
 
 /// An item that sorts as its [`TieBreak`] does, but looks its id up only when that decides.
 #[derive(Clone, Copy)]
@@ -72,11 +74,19 @@ impl<'a> Ranking<'a> {
     }
 
     /// Lets `stages` fill no more than the first so many places. Later stages may go on from there.
-    pub fn fill_first(&mut self, places: usize, stages: impl FnOnce(&mut Ranking<'a>)) {
+    pub fn fill_first<'r>(
+        &mut self,
+        filter: &mut Filter<'a, 'r>,
+        places: usize,
+        stages: impl FnOnce(&mut Ranking<'a>, &mut Filter<'a, 'r>),
+    ) {
         let wanted = self.wanted;
         self.wanted = wanted.min(places);
-        stages(self);
+        stages(self, filter);
         self.wanted = wanted;
+        // The stage that filled the last place expected no later one.
+        let groups = self.dataset.groups();
+        filter.take(self.entries.iter().map(|entry| groups.lead_of(entry.1.key)));
     }
 
     /// Whether it may turn down a lead that the filter allows, so that a stage must offer more than there is room for.

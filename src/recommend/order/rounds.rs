@@ -5,7 +5,7 @@ use super::blend::{ActiveSources, Candidates};
 use super::fatigue::Fatigue;
 use super::newcomers;
 use super::peer_verdict::PeerVerdict;
-use super::ranking::{Ranking, sort};
+use super::ranking::{FIRST_PLACES, Ranking, sort};
 use crate::data::Item;
 use crate::kernels::TopN;
 use crate::model::Network;
@@ -20,8 +20,6 @@ struct Round {
     places: usize,
 }
 
-/// The places that the first round fills.
-pub const FIRST_PLACES: usize = 30;
 const SECOND_ROUND: Round = Round {
     depth: 300,
     places: 1000,

@@ -64,6 +64,8 @@ fn an_incremental_update_learns_the_new_ratings_and_leaves_the_rest_alone() {
             .clearly_worse
     );
 
-    let caught_on = rated(&after, &["di", "ed"], &[("fresh", 5.0)]);
+    let met_alone = rated(&after, &["di", "ed"], &[("fresh", 5.0)]);
+    assert!(can_update_incrementally(&met_alone, &updated, &options));
+    let caught_on = rated(&met_alone, &["di", "ed"], &[("i9", 5.0)]);
     assert!(!can_update_incrementally(&caught_on, &updated, &options));
 }

@@ -176,9 +176,11 @@ fn assert_learns_from_events(app: &Client) {
             .get("/v1/users/shopper/recommendations?explain=true")
             .ok();
         let first = &list["items"][0];
+        // The shelf goes by the item's number, since the catalogue lacks some of them.
+        let number: u64 = first["item"].as_str().unwrap()[1..].parse().unwrap();
         assert_eq!(
-            json!([list["model"], first["tags"][0], first["because"][0]["type"]]),
-            json!([model, "shelf 1", "purchase"]),
+            json!([list["model"], number % 3, first["because"][0]["type"]]),
+            json!([model, 1, "purchase"]),
             "{list}"
         );
     };

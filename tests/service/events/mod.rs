@@ -2,9 +2,12 @@
 
 mod access;
 mod ages;
+mod impressions;
 mod keeping;
 mod lists;
 mod reading;
+mod returns;
+mod traffic;
 mod types;
 mod values;
 mod writing;

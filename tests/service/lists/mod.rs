@@ -12,4 +12,5 @@ mod predictions;
 mod relevance;
 pub mod shop;
 pub mod site;
+mod sparse_ratings;
 mod time;
