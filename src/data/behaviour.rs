@@ -1,12 +1,13 @@
 //! What a history says about who is behind it. Nothing else decides, so all replicas judge it alike.
 
-use super::{Dataset, Event, History, ItemKey, Role, Standing};
+use super::crawlers::{ACTIONS_READ, Movement, SHORTEST_WALK};
+use super::{Dataset, Event, Events, History, ItemKey, Role, Standing, TypeKey};
 
 /// A newcomer becomes a regular with this many items, or by coming back after this long.
 const REGULAR_ITEMS: usize = 6;
 const RETURN_SECONDS: u32 = 12 * 3600;
-/// Only so many of a user's newest actions are read, so that a write costs no more as a history grows long.
-const ACTIONS_READ: usize = 600;
+/// A pause of more than this ends a visit.
+const VISIT_PAUSE_MICROS: i64 = 600_000_000;
 
 /// A crawl is so many steps from one item to another, with no longer pause between any two events.
 struct Pace {
@@ -18,9 +19,9 @@ struct Pace {
 
 /// From the fast crawler, which may take several steps in a second, to the polite one. People stop to read, however
 /// quickly they click in between.
-const CRAWLING: [Pace; 3] = [
+const CRAWLING: [Pace; 4] = [
     Pace {
-        steps: 50,
+        steps: 100,
         timed_steps: 10,
         longest_pause_micros: 4_000_000,
     },
@@ -33,6 +34,11 @@ const CRAWLING: [Pace; 3] = [
         steps: 200,
         timed_steps: 200,
         longest_pause_micros: 75_000_000,
+    },
+    Pace {
+        steps: 500,
+        timed_steps: 500,
+        longest_pause_micros: VISIT_PAUSE_MICROS,
     },
 ];
 /// Earlier times are not from a clock: files number their rows in place of one. This is the start of 1990.
@@ -62,30 +68,65 @@ pub fn standing_of_person(dataset: &Dataset, history: History) -> Standing {
     }
 }
 
-fn has_bought(dataset: &Dataset, history: History) -> bool {
-    let is_purchase = |code: u64| dataset.role_of(code as u32) == Role::Purchase;
-    let mut types = dataset.types().iter();
-    types.any(|kind| kind.role == Role::Purchase) && history.events.log.has_code(is_purchase)
+fn has_role(dataset: &Dataset, events: &Events, role: Role) -> bool {
+    let is_wanted = |code: u64| dataset.role_of(code as TypeKey) == role;
+    dataset.types().iter().any(|kind| kind.role == role) && events.log.has_code(is_wanted)
 }
 
-/// Whether the user's newest events hold a crawl. Somebody who has bought anything is a customer all the same.
-pub fn moves_like_a_crawler(dataset: &Dataset, history: History) -> bool {
-    if history.events.len() <= CRAWLING[0].steps {
-        return false;
+/// A purchase that was taken back still shows a customer.
+fn has_bought(dataset: &Dataset, history: History) -> bool {
+    let lists = [history.events, history.undone];
+    lists.iter().any(|it| has_role(dataset, it, Role::Purchase))
+}
+
+/// Somebody who has bought or dismissed anything is a person, however they move.
+pub fn movement(dataset: &Dataset, history: History) -> Movement {
+    if history.events.len() < SHORTEST_WALK {
+        return Movement::default();
     }
-    let is_real = |event: &Event| event.time.second() >= FIRST_REAL_SECOND;
-    let mut events = history
-        .events
-        .iter()
-        .rev()
-        .take(ACTIONS_READ)
-        .take_while(is_real);
-    let Some(mut later) = events.next() else {
-        return false;
+    let events: Vec<Event> = history.events.iter().rev().take(ACTIONS_READ).collect();
+    let movement = Movement {
+        is_fast: has_crawl(&events),
+        walk: longest_walk(&events),
     };
+    let is_person =
+        || has_bought(dataset, history) || has_role(dataset, history.events, Role::Negative);
+    if (movement.is_fast || movement.walk.is_some()) && is_person() {
+        return Movement::default();
+    }
+    movement
+}
+
+/// Whether the history is too short for a crawl, and ends at a crawler's speed. Most do where the times were made up.
+pub fn is_hasty(history: History) -> bool {
+    let fastest = &CRAWLING[0];
+    let mut times = history.events.iter().rev().map(|event| event.time.micros());
+    let pause = times.next().zip(times.next()).map(|it| it.0 - it.1);
+    history.events.len() <= fastest.steps
+        && pause.is_some_and(|pause| (1..=fastest.longest_pause_micros).contains(&pause))
+}
+
+/// The most items in one visit, unless they are few. The events are newest first.
+fn longest_walk(events: &[Event]) -> Option<usize> {
+    let visits = events.chunk_by(|a, b| a.time.micros() - b.time.micros() <= VISIT_PAUSE_MICROS);
+    let count_items = |visit: &[Event]| {
+        let mut items: Vec<ItemKey> = visit.iter().map(|event| event.item).collect();
+        items.sort_unstable();
+        items.dedup();
+        items.len()
+    };
+    let long = visits.filter(|visit| visit.len() >= SHORTEST_WALK);
+    long.map(count_items)
+        .max()
+        .filter(|&it| it >= SHORTEST_WALK)
+}
+
+/// The events are newest first.
+fn has_crawl(events: &[Event]) -> bool {
     // For each pace, the steps and the timed steps since its last pause.
     let mut runs = [(0, 0); CRAWLING.len()];
-    for event in events {
+    let is_real = |(_, event): &(&Event, &Event)| event.time.second() >= FIRST_REAL_SECOND;
+    for (later, event) in events.iter().zip(&events[1..]).take_while(is_real) {
         let pause = later.time.micros() - event.time.micros();
         for (pace, (steps, timed_steps)) in CRAWLING.iter().zip(&mut runs) {
             if pause > pace.longest_pause_micros {
@@ -94,11 +135,10 @@ pub fn moves_like_a_crawler(dataset: &Dataset, history: History) -> bool {
                 *steps += 1;
                 *timed_steps += usize::from(pause > 0);
                 if *steps >= pace.steps && *timed_steps >= pace.timed_steps {
-                    return !has_bought(dataset, history);
+                    return true;
                 }
             }
         }
-        later = event;
     }
     false
 }

@@ -15,7 +15,7 @@ const SLACK: f64 = 3.0;
 const DAY_DAMPING: f64 = 1000.0;
 /// It may also have that many times the unproven people of the average item that has any, so that a crowd which
 /// spreads over the site is believed. The average is damped by this many items that have none.
-const SPREAD_DAMPING: f64 = 30.0;
+const SPREAD_DAMPING: f64 = 100.0;
 /// A doubtful item is pushed if at least this many of its people are not believed.
 const PUSHING_PEOPLE: f64 = 4.5;
 /// A push is reported where those who are not believed are this many times the others, and one more.

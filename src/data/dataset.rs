@@ -5,6 +5,7 @@ use std::sync::Arc;
 use imbl::OrdSet;
 
 use super::catalogue::{ALIASES, Catalogue, GROUP};
+use super::crawlers::Crawlers;
 use super::event_values::EventValues;
 use super::groups::Groups;
 use super::history::{Events, History, NO_EVENTS, NO_RATINGS, Ratings};
@@ -57,10 +58,7 @@ pub struct Dataset {
     /// The times of [`Dataset::last_active`].
     pub(super) activity: [Latest; 2],
     pub(super) standings: Slots<Standing>,
-    /// Those who move like a crawler.
-    pub(super) fast_users: OrdSet<UserKey>,
-    /// Whether they are so many that none is taken for one.
-    pub(super) is_fast_usual: bool,
+    pub(super) crawlers: Crawlers,
     /// All whose ids are among [`Rules::placeholder_ids`], and those of them that are taken for placeholders.
     pub(super) placeholder_names: Arc<Placeholders>,
     pub(super) placeholders: Arc<Placeholders>,
@@ -178,11 +176,9 @@ impl Dataset {
         [history.newest(), set_aside.max()].map(|time| time.map(Timestamp::second))
     }
 
-    /// The users who are taken for crawlers, in order of key.
+    /// The users who are taken for crawlers, in no order and some twice.
     pub fn crawlers(&self) -> impl DoubleEndedIterator<Item = UserKey> {
-        let fast = (!self.is_fast_usual).then_some(&self.fast_users);
-        let fast = fast.into_iter().flatten().copied();
-        fast.filter(|user| !self.placeholders.users.contains(user))
+        (self.crawlers.iter()).filter(|user| !self.placeholders.users.contains(user))
     }
 
     /// Empty for an unknown id.

@@ -79,6 +79,9 @@ fn a_return_takes_back_the_latest_earlier_purchase_of_its_variant_or_else_of_its
         []
     );
 
+    let back_again = |seconds| event(0, RETURN, 3 * DAY + seconds);
+    let twice = |seconds| kept(&[bought(0, 1), bought(0, 2), back(0, 3), back_again(seconds)]);
+    assert_eq!((twice(30), twice(31)), (vec![bought(0, 1)], vec![]));
     let fired_after = |seconds| event(0, PURCHASE, DAY + seconds);
     assert_eq!(kept(&[bought(0, 1), fired_after(30), back(0, 2)]), []);
     assert_eq!(
@@ -179,7 +182,8 @@ fn any_order_of_events_deletions_and_regroupings_gives_what_a_fresh_load_would()
 
 /// The standing of one user with these events, on a site with nine ordinary ones.
 fn standing_of(user: UserKey, events: impl IntoIterator<Item = Event>) -> Standing {
-    let mut editor = declaring(11, 400);
+    let mut editor = declaring(11, 900);
+    (0..900).for_each(|item| editor.describe(item, Details::default()));
     (2..11).for_each(|other| editor.record(other, &[event(1, VIEW, 0)]));
     editor.record(user, &Vec::from_iter(events));
     editor.finish().standing(user)
@@ -204,7 +208,7 @@ fn a_regular_has_bought_come_back_or_chosen_six_items() {
 
 #[test]
 fn a_crawler_is_told_by_how_long_it_goes_on_without_a_pause() {
-    for (steps, pause) in [(50, 4), (100, 15), (200, 75)] {
+    for (steps, pause) in [(100, 15), (200, 75), (500, 600)] {
         assert_eq!(standing_of(1, walk(steps + 1, pause)), Standing::Crawler);
         assert_eq!(standing_of(1, walk(steps, pause)), Standing::Regular);
         assert_eq!(
@@ -222,6 +226,8 @@ fn a_crawler_is_told_by_how_long_it_goes_on_without_a_pause() {
     );
     let buying = walk(400, 1).chain([event(0, PURCHASE, 500)]);
     assert_eq!(standing_of(1, buying), Standing::Regular);
+    let returning = walk(400, 1).chain([event(0, PURCHASE, 500), event(0, RETURN, 501)]);
+    assert_eq!(standing_of(1, returning), Standing::Regular);
     let playing = (0..400).map(|second| event(7, VIEW, second));
     assert_eq!(standing_of(1, playing), Standing::Passerby);
     let numbered = walk(400, 1).map(|event| Event {
@@ -232,22 +238,45 @@ fn a_crawler_is_told_by_how_long_it_goes_on_without_a_pause() {
 }
 
 #[test]
-fn where_more_than_a_third_move_like_crawlers_nobody_is_taken_for_one() {
-    let mut editor = declaring(4, 60);
-    editor.record(1, &Vec::from_iter(walk(60, 1)));
-    editor.record(2, &[event(0, VIEW, 0)]);
+fn where_most_users_move_like_crawlers_nobody_is_taken_for_one() {
+    let mut editor = declaring(4, 200);
+    (0..200).for_each(|item| editor.describe(item, Details::default()));
+    editor.record(1, &Vec::from_iter(walk(120, 1)));
+    editor.record(2, &Vec::from_iter(walk(2, 1)));
+    editor.record(3, &Vec::from_iter(walk(2, 5)));
     let usual = editor.finish();
     assert_eq!((usual.crawlers().count(), usual.trends().people(5)), (0, 1));
 
     let mut editor = usual.clone().edit();
-    editor.record(3, &[event(0, VIEW, 0)]);
+    editor.record(2, &[event(0, VIEW, 60)]);
     let rare = editor.finish();
     assert_eq!((rare.crawlers().count(), rare.trends().people(5)), (1, 0));
-    assert_eq!(rare.now(), START);
+    assert_eq!(rare.now(), START + 60);
 
     let mut editor = rare.edit();
-    editor.withhold(3, |_| true);
-    assert_eq!(counts(&editor.finish(), 4, 60), counts(&usual, 4, 60));
+    editor.rewind(2, event(0, VIEW, 60).time);
+    assert_eq!(counts(&editor.finish(), 4, 200), counts(&usual, 4, 200));
+}
+
+#[test]
+fn a_visit_to_three_quarters_of_the_catalogue_is_a_crawl_at_any_pace() {
+    let mut editor = declaring(4, 61);
+    (0..60).for_each(|item| editor.describe(item, Details::default()));
+    for (user, pause) in [(1, 0), (2, 600), (3, 601)] {
+        editor.record(user, &Vec::from_iter(walk(45, pause)));
+    }
+    editor.record(0, &[event(0, VIEW, 0)]);
+    let data = editor.finish();
+    assert_eq!(BTreeSet::from_iter(data.crawlers()), [1, 2].into());
+    assert_eq!(data.trends().people(9), 1);
+
+    let mut editor = data.edit();
+    editor.describe(60, Details::default());
+    let larger = editor.finish();
+    assert_eq!(
+        (larger.crawlers().count(), larger.trends().people(9)),
+        (0, 3)
+    );
 }
 
 #[test]

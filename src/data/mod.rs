@@ -5,6 +5,7 @@ mod behaviour;
 mod by_user;
 mod catalogue;
 mod counting;
+mod crawlers;
 mod credibility;
 mod dataset;
 mod editor;

@@ -1,10 +1,12 @@
 //! Which purchases the undoing events take back. It goes by the events' times alone, so their order of arrival
 //! changes nothing.
 
+use hashbrown::HashMap;
+
 use super::rules::Role;
 use super::{Dataset, Event, ItemKey, Timestamp};
 
-/// Purchases of one item that follow each other this closely are one purchase that fired several times.
+/// Purchases of one item that follow each other this closely are one that fired several times. So are undoing events.
 const REFIRING_MICROS: i64 = 30_000_000;
 /// How many of a group's purchases are searched for the very variant that came back.
 const SEARCHED_PURCHASES: usize = 256;
@@ -43,14 +45,18 @@ impl Undoing {
 
     fn read_group(&mut self, events: &[(Event, Role)]) {
         let mut purchases: Vec<Purchase> = Vec::new();
+        // When each variant last came back, unless it has been bought again since.
+        let mut last_undone: HashMap<ItemKey, Timestamp> = HashMap::new();
         for &(event, role) in events {
+            let follows = |last: Timestamp| event.time.micros() - last.micros() <= REFIRING_MICROS;
+            if role == Role::Purchase {
+                last_undone.remove(&event.item);
+            }
             let mut searched = (0..purchases.len()).rev().take(SEARCHED_PURCHASES);
             let same_variant = searched.find(|&at| purchases[at].item == event.item);
             match role {
                 Role::Purchase => match same_variant.map(|at| &mut purchases[at]) {
-                    Some(last)
-                        if event.time.micros() - last.last_fired.micros() <= REFIRING_MICROS =>
-                    {
+                    Some(last) if follows(last.last_fired) => {
                         last.last_fired = event.time;
                         last.events.push(event);
                     }
@@ -62,7 +68,11 @@ impl Undoing {
                 },
                 Role::Undo => {
                     self.undone.push(event);
-                    if let Some(at) = same_variant.or(purchases.len().checked_sub(1)) {
+                    let has_refired = last_undone
+                        .insert(event.item, event.time)
+                        .is_some_and(follows);
+                    let taken = same_variant.or(purchases.len().checked_sub(1));
+                    if let Some(at) = taken.filter(|_| !has_refired) {
                         self.undone.extend(purchases.remove(at).events);
                     }
                 }

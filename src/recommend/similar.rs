@@ -218,7 +218,7 @@ fn people_weight(dataset: &Dataset, item: Item) -> f32 {
         return 1.0;
     }
     let told = people.iter().map(share_of_a_person).sum::<f32>() / TELLING_PEOPLE;
-    told.min(1.0).powi(2)
+    told.min(1.0).powi(3)
 }
 
 /// For each other item, about how many of this item's latest people chose it too.

@@ -1,6 +1,8 @@
 //! Sentences for the operator about events that are not taken at their word.
 
-use crate::data::{Credibility, Dataset, Role, Standing};
+use std::collections::BTreeSet;
+
+use crate::data::{Credibility, Dataset, Role, Standing, UserKey};
 
 const MOST_NAMED: usize = 5;
 
@@ -41,10 +43,10 @@ fn about_placeholder_items(dataset: &Dataset) -> Option<String> {
 }
 
 fn about_crawlers(dataset: &Dataset) -> Option<String> {
-    let newest_first = dataset.crawlers().rev();
-    let ids = named(newest_first.filter_map(|user| dataset.user_id(user)))?;
+    let newest: BTreeSet<UserKey> = dataset.crawlers().rev().take(MOST_NAMED).collect();
+    let ids = named(newest.iter().rev().filter_map(|&it| dataset.user_id(it)))?;
     Some(format!(
-        "some users go from item to item for minutes without a pause, as crawlers do, such as {ids}: their events are \
+        "some users go through item after item as only crawlers do, such as {ids}: their events are \
          kept and teach nothing; stop sending them and delete those users, or if they are people, set \
          events.ignore_crawlers = false"
     ))
@@ -59,8 +61,8 @@ fn about_pushed_items(dataset: &Dataset) -> Option<String> {
             .filter_map(|it| Some(dataset.item(it.1)?.id())),
     )?;
     Some(format!(
-        "far more new ids than usual, up to {most:.0}, have lately chosen {ids} and little else, and hardly a known user \
-         has: they do not count in known users' lists, but do in the popular one; if they are no real visitors, delete \
+        "far more new ids than usual, up to {most:.0}, have lately chosen {ids} and little else, out of proportion to \
+         known users: they do not count in known users' lists, but do in the popular one; if they are no real visitors, delete \
          those users"
     ))
 }

@@ -127,9 +127,11 @@ impl Editor {
             added: in_force.added.extract_if(.., is_shown).collect(),
         };
         let mut undone = LogEdit::default();
-        let has_undoing = !self.data.history(user).undone.is_empty()
-            || in_force.added.iter().any(|it| has_role(it, Role::Undo));
-        if has_undoing && !in_force.is_empty() {
+        let mut changed = in_force.removed.iter().chain(&in_force.added);
+        let may_pair = changed.clone().any(|it| has_role(it, Role::Undo))
+            || (!self.data.history(user).undone.is_empty()
+                && changed.any(|it| has_role(it, Role::Purchase)));
+        if may_pair {
             let items = in_force.items().collect();
             (in_force, undone) = self.read_undoing(user, items, &in_force);
         }

@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use super::behaviour::is_hasty;
 use super::dataset::Dataset;
 use super::item::ItemTotals;
 use super::item_set::set_membership;
@@ -139,9 +140,12 @@ impl Editor {
         items.dedup();
         let look = |data: &Dataset| (data.last_active(user), marks(data, user, &items));
         let was_empty = self.data.history(user).is_empty();
+        let was_hasty = is_hasty(self.data.history(user));
         let (active_before, marks_before) = look(&self.data);
         edit(self);
         let is_empty = self.data.history(user).is_empty();
+        let is_hasty = is_hasty(self.data.history(user));
+        self.data.crawlers.note_haste(was_hasty, is_hasty);
         let standing = self.judge(user);
         if was_empty {
             // Nothing was counted under the old one, so a load counts each history only once.

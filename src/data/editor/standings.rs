@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Editor;
-use crate::data::behaviour::{moves_like_a_crawler, standing_of_person};
+use crate::data::behaviour::{movement, standing_of_person};
 use crate::data::live::marks;
 use crate::data::{Item, ItemKey, Standing, UserKey};
 
@@ -11,26 +11,22 @@ use crate::data::{Item, ItemKey, Standing, UserKey};
 const FEWEST_PLACEHOLDER_ACTIONS: usize = 20;
 /// Many sites number their users from 0. A number is a placeholder only with this many times the others' actions.
 const OUTLYING_NUMBER: u64 = 30;
-/// Where more than one id in so many moves like a crawler, the times were made up, or people do move like that.
-const RAREST_CRAWLERS: usize = 3;
 
 fn is_number(id: &str) -> bool {
     id.parse::<i8>().is_ok()
 }
 
 impl Editor {
-    /// Notes whether the user moves like a crawler, and gives the standing that their history now calls for.
+    /// Notes how the user moves, and gives the standing that their history now calls for.
     pub(super) fn judge(&mut self, user: UserKey) -> Standing {
         let data = &mut self.data;
-        let is_fast = data.rules.ignores_crawlers && moves_like_a_crawler(data, data.history(user));
-        if is_fast {
-            data.fast_users.insert(user);
-        } else if data.fast_users.contains(&user) {
-            data.fast_users.remove(&user);
+        if data.rules.ignores_crawlers {
+            let movement = movement(data, data.history(user));
+            data.crawlers.note_movement(user, movement);
         }
         if data.placeholders.users.contains(&user) {
             Standing::Placeholder
-        } else if is_fast && !data.is_fast_usual {
+        } else if data.crawlers.contains(user) {
             Standing::Crawler
         } else {
             standing_of_person(data, data.history(user))
@@ -56,12 +52,8 @@ impl Editor {
 
     /// Brings up to date what depends on the whole site.
     pub(super) fn settle_standings(&mut self) {
-        let mut doubtful = Vec::new();
-        let is_fast_usual = RAREST_CRAWLERS * self.data.fast_users.len() > self.data.user_count;
-        if is_fast_usual != self.data.is_fast_usual {
-            self.data.is_fast_usual = is_fast_usual;
-            doubtful.extend(&self.data.fast_users);
-        }
+        let items = self.data.item_count();
+        let mut doubtful = self.data.crawlers.settle(self.data.user_count, items);
 
         let before = self.data.placeholders.clone();
         let named = &self.data.placeholder_names;

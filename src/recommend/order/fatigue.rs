@@ -1,6 +1,8 @@
 //! Less of what the user keeps ignoring. It is a rule and no feature: a site shows what the lists put first, so the
 //! past would teach that impressions foretell picks.
 
+use std::cmp::Reverse;
+
 use hashbrown::HashMap;
 
 use super::ranking::{FIRST_PLACES, Ranking};
@@ -41,6 +43,7 @@ impl Fatigue {
             return Fatigue::default();
         }
         // The variants of a group that stand on one page are one showing.
+        impressions.sort_by_key(|&(lead, time)| (Reverse(time), lead));
         impressions.dedup();
         let weight = |time: Timestamp| 1.0 - age(time).powi(2);
         let mut counts: HashMap<ItemKey, f32> = HashMap::with_capacity(impressions.len());
@@ -69,7 +72,8 @@ impl Fatigue {
     }
 
     /// Runs a list's stages. What is worn out gets one of the first places only if nothing else is left for it,
-    /// however far ahead its chance is, and whichever stage it would come from.
+    /// however far ahead its chance is, and whichever stage it would come from. Those places are at least as many as
+    /// the worn-out items, so that a long list changes too.
     pub fn fill<'a, 'r>(
         &self,
         ranking: &mut Ranking<'a>,
@@ -80,7 +84,8 @@ impl Fatigue {
         let worn_out = item_set(worn_out.map(|it| it.0).filter(|&it| filter.allows(it)));
         if !worn_out.is_empty() {
             filter.take(&worn_out);
-            ranking.fill_first(filter, FIRST_PLACES, &stages);
+            let places = FIRST_PLACES.max(worn_out.len() as usize);
+            ranking.fill_first(filter, places, &stages);
             filter.give_back(&worn_out);
         }
         if ranking.room() > 0 {

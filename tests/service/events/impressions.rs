@@ -86,7 +86,22 @@ fn a_reader_of_whom_nothing_else_is_known_gets_other_items_too() {
         assert_eq!(staying(&first, &list(&app, json!({"events": session}))), 0);
         (0..6).for_each(|turn| show(&app, "ada", &first, END + turn));
         assert_eq!(staying(&first, &app.list_for("ada", "")), 0);
+        let long = app.list_for("bo", "?n=100");
+        (0..6).for_each(|turn| show(&app, "bo", &long, END + turn));
+        assert_eq!(staying(&long, &app.list_for("bo", "?n=100")), 0);
     }
+}
+
+#[test]
+fn variants_on_one_page_are_one_showing() {
+    let app = site::trained();
+    let variant =
+        |item: u64| json!({"item": format!("jazz-{item}"), "group": format!("album-{}", item / 4)});
+    app.patch("/v1/items", (0..60).map(variant).collect()).ok();
+    let page = || app.list_for("ada", "?tag=jazz&max_per=group:4&n=12");
+    let first = page();
+    show(&app, "ada", &first, END);
+    assert_eq!(page(), first);
 }
 
 #[test]
