@@ -81,11 +81,11 @@ fn a_return_takes_back_the_latest_earlier_purchase_of_its_variant_or_else_of_its
 
     let back_again = |seconds| event(0, RETURN, 3 * DAY + seconds);
     let twice = |seconds| kept(&[bought(0, 1), bought(0, 2), back(0, 3), back_again(seconds)]);
-    assert_eq!((twice(30), twice(31)), (vec![bought(0, 1)], vec![]));
+    assert_eq!((twice(5), twice(6)), (vec![bought(0, 1)], vec![]));
     let fired_after = |seconds| event(0, PURCHASE, DAY + seconds);
-    assert_eq!(kept(&[bought(0, 1), fired_after(30), back(0, 2)]), []);
+    assert_eq!(kept(&[bought(0, 1), fired_after(5), back(0, 2)]), []);
     assert_eq!(
-        kept(&[bought(0, 1), fired_after(31), back(0, 2)]),
+        kept(&[bought(0, 1), fired_after(6), back(0, 2)]),
         [bought(0, 1)]
     );
 }
@@ -129,7 +129,7 @@ fn any_order_of_events_deletions_and_regroupings_gives_what_a_fresh_load_would()
         for _ in 0..random.random_range(1..8) {
             let (user, item) = (random.random_range(0..USERS), random.random_range(0..ITEMS));
             let kind = [0, 0, 1, 1, 2, 2, 3, 4][random.random_range(0..8)];
-            let second = random.random_range(0..5) * [20, DAY][random.random_range(0..2)];
+            let second = random.random_range(0..5) * [3, DAY][random.random_range(0..2)];
             match random.random_range(0..40) {
                 0..3 => {
                     let group = random.random_bool(0.7).then(|| random.random_range(0..3));

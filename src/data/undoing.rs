@@ -7,7 +7,7 @@ use super::rules::Role;
 use super::{Dataset, Event, ItemKey, Timestamp};
 
 /// Purchases of one item that follow each other this closely are one that fired several times. So are undoing events.
-const REFIRING_MICROS: i64 = 30_000_000;
+const REFIRING_MICROS: i64 = 5_000_000;
 /// How many of a group's purchases are searched for the very variant that came back.
 const SEARCHED_PURCHASES: usize = 256;
 
