@@ -29,6 +29,8 @@ const WORSE_MARGIN: f64 = 3.0;
 const FOLD_EFFORT: f32 = 0.5;
 const STRANGER_EFFORT: f32 = 0.5;
 const REPEATS_EFFORT: f32 = 0.7;
+/// With this many examples the main network is fitted for twice as long. With fewer, that would only fit their noise.
+const PLENTY_OF_EXAMPLES: usize = 2000;
 
 /// NDCG@10 on each query about a user with a history.
 pub struct ListQuality {
@@ -260,8 +262,13 @@ impl Blending<'_> {
                 FOLD_EFFORT,
             )
         };
+        let effort = if examples.len() >= PLENTY_OF_EXAMPLES {
+            2.0
+        } else {
+            1.0
+        };
         let (all, (of_even_fold, of_odd_fold)) = rayon::join(
-            || self.fit(&examples, 1.0),
+            || self.fit(&examples, effort),
             || rayon::join(|| fit_fold(Fold::Even), || fit_fold(Fold::Odd)),
         );
         PersonalNetworks {

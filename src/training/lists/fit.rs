@@ -136,11 +136,10 @@ pub fn fit(
     let mut gradient = Parameters::zeros(width);
     let mut moments = vec![(0.0, 0.0); anchor.0.len()];
     let mut features = Vec::new();
+    let mut draws = shuffled_passes(examples.len(), seed);
     for step in (1..=steps).take_while(|_| !observer.canceled()) {
         gradient.0.fill(0.0);
-        for draw in 0..BATCH {
-            let example = examples
-                [mix(mix(seed + 1) ^ (step * BATCH + draw) as u64) as usize % examples.len()];
+        for example in draws.by_ref().take(BATCH).map(|at| examples[at]) {
             example.unpack(&statistics.means, &statistics.scales, &mut features);
             add_gradient(
                 &weights.split(),
@@ -164,6 +163,17 @@ pub fn fit(
     } else {
         start.clone()
     }
+}
+
+/// The numbers below `count` again and again, in a new order each time. Drawing them independently would weigh some
+/// examples more than others, and make the network depend more on the seed.
+fn shuffled_passes(count: usize, seed: u64) -> impl Iterator<Item = usize> {
+    (0..).flat_map(move |pass: u64| {
+        let salt = mix(seed.wrapping_add(pass * count as u64));
+        let mut order = Vec::from_iter(0..count);
+        order.sort_by_cached_key(|&at| mix(salt ^ at as u64));
+        order
+    })
 }
 
 fn add_gradient(weights: &Split, features: &[f32], is_relevant: &[bool], gradient: &mut Split) {
