@@ -99,11 +99,11 @@ pub fn movement(dataset: &Dataset, history: History) -> Movement {
 
 /// Whether the history is too short for a crawl, and ends at a crawler's speed. Most do where the times were made up.
 pub fn is_hasty(history: History) -> bool {
-    let fastest = &CRAWLING[0];
+    let fast = &CRAWLING[1];
     let mut times = history.events.iter().rev().map(|event| event.time.micros());
     let pause = times.next().zip(times.next()).map(|it| it.0 - it.1);
-    history.events.len() <= fastest.steps
-        && pause.is_some_and(|pause| (1..=fastest.longest_pause_micros).contains(&pause))
+    history.events.len() <= fast.steps
+        && pause.is_some_and(|pause| (1..=fast.longest_pause_micros).contains(&pause))
 }
 
 /// The most items in one visit, unless they are few. The events are newest first.
@@ -115,7 +115,10 @@ fn longest_walk(events: &[Event]) -> Option<usize> {
         items.dedup();
         items.len()
     };
-    let long = visits.filter(|visit| visit.len() >= SHORTEST_WALK);
+    // The events of a file without times are no walk.
+    let is_timed =
+        |visit: &[Event]| 4 * visit.chunk_by(|a, b| a.time == b.time).count() > visit.len();
+    let long = visits.filter(|visit| visit.len() >= SHORTEST_WALK && is_timed(visit));
     long.map(count_items)
         .max()
         .filter(|&it| it >= SHORTEST_WALK)

@@ -6,7 +6,9 @@ use imbl::{OrdMap, OrdSet};
 use super::UserKey;
 
 /// A shorter visit is no walk through the catalogue, however small that is.
-pub const SHORTEST_WALK: usize = 40;
+const SHORTEST_LONG_WALK: usize = 40;
+/// The shortest visit that is noted, since it may be two thirds of a long one.
+pub const SHORTEST_WALK: usize = 2 * SHORTEST_LONG_WALK / 3;
 /// Only so many of a user's newest actions are read, so that a write costs no more as a history grows long.
 pub const ACTIONS_READ: usize = 600;
 
@@ -33,8 +35,9 @@ pub struct Crawlers {
     /// How many users go at a crawler's speed for too few steps to be one.
     hasty: usize,
     walks: OrdMap<UserKey, usize>,
-    /// How many of the walks are long.
+    /// How many of the walks are long, and how many are at least two thirds of that.
     long_walks: usize,
+    fairly_long_walks: usize,
     tests: Tests,
 }
 
@@ -66,8 +69,19 @@ impl Crawlers {
                 Some(walk) => self.walks.insert(user, walk),
                 None => self.walks.remove(&user),
             };
-            self.long_walks += usize::from(self.is_long(movement.walk.as_ref()));
-            self.long_walks -= usize::from(self.is_long(old.as_ref()));
+            self.count_walks(movement.walk, 1);
+            self.count_walks(old, -1);
+        }
+    }
+
+    fn count_walks(&mut self, walks: impl IntoIterator<Item = usize>, sign: isize) {
+        for walk in walks {
+            if walk >= self.tests.long_walk {
+                self.long_walks = self.long_walks.wrapping_add_signed(sign);
+            }
+            if 3 * walk >= 2 * self.tests.long_walk {
+                self.fairly_long_walks = self.fairly_long_walks.wrapping_add_signed(sign);
+            }
         }
     }
 
@@ -80,17 +94,20 @@ impl Crawlers {
         let before = self.tests;
         let long_walk = (3 * items)
             .div_ceil(4)
-            .clamp(SHORTEST_WALK, ACTIONS_READ + 1);
+            .clamp(SHORTEST_LONG_WALK, ACTIONS_READ + 1);
         let mut changed = Vec::new();
         if long_walk != before.long_walk {
             self.tests.long_walk = long_walk;
-            self.long_walks = self.walks.values().filter(|&&it| it >= long_walk).count();
+            (self.long_walks, self.fairly_long_walks) = (0, 0);
+            self.count_walks(self.walks.clone().values().copied(), 1);
             let crosses = |walk: usize| (walk >= long_walk) != (walk >= before.long_walk);
             let crossing = self.walks.iter().filter(|entry| crosses(*entry.1));
             changed.extend(crossing.map(|entry| entry.0));
         }
         self.tests.is_speed_usual = 2 * (self.fast.len() + self.hasty) > users;
-        self.tests.is_walking_usual = 2 * self.long_walks > users;
+        // Crawlers stand apart. Where half as many others go nearly as far, the walkers are only the keenest people.
+        let has_rivals = self.long_walks > 0 && 2 * self.fairly_long_walks >= 3 * self.long_walks;
+        self.tests.is_walking_usual = 2 * self.long_walks > users || has_rivals;
         if self.tests.is_speed_usual != before.is_speed_usual {
             changed.extend(&self.fast);
         }

@@ -196,7 +196,11 @@ impl<'a> Credibility<'a> {
             let people = horizons
                 .filter(is_flagrant)
                 .map(|at| credible.disbelieved[at]);
-            if let Some(people) = people.reduce(f64::max) {
+            let is_product = !self.dataset.placeholders().items.contains(&item);
+            if let Some(people) = people
+                .reduce(f64::max)
+                .filter(|_| is_product && credible.is_pushed())
+            {
                 pushed.offer(people, item);
             }
         }

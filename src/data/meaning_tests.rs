@@ -243,7 +243,7 @@ fn where_most_users_move_like_crawlers_nobody_is_taken_for_one() {
     (0..200).for_each(|item| editor.describe(item, Details::default()));
     editor.record(1, &Vec::from_iter(walk(120, 1)));
     editor.record(2, &Vec::from_iter(walk(2, 1)));
-    editor.record(3, &Vec::from_iter(walk(2, 5)));
+    editor.record(3, &Vec::from_iter(walk(2, 16)));
     let usual = editor.finish();
     assert_eq!((usual.crawlers().count(), usual.trends().people(5)), (0, 1));
 
@@ -262,20 +262,25 @@ fn where_most_users_move_like_crawlers_nobody_is_taken_for_one() {
 fn a_visit_to_three_quarters_of_the_catalogue_is_a_crawl_at_any_pace() {
     let mut editor = declaring(4, 61);
     (0..60).for_each(|item| editor.describe(item, Details::default()));
-    for (user, pause) in [(1, 0), (2, 600), (3, 601)] {
+    for (user, pause) in [(1, 30), (2, 600), (3, 601)] {
         editor.record(user, &Vec::from_iter(walk(45, pause)));
     }
-    editor.record(0, &[event(0, VIEW, 0)]);
+    editor.record(0, &Vec::from_iter(walk(45, 0)));
     let data = editor.finish();
     assert_eq!(BTreeSet::from_iter(data.crawlers()), [1, 2].into());
-    assert_eq!(data.trends().people(9), 1);
+    assert_eq!(data.trends().people(9), 2);
+
+    let mut editor = data.clone().edit();
+    editor.declare_user(4, "nearly as keen");
+    editor.record(4, &Vec::from_iter(walk(30, 600)));
+    assert_eq!(editor.finish().crawlers().count(), 0);
 
     let mut editor = data.edit();
     editor.describe(60, Details::default());
     let larger = editor.finish();
     assert_eq!(
         (larger.crawlers().count(), larger.trends().people(9)),
-        (0, 3)
+        (0, 4)
     );
 }
 

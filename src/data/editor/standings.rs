@@ -9,12 +9,8 @@ use crate::data::{Item, ItemKey, Standing, UserKey};
 
 /// With fewer ratings and events, an id of a placeholder's name may be a real one, and does little harm if it is not.
 const FEWEST_PLACEHOLDER_ACTIONS: usize = 20;
-/// Many sites number their users from 0. A number is a placeholder only with this many times the others' actions.
-const OUTLYING_NUMBER: u64 = 30;
-
-fn is_number(id: &str) -> bool {
-    id.parse::<i8>().is_ok()
-}
+/// Many sites number their users from 0, so that user is a placeholder only with this many times the others' actions.
+const OUTLYING_ZERO: u64 = 30;
 
 impl Editor {
     /// Notes how the user moves, and gives the standing that their history now calls for.
@@ -88,18 +84,22 @@ impl Editor {
         let is_outlying = || {
             let of_others = data.event_count() + data.stored_ratings() - own as u64;
             let others = data.user_count as u64 - 1;
-            others > 0 && own as u64 >= OUTLYING_NUMBER * of_others.div_ceil(others)
+            others > 0 && own as u64 >= OUTLYING_ZERO * of_others.div_ceil(others)
         };
         own >= FEWEST_PLACEHOLDER_ACTIONS
-            && (data.user_id(user)).is_some_and(|id| !is_number(id) || is_outlying())
+            && (data.user_id(user)).is_some_and(|id| id != "0" || is_outlying())
     }
 
-    /// For an item with a placeholder's name. A number is one only where the catalogue has most other items.
+    /// For an item with a placeholder's name. The item `0` may be real where the items are numbered, unless the
+    /// catalogue has most others and lacks it.
     fn is_no_product(&self, item: Item) -> bool {
         let has_catalogue = 2 * self.data.catalogue.len() > self.data.item_count();
+        let is_numbered = ["1", "2", "3"]
+            .iter()
+            .any(|id| self.data.item_by_id(id).is_some());
         item.events() + item.stored_ratings() >= FEWEST_PLACEHOLDER_ACTIONS as u64
             && !item.is_catalogued()
             && !self.data.groups.has_variants(item.key)
-            && (has_catalogue || !is_number(item.id()))
+            && (item.id() != "0" || has_catalogue || !is_numbered)
     }
 }

@@ -106,9 +106,7 @@ fn a_placeholder_user_gets_a_strangers_list_and_teaches_nothing() {
         app.post("/v1/events", sitemap().zip(0..).map(view).collect())
             .ok();
         assert_eq!(app.list_for(user, ""), app.list_for("stranger", ""));
-        assert!(
-            warning_about(&app, &format!("user \"undefined\"")).is_some_and(|it| it.contains(user))
-        );
+        assert!(warning_about(&app, "user \"undefined\"").is_some_and(|it| it.contains(user)));
     }
     assert_eq!(app.get("/v1/popular").ok(), popular);
 }
@@ -131,6 +129,11 @@ fn a_placeholder_item_is_in_no_list_from_its_twentieth_event_until_it_is_catalog
     let explained = app.get("/v1/users/travel-fan-1/recommendations?explain=true&n=300");
     assert!(!explained.text().contains("undefined"));
     assert_eq!(count_of("travel", &explained.items()[..10]), 10);
+
+    let zero = |fan| json!({"user": format!("travel-fan-{fan}"), "item": 0, "timestamp": END});
+    app.post("/v1/events", (0..100).map(zero).collect()).ok();
+    assert!(!app.get("/v1/popular").items().contains(&"0".into()));
+    app.delete("/v1/items/0").ok();
 
     app.put("/v1/items/undefined", json!({"title": "Undefined"}))
         .ok();
