@@ -1,13 +1,16 @@
 //! Scoring lists as a live site would see them: trained once on the past, and asked just before each later pick.
 
-use super::lists::{Holdout, ListScore, mean, ndcg_of_list};
+use super::lists::{Holdout, ListScore, QueryLimits, mean, ndcg_of_list};
 use super::pipeline::{Start, train};
 use super::{Observer, Options, TrainError};
 use crate::data::{Dataset, FADING, Horizon};
 use crate::model::Model;
 use crate::recommend::Recommender;
 
-const QUERIES: usize = 4000;
+const QUERIES: QueryLimits = QueryLimits {
+    all: 4000,
+    of_a_user: 20,
+};
 /// Fewer than this measure nothing.
 const FEWEST_QUERIES: usize = 20;
 

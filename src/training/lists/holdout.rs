@@ -18,7 +18,6 @@ use crate::training::{Observer, TrainError};
 
 /// The future is a tenth of the data, and no more than this.
 const MOST_FUTURE: u64 = 40_000;
-const QUERIES_OF_A_USER: usize = 20;
 /// How many queries have their datasets kept at once, so that they can run in parallel.
 const BATCH: usize = 128;
 
@@ -61,6 +60,13 @@ impl HoldoutQuery {
     }
 }
 
+/// How many queries of each kind a holdout keeps.
+#[derive(Debug, Clone, Copy)]
+pub struct QueryLimits {
+    pub all: usize,
+    pub of_a_user: usize,
+}
+
 /// A dataset split into what training may see, and queries about the rest.
 pub struct Holdout {
     /// The data without what is held out.
@@ -75,8 +81,8 @@ pub struct Holdout {
 }
 
 impl Holdout {
-    /// With up to `most` queries of each kind. `None` if the data has no newest part that is apart from the rest.
-    pub fn by_time(dataset: &Dataset, most: usize) -> Option<Holdout> {
+    /// `None` if the data has no newest part that is apart from the rest.
+    pub fn by_time(dataset: &Dataset, most: QueryLimits) -> Option<Holdout> {
         let cut = find_cut(dataset)?;
         let mut future = Vec::new();
         let mut editor = dataset.clone().edit();
@@ -298,8 +304,12 @@ fn all_queries(past: &Dataset, future: &[FutureAction]) -> Vec<HoldoutQuery> {
     queries
 }
 
-/// Keeps up to `most` queries, chosen by a hash of the user and the time, and only a few of any one user.
-fn sample(dataset: &Dataset, mut queries: Vec<HoldoutQuery>, most: usize) -> Vec<HoldoutQuery> {
+/// Keeps some queries, chosen by a hash of the user and the time.
+fn sample(
+    dataset: &Dataset,
+    mut queries: Vec<HoldoutQuery>,
+    most: QueryLimits,
+) -> Vec<HoldoutQuery> {
     queries.sort_by_cached_key(|query| {
         let user = dataset.user_id(query.user).unwrap_or_default();
         crc32fast::hash(format!("{user},{}", query.time.second()).as_bytes())
@@ -308,9 +318,9 @@ fn sample(dataset: &Dataset, mut queries: Vec<HoldoutQuery>, most: usize) -> Vec
     queries.retain(|query| {
         let count = asked.entry(query.user).or_default();
         *count += 1;
-        *count <= QUERIES_OF_A_USER
+        *count <= most.of_a_user
     });
-    queries.truncate(most);
+    queries.truncate(most.all);
     queries.sort_by_key(|query| query.time);
     queries
 }

@@ -20,7 +20,7 @@ mod type_weights;
 mod validation;
 
 pub use blending::Setback;
-pub use holdout::Holdout;
+pub use holdout::{Holdout, QueryLimits};
 pub use ndcg::{ListScore, ndcg_of_list, score_lists};
 pub use run::{ListTraining, TrainedRanker};
 pub use significance::mean;

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 
 use super::blending::{Blended, Blending, FEWEST_EXAMPLES, ListQuality, Setback};
-use super::holdout::Holdout;
+use super::holdout::{Holdout, QueryLimits};
 use super::significance::{leads, mean};
 use super::validation::ValidationSet;
 use super::{catalogue_marks, interest, mixed_scales, type_weights};
@@ -26,7 +26,11 @@ use crate::recommend::{SOURCES, TrainingData};
 use crate::training::monitor::Monitor;
 use crate::training::{Options, TrainError};
 
-const QUERIES: usize = 6000;
+/// Where few users act, a low limit for each would leave too few examples to fit a blend on.
+const QUERIES: QueryLimits = QueryLimits {
+    all: 6000,
+    of_a_user: 60,
+};
 /// Standard errors by which personal lists must beat popularity. More than the usual 2, as they are the best of many trials.
 const POPULARITY_MARGIN: f64 = 2.5;
 /// Sweeps on all the data. Without times there is one more: lists then have little else to go by.
