@@ -1,26 +1,24 @@
-//! How many of an item's people to believe.
+//! Which of an item's people to believe.
 //!
 //! Any page can make new ids, so passersby and newcomers are *unproven*. What really draws them draws regulars too, in
-//! about the proportion in which the two come to the site. So an item's unproven people count up to a few times that
-//! proportion, and no further. An item that is far past that limit is *pushed*, and none of them counts. On a news
-//! site, where most readers are new, the limit is seldom reached.
+//! about the proportion in which they come to the site. An item that has far more of one standing is *pushed* by them,
+//! and none of them counts for it. On a news site, where most readers are new, that seldom happens.
 
 use super::{Dataset, FADING, HORIZONS, Horizon, ItemKey, Standing, UserKey};
 use crate::kernels::TopN;
 
-/// An item may have this many times the site's usual number of unproven people for each proven one.
-const SLACK: f64 = 3.0;
-/// The last day's proportion counts too, so that a site that starts to send its visitors' views is believed at once.
+/// An item is pushed if, at some horizon, it has this many times the usual people of a standing, and this many more.
+const PUSHING_RATIO: f64 = 6.0;
+const PUSHING_PEOPLE: f64 = 2.5;
+/// The last day's proportion is usual too, so that a site that starts to send its visitors' views is believed at once.
 /// It is damped by this many proven people, since a few ids can make all of a quiet day's traffic.
 const DAY_DAMPING: f64 = 1000.0;
-/// It may also have that many times the unproven people of the average item that has any, so that a crowd which
-/// spreads over the site is believed. The average is damped by this many items that have none.
+/// So are the unproven people of the average item that has any, so that a crowd which spreads over the site is
+/// believed. The average is damped by this many items that have none.
 const SPREAD_DAMPING: f64 = 100.0;
-/// A doubtful item is pushed if at least this many of its people are not believed.
-const PUSHING_PEOPLE: f64 = 4.5;
-/// A push is reported where those who are not believed are this many times the others, and one more.
-const FLAGRANT: f64 = 2.0;
-/// How many items with the most unproven people are looked at, for each standing and horizon.
+/// A push is reported where it has this many people, and twice as many as the item has without them.
+const REPORTED_PEOPLE: f64 = 4.5;
+/// How many items with the most unproven people are looked at for a report, for each standing and horizon.
 const SUSPECTS: usize = 20;
 
 type Counts = [f64; HORIZONS];
@@ -28,12 +26,13 @@ type Counts = [f64; HORIZONS];
 /// The judge of the counts that one list, or one training, goes by.
 pub struct Credibility<'a> {
     dataset: &'a Dataset,
-    /// The standings that are doubted, the highest first.
+    /// The highest standing first.
     doubted: Vec<Doubted>,
 }
 
+/// A standing that may push an item.
 struct Doubted {
-    /// The standing's place in [`Standing::UNPROVEN`].
+    /// Its place in [`Standing::UNPROVEN`].
     place: usize,
     /// The whole site's people of this standing, and those of any higher one.
     own: Counts,
@@ -42,24 +41,28 @@ struct Doubted {
     items: f64,
 }
 
-/// An item's counts, without the people who are not believed.
+/// An item's counts, without the people who push it.
 pub struct CredibleCounts {
     pub counts: Counts,
-    /// How many were left out, at each horizon.
-    pub disbelieved: Counts,
-    /// What one of its unproven people is worth, from 0 to 1, at the horizon where that is least.
-    pub trust: f64,
+    /// The people who were left out.
+    pub pushing: Counts,
+    /// For each standing in [`Standing::UNPROVEN`], whether it was.
+    is_left_out: [bool; Standing::UNPROVEN.len()],
 }
 
 impl CredibleCounts {
-    /// Whether, at some horizon, most of the item's unproven people are not believed.
-    pub fn is_doubtful(&self) -> bool {
-        self.trust < 0.5
+    pub fn is_pushed(&self) -> bool {
+        self.is_left_out.contains(&true)
     }
 
-    fn is_pushed(&self) -> bool {
-        self.is_doubtful() && self.disbelieved.iter().any(|&it| it >= PUSHING_PEOPLE)
+    pub fn is_pushed_by(&self, standing: Standing) -> bool {
+        let mut standings = Standing::UNPROVEN.into_iter().zip(self.is_left_out);
+        standings.any(|(own, is_left_out)| own == standing && is_left_out)
     }
+}
+
+fn plus(counts: Counts, others: Counts) -> Counts {
+    std::array::from_fn(|at| counts[at] + others[at])
 }
 
 fn minus(counts: Counts, others: Counts) -> Counts {
@@ -74,21 +77,18 @@ impl<'a> Credibility<'a> {
         let mut higher = dataset.trends().totals();
         let mut doubted = Vec::new();
         for (place, trends) in dataset.unproven_trends().iter().enumerate().take(standings) {
-            let own = trends.totals();
+            let (own, items) = (trends.totals(), trends.chosen().len() as f64);
             higher = minus(higher, own);
-            if own[FADING] > 0.0 {
-                let items = trends.chosen().len() as f64;
-                doubted.insert(
-                    0,
-                    Doubted {
-                        place,
-                        own,
-                        higher,
-                        items,
-                    },
-                );
+            if own[FADING] > PUSHING_PEOPLE {
+                doubted.push(Doubted {
+                    place,
+                    own,
+                    higher,
+                    items,
+                });
             }
         }
+        doubted.reverse();
         Credibility { dataset, doubted }
     }
 
@@ -100,7 +100,7 @@ impl<'a> Credibility<'a> {
         }
     }
 
-    /// Whether the user is among those who may not be believed.
+    /// Whether the user is among those who may push an item.
     #[inline]
     pub fn doubts(&self, user: UserKey) -> bool {
         let mut doubted = self.doubted.iter();
@@ -109,72 +109,43 @@ impl<'a> Credibility<'a> {
 
     #[inline]
     pub fn of(&self, item: ItemKey) -> CredibleCounts {
-        let capped = self.capped(item);
-        if !capped.is_pushed() {
-            return capped;
+        let mut credible = CredibleCounts {
+            counts: self.dataset.trends().counts(item),
+            pushing: [0.0; HORIZONS],
+            is_left_out: Default::default(),
+        };
+        let trends = self.dataset.unproven_trends();
+        let is_crowd = |it: &Doubted| f64::from(trends[it.place].people(item)) > PUSHING_PEOPLE;
+        if !self.doubted.iter().any(is_crowd) {
+            return credible;
         }
-        // Even the usual few would stand out on a quiet day, so a push gains nothing at all.
-        let all = self.dataset.trends().counts(item);
-        let counts = self.unproven(item).into_iter().flatten().fold(all, minus);
-        CredibleCounts {
-            counts,
-            disbelieved: minus(all, counts),
-            trust: 0.0,
-        }
-    }
-
-    /// The item's people of each unproven standing that is doubted, if it has any.
-    #[inline]
-    fn unproven(&self, item: ItemKey) -> [Option<Counts>; Standing::UNPROVEN.len()] {
-        let mut unproven = [None; Standing::UNPROVEN.len()];
+        let mut unproven = [[0.0; HORIZONS]; Standing::UNPROVEN.len()];
         for doubted in &self.doubted {
-            let trends = &self.dataset.unproven_trends()[doubted.place];
-            unproven[doubted.place] = (trends.people(item) > 0).then(|| trends.counts(item));
+            unproven[doubted.place] = trends[doubted.place].counts(item);
         }
-        unproven
-    }
-
-    /// The item's counts, with its unproven people up to their limit.
-    #[inline]
-    fn capped(&self, item: ItemKey) -> CredibleCounts {
-        let all = self.dataset.trends().counts(item);
-        let unproven = self.unproven(item);
-        let mut disbelieved = [0.0; HORIZONS];
-        let mut trust: f64 = 1.0;
         // Those who are believed vouch for the standings below theirs.
-        let mut believed = unproven.into_iter().flatten().fold(all, minus);
+        let mut believed = unproven.into_iter().fold(credible.counts, minus);
         for doubted in &self.doubted {
-            let Some(own) = unproven[doubted.place] else {
-                continue;
-            };
-            let usual = doubted.usual_proportion(own);
-            for at in 0..HORIZONS {
-                let average = (doubted.own[at] - own[at]) / (doubted.items + SPREAD_DAMPING);
-                let most = SLACK * average.max(usual * (believed[at] + 1.0));
-                if own[at] > most {
-                    disbelieved[at] += own[at] - most;
-                    trust = trust.min(most / own[at]);
-                }
-                believed[at] += own[at].min(most);
+            let own = unproven[doubted.place];
+            if doubted.pushes(own, believed) {
+                credible.pushing = plus(credible.pushing, own);
+                credible.is_left_out[doubted.place] = true;
+            } else {
+                believed = plus(believed, own);
             }
         }
-        CredibleCounts {
-            counts: minus(all, disbelieved),
-            disbelieved,
-            trust,
-        }
+        credible.counts = minus(credible.counts, credible.pushing);
+        credible
     }
 
     /// Every pushed item, in order of key.
     pub fn pushed_items(&self) -> Vec<ItemKey> {
         let [passersby, newcomers] = self.dataset.unproven_trends();
         let items = (passersby.chosen() | newcomers.chosen()).into_iter();
-        items
-            .filter(|&item| self.capped(item).is_pushed())
-            .collect()
+        items.filter(|&item| self.of(item).is_pushed()).collect()
     }
 
-    /// The items that were pushed within about a week, the worst first, each with the people who are not believed.
+    /// The items that were clearly pushed within about a week, the worst first, each with how many pushed it.
     /// It reads only the few with the most unproven people.
     pub fn pushed_lately(&self) -> Vec<(f64, ItemKey)> {
         const RECENT: [Horizon; 3] = [Horizon::Hour, Horizon::Day, Horizon::Week];
@@ -187,19 +158,18 @@ impl<'a> Credibility<'a> {
         }
         suspects.sort_unstable();
         suspects.dedup();
+        suspects.retain(|item| !self.dataset.placeholders().items.contains(item));
         let mut pushed = TopN::new(SUSPECTS);
         for item in suspects {
-            let credible = self.capped(item);
-            let is_flagrant =
-                |&at: &usize| credible.disbelieved[at] >= FLAGRANT * (credible.counts[at] + 1.0);
+            let CredibleCounts {
+                counts, pushing, ..
+            } = self.of(item);
+            let is_clear = |&at: &usize| pushing[at] >= REPORTED_PEOPLE.max(2.0 * counts[at]);
             let horizons = RECENT.map(|horizon| horizon as usize).into_iter();
-            let people = horizons
-                .filter(is_flagrant)
-                .map(|at| credible.disbelieved[at]);
-            let is_product = !self.dataset.placeholders().items.contains(&item);
-            if let Some(people) = people
+            if let Some(people) = horizons
+                .filter(is_clear)
+                .map(|at| pushing[at])
                 .reduce(f64::max)
-                .filter(|_| is_product && credible.is_pushed())
             {
                 pushed.offer(people, item);
             }
@@ -209,13 +179,18 @@ impl<'a> Credibility<'a> {
 }
 
 impl Doubted {
-    /// How many people of this standing the site has for each of a higher one. The item's own are left out, so that
-    /// a crowd cannot make itself usual.
-    fn usual_proportion(&self, of_item: Counts) -> f64 {
+    /// Whether an item's people of this standing are far more than usual beside its `believed` ones. They are left out
+    /// of what is usual, so that a crowd cannot vouch for itself.
+    fn pushes(&self, of_item: Counts, believed: Counts) -> bool {
+        let elsewhere = minus(self.own, of_item);
         let proportion = |horizon: Horizon, damping: f64| {
-            let at = horizon as usize;
-            (self.own[at] - of_item[at]).max(0.0) / (self.higher[at] + damping)
+            elsewhere[horizon as usize] / (self.higher[horizon as usize] + damping)
         };
-        proportion(Horizon::Ever, 1.0).max(proportion(Horizon::Day, DAY_DAMPING))
+        let proportion = proportion(Horizon::Ever, 1.0).max(proportion(Horizon::Day, DAY_DAMPING));
+        (0..HORIZONS).any(|at| {
+            let average = elsewhere[at] / (self.items + SPREAD_DAMPING);
+            let usual = average.max(proportion * (believed[at] + 1.0));
+            of_item[at] > PUSHING_RATIO * usual + PUSHING_PEOPLE
+        })
     }
 }

@@ -57,7 +57,7 @@ pub use catalogue::{
     is_name_character, is_within, null_or_value,
 };
 pub use counting::counts_to_starts;
-pub use credibility::Credibility;
+pub use credibility::{Credibility, CredibleCounts};
 pub use dataset::Dataset;
 pub use editor::Editor;
 pub use event::{

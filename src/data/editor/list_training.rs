@@ -49,19 +49,24 @@ impl Dataset {
         Cow::Owned(editor.finish())
     }
 
-    /// The unproven people who have acted on a pushed item.
+    /// The unproven people who push any item.
     fn pushing_users(&self) -> Vec<UserKey> {
-        let pushed = Credibility::for_list_of(self, Standing::Regular).pushed_items();
+        let credibility = Credibility::for_list_of(self, Standing::Regular);
+        let pushed = credibility.pushed_items();
         if pushed.is_empty() {
             return Vec::new();
         }
-        let is_pushed = |item: ItemKey| pushed.binary_search(&self.groups.lead_of(item)).is_ok();
-        let has_pushed = |&user: &UserKey| {
+        let pushes = |&user: &UserKey| {
+            let is_pushed_by_them = |lead: ItemKey| {
+                pushed.binary_search(&lead).is_ok()
+                    && credibility.of(lead).is_pushed_by(self.standing(user))
+            };
             let logs = self.history(user).action_logs().into_iter();
-            Standing::UNPROVEN.contains(&self.standing(user))
-                && logs.flat_map(|log| log.iter()).any(|it| is_pushed(it.item))
+            let actions = logs.flat_map(|log| log.iter());
+            let mut leads = actions.map(|action| self.groups.lead_of(action.item));
+            credibility.doubts(user) && leads.any(is_pushed_by_them)
         };
-        self.user_keys().filter(has_pushed).collect()
+        self.user_keys().filter(pushes).collect()
     }
 }
 

@@ -7,7 +7,7 @@ use super::features::{declare_features, squash};
 use super::nominations::Nominations;
 use super::sequences::Sequences;
 use super::source::{Source, SourceDefinition};
-use crate::data::{Credibility, History, Item, ItemKey, Second, UserKey};
+use crate::data::{Credibility, History, Item, ItemKey, Second, Standing, UserKey};
 use crate::recommend::like_minded::{Stance, visit_around};
 
 declare_features! {
@@ -58,7 +58,7 @@ struct Approval {
 #[derive(Clone, Copy)]
 struct Votes {
     approval: Approval,
-    /// The part of it that came from people who may not be believed.
+    /// The part of it that came from newcomers, unless the list believes them all.
     doubted: Approval,
     against: f32,
     /// Each person votes once.
@@ -248,11 +248,15 @@ impl Source for NeighbourSource<'_> {
         if let Some(votes) = self.votes.get(&item.key) {
             let close_total = self.total.after + self.total.before;
             let mut approval = votes.approval;
-            if votes.doubted.near > 0.0 {
-                let distrust = 1.0 - self.credibility.of(item.key).trust as f32;
-                approval.after -= distrust * votes.doubted.after;
-                approval.before -= distrust * votes.doubted.before;
-                approval.near -= distrust * votes.doubted.near;
+            if votes.doubted.near > 0.0
+                && self
+                    .credibility
+                    .of(item.key)
+                    .is_pushed_by(Standing::Newcomer)
+            {
+                approval.after -= votes.doubted.after;
+                approval.before -= votes.doubted.before;
+                approval.near -= votes.doubted.near;
             }
             Features {
                 after: squash(approval.after / close_total, FLOOR),

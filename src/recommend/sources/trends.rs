@@ -4,7 +4,7 @@ use super::evidence::Evidence;
 use super::features::{declare_features, squash};
 use super::nominations::Nominations;
 use super::source::{Source, SourceDefinition};
-use crate::data::{Credibility, Dataset, Horizon, Item, Second};
+use crate::data::{Credibility, CredibleCounts, Dataset, Horizon, Item, Second};
 use crate::recommend::top_items::{self, CountOrder};
 use crate::recommend::trending::Trending;
 
@@ -58,11 +58,12 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
 }
 
 impl TrendSource<'_> {
-    /// When the item was last chosen. If it `is_doubtful`, only by somebody who is believed.
-    fn last_chosen(&self, item: Item, is_doubtful: bool) -> Option<Second> {
+    /// When the item was last chosen by somebody who does not push it.
+    fn last_chosen(&self, item: Item, credible: &CredibleCounts) -> Option<Second> {
         const YEAR: Second = 365 * 86_400;
         let people = self.dataset.latest_people(item.key);
-        let is_believed = |user| !is_doubtful || !self.credibility.doubts(user);
+        let is_believed =
+            |user| !(credible.is_pushed() && credible.is_pushed_by(self.dataset.standing(user)));
         let last = people.iter().rfind(|visit| is_believed(visit.user));
         let long_before = people.first()?.time.saturating_sub(YEAR);
         Some(last.map_or(long_before, |visit| visit.time))
@@ -105,7 +106,7 @@ impl Source for TrendSource<'_> {
         // Measured from before the last few people, so that one fresh event after a gap does not stand out.
         let mut idle_time = 0.0;
         if let Some(lately) = self.trending.crowd_time
-            && let Some(last) = self.last_chosen(item, credible.is_doubtful())
+            && let Some(last) = self.last_chosen(item, &credible)
         {
             idle_time = squash(lately.saturating_sub(last) as f32, 600.0);
         }

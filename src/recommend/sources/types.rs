@@ -60,9 +60,9 @@ impl Source for TypeSource<'_> {
     fn describe(&self, item: Item, row: &mut [f32]) {
         let credible = self.credibility.of(item.key);
         let people = credible.counts[FADING] as f32 + DAMPING;
-        // Those who are not believed may have sent any type.
+        // Those who push it may have sent any type.
         let believed = |trends: &Trends| {
-            (trends.people(item.key) as f32 - credible.disbelieved[FADING] as f32).max(0.0)
+            (trends.people(item.key) as f32 - credible.pushing[FADING] as f32).max(0.0)
         };
         let share = |trends: &Trends| squash(believed(trends) / people, 0.05);
         let dismissals: u32 = self
