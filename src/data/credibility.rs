@@ -17,7 +17,7 @@ const DAY_DAMPING: f64 = 1000.0;
 /// believed. The average is damped by this many items that have none.
 const SPREAD_DAMPING: f64 = 100.0;
 /// A push is reported where it has this many people, and twice as many as the item has without them.
-const REPORTED_PEOPLE: f64 = 4.5;
+const REPORTED_PEOPLE: f64 = 11.5;
 /// How many items with the most unproven people are looked at for a report, for each standing and horizon.
 const SUSPECTS: usize = 20;
 

@@ -19,9 +19,9 @@ const SHORTLIST: usize = 80;
 const ACTIONS_READ: usize = 200;
 const VARIANTS_READ: usize = 16;
 /// Finding the peers is dear, so they are asked only about an item that this share of all its people dismissed, or
-/// whose rating gives it less than this chance of being liked.
+/// whose mean or predicted rating is less than this many deviations above a poor one.
 const SUSPECT_DISMISSALS: f64 = 0.125;
-const SUSPECT_CHANCE: f64 = 0.25;
+const SUSPECT_DEVIATIONS: f64 = 0.5;
 /// Fewer peers than this who turned an item down are chance.
 const FEWEST_AGAINST: usize = 4;
 /// An item starts to sink at the first share of peers against it, and keeps the least of its chance from the second.
@@ -87,9 +87,12 @@ impl<'e> PeerVerdict<'e> {
         let is_rated_poorly = || {
             let (grading, mean) = ranker.grading.zip(dataset.mean())?;
             let own = self.evidence.profile.grading.unwrap_or(grading);
-            let predicted = own.chance(self.evidence.estimator?.rating(Some(item)));
-            let chance = predicted.min(grading.chance(mean + mean_offset(item, mean)));
-            Some(chance < SUSPECT_CHANCE)
+            let is_low = |grading: Grading, rating: f64| {
+                rating < grading.fair.min(grading.liked) + SUSPECT_DEVIATIONS * grading.deviation
+            };
+            let predicted = self.evidence.estimator?.rating(Some(item));
+            let is_low = is_low(own, predicted) || is_low(grading, mean + mean_offset(item, mean));
+            Some(is_low && !dataset.reading().are_counts)
         };
         (dismissals as usize >= FEWEST_AGAINST && is_dismissed())
             || (item.count() as usize >= FEWEST_AGAINST && is_rated_poorly() == Some(true))
