@@ -25,8 +25,9 @@ const SUSPECT_DEVIATIONS: f64 = 0.5;
 /// Fewer peers than this who turned an item down are chance.
 const FEWEST_AGAINST: usize = 4;
 /// An item starts to sink at the first share of peers against it, and keeps the least of its chance from the second.
-const SHARES_AGAINST: (f64, f64) = (0.4, 0.65);
-const LEAST_FACTOR: f64 = 0.001;
+const SHARES_AGAINST: (f64, f64) = (0.5, 0.65);
+/// It is low enough for the end of what suits the user, and no lower: the others who tried the item did like it.
+const LEAST_FACTOR: f64 = 0.02;
 
 pub struct PeerVerdict<'e> {
     evidence: &'e Evidence<'e, 'e>,
