@@ -4,6 +4,7 @@ mod batch;
 mod behaviour;
 mod by_user;
 mod catalogue;
+mod chunks;
 mod counting;
 mod crawlers;
 mod credibility;
