@@ -97,11 +97,16 @@ pub fn movement(dataset: &Dataset, history: History) -> Movement {
     movement
 }
 
-/// Whether the history is too short for a crawl, and ends at a crawler's speed. Most do where the times were made up.
+/// Whether the history is too short for a crawl, and ends in a step at a crawler's speed. Most do where the times
+/// were made up.
 pub fn is_hasty(history: History) -> bool {
     let fast = &CRAWLING[1];
-    let mut times = history.events.iter().rev().map(|event| event.time.micros());
-    let pause = times.next().zip(times.next()).map(|it| it.0 - it.1);
+    let mut events = history.events.iter().rev();
+    let step = events
+        .next()
+        .zip(events.next())
+        .filter(|(later, earlier)| later.item != earlier.item);
+    let pause = step.map(|(later, earlier)| later.time.micros() - earlier.time.micros());
     history.events.len() <= fast.steps
         && pause.is_some_and(|pause| (1..=fast.longest_pause_micros).contains(&pause))
 }
