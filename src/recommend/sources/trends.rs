@@ -62,8 +62,10 @@ impl TrendSource<'_> {
     fn last_chosen(&self, item: Item, credible: &CredibleCounts) -> Option<Second> {
         const YEAR: Second = 365 * 86_400;
         let people = self.dataset.latest_people(item.key);
-        let is_believed =
-            |user| !(credible.is_pushed() && credible.is_pushed_by(self.dataset.standing(user)));
+        if !credible.is_pushed() {
+            return people.last().map(|visit| visit.time);
+        }
+        let is_believed = |user| !credible.is_pushed_by(self.dataset.standing(user));
         let last = people.iter().rfind(|visit| is_believed(visit.user));
         let long_before = people.first()?.time.saturating_sub(YEAR);
         Some(last.map_or(long_before, |visit| visit.time))
