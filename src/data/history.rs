@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::item_set::ItemSet;
-use super::log::{Grouping, Log, by_time};
+use super::log::{Grouping, Log};
 use super::packed::Action;
 use super::slots::Slot;
 use super::{Event, ItemKey, Timestamp, TypeKey, mix};
@@ -291,7 +291,7 @@ impl<'a> History<'a> {
     pub fn stored_events(&self) -> Vec<Event> {
         let lists = self.event_lists().into_iter();
         let mut events: Vec<Event> = lists.flat_map(Events::iter).collect();
-        events.sort_by_key(|event| by_time(&event.into()));
+        events.sort_by_key(Event::history_order);
         events
     }
 
@@ -313,6 +313,12 @@ impl<'a> History<'a> {
         items.sort_unstable();
         items.dedup();
         items
+    }
+
+    /// How many ratings and events say what the user chose or turned down.
+    #[inline]
+    pub fn action_count(&self) -> usize {
+        self.action_logs().into_iter().map(Log::len).sum()
     }
 
     /// The logs that say what the user chose or turned down.

@@ -69,7 +69,7 @@ impl InteractionReader<'_> {
     pub fn has_several_picks(&self, history: History) -> bool {
         /// A longer history is not read. So few of them have a single pick that they do no harm.
         const SHORT: usize = 16;
-        if history.events.len() + history.ratings.len() + history.unrated.len() > SHORT {
+        if history.action_count() > SHORT {
             return true;
         }
         let mut interactions = Vec::new();

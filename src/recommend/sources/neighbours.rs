@@ -98,10 +98,7 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
         .iter()
         .map(|neighbour| evidence.dataset.history(neighbour.user))
         .collect();
-    let lengths: Vec<usize> = histories
-        .iter()
-        .map(|history| history.events.len() + history.ratings.len() + history.unrated.len())
-        .collect();
+    let lengths: Vec<usize> = histories.iter().map(History::action_count).collect();
     for ((mut neighbour, history), length) in neighbours.into_iter().zip(histories).zip(lengths) {
         // Somebody who does everything says little by doing any one thing.
         let busyness = (length as f32).sqrt();
