@@ -72,7 +72,7 @@ pub fn filter(input: &[u8]) {
             candidates,
             ..Selection::top(ITEMS as usize)
         };
-        let list = Recommender::new(&SHOP, None).similar("0", &selection);
+        let list = Recommender::new(&SHOP, None).similar("0", &selection.into());
         let entries = list.expect("the item exists").entries;
         entries.iter().map(|entry| entry.item.key).collect()
     };

@@ -27,9 +27,9 @@ pub fn checked_list<'a>(recommender: &Recommender<'a>, choice: u8) -> Option<Lis
         _ => {}
     }
     let list = match choice % 8 {
-        5 => recommender.similar("1", &selection)?,
+        5 => recommender.similar("1", &selection.into())?,
         6 => recommender.popular(&PopularRequest {
-            selection,
+            list: selection.into(),
             ..PopularRequest::default()
         }),
         7 => {

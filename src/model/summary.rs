@@ -38,6 +38,13 @@ pub struct Summary {
     pub popularity_ndcg_at_10: Option<f64>,
     /// The same for what most people chose lately. Null unless `replayed`.
     pub trending_ndcg_at_10: Option<f64>,
+    /// Quality of the product page: given one item of a later basket, how well `/together` names the others. Null
+    /// unless `replayed`, or if there were too few baskets.
+    pub together_ndcg_at_10: Option<f64>,
+    /// The same for plain counting of the baskets that held both items.
+    pub counting_ndcg_at_10: Option<f64>,
+    /// The users' properties that were found to tell what people choose. No other changes a list's order.
+    pub context_properties: Vec<String>,
     /// Whether lists were measured by replaying the newest data in time order, and not on a random tenth.
     pub replayed: bool,
     /// How much each type of event was found to say of a user's taste, from 0 to 1.

@@ -20,6 +20,7 @@ pub enum ListKind {
     Personal,
     Popular,
     Similar,
+    Together,
 }
 
 #[derive(Debug, Clone)]

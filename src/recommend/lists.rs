@@ -31,7 +31,7 @@ impl<'a> Recommender<'a> {
         let selection = &request.selection;
         let profile = Profile::of(self, request);
         let estimator = Estimator::new(self, profile.user, &profile.ratings);
-        let mut filter = Filter::for_user(self.dataset, request, &profile);
+        let mut filter = Filter::for_user(self.dataset, request, &profile, None);
         let by_rating = estimator
             .as_ref()
             .filter(|_| request.rank_by == RankBy::Rating);
@@ -105,8 +105,9 @@ impl<'a> Recommender<'a> {
 
     /// What most people choose, of all actions or of one type of event.
     pub fn popular(&self, request: &PopularRequest) -> List<'a> {
-        let mut filter = Filter::new(self.dataset, &request.selection, None);
-        let mut ranking = Ranking::new(self.dataset, &request.selection);
+        let profile = Profile::of(self, &request.list);
+        let mut filter = Filter::for_user(self.dataset, &request.list, &profile, None);
+        let mut ranking = Ranking::new(self.dataset, &request.list.selection);
         match (&request.kind, request.period) {
             (None, None) => {
                 let everybody = Credibility::trusting(self.dataset);
@@ -132,7 +133,7 @@ impl<'a> Recommender<'a> {
         }
         let entries = self.page(
             ranking,
-            &request.selection,
+            &request.list.selection,
             Estimator::anonymous(self).as_ref(),
         );
         List {
@@ -144,7 +145,7 @@ impl<'a> Recommender<'a> {
     /// The most chosen at one horizon, less what the request's user may not be shown.
     pub fn most_chosen(&self, request: &ListRequest, horizon: Horizon) -> Vec<Item<'a>> {
         let profile = Profile::of(self, request);
-        let mut filter = Filter::for_user(self.dataset, request, &profile);
+        let mut filter = Filter::for_user(self.dataset, request, &profile, None);
         let mut ranking = Ranking::new(self.dataset, &request.selection);
         let trending = Trending::new(self.dataset, self.dataset.trends());
         fill_with_trending(
@@ -161,7 +162,7 @@ impl<'a> Recommender<'a> {
     pub fn choice(&self, request: &ListRequest) -> Option<Choice<'a>> {
         let profile = Profile::of(self, request);
         let estimator = Estimator::new(self, profile.user, &profile.ratings);
-        let filter = Filter::for_user(self.dataset, request, &profile);
+        let filter = Filter::for_user(self.dataset, request, &profile, None);
         let evidence = Evidence::new(
             self,
             self.ranker?,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::language::Expression;
-use crate::data::Horizon;
+use crate::data::{Horizon, Properties};
 
 /// Which items may appear, and which page of them is wanted.
 #[derive(Debug, Clone, Default)]
@@ -83,6 +83,7 @@ pub enum Seen {
     Only,
 }
 
+/// Whom a list is for, and what it may hold. Every kind of list takes one.
 #[derive(Debug, Clone, Default)]
 pub struct ListRequest {
     pub user: Option<String>,
@@ -90,6 +91,8 @@ pub struct ListRequest {
     pub ratings: Vec<(String, f64)>,
     /// Item ids and folded types for this request alone, oldest first. They follow the user's stored events.
     pub events: Vec<(String, String)>,
+    /// What is known of the visitor for this request alone, such as their country. It overlays the user's properties.
+    pub context: Properties,
     pub selection: Selection,
     pub include_rated: bool,
     pub seen: Seen,
@@ -110,13 +113,23 @@ impl ListRequest {
     }
 }
 
+impl From<Selection> for ListRequest {
+    /// The request of somebody of whom nothing is known.
+    fn from(selection: Selection) -> ListRequest {
+        ListRequest {
+            selection,
+            ..ListRequest::default()
+        }
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct PopularRequest {
     /// Without one, the mix of horizons that predicts best.
     pub period: Option<Horizon>,
     /// Folded. Counts only the people with an event of this type, and lists only items that have any.
     pub kind: Option<String>,
-    pub selection: Selection,
+    pub list: ListRequest,
 }
 
 /// A search of the catalogue, which finds unavailable items and every variant.

@@ -6,8 +6,9 @@ use super::estimate::Estimator;
 use super::filter::Filter;
 use super::like_minded::{Stance, visit_around};
 use super::order::{Ranking, best_of, fill_with_popular, fill_with_unchosen};
+use super::profile::Profile;
 use super::sources::{Sequences, Vocabulary, WordProfile};
-use super::{List, ListKind, Recommender, Selection};
+use super::{List, ListKind, ListRequest, Recommender};
 use crate::data::{Dataset, Item, ItemKey, UserKey, Visit};
 use crate::kernels::TopN;
 
@@ -35,10 +36,21 @@ impl<'a> Recommender<'a> {
         self.dataset.items_meant_by(id).next()
     }
 
+    /// What goes with a basket's items. `None` if none of them is known.
+    pub fn together(&self, ids: &[String], request: &ListRequest) -> Option<List<'a>> {
+        let list = ids.iter().rev().find_map(|id| self.similar(id, request))?;
+        Some(List {
+            kind: ListKind::Together,
+            ..list
+        })
+    }
+
     /// `None` for an unknown item.
-    pub fn similar(&self, id: &str, selection: &Selection) -> Option<List<'a>> {
+    pub fn similar(&self, id: &str, request: &ListRequest) -> Option<List<'a>> {
+        let selection = &request.selection;
+        let profile = Profile::of(self, request);
         let subject = self.subject(id)?;
-        let mut filter = Filter::new(self.dataset, selection, Some(subject));
+        let mut filter = Filter::for_user(self.dataset, request, &profile, Some(subject));
         let item = self.lead_of(subject);
         filter.take([item.key]);
         let mut ranking = Ranking::new(self.dataset, selection);

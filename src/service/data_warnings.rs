@@ -66,7 +66,7 @@ fn about_uncatalogued(snapshot: &Snapshot) -> Option<String> {
         return None;
     }
     let popular = snapshot.recommender().popular(&PopularRequest {
-        selection: Selection::top(10),
+        list: Selection::top(10).into(),
         ..PopularRequest::default()
     });
     let items = popular.entries.iter().map(|entry| entry.item);

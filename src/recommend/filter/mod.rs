@@ -56,6 +56,7 @@ pub struct Filter<'a, 'r> {
 
 impl<'a: 'r, 'r> Filter<'a, 'r> {
     /// For a list that has no user. `subject` is the item whose page it is.
+    #[cfg(test)]
     pub fn new(
         dataset: &'a Dataset,
         selection: &'r Selection,
@@ -69,11 +70,12 @@ impl<'a: 'r, 'r> Filter<'a, 'r> {
         dataset: &'a Dataset,
         request: &'r ListRequest,
         profile: &'r Profile<'a>,
+        subject: Option<Item<'a>>,
     ) -> Filter<'a, 'r> {
         let history = HistoryConditions::of(dataset, request, profile);
         Filter {
             profile: Some(profile),
-            ..Filter::with_history(dataset, &request.selection, None, history)
+            ..Filter::with_history(dataset, &request.selection, subject, history)
         }
     }
 

@@ -106,7 +106,7 @@ fn score(list: &SourceList, ranker: &Ranker, dataset: &Dataset) -> Vec<(ItemKey,
     };
     let request = ListRequest::top_ten("7");
     let profile = Profile::of(&recommender, &request);
-    let filter = Filter::for_user(dataset, &request, &profile);
+    let filter = Filter::for_user(dataset, &request, &profile, None);
     let evidence = Evidence::new(&recommender, ranker, &profile, None, false);
     let candidates = ActiveSources::among(list, &evidence).candidates(&evidence, &filter, 10, &[]);
     let logits = ranker

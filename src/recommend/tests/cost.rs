@@ -50,7 +50,7 @@ fn a_filter_that_reads_every_item_is_dear_until_its_members_are_cached() {
     let cost = || recommender.cost_of_selection(&selection, None);
     assert!(cost() > Duration::from_millis(2));
     recommender.popular(&PopularRequest {
-        selection: selection.clone(),
+        list: selection.clone().into(),
         ..PopularRequest::default()
     });
     assert!(cost() < Duration::from_millis(1));

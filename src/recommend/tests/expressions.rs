@@ -234,7 +234,7 @@ fn a_filter_keeps_just_the_items_that_a_plain_reading_does() {
 
         let recommender = Recommender::new(&dataset, None);
         let listed = |selection: Selection| -> Vec<u32> {
-            let list = ids(recommender.similar("0", &selection).unwrap());
+            let list = ids(recommender.similar("0", &selection.into()).unwrap());
             list.iter().map(|id| id.parse().unwrap()).collect()
         };
         let sorted = |mut keys: Vec<u32>| {

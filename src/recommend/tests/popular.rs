@@ -17,7 +17,7 @@ use crate::recommend::{PopularRequest, Recommender, Selection, TagMatch};
 
 /// The page of the items with people, from a sort of them all.
 fn plain_popular(dataset: &Dataset, request: &PopularRequest) -> Vec<ItemKey> {
-    let selection = &request.selection;
+    let selection = &request.list.selection;
     let trending = Trending::new(dataset, dataset.trends());
     let scored = |item: Item<'_>| {
         let counts = dataset.trends().counts(item.key);
@@ -62,7 +62,7 @@ fn a_popular_list_is_a_page_of_the_full_sort_whatever_has_been_cached() {
             period: [None, None, Some(Horizon::Day), Some(Horizon::Ever)]
                 [random.random_range(0..4)],
             kind: None,
-            selection,
+            list: selection.into(),
         };
         let plain = plain_popular(&cached, &request);
         let uncached = cached.clone().edit().finish();
@@ -198,7 +198,7 @@ fn pages_do_not_overlap_under_a_boost_that_is_next_to_nothing() {
         popular(
             &dataset,
             &PopularRequest {
-                selection,
+                list: selection.into(),
                 ..PopularRequest::default()
             },
         )
@@ -225,7 +225,7 @@ fn pages_of_unchosen_items_do_not_overlap_and_start_with_the_boosted_ones() {
         popular(
             &dataset,
             &PopularRequest {
-                selection,
+                list: selection.into(),
                 ..PopularRequest::default()
             },
         )

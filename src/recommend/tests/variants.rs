@@ -16,7 +16,7 @@ fn is_cheap(item: &Item) -> bool {
 
 fn popular(dataset: &Dataset, selection: Selection) -> Vec<String> {
     ids(Recommender::new(dataset, None).popular(&PopularRequest {
-        selection,
+        list: selection.into(),
         period: Some(Horizon::Ever),
         kind: None,
     }))
@@ -104,7 +104,7 @@ fn to_have_had_one_variant_is_to_have_had_the_group() {
         .unwrap();
     for id in [variant.id(), product(variant)] {
         let similar = recommender
-            .similar(id, &Selection::top(ITEMS as usize))
+            .similar(id, &Selection::top(ITEMS as usize).into())
             .unwrap();
         let mut others = similar.entries.iter().map(|entry| product(entry.item));
         assert!(others.len() > 1000 && others.all(|other| other != product(variant)));

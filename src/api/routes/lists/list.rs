@@ -40,6 +40,7 @@ enum ListSource {
     Personal,
     Popular,
     Similar,
+    Together,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -113,6 +114,7 @@ impl<'a> List<'a> {
             recommend::ListKind::Personal => ListSource::Personal,
             recommend::ListKind::Popular => ListSource::Popular,
             recommend::ListKind::Similar => ListSource::Similar,
+            recommend::ListKind::Together => ListSource::Together,
         };
         List {
             items: ListEntry::all(list.entries, &snapshot.dataset, fields),

@@ -153,7 +153,7 @@ pub async fn similar_items(
     let reply = ListReply::new(snapshot, &selection, fields);
     reply
         .send(&api, cost, move |recommender| {
-            let list = recommender.similar(&path.item, &selection);
+            let list = recommender.similar(&path.item, &selection.into());
             list.ok_or_else(|| no_such_item(&path.item))
         })
         .await
@@ -207,13 +207,13 @@ pub async fn popular_items(
     let request = PopularRequest {
         period: query.period.map(horizon),
         kind: query.kind.map(|kind| kind.0),
-        selection,
+        list: selection.into(),
     };
     let snapshot = api.service.snapshot()?;
     let cost = snapshot
         .recommender()
-        .cost_of_selection(&request.selection, None);
-    let reply = ListReply::new(snapshot, &request.selection, fields);
+        .cost_of_selection(&request.list.selection, None);
+    let reply = ListReply::new(snapshot, &request.list.selection, fields);
     reply
         .send(&api, cost, move |recommender| {
             Ok(recommender.popular(&request))
