@@ -19,7 +19,9 @@ use super::slots::Slots;
 use super::spelling_pages::Spellings;
 use super::totals::Sum;
 use super::trends::Trends;
+use super::user_properties::UserProperties;
 use super::values::ValueCounts;
+use super::vectors::Vectors;
 use super::{Event, ItemKey, Role, Rules, Second, Standing, Timestamp, TypeKey, UserKey};
 
 #[derive(Debug, Clone)]
@@ -55,6 +57,7 @@ pub struct Dataset {
     pub(super) undone: Slots<Events>,
     pub(super) shown: Slots<Events>,
     pub(super) user_count: usize,
+    pub(super) user_properties: UserProperties,
     /// The times of [`Dataset::last_active`].
     pub(super) activity: [Latest; 2],
     pub(super) standings: Slots<Standing>,
@@ -66,6 +69,7 @@ pub struct Dataset {
     pub(super) item_ids: IdIndex,
     pub(super) totals: Slots<ItemTotals>,
     pub(super) catalogue: Catalogue,
+    pub(super) vectors: Vectors,
     pub(super) groups: Groups,
     pub(super) filtered_sets: Arc<SetCache>,
     pub(super) spellings: Spellings,
@@ -81,7 +85,7 @@ pub struct Dataset {
     pub(super) reading: Reading,
     pub(super) sum: Sum,
 
-    /// Keys that have lost their last rating or event, and whose ids can be reclaimed.
+    /// Keys that have lost their last rating, event or property, and whose ids can be reclaimed.
     pub(super) emptied_users: OrdSet<UserKey>,
     pub(super) emptied_items: OrdSet<ItemKey>,
 }
@@ -286,6 +290,7 @@ impl Dataset {
             entry,
             ids: &self.item_ids,
             columns: self.catalogue.columns(),
+            vectors: &self.vectors,
         })
     }
 

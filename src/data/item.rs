@@ -7,6 +7,7 @@ use super::catalogue::{ALIASES, CatalogueEntry, Columns, Details, GROUP, Value};
 use super::id_index::IdIndex;
 use super::slots::Slot;
 use super::totals::Sum;
+use super::vectors::Vectors;
 use super::words::{Term, fold_text, is_tag};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -56,6 +57,7 @@ pub struct Item<'a> {
     pub(super) entry: Option<&'a CatalogueEntry>,
     pub(super) ids: &'a IdIndex,
     pub(super) columns: &'a Columns,
+    pub(super) vectors: &'a Vectors,
 }
 
 impl<'a> Item<'a> {
@@ -147,7 +149,13 @@ impl<'a> Item<'a> {
         aliases.map_or_else(Vec::new, |aliases| aliases.texts().to_vec())
     }
 
-    /// A copy of its catalogue entry.
+    /// Its vector, scaled so that the largest magnitude is 127, and rounded.
+    #[inline]
+    pub fn vector(&self) -> Option<&'a [i8]> {
+        self.vectors.get(self.key)
+    }
+
+    /// A copy of its catalogue entry, but without the vector, whose exact numbers only the store has.
     pub fn details(&self) -> Option<Details> {
         Some(Details {
             available: self.entry?.available,
@@ -159,6 +167,7 @@ impl<'a> Item<'a> {
                 .collect(),
             group: self.group().map(String::from),
             aliases: self.aliases().into_iter().map(String::from).collect(),
+            vector: None,
         })
     }
 }

@@ -9,6 +9,7 @@ mod counting;
 mod crawlers;
 mod credibility;
 mod dataset;
+mod descriptions;
 mod editor;
 mod event;
 mod event_values;
@@ -33,6 +34,7 @@ mod peaks;
 mod reading;
 mod rules;
 mod scale;
+mod segment;
 mod set_cache;
 mod slots;
 mod sorted_order;
@@ -47,15 +49,17 @@ mod timestamp;
 mod totals;
 mod trends;
 mod undoing;
+mod user_properties;
 mod values;
+mod vectors;
 mod words;
 
 pub use batch::{Batch, BatchRow};
 pub use by_user::drain_by_user;
 pub use catalogue::{
-    ALIASES, Column, Details, GROUP, ItemEdit, KeyRange, LARGEST_EXACT_INTEGER, Nested, OwnField,
-    Patch, Properties, PropertyEdits, Scalar, Value, ValueIndex, ValueType, check_property_name,
-    is_name_character, is_within, null_or_value,
+    ALIASES, Column, Details, GROUP, GivenVector, ItemEdit, KeyRange, LARGEST_EXACT_INTEGER,
+    Nested, OwnField, Patch, Properties, PropertyEdits, Scalar, Value, ValueIndex, ValueType,
+    Vector, VectorError, check_property_name, is_name_character, is_within, null_or_value,
 };
 pub use counting::counts_to_starts;
 pub use credibility::{Credibility, CredibleCounts};
@@ -74,11 +78,13 @@ pub use order_cache::OrderCache;
 pub use reading::{Reading, ValueClass};
 pub use rules::{Role, Rules};
 pub use scale::Scale;
+pub use segment::Segment;
 pub use set_cache::Cacheable;
 pub use standing::Standing;
 pub use tally::{FADING, HORIZONS, Horizon};
 pub use timestamp::{Second, Timestamp};
 pub use trends::{Ceiling, Trends};
 pub use undoing::Undoing;
+pub use user_properties::UserPatch;
 pub use values::ValueCounts;
 pub use words::{Term, fold_text, is_tag, tag_term};

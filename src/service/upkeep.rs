@@ -156,7 +156,7 @@ fn survey(dataset: &Dataset) -> Unused {
     Unused {
         users: dataset
             .user_keys()
-            .filter(|&user| dataset.history(user).is_empty())
+            .filter(|&user| dataset.is_user_unused(user))
             .collect(),
         items: dataset
             .item_keys()
@@ -178,7 +178,7 @@ async fn reclaim(store: &dyn Store, follower: &Follower, overdue: &mut Unused) -
     let unused = Unused {
         users: users
             .take(KEYS_PER_RECLAIM)
-            .filter(|&user| dataset.history(user).is_empty())
+            .filter(|&user| dataset.is_user_unused(user))
             .collect(),
         items: items
             .take(KEYS_PER_RECLAIM)

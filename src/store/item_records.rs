@@ -91,6 +91,7 @@ impl<'a> Record<'a> {
             properties: self.properties.unwrap_or_default().into_owned(),
             group: self.group.map(Cow::into_owned),
             aliases: self.aliases.into_owned(),
+            vector: None,
         }
     }
 }
@@ -149,6 +150,7 @@ pub fn decode_edit(key: u32, body: &[u8]) -> Result<(ItemKey, ItemEdit)> {
             properties: stored.properties.into_owned(),
             group: stored.group.map(|group| group.map(Cow::into_owned)),
             aliases: stored.aliases.map(Cow::into_owned),
+            vector: None,
             expected: None,
         };
         return Ok((stored.item, ItemEdit::Patch(patch)));

@@ -2,6 +2,7 @@
 
 use super::json::PropertyEdits;
 use super::properties::Properties;
+use super::vector::Vector;
 
 /// An item's whole entry in the catalogue.
 #[derive(Debug, Clone, PartialEq)]
@@ -15,6 +16,8 @@ pub struct Details {
     pub group: Option<String>,
     /// Other ids that name this item. Distinct.
     pub aliases: Vec<String>,
+    /// The site's own embedding of the item.
+    pub vector: Option<Vector>,
 }
 
 impl Default for Details {
@@ -26,6 +29,7 @@ impl Default for Details {
             properties: Properties::default(),
             group: None,
             aliases: Vec::new(),
+            vector: None,
         }
     }
 }
@@ -41,6 +45,7 @@ pub struct Patch {
     pub properties: PropertyEdits,
     pub group: Option<Option<String>>,
     pub aliases: Option<Vec<String>>,
+    pub vector: Option<Option<Vector>>,
     /// The entry as the writer expects it to become. Replicas of older releases know no patches, and take its title,
     /// tags and availability instead. The write path fills it in, and this release never reads it.
     pub expected: Option<Box<Details>>,
@@ -60,6 +65,7 @@ impl Patch {
             all.available = later.available.or(all.available);
             all.group = later.group.or(all.group);
             all.aliases = later.aliases.or(all.aliases);
+            all.vector = later.vector.or(all.vector);
             if later.clears_properties {
                 all.clears_properties = true;
                 properties.clear();
@@ -81,6 +87,7 @@ impl Patch {
         replace(&mut details.available, self.available);
         replace(&mut details.group, self.group);
         replace(&mut details.aliases, self.aliases);
+        replace(&mut details.vector, self.vector);
         if self.clears_properties {
             details.properties = Properties::default();
         }
@@ -107,6 +114,14 @@ impl ItemEdit {
                 patch.apply_to(&mut details);
                 details
             }
+        }
+    }
+
+    /// The vector that the item has after this edit. `None` if the edit does not say.
+    pub fn vector(&self) -> Option<Option<&Vector>> {
+        match self {
+            ItemEdit::Replace(details) => Some(details.vector.as_ref()),
+            ItemEdit::Patch(patch) => patch.vector.as_ref().map(Option::as_ref),
         }
     }
 

@@ -7,6 +7,7 @@ mod packed_values;
 mod properties;
 mod value;
 mod value_index;
+mod vector;
 
 use std::sync::Arc;
 
@@ -16,14 +17,15 @@ use roaring::MultiOps;
 pub use self::columns::{Column, Columns};
 pub use self::details::{Details, ItemEdit, Patch};
 pub use self::json::{Nested, PropertyEdits, null_or_value};
+pub use self::packed_values::PackedValues;
 pub use self::properties::{
     ALIASES, GROUP, OwnField, Properties, check_property_name, is_name_character, is_within,
 };
 pub use self::value::{LARGEST_EXACT_INTEGER, Scalar, Value, ValueType};
 pub use self::value_index::{KeyRange, ValueIndex};
+pub use self::vector::{GivenVector, Vector, VectorError};
 
 use self::columns::ColumnNumber;
-use self::packed_values::PackedValues;
 use super::id::ItemKey;
 use super::item_set::{ItemSet, set_membership};
 use super::set_cache::SetCache;

@@ -1,12 +1,12 @@
-//! All of one item's values in a single allocation, so that a short one takes a few bytes.
+//! All of one item's or user's values in a single allocation, so that a short one takes a few bytes.
 
 use serde::{Deserialize, Serialize};
 
 use super::columns::ColumnNumber;
 use super::value::Value;
 
-/// Values, each with the number of its column. The form is never stored, so it may change.
-#[derive(Debug, Default)]
+/// Values, each with a label: the number of its column, or its name. The form is never stored, so it may change.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct PackedValues(Box<[u8]>);
 
 #[derive(Serialize, Deserialize)]
@@ -20,26 +20,30 @@ enum PackedValue<'a> {
 }
 
 impl PackedValues {
-    pub fn new(values: &[(ColumnNumber, Value<&str>)]) -> PackedValues {
-        let append = |bytes: Vec<u8>, (column, value): &(ColumnNumber, Value<&str>)| {
-            postcard::to_extend(&(column, pack(value)), bytes).expect("a vector takes any write")
+    pub fn new<Label: Serialize>(values: &[(Label, Value<&str>)]) -> PackedValues {
+        let append = |bytes: Vec<u8>, (label, value): &(Label, Value<&str>)| {
+            postcard::to_extend(&(label, pack(value)), bytes).expect("a vector takes any write")
         };
         // A copy, since shrinking the vector would leave a gap beside each entry that little else can use.
         PackedValues(values.iter().fold(Vec::new(), append).as_slice().into())
     }
 
-    /// In the order in which they were given.
-    pub fn iter(&self) -> impl Iterator<Item = (ColumnNumber, Value<&str>)> {
+    /// In the order in which they were given, and with labels of the type that they were given with.
+    pub fn iter<'a, Label: Deserialize<'a>>(
+        &'a self,
+    ) -> impl Iterator<Item = (Label, Value<&'a str>)> {
         let mut rest = &self.0[..];
         std::iter::from_fn(move || {
-            let (column, value);
-            ((column, value), rest) = postcard::take_from_bytes(rest).ok()?;
-            Some((column, unpack(value)))
+            let (label, value);
+            ((label, value), rest) = postcard::take_from_bytes(rest).ok()?;
+            Some((label, unpack(value)))
         })
     }
 
     pub fn get(&self, wanted: ColumnNumber) -> Option<Value<&str>> {
-        let found = self.iter().find(|(column, _)| *column == wanted);
+        let found = self
+            .iter::<ColumnNumber>()
+            .find(|(column, _)| *column == wanted);
         found.map(|(_, value)| value)
     }
 }
@@ -83,7 +87,10 @@ mod tests {
             Value::List(vec!["a", ""]),
         ];
         let values = numbers.map(Value::Number).into_iter().chain(others);
-        let values: Vec<_> = (0..).step_by(50).zip(values).collect();
-        assert_eq!(Vec::from_iter(PackedValues::new(&values).iter()), values);
+        let values: Vec<(ColumnNumber, _)> = (0..).step_by(50).zip(values).collect();
+        assert_eq!(
+            Vec::from_iter(PackedValues::new(&values).iter::<ColumnNumber>()),
+            values
+        );
     }
 }

@@ -2,11 +2,31 @@
 
 use super::{Editor, GroupChanges};
 use crate::data::catalogue::GROUP;
-use crate::data::{Details, ItemEdit, ItemKey};
+use crate::data::{Details, ItemEdit, ItemKey, Vector};
 
 impl Editor {
-    /// Replaces the item's catalogue entry.
+    /// Replaces the item's catalogue entry, and its vector.
     pub fn describe(&mut self, key: ItemKey, details: Details) {
+        self.edit_item(key, ItemEdit::Replace(details));
+    }
+
+    pub fn edit_item(&mut self, key: ItemKey, edit: ItemEdit) {
+        if let Some(vector) = edit.vector() {
+            self.set_vector(key, vector);
+        }
+        let details = edit.applied_to(|| self.data.item(key)?.details());
+        self.set_entry(key, details);
+    }
+
+    /// Replaces or removes the vector of an item that has an entry, or is about to get one.
+    pub fn set_vector(&mut self, key: ItemKey, vector: Option<&Vector>) {
+        match vector.filter(|_| self.has_item(key)) {
+            Some(vector) => self.data.vectors.set(key, &vector.quantised()),
+            None => self.data.vectors.remove(key),
+        }
+    }
+
+    fn set_entry(&mut self, key: ItemKey, details: Details) {
         if !self.has_item(key) {
             return;
         }
@@ -24,11 +44,6 @@ impl Editor {
         if is_renamed {
             self.data.spellings.forget(key);
         }
-    }
-
-    pub fn edit_item(&mut self, key: ItemKey, edit: ItemEdit) {
-        let details = edit.applied_to(|| self.data.item(key)?.details());
-        self.describe(key, details);
     }
 
     /// Whether the edit moves an item that people have acted on to another group, which takes a pass over all users.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Editor;
 use crate::data::dataset::EventType;
 use crate::data::item::ItemTotals;
-use crate::data::{ItemKey, Timestamp, Trends, TypeKey, UserKey};
+use crate::data::{ItemKey, Properties, Timestamp, Trends, TypeKey, UserKey};
 
 impl Editor {
     /// Gives an id its key. An id that had another key before this edit has been deleted and used again.
@@ -77,6 +77,7 @@ impl Editor {
 
     pub fn remove_user(&mut self, key: UserKey) {
         self.withhold(key, |_| true);
+        self.set_user_properties(key, &Properties::default());
         if self.data.placeholder_names.users.contains(&key) {
             let names = Arc::make_mut(&mut self.data.placeholder_names);
             names.users.retain(|&user| user != key);
@@ -99,6 +100,7 @@ impl Editor {
                 names.items.retain(|&item| item != key);
             }
             self.data.catalogue.set(key, None);
+            self.data.vectors.remove(key);
             self.edit_totals(key, |totals| {
                 totals.is_declared = false;
                 totals.is_catalogued = false;

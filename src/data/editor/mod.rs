@@ -6,6 +6,7 @@ mod ids;
 mod list_training;
 mod ratings;
 mod standings;
+mod users;
 
 use std::sync::Arc;
 
@@ -17,6 +18,7 @@ use super::item::ItemTotals;
 use super::item_set::set_membership;
 use super::live::{LiveChanges, marks};
 use super::slots::Slot;
+use super::user_properties::SharedSets;
 use super::{ItemKey, Timestamp, UserKey};
 
 /// Takes any number of changes, and does at [`Editor::finish`] the work that they can share.
@@ -34,6 +36,7 @@ pub struct Editor {
     /// Their ratings and events are taken out at the end, in one pass over all users.
     removed_items: Vec<ItemKey>,
     group_changes: GroupChanges,
+    shared_property_sets: SharedSets,
     /// Whether an item that people have acted on has changed its group.
     has_regrouped_actions: bool,
     /// Whether any filter may now have other members.
@@ -68,6 +71,7 @@ impl Dataset {
             raters: Vec::new(),
             removed_items: Vec::new(),
             group_changes: GroupChanges::default(),
+            shared_property_sets: SharedSets::default(),
             has_regrouped_actions: false,
             has_catalogue_changes: false,
         }
@@ -158,7 +162,9 @@ impl Editor {
             self.data.emptied_users.remove(&user);
         } else if is_empty && !was_empty {
             self.data.user_count -= 1;
-            self.data.emptied_users.insert(user);
+            if self.data.is_user_unused(user) {
+                self.data.emptied_users.insert(user);
+            }
         }
         self.live.note_activity(user, active_before, active_after);
         self.live.note_marks(user, &marks_before, &marks_after);

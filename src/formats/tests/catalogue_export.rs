@@ -106,6 +106,7 @@ prop_compose! {
             properties: properties.into_iter().map(|(name, value)| (name.into(), value)).collect(),
             group,
             aliases: aliases.into_iter().collect(),
+            vector: None,
         }
     }
 }

@@ -86,6 +86,7 @@ impl ItemDetails {
             properties: self.properties.flatten().unwrap_or_default(),
             group: self.group.map(|group| group.map(|id| id.0)),
             aliases: self.aliases.map(ids).map(distinct),
+            vector: None,
             expected: None,
         })
     }

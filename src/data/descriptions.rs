@@ -1,0 +1,54 @@
+//! Reading what a site says beside the catalogue's entries: its users' properties, and its items' vectors.
+
+use super::catalogue::Properties;
+use super::dataset::Dataset;
+use super::id::{ItemKey, UserKey};
+use super::item_set::ItemSet;
+use super::segment::Segment;
+
+/// Users' properties.
+impl Dataset {
+    /// A copy of the user's properties. It is empty for a user who has none.
+    pub fn user_properties(&self, user: UserKey) -> Properties {
+        self.user_properties.of(user)
+    }
+
+    /// The segments that the user's properties put them in, sorted.
+    #[inline]
+    pub fn segments_of(&self, user: UserKey) -> &[Segment] {
+        self.user_properties.segments_of(user)
+    }
+
+    /// Whether any user has a property.
+    pub fn has_user_properties(&self) -> bool {
+        self.user_properties.len() > 0
+    }
+
+    /// In order of key.
+    pub fn users_with_properties(&self) -> impl Iterator<Item = UserKey> {
+        self.user_properties.users()
+    }
+
+    /// Whether the user has no rating, no event and no property, so that their id can be forgotten.
+    pub fn is_user_unused(&self, user: UserKey) -> bool {
+        self.history(user).is_empty() && !self.user_properties.contains(user)
+    }
+}
+
+/// Items' vectors.
+impl Dataset {
+    /// As [`super::Item::vector`], for a caller that has only the key.
+    #[inline]
+    pub fn vector_of(&self, item: ItemKey) -> Option<&[i8]> {
+        self.vectors.get(item)
+    }
+
+    /// How many numbers each vector has, or 0 if no item has one.
+    pub fn vector_length(&self) -> usize {
+        self.vectors.length()
+    }
+
+    pub fn items_with_vectors(&self) -> &ItemSet {
+        self.vectors.items()
+    }
+}

@@ -1,0 +1,26 @@
+//! Changing users' properties.
+
+use super::Editor;
+use crate::data::{Properties, UserKey, UserPatch};
+
+impl Editor {
+    /// Replaces all of the user's properties.
+    pub fn set_user_properties(&mut self, user: UserKey, properties: &Properties) {
+        if self.data.user_id(user).is_none() {
+            return;
+        }
+        let all = &mut self.data.user_properties;
+        all.set(user, properties, &mut self.shared_property_sets);
+        if self.data.is_user_unused(user) {
+            self.data.emptied_users.insert(user);
+        } else {
+            self.data.emptied_users.remove(&user);
+        }
+    }
+
+    pub fn patch_user(&mut self, user: UserKey, patch: UserPatch) {
+        let mut properties = self.data.user_properties(user);
+        patch.apply_to(&mut properties);
+        self.set_user_properties(user, &properties);
+    }
+}
