@@ -41,6 +41,8 @@ const MULTIPLICATIONS_PER_NANOSECOND: u64 = 2;
 const SEARCH_FACTOR: u64 = 16;
 /// How many orders by popularity a filtered list searches: one for each horizon that names candidates.
 const SEARCHES: u64 = 5;
+/// Of a basket, only so many of the last known items name candidates.
+const BASKET_ITEMS_READ: usize = 20;
 /// With more tags or values than these, even compiling the filter is no longer cheap.
 const MOST_NAMES: usize = 500;
 
@@ -79,8 +81,30 @@ fn ranking(members: u64, selection: &Selection) -> u64 {
 }
 
 impl Recommender<'_> {
-    /// For [`Recommender::recommend`].
+    /// For [`Recommender::recommend`] and [`Recommender::popular`].
     pub fn cost_of_list(&self, request: &ListRequest) -> Duration {
+        Duration::from_nanos(self.listing(request, None))
+    }
+
+    /// For [`Recommender::similar`].
+    pub fn cost_of_similar(&self, id: &str, request: &ListRequest) -> Duration {
+        Duration::from_nanos(self.listing(request, self.subject(id)))
+    }
+
+    /// For [`Recommender::together`].
+    pub fn cost_of_together(&self, ids: &[String], request: &ListRequest) -> Duration {
+        let newest = ids.iter().rev().take(MOST_NAMES);
+        let known = newest.filter_map(|id| self.subject(id));
+        let known: Vec<Item> = known.take(BASKET_ITEMS_READ).collect();
+        // The ids that were not looked up may all be known.
+        let read = (known.len() + ids.len().saturating_sub(MOST_NAMES)).min(BASKET_ITEMS_READ);
+        let basket =
+            ids.len() as u64 * LOOK_UP + read as u64 * (PLAIN_LIST + self.scanning_factors()) / 2;
+        Duration::from_nanos(basket + self.listing(request, known.first().copied()))
+    }
+
+    /// What every kind of list does: reading the user, filtering and ranking. `subject` is the item whose page it is.
+    fn listing(&self, request: &ListRequest, subject: Option<Item>) -> u64 {
         let selection = &request.selection;
         let history = request
             .user
@@ -95,7 +119,7 @@ impl Recommender<'_> {
         } else if let Some(user) = &request.user {
             nanoseconds += self.solving_for_user(user);
         }
-        let filtering = self.filtering(selection, None);
+        let filtering = self.filtering(selection, subject);
         if request.rank_by == RankBy::Rating {
             nanoseconds += filtering.members * ITEM_READ;
         }
@@ -107,21 +131,16 @@ impl Recommender<'_> {
             nanoseconds += selection.n as u64 * ENTRY_WEIGHED;
         }
         let is_known = given > 0 || history.is_some_and(|history| !history.is_empty());
-        if let Some(ranker) = self
-            .ranker
-            .filter(|_| is_known && filtering.members > SMALL_POOL as u64)
-        {
-            nanoseconds += ranker.space.factor_count() as u64 / FACTORS_PER_NANOSECOND;
+        if is_known && filtering.members > SMALL_POOL as u64 {
+            nanoseconds += self.scanning_factors();
         }
-        nanoseconds += filtering.nanoseconds + ranking(filtering.members, selection);
-        Duration::from_nanos(nanoseconds)
+        nanoseconds + filtering.nanoseconds + ranking(filtering.members, selection)
     }
 
-    /// For [`Recommender::popular`] and [`Recommender::similar`] with the id of its item.
-    pub fn cost_of_selection(&self, selection: &Selection, subject: Option<&str>) -> Duration {
-        let filtering = self.filtering(selection, subject.and_then(|id| self.subject(id)));
-        let ranking = ranking(filtering.members, selection);
-        Duration::from_nanos(filtering.nanoseconds + ranking)
+    /// One search of the interest factors.
+    fn scanning_factors(&self) -> u64 {
+        let factors = self.ranker.map_or(0, |ranker| ranker.space.factor_count());
+        factors as u64 / FACTORS_PER_NANOSECOND
     }
 
     /// For [`Recommender::search`], which reads every item that may match, since it counts them all.

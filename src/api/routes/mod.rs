@@ -29,7 +29,12 @@ pub fn router(api: Arc<Api>) -> Router {
 
     table.add(ReadOrUser, routes!(lists::recommend_for_user));
     table.add(ReadOrUser, routes!(lists::recommend));
-    table.add(ReadOrUser, routes!(lists::similar_items));
+    table.add(ReadOrUser, routes!(lists::product_page::similar_items));
+    table.add(ReadOrUser, routes!(lists::product_page::together_with_item));
+    table.add(
+        ReadOrUser,
+        routes!(lists::product_page::together_with_basket),
+    );
     table.add(ReadOrUser, routes!(lists::popular_items));
     table.add(Read, routes!(lists::similar_users));
     table.add(Admin, routes!(lists::bulk::export_lists));

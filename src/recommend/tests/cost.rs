@@ -9,7 +9,8 @@ use crate::recommend::{ListRequest, PopularRequest, RankBy, Recommender, Selecti
 #[test]
 fn the_estimated_cost_follows_the_work_and_not_the_catalogue() {
     let dataset = dataset();
-    let cost = |selection| Recommender::new(&dataset, None).cost_of_selection(&selection, None);
+    let cost =
+        |selection: Selection| Recommender::new(&dataset, None).cost_of_list(&selection.into());
     let with_tag = |tag: &str, offset| Selection {
         tags: vec![tag.into()],
         offset,
@@ -47,7 +48,7 @@ fn a_filter_that_reads_every_item_is_dear_until_its_members_are_cached() {
         filter: Some(expression("title = a OR title > b")),
         ..Selection::top(10)
     };
-    let cost = || recommender.cost_of_selection(&selection, None);
+    let cost = || recommender.cost_of_list(&selection.clone().into());
     assert!(cost() > Duration::from_millis(2));
     recommender.popular(&PopularRequest {
         list: selection.clone().into(),

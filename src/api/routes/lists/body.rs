@@ -3,10 +3,15 @@
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
-use utoipa::ToSchema;
+use serde_json::json;
+use utoipa::openapi::Ref;
+use utoipa::openapi::RefOr;
+use utoipa::openapi::schema::{ArrayBuilder, Schema};
+use utoipa::{PartialSchema, ToSchema};
 
+use super::context::{Context, JsonContext};
 use super::options::{
-    Boost, FilterBoost, MaxPer, RankBy, RankingQuery, Seen, SelectionQuery, TagMatch,
+    Boost, FilterBoost, HistoryQuery, MaxPer, RankBy, RankingQuery, Seen, SelectionQuery, TagMatch,
 };
 use crate::api::Api;
 use crate::api::access::Caller;
@@ -24,6 +29,11 @@ use crate::recommend::ListRequest;
 pub struct ListOptions {
     /// Whose stored ratings and events to use.
     user: Option<JsonId>,
+    #[schema(inline)]
+    context: Option<JsonContext>,
+    /// Only [`Basket`] documents it, since only that route takes it.
+    #[schema(ignore)]
+    items: Option<Vec<JsonId>>,
     /// Ratings for this request alone, such as a visitor's. They are not stored.
     #[schema(value_type = Option<Vec<VisitorRating>>, max_items = 100_000)]
     ratings: Option<Vec<Object<VisitorRating>>>,
@@ -78,6 +88,34 @@ pub struct ListOptions {
     pub min_seq: Option<MinSeq>,
 }
 
+/// A basket's ids. Its schema is that of the whole body: a list's options, with `items`.
+pub struct Basket(pub Vec<String>);
+
+impl PartialSchema for Basket {
+    fn schema() -> RefOr<Schema> {
+        let mut schema = ListOptions::schema();
+        if let RefOr::T(Schema::Object(body)) = &mut schema {
+            let items = ArrayBuilder::new()
+                .items(Ref::from_schema_name(JsonId::name()))
+                .max_items(Some(100_000))
+                .description(Some("The basket, in the order in which it was filled."));
+            body.properties.insert("items".into(), items.into());
+            body.properties
+                .retain(|name, _| name != "rank_by" && name != "explain");
+            body.required = vec!["items".into()];
+            body.description = Some("A basket, and a list's options.".into());
+            body.example = Some(json!({"items": ["dune", "solaris"], "n": 4}));
+        }
+        schema
+    }
+}
+
+impl ToSchema for Basket {
+    fn schemas(schemas: &mut Vec<(String, RefOr<Schema>)>) {
+        ListOptions::schemas(schemas);
+    }
+}
+
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct VisitorRating {
@@ -120,7 +158,37 @@ fn checked_caps(max_per: BTreeMap<String, Whole>) -> Result<Vec<MaxPer>> {
 }
 
 impl ListOptions {
-    pub fn checked(self, api: &Api, caller: &Caller) -> Result<(ListRequest, Option<Fields>)> {
+    /// Also refuses the options that only a personal list has.
+    pub fn take_basket(&mut self) -> Result<Basket> {
+        let only_personal = |name| {
+            Code::InvalidField.because(format!(
+                "{name}: only POST /v1/recommendations takes it; leave it out"
+            ))
+        };
+        if self.explain == Some(true) {
+            return Err(only_personal("explain"));
+        }
+        if matches!(self.rank_by, Some(RankBy::Rating)) {
+            return Err(only_personal("rank_by"));
+        }
+        let items = self.items.take().ok_or_else(|| {
+            Code::InvalidField.because("the body: missing field `items`; give the basket's ids")
+        })?;
+        Ok(Basket(items.into_iter().map(|id| id.0).collect()))
+    }
+
+    /// Also returns what the reply shows of each item. `has_subject` says whether the list has an `@item`.
+    pub fn checked(
+        self,
+        api: &Api,
+        caller: &Caller,
+        has_subject: bool,
+    ) -> Result<(ListRequest, Option<Fields>)> {
+        if self.items.is_some() {
+            return Err(Code::InvalidField.because(
+                "items: unknown field; send a basket to POST /v1/together, or rank items as candidates",
+            ));
+        }
         if let Some(user) = &self.user {
             caller.may_act_for(&user.0)?;
         }
@@ -148,18 +216,22 @@ impl ListOptions {
             fields: self.fields,
             fault: Code::InvalidField,
         };
-        let (mut selection, fields) = query.checked(options, api, caller, false)?;
-        selection.candidates = self
+        let context = Context::from_json(self.context.unwrap_or_default())?;
+        let (mut request, fields) = query.checked(options, context, api, caller, has_subject)?;
+        request.selection.candidates = self
             .candidates
             .map(|ids| ids.into_iter().map(|id| id.0).collect());
-        let ranking = RankingQuery {
+        let history = HistoryQuery {
             include_rated: self.include_rated.unwrap_or(false),
             seen: self.seen.unwrap_or_default(),
             seen_type: self.seen_types.unwrap_or_default(),
+        };
+        history.apply_to(&mut request);
+        let ranking = RankingQuery {
             rank_by: self.rank_by.unwrap_or_default(),
             explain: self.explain.unwrap_or(false),
         };
-        let mut request = ranking.into_request(selection);
+        ranking.apply_to(&mut request);
         request.user = self.user.map(|id| id.0);
         for (index, Object(given)) in self.ratings.into_iter().flatten().enumerate() {
             let fault =

@@ -9,16 +9,15 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::list::ListEntry;
-use super::options::{RankingQuery, SelectionQuery};
+use super::options::RankingQuery;
+use super::query::ListQuery;
 use crate::api::State;
-use crate::api::access::Caller;
 use crate::api::capacity::blocking;
 use crate::api::extract::Query;
 use crate::api::problem::Result;
 use crate::api::reply::encode;
 use crate::api::routes::fields::Fields;
 use crate::api::routes::files::{self, ExportQuery, File};
-use crate::api::routes::filters::FilterQuery;
 use crate::data::{Dataset, GUEST_PREFIX, Item, Nested, UserKey, Value};
 use crate::formats::ExportFormat;
 use crate::recommend::{self, ListRequest};
@@ -45,7 +44,7 @@ struct Line<'a> {
 /// Guests' orders, crawlers and placeholder ids get no list. `X-User-Count` says how many users do.
 #[utoipa::path(
     get, path = "/v1/recommendations/export", tag = "Recommendations",
-    params(ExportQuery, SelectionQuery, FilterQuery, RankingQuery),
+    params(ExportQuery, ListQuery, RankingQuery),
     responses((status = OK, description = "The file.", content(
         (inline(File) = "text/csv", example = "user,rank,item,score,rating,title\nada,1,solaris,0.08,4.4,Solaris\n"),
         (inline(File) = "application/x-ndjson"),
@@ -53,14 +52,12 @@ struct Line<'a> {
 )]
 pub async fn export_lists(
     api: State,
-    caller: Caller,
     Query(ExportQuery { format }): Query<ExportQuery>,
-    Query(selection): Query<SelectionQuery>,
-    Query(filtering): Query<FilterQuery>,
+    query: ListQuery,
     Query(ranking): Query<RankingQuery>,
 ) -> Result<Response> {
-    let (selection, fields) = selection.checked(filtering, &api, &caller, false)?;
-    let request = ranking.into_request(selection);
+    let (mut request, fields) = query.checked(&api, None, false)?;
+    ranking.apply_to(&mut request);
     let header = (format == ExportFormat::Csv).then(|| csv_header(fields.as_ref()));
     let snapshot = api.service.snapshot()?;
     let pool = api.service.background_pool()?;

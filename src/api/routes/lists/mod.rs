@@ -1,12 +1,15 @@
-//! Recommendations, popular items, and similar items and users.
+//! Personal and popular lists, and similar users. The lists about an item are in `product_page`.
 
 mod body;
 pub mod bulk;
+mod context;
 mod list;
 mod options;
+pub mod product_page;
+mod query;
+mod reply;
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use axum::response::Response;
 use serde::{Deserialize, Serialize};
@@ -14,44 +17,36 @@ use utoipa::{IntoParams, ToSchema};
 
 use self::body::ListOptions;
 use self::list::List;
-use self::options::{RankingQuery, SelectionQuery};
+use self::options::RankingQuery;
+use self::query::{ListQuery, UserQuery};
+use self::reply::ListReply;
 use super::fields::Fields;
-use super::filters::{FilterQuery, warnings};
-use super::items::no_such_item;
 use crate::api::access::Caller;
 use crate::api::capacity::Effort;
-use crate::api::extract::{
-    ArrayLimit, EventType, ItemPath, JsonBody, Query, UserPath, limited, page_size,
-};
+use crate::api::extract::{ArrayLimit, EventType, JsonBody, Query, UserPath, limited, page_size};
 use crate::api::problem::Result;
 use crate::api::reply::encode;
 use crate::api::{Api, State};
 use crate::data::Horizon;
-use crate::recommend::{self, ListRequest, PopularRequest, Recommender, Selection};
+use crate::recommend::{ListRequest, PopularRequest};
 use crate::service::Snapshot;
-
-/// About how long writing one item's properties takes.
-const COST_OF_FIELDS: Duration = Duration::from_micros(5);
 
 /// Recommend items to a user
 ///
 /// An unknown user gets the popular list.
 #[utoipa::path(
     get, path = "/v1/users/{user}/recommendations", tag = "Recommendations",
-    params(UserPath, SelectionQuery, FilterQuery, RankingQuery),
+    params(UserPath, ListQuery, RankingQuery),
     responses((status = OK, description = "The list.", body = List)),
 )]
 pub async fn recommend_for_user(
     api: State,
-    caller: Caller,
     UserPath { user }: UserPath,
-    Query(selection): Query<SelectionQuery>,
-    Query(filtering): Query<FilterQuery>,
+    query: ListQuery,
     Query(ranking): Query<RankingQuery>,
 ) -> Result<Response> {
-    let (selection, fields) = selection.checked(filtering, &api, &caller, false)?;
-    let mut request = ranking.into_request(selection);
-    request.user = Some(user);
+    let (mut request, fields) = query.checked(&api, Some(user), false)?;
+    ranking.apply_to(&mut request);
     answer(&api, api.service.snapshot()?, request, fields).await
 }
 
@@ -67,7 +62,7 @@ pub async fn recommend(api: State, caller: Caller, body: JsonBody) -> Result<Res
         .object::<ListOptions>(&api, ArrayLimit::batch(api.limits()))
         .await?;
     let min_seq = options.min_seq.unwrap_or_default().0;
-    let (request, fields) = options.checked(&api, &caller)?;
+    let (request, fields) = options.checked(&api, &caller, false)?;
     answer(&api, api.service.wait_for(min_seq).await?, request, fields).await
 }
 
@@ -82,79 +77,6 @@ async fn answer(
     reply
         .send(api, cost, move |recommender| {
             Ok(recommender.recommend(&request))
-        })
-        .await
-}
-
-/// All that goes into a list's reply beside the list.
-struct ListReply {
-    snapshot: Arc<Snapshot>,
-    fields: Option<Fields>,
-    warnings: Vec<String>,
-    /// What the fields add to the list's cost.
-    cost: Duration,
-}
-
-impl ListReply {
-    fn new(snapshot: Arc<Snapshot>, selection: &Selection, fields: Option<Fields>) -> ListReply {
-        let with_fields = fields.as_ref().map_or(0, |_| selection.n);
-        ListReply {
-            warnings: warnings(&snapshot.dataset, selection.names(), selection.filters()),
-            cost: COST_OF_FIELDS.saturating_mul(with_fields as u32),
-            snapshot,
-            fields,
-        }
-    }
-
-    /// Works out the list where its cost allows, and encodes it.
-    async fn send(
-        self,
-        api: &Api,
-        cost: Duration,
-        find: impl FnOnce(Recommender) -> Result<recommend::List> + Send + 'static,
-    ) -> Result<Response> {
-        if recommend::has_orders_to_sort(&self.snapshot.dataset) {
-            let snapshot = self.snapshot.clone();
-            api.capacity
-                .in_spare_time(move || recommend::sort_popular_orders(&snapshot.dataset));
-        }
-        let effort = Effort::of(cost + self.cost);
-        let answer = move || {
-            let list = find(self.snapshot.recommender())?;
-            let list = List::new(list, &self.snapshot, self.fields.as_ref(), self.warnings);
-            Ok(encode(&list))
-        };
-        api.capacity.reply(effort, answer).await
-    }
-}
-
-/// List similar items
-///
-/// The item may be named by an alias, or by the id of its group. A filter reads its values as `@item.NAME`.
-#[utoipa::path(
-    get, path = "/v1/items/{item}/similar", tag = "Recommendations", params(ItemPath, SelectionQuery, FilterQuery),
-    responses(
-        (status = OK, description = "The list, which never holds the item itself or its variants.", body = List),
-        (status = NOT_FOUND, description = "The item has no rating, event or catalogue entry."),
-    ),
-)]
-pub async fn similar_items(
-    api: State,
-    caller: Caller,
-    path: ItemPath,
-    Query(selection): Query<SelectionQuery>,
-    Query(filtering): Query<FilterQuery>,
-) -> Result<Response> {
-    let (selection, fields) = selection.checked(filtering, &api, &caller, true)?;
-    let snapshot = api.service.snapshot()?;
-    let cost = snapshot
-        .recommender()
-        .cost_of_selection(&selection, Some(&path.item));
-    let reply = ListReply::new(snapshot, &selection, fields);
-    reply
-        .send(&api, cost, move |recommender| {
-            let list = recommender.similar(&path.item, &selection.into());
-            list.ok_or_else(|| no_such_item(&path.item))
         })
         .await
 }
@@ -186,17 +108,16 @@ pub struct PopularQuery {
 ///
 /// A person counts once for an item.
 #[utoipa::path(
-    get, path = "/v1/popular", tag = "Recommendations", params(PopularQuery, SelectionQuery, FilterQuery),
+    get, path = "/v1/popular", tag = "Recommendations", params(PopularQuery, UserQuery, ListQuery),
     responses((status = OK, description = "The list.", body = List)),
 )]
 pub async fn popular_items(
     api: State,
-    caller: Caller,
-    Query(query): Query<PopularQuery>,
-    Query(selection): Query<SelectionQuery>,
-    Query(filtering): Query<FilterQuery>,
+    Query(counting): Query<PopularQuery>,
+    Query(user): Query<UserQuery>,
+    query: ListQuery,
 ) -> Result<Response> {
-    let (selection, fields) = selection.checked(filtering, &api, &caller, false)?;
+    let (list, fields) = query.checked(&api, user.id(), false)?;
     let horizon = |period| match period {
         Period::Hour => Horizon::Hour,
         Period::Day => Horizon::Day,
@@ -205,14 +126,12 @@ pub async fn popular_items(
         Period::All => Horizon::Ever,
     };
     let request = PopularRequest {
-        period: query.period.map(horizon),
-        kind: query.kind.map(|kind| kind.0),
-        list: selection.into(),
+        period: counting.period.map(horizon),
+        kind: counting.kind.map(|kind| kind.0),
+        list,
     };
     let snapshot = api.service.snapshot()?;
-    let cost = snapshot
-        .recommender()
-        .cost_of_selection(&request.list.selection, None);
+    let cost = snapshot.recommender().cost_of_list(&request.list);
     let reply = ListReply::new(snapshot, &request.list.selection, fields);
     reply
         .send(&api, cost, move |recommender| {

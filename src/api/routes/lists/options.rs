@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use super::context::Context;
 use crate::api::Api;
 use crate::api::access::Caller;
 use crate::api::extract::{ArrayLimit, EventType, Id, limited, page_size};
@@ -63,12 +64,12 @@ impl SelectionQuery {
     /// Also returns what the reply shows of each item. `has_subject` says whether the list has an `@item`.
     pub fn checked(
         self,
-        options: impl Into<FilterOptions>,
+        options: FilterOptions,
+        context: Context,
         api: &Api,
         caller: &Caller,
         has_subject: bool,
-    ) -> Result<(Selection, Option<Fields>)> {
-        let options: FilterOptions = options.into();
+    ) -> Result<(ListRequest, Option<Fields>)> {
         ArrayLimit::batch(api.limits()).check("exclude", self.exclude.len())?;
         if !(0.0..=1.0).contains(&self.diversity) {
             let detail = format!("diversity: {} is not between 0 and 1", self.diversity);
@@ -110,14 +111,18 @@ impl SelectionQuery {
         };
         let visibility = Visibility::of(api, caller);
         visibility.check(selection.names())?;
-        Ok((selection, options.fields(visibility)?))
+        let request = ListRequest {
+            context: context.properties,
+            ..selection.into()
+        };
+        Ok((request, options.fields(visibility)?))
     }
 }
 
 #[derive(Default, Deserialize, IntoParams)]
 #[serde(default)]
 #[into_params(parameter_in = Query)]
-pub struct RankingQuery {
+pub struct HistoryQuery {
     /// Let items that the user has rated appear.
     pub include_rated: bool,
     /// What becomes of items that the user has an event for.
@@ -126,6 +131,25 @@ pub struct RankingQuery {
     /// Only these types count as seen. `seen=only&seen_type=purchase` is "buy again".
     #[param(inline)]
     pub seen_type: Vec<EventType>,
+}
+
+impl HistoryQuery {
+    pub fn apply_to(self, request: &mut ListRequest) {
+        request.include_rated = self.include_rated;
+        request.seen = match self.seen {
+            Seen::Exclude => recommend::Seen::Exclude,
+            Seen::Include => recommend::Seen::Include,
+            Seen::Only => recommend::Seen::Only,
+        };
+        request.seen_types = self.seen_type.into_iter().map(|kind| kind.0).collect();
+    }
+}
+
+/// The options that only personal lists have.
+#[derive(Default, Deserialize, IntoParams)]
+#[serde(default)]
+#[into_params(parameter_in = Query)]
+pub struct RankingQuery {
     /// What orders the list.
     #[param(inline)]
     pub rank_by: RankBy,
@@ -134,24 +158,12 @@ pub struct RankingQuery {
 }
 
 impl RankingQuery {
-    /// For nobody in particular.
-    pub fn into_request(self, selection: Selection) -> ListRequest {
-        ListRequest {
-            selection,
-            include_rated: self.include_rated,
-            seen: match self.seen {
-                Seen::Exclude => recommend::Seen::Exclude,
-                Seen::Include => recommend::Seen::Include,
-                Seen::Only => recommend::Seen::Only,
-            },
-            seen_types: self.seen_type.into_iter().map(|kind| kind.0).collect(),
-            rank_by: match self.rank_by {
-                RankBy::Relevance => recommend::RankBy::Relevance,
-                RankBy::Rating => recommend::RankBy::Rating,
-            },
-            explain: self.explain,
-            ..ListRequest::default()
-        }
+    pub fn apply_to(self, request: &mut ListRequest) {
+        request.rank_by = match self.rank_by {
+            RankBy::Relevance => recommend::RankBy::Relevance,
+            RankBy::Rating => recommend::RankBy::Rating,
+        };
+        request.explain = self.explain;
     }
 }
 
