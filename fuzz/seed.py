@@ -33,6 +33,7 @@ FILTERS = [
     'price < 5 AND stock.DE > 0 AND NOT size IN ["M", "\\u00e9"]',
     "published > now - 7d OR (tags = $sizes AND stock EXISTS)",
     "group != @item.group AND price <= @item.price * 1.5 + 1",
+    "size IN @user.sizes AND price < @user.most * 2 OR brand = @user.brand",
     "id IN [1, 2] or title >= b or sale = true or published < 2024-05-01T10:00:00Z or price < $most",
 ]
 WORKBOOK = (

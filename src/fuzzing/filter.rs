@@ -56,7 +56,8 @@ pub fn filter(input: &[u8]) {
         ("most".into(), untyped(&["3"])),
         ("sizes".into(), untyped(&["L", "5", "true"])),
     ]);
-    let mut reader = FilterReader::new(&parameters, Timestamp::from_second(NOW), true);
+    let mut reader =
+        FilterReader::new(&parameters, Timestamp::from_second(NOW), true).with_context(&parameters);
     let expression = match reader.read(&text) {
         Ok(expression) => Arc::new(expression),
         Err(fault) => {

@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use super::filter::{CatalogueCondition, Compiler, FEW_BOOSTS, split_into_few_groups};
+use super::filter::{CatalogueCondition, Compiler, FEW_BOOSTS, References, split_into_few_groups};
 use super::order::{BLOCK, FIRST_PLACES, SHORTLIST, SMALL_POOL};
 use super::recommender::Recommender;
 use super::request::{ListRequest, RankBy, SearchRequest, Seen, Selection};
@@ -119,7 +119,7 @@ impl Recommender<'_> {
         } else if let Some(user) = &request.user {
             nanoseconds += self.solving_for_user(user);
         }
-        let filtering = self.filtering(selection, subject);
+        let filtering = self.filtering(selection, &References::of(self.dataset, request, subject));
         if request.rank_by == RankBy::Rating {
             nanoseconds += filtering.members * ITEM_READ;
         }
@@ -184,13 +184,13 @@ impl Recommender<'_> {
     }
 
     /// What the filter and the boosts add to a list.
-    fn filtering(&self, selection: &Selection, subject: Option<Item>) -> Filtering {
+    fn filtering(&self, selection: &Selection, references: &References) -> Filtering {
         let dataset = self.dataset;
         let candidates = selection.candidates.as_ref().map(Vec::len);
         let boosts = selection.boosts.len() + selection.boosts_where.len();
         let operands: usize = selection
             .filters()
-            .map(|filter| filter.operand_count())
+            .map(|filter| filter.operand_count() + references.user_values_in(filter))
             .sum();
         let asked = selection.tags.len() + selection.exclude_tags.len() + boosts + operands;
         let names = asked + selection.exclude.len() + candidates.unwrap_or(0);
@@ -209,7 +209,7 @@ impl Recommender<'_> {
         if asked > MOST_NAMES {
             listing_work = (dataset.catalogue().term_count() + asked * dataset.item_count()) as u64;
         } else {
-            if let Some(asked) = CatalogueCondition::of(dataset, selection, subject) {
+            if let Some(asked) = CatalogueCondition::of(dataset, selection, references) {
                 let known = cached(&asked.cache_key).map(|members| members.len());
                 members =
                     members.min(known.unwrap_or_else(|| asked.condition.estimate(dataset).most));
@@ -218,7 +218,7 @@ impl Recommender<'_> {
                 }
             }
             for (expression, _) in &selection.boosts_where {
-                let mut compiler = Compiler::new(dataset, subject);
+                let mut compiler = Compiler::new(dataset, references);
                 let condition = compiler.compile(expression);
                 if cached(&compiler.cache_key).is_none() {
                     listing_work += condition.listing_work(dataset) + leads_work;

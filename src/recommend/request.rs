@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::language::Expression;
+use super::language::{Expression, Owner};
 use crate::data::{Horizon, Properties};
 
 /// Which items may appear, and which page of them is wanted.
@@ -44,6 +44,12 @@ impl Selection {
         self.filters()
             .flat_map(|filter| filter.names())
             .chain(capped)
+    }
+
+    /// Whether a filter reads the user's stored properties, so that it selects other items for each user.
+    pub fn reads_user(&self) -> bool {
+        self.filters()
+            .any(|filter| !filter.names_of(Owner::User).is_empty())
     }
 
     /// Its filter, and those of its boosts.

@@ -1,6 +1,6 @@
 //! Finding items by title or id.
 
-use super::filter::{Compiler, Condition, with_tags};
+use super::filter::{Compiler, Condition, References, with_tags};
 use super::order::Ranked;
 use super::{Matches, Recommender, SearchRequest, TagMatch};
 use crate::data::{Dataset, Item, fold_text};
@@ -75,7 +75,7 @@ impl<'a> Recommender<'a> {
 pub fn search_condition<'a>(dataset: &'a Dataset, request: &'a SearchRequest) -> Condition<'a> {
     let SearchRequest { tags, filter, .. } = request;
     let tagged = (!tags.is_empty()).then(|| with_tags(dataset, tags, TagMatch::Any));
-    let compile = |filter| Compiler::new(dataset, None).compile(filter);
+    let compile = |filter| Compiler::new(dataset, References::NONE).compile(filter);
     let filtered = filter.as_deref().map(compile);
     Condition::All(tagged.into_iter().chain(filtered).collect())
 }

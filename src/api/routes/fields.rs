@@ -50,6 +50,17 @@ impl Visibility {
             None => Ok(()),
         }
     }
+
+    /// Whether the caller may name `@user`. A site may keep there what its users must not see, even of themselves.
+    pub fn check_user(&self) -> Result<()> {
+        match self.public {
+            Some(_) => Err(Code::Forbidden.because(
+                "a user token may not name @user, since a filter would reveal the user's properties; \
+                 pass the value as a parameter, or ask from your back end with a key",
+            )),
+            None => Ok(()),
+        }
+    }
 }
 
 /// Whether listing `public` in the setting opens `name`.

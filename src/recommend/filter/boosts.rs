@@ -7,6 +7,7 @@ use std::sync::Arc;
 use roaring::MultiOps;
 
 use super::expressions::Compiler;
+use super::references::References;
 use super::variants::Variants;
 use crate::data::{Cacheable, Dataset, Item, ItemKey, ItemSet};
 use crate::recommend::request::Selection;
@@ -53,7 +54,7 @@ impl<'r> Boosts<'r> {
     pub fn new(
         dataset: &'r Dataset,
         selection: &'r Selection,
-        subject: Option<Item<'r>>,
+        references: &References,
     ) -> Boosts<'r> {
         let mut boosts = Boosts::none(dataset);
         for (tag, factor) in &selection.boosts {
@@ -64,7 +65,7 @@ impl<'r> Boosts<'r> {
             boosts.cache_key = format!("{:?}", boosts.by_tag);
         }
         for (expression, factor) in &selection.boosts_where {
-            let mut compiler = Compiler::new(dataset, subject);
+            let mut compiler = Compiler::new(dataset, references);
             let condition = compiler.compile(expression);
             let list = || condition.members(dataset).into_owned();
             let items = dataset.filtered_sets().set(&compiler.cache_key, list);

@@ -2,25 +2,26 @@
 
 use std::borrow::Cow;
 
-use super::comparison::{Comparison, scalars_of};
+use super::comparison::Comparison;
 use super::condition::Condition;
-use crate::data::{Dataset, Item, OwnField, Scalar, item_set};
+use super::references::References;
+use crate::data::{Dataset, OwnField, Scalar, item_set};
 use crate::recommend::language::{Expression, Operand, Operator};
 
 /// Compiles the expressions of one list, and writes down what they came to.
 pub struct Compiler<'a> {
     dataset: &'a Dataset,
-    /// The item whose page it is.
-    subject: Option<Item<'a>>,
-    /// The same only for conditions with the same members, as long as the catalogue stays as it is.
+    references: &'a References<'a>,
+    /// The same only for conditions with the same members, as long as the catalogue stays as it is. It holds the
+    /// values that references stand for, so two users share a cached set only if their values are the same.
     pub cache_key: String,
 }
 
 impl<'a> Compiler<'a> {
-    pub fn new(dataset: &'a Dataset, subject: Option<Item<'a>>) -> Compiler<'a> {
+    pub fn new(dataset: &'a Dataset, references: &'a References<'a>) -> Compiler<'a> {
         Compiler {
             dataset,
-            subject,
+            references,
             cache_key: String::new(),
         }
     }
@@ -78,9 +79,9 @@ impl<'a> Compiler<'a> {
                 Operand::Text(text) => scalars.push(read_text(Scalar::Text(text))),
                 Operand::Boolean(flag) => scalars.push(Scalar::Boolean(*flag)),
                 Operand::Time(time) => scalars.push(Scalar::Time(*time)),
-                Operand::OfSubject(own_name, arithmetic) => {
-                    let values = self.subject.map(|item| scalars_of(item, own_name));
-                    let values = values.into_iter().flatten().map(read_text);
+                Operand::Reference(owner, own_name, arithmetic) => {
+                    let values = self.references.scalars(*owner, own_name);
+                    let values = values.into_iter().map(read_text);
                     scalars.extend(values.filter_map(|value| arithmetic.apply(value)));
                 }
             }

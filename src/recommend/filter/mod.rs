@@ -12,6 +12,7 @@ mod comparison;
 mod condition;
 mod expressions;
 mod history;
+mod references;
 mod variants;
 
 use std::borrow::Cow;
@@ -24,6 +25,7 @@ pub use boosts::{BoostGroup, FEW_BOOSTS, split_into_few_groups};
 pub use comparison::scalars_of;
 pub use condition::Condition;
 pub use expressions::{Compiler, has_any};
+pub use references::References;
 pub use variants::{CatalogueCondition, with_tags};
 
 use self::boosts::Boosts;
@@ -62,10 +64,17 @@ impl<'a: 'r, 'r> Filter<'a, 'r> {
         selection: &'r Selection,
         subject: Option<Item<'a>>,
     ) -> Filter<'a, 'r> {
-        Filter::with_history(dataset, selection, subject, HistoryConditions::default())
+        let references = References::of(dataset, &ListRequest::default(), subject);
+        Filter::with_history(
+            dataset,
+            selection,
+            &references,
+            HistoryConditions::default(),
+        )
     }
 
-    /// Also leaves out what the user has rated, seen or dismissed, as the request says.
+    /// Also leaves out what the user has rated, seen or dismissed, as the request says. `subject` is the item whose
+    /// page it is.
     pub fn for_user(
         dataset: &'a Dataset,
         request: &'r ListRequest,
@@ -73,19 +82,20 @@ impl<'a: 'r, 'r> Filter<'a, 'r> {
         subject: Option<Item<'a>>,
     ) -> Filter<'a, 'r> {
         let history = HistoryConditions::of(dataset, request, profile);
+        let references = References::of(dataset, request, subject);
         Filter {
             profile: Some(profile),
-            ..Filter::with_history(dataset, &request.selection, subject, history)
+            ..Filter::with_history(dataset, &request.selection, &references, history)
         }
     }
 
     fn with_history(
         dataset: &'a Dataset,
         selection: &'r Selection,
-        subject: Option<Item<'a>>,
+        references: &References,
         history: HistoryConditions<'r>,
     ) -> Filter<'a, 'r> {
-        let variants = Variants::new(dataset, selection, subject);
+        let variants = Variants::new(dataset, selection, references);
         let is_narrow = variants.is_narrow() || history.must.is_some();
         let has_candidates = selection.candidates.is_some();
         let selected = variants.selected_groups();
@@ -110,7 +120,7 @@ impl<'a: 'r, 'r> Filter<'a, 'r> {
             taken: variants.excluded_groups(),
             variants: Rc::new(variants),
             selected,
-            boosts: Boosts::new(dataset, selection, subject),
+            boosts: Boosts::new(dataset, selection, references),
             profile: None,
             banned: ItemSet::new(),
             members: OnceCell::new(),

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use super::condition::Condition;
 use super::expressions::Compiler;
-use crate::data::{Dataset, Item, ItemKey, ItemSet, item_set};
+use super::references::References;
+use crate::data::{Dataset, ItemKey, ItemSet, item_set};
 use crate::recommend::language::Expression;
 use crate::recommend::request::{Selection, TagMatch};
 
@@ -22,7 +23,7 @@ impl<'a> CatalogueCondition<'a> {
     pub fn of(
         dataset: &'a Dataset,
         selection: &'a Selection,
-        subject: Option<Item<'a>>,
+        references: &'a References<'a>,
     ) -> Option<CatalogueCondition<'a>> {
         let Selection {
             tags,
@@ -38,7 +39,7 @@ impl<'a> CatalogueCondition<'a> {
         if !exclude_tags.is_empty() {
             parts.push(with_tags(dataset, exclude_tags, TagMatch::Any).negated());
         }
-        let mut compiler = Compiler::new(dataset, subject);
+        let mut compiler = Compiler::new(dataset, references);
         match filter.as_deref() {
             // Side by side with the other parts, each of these can be the first to rule items out.
             Some(all @ Expression::All(_)) => parts.extend(compiler.compile(all).into_parts()),
@@ -71,9 +72,9 @@ impl<'a> Variants<'a> {
     pub fn new(
         dataset: &'a Dataset,
         selection: &'a Selection,
-        subject: Option<Item<'a>>,
+        references: &References,
     ) -> Variants<'a> {
-        let asked = CatalogueCondition::of(dataset, selection, subject);
+        let asked = CatalogueCondition::of(dataset, selection, references);
         let (selected, cache_key) = match (&selection.candidates, asked) {
             (Some(ids), asked) => {
                 let asked = asked.map_or(Condition::Available, |asked| asked.condition);

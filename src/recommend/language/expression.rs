@@ -1,6 +1,6 @@
 //! A filter, once it has been read.
 
-use super::operand::Operand;
+use super::operand::{Operand, Owner};
 
 /// A filter with its parameters and the clock filled in. `!=` is the `Not` of an `Equal`, and `IN` is an `Equal` with
 /// several operands.
@@ -52,11 +52,25 @@ impl Expression {
         }
     }
 
+    /// Every name that follows this owner's `@`. A name may come more than once.
+    pub fn names_of(&self, owner: Owner) -> Vec<&str> {
+        match self {
+            Expression::Compare { operands, .. } => {
+                operands.iter().filter_map(|it| it.name_of(owner)).collect()
+            }
+            Expression::Exists(_) => Vec::new(),
+            Expression::Not(opposite) => opposite.names_of(owner),
+            Expression::All(parts) | Expression::Any(parts) => {
+                parts.iter().flat_map(|it| it.names_of(owner)).collect()
+            }
+        }
+    }
+
     /// Every name that it reads, of the listed items or of `@item`. A name may come more than once.
     pub fn names(&self) -> Vec<&str> {
         match self {
             Expression::Compare { name, operands, .. } => {
-                let of_subject = operands.iter().filter_map(Operand::name);
+                let of_subject = operands.iter().filter_map(|it| it.name_of(Owner::Item));
                 [name.as_str()].into_iter().chain(of_subject).collect()
             }
             Expression::Exists(name) => vec![name],

@@ -11,21 +11,30 @@ pub enum Operand {
     Text(String),
     Boolean(bool),
     Time(Timestamp),
-    /// `@item.NAME`: the values of the item whose page it is.
-    OfSubject(String, Arithmetic),
+    /// `@item.NAME` or `@user.NAME`, whose values are looked up for each list.
+    Reference(Owner, String, Arithmetic),
+}
+
+/// Whose values a reference reads.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Owner {
+    /// The item whose page it is.
+    Item,
+    /// The user whom the list is for.
+    User,
 }
 
 impl Operand {
-    /// The name after `@item`.
-    pub fn name(&self) -> Option<&str> {
+    /// The name that it reads of this owner.
+    pub fn name_of(&self, asked: Owner) -> Option<&str> {
         match self {
-            Operand::OfSubject(name, _) => Some(name),
+            Operand::Reference(owner, name, _) if *owner == asked => Some(name),
             _ => None,
         }
     }
 }
 
-/// What follows `now`, a parameter or `@item.NAME`, such as `* 1.5` or `- 7d`.
+/// What follows `now`, a parameter or a reference, such as `* 1.5` or `- 7d`.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Arithmetic {
     pub factor: Option<f64>,

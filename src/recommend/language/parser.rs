@@ -7,7 +7,7 @@
 //! comparison = NAME ( operator operand | [NOT] IN list | [NOT] EXISTS )
 //! list       = "[" [ operand { "," operand } ] "]" | reference
 //! operand    = QUOTED | WORD | now arithmetic | reference
-//! reference  = ( "$" NAME | "@item." NAME ) arithmetic
+//! reference  = ( "$" NAME | "@item." NAME | "@user." NAME ) arithmetic
 //! ```
 
 use winnow::Parser;
@@ -15,7 +15,7 @@ use winnow::combinator::{alt, eof, opt, peek};
 
 use super::expression::{Expression, Operator};
 use super::operand::{
-    Arithmetic, Operand, Parameter, Parameters, Reading, parse_boolean, parse_number,
+    Arithmetic, Operand, Owner, Parameter, Parameters, Reading, parse_boolean, parse_number,
 };
 use super::syntax_error::{Parsed, SyntaxError, expect};
 use super::tokens::{arithmetic, keyword, name, now, quoted, spaces, symbol, word};
@@ -35,6 +35,9 @@ pub struct FilterReader<'p> {
     now: Timestamp,
     /// Whether the list belongs to an item's page, so that `@item` means something.
     has_subject: bool,
+    /// The request's context. `None` where there is no visitor, so that `@user` means nothing.
+    context: Option<&'p Parameters>,
+    has_named_user: bool,
     levels: usize,
     parameter_bytes: usize,
     scans: usize,
@@ -46,10 +49,25 @@ impl<'p> FilterReader<'p> {
             parameters,
             now,
             has_subject,
+            context: None,
+            has_named_user: false,
             levels: 0,
             parameter_bytes: 0,
             scans: 0,
         }
+    }
+
+    /// Lets the filters name `@user`. What the context has is filled in at once, as a parameter is.
+    pub fn with_context(self, context: &'p Parameters) -> FilterReader<'p> {
+        FilterReader {
+            context: Some(context),
+            ..self
+        }
+    }
+
+    /// Whether any filter so far has named `@user`, even for a value of the context.
+    pub fn has_named_user(&self) -> bool {
+        self.has_named_user
     }
 
     /// An error names the place, and what was expected there.
@@ -151,7 +169,7 @@ impl<'p> FilterReader<'p> {
         self.scans += usize::from(may_read_every_item(&expression));
         if self.scans > MOST_SCANS {
             let fault = format!(
-                "expected at most {MOST_SCANS} comparisons in a request that use title, or order by a text or by @item"
+                "expected at most {MOST_SCANS} comparisons in a request that use title, or order by a text, @item or @user"
             );
             return SyntaxError::at(start, fault);
         }
@@ -191,12 +209,11 @@ impl<'p> FilterReader<'p> {
                 _ => SyntaxError::at(start, "expected + or - and a time such as 30m, 12h or 7d"),
             };
         }
-        let expected =
-            "a value: a number, a word, a text in double quotes, now, $NAME or @item.NAME";
+        let expected = "a value: a number, a word, a text in double quotes, now, $NAME, @item.NAME or @user.NAME";
         Ok(bare_word(expect(rest, word, expected)?).operands(reading))
     }
 
-    /// `$NAME` or `@item.NAME`, if one stands here.
+    /// `$NAME`, `@item.NAME` or `@user.NAME`, if one stands here.
     fn reference(&mut self, rest: &mut &str, reading: Reading) -> Parsed<Option<Vec<Operand>>> {
         let start = *rest;
         if opt(symbol("$")).parse_next(rest)?.is_some() {
@@ -210,14 +227,43 @@ impl<'p> FilterReader<'p> {
         if opt(peek(symbol("@"))).parse_next(rest)?.is_none() {
             return Ok(None);
         }
-        let (_, name) = expect(rest, (symbol("@item."), name), "@item.NAME")?;
+        let owner = alt((
+            symbol("@item.").value(Owner::Item),
+            symbol("@user.").value(Owner::User),
+        ));
+        let (owner, name) = expect(rest, (owner, name), "@item.NAME or @user.NAME")?;
         check_name(name, start)?;
-        if !self.has_subject {
-            let fault = "expected another value, since only an item's similar items have an @item";
-            return SyntaxError::at(start, fault);
+        let arithmetic = arithmetic(rest)?;
+        match self.owned_by(owner, name, arithmetic, reading) {
+            Ok(operands) => Ok(Some(operands)),
+            Err(fault) => SyntaxError::at(start, fault),
         }
-        let operand = Operand::OfSubject(name.into(), arithmetic(rest)?);
-        Ok(Some(vec![operand]))
+    }
+
+    fn owned_by(
+        &mut self,
+        owner: Owner,
+        name: &str,
+        arithmetic: Arithmetic,
+        reading: Reading,
+    ) -> Result<Vec<Operand>, String> {
+        if owner == Owner::Item && !self.has_subject {
+            return Err(
+                "expected another value, since only an item's similar items, \
+                        and what goes with an item or a basket, have an @item"
+                    .into(),
+            );
+        }
+        if owner == Owner::User {
+            let context = self.context.ok_or(
+                "expected another value, since only a list has an @user; pass the value as a parameter",
+            )?;
+            self.has_named_user = true;
+            if let Some(values) = context.get(name) {
+                return self.fill_in(values, arithmetic, reading);
+            }
+        }
+        Ok(vec![Operand::Reference(owner, name.into(), arithmetic)])
     }
 
     fn parameter(
@@ -232,10 +278,20 @@ impl<'p> FilterReader<'p> {
         if reading.for_order && values.len() > 1 {
             return Err(format!("expected ${name} to be one value, not a list"));
         }
+        self.fill_in(values, arithmetic, reading)
+    }
+
+    /// The operands for values that the request gives beside its filter.
+    fn fill_in(
+        &mut self,
+        values: &[Parameter],
+        arithmetic: Arithmetic,
+        reading: Reading,
+    ) -> Result<Vec<Operand>, String> {
         self.parameter_bytes += values.iter().map(Parameter::bytes).sum::<usize>();
         if self.parameter_bytes > MOST_PARAMETER_BYTES {
             return Err(format!(
-                "expected at most {MOST_PARAMETER_BYTES} bytes of parameters in a request, counting each use"
+                "expected at most {MOST_PARAMETER_BYTES} bytes of parameters and context in a request, counting each use"
             ));
         }
         let operands = values.iter().flat_map(|value| value.operands(reading));
@@ -292,7 +348,7 @@ fn bare_word(word: &str) -> Parameter {
 fn may_read_every_item(comparison: &Expression) -> bool {
     let may_be_text = |operand: &Operand| match operand {
         Operand::Text(text) => matches!(Scalar::of_text(text), Scalar::Text(_)),
-        other => other.name().is_some(),
+        other => matches!(other, Operand::Reference(..)),
     };
     match comparison {
         Expression::Exists(name) => {

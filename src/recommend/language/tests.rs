@@ -121,8 +121,12 @@ fn a_wrong_filter_is_told_the_place_and_what_was_expected() {
             "character 5, at `$both`: expected $both to be one",
         ),
         (
+            "a = @shop.b",
+            "character 5, at `@shop.b`: expected @item.NAME or @user.NAME",
+        ),
+        (
             "a = @user.b",
-            "character 5, at `@user.b`: expected @item.NAME",
+            "character 5, at `@user.b`: expected another value, since only a list has an @user",
         ),
         (
             "a..b = 1",

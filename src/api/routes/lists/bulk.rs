@@ -67,7 +67,7 @@ pub async fn export_lists(
         Ok(users.filter_map(|user| recipient(&dataset, user)).count())
     })
     .await?;
-    let cost_of_one = snapshot.recommender().cost_of_list(&request);
+    let cost_of_one = cost_of_one(&snapshot, &request);
     let affordable = COST_PER_CHUNK.div_duration_f64(cost_of_one) as usize;
     let step = (ENTRIES_PER_CHUNK / request.selection.n.max(10))
         .min(affordable)
@@ -89,6 +89,18 @@ pub async fn export_lists(
         .headers_mut()
         .insert(USER_COUNT, HeaderValue::from(user_count));
     Ok(response)
+}
+
+/// About how long one user's list takes.
+fn cost_of_one(snapshot: &Snapshot, request: &ListRequest) -> Duration {
+    let dataset = &snapshot.dataset;
+    let mut sample = request.clone();
+    // Asked for nobody, a filter by `@user` would select nothing, and so seem to cost nothing.
+    if request.selection.reads_user() {
+        let user = dataset.users_with_properties().next();
+        sample.user = user.and_then(|key| dataset.user_id(key)).map(String::from);
+    }
+    snapshot.recommender().cost_of_list(&sample)
 }
 
 /// The user's id, if they have a rating or an event and are somebody to whom a list can be sent.

@@ -20,7 +20,7 @@ const MOST_TEXT_BYTES: usize = 2048;
 /// A request's context, once it has been checked.
 #[derive(Default)]
 pub struct Context {
-    /// As the ranking reads it.
+    /// As the ranking reads it, for which a number and its spelling are the same.
     pub properties: Properties,
     /// As a filter reads it. A value from a query string has no type here, so `12` equals both the number and the text.
     pub parameters: Parameters,
@@ -86,7 +86,7 @@ impl Context {
                 )));
             }
             let value = match texts.as_slice() {
-                [text] => value_spelled_by(text),
+                [text] => Value::Text(text.clone()),
                 _ => Value::List(texts.clone()),
             };
             context.properties.set(name.clone(), value);
@@ -118,16 +118,6 @@ impl Context {
     }
 }
 
-/// A number or a boolean only if the text is its plain spelling, so that a postcode such as `01234` stays a text.
-fn value_spelled_by(text: &str) -> Value {
-    let is_plain = |number: &f64| number.is_finite() && number.to_string() == text;
-    match (text, text.parse().ok().filter(is_plain)) {
-        (_, Some(number)) => Value::Number(number),
-        ("true" | "false", None) => Value::Boolean(text == "true"),
-        (_, None) => Value::Text(text.into()),
-    }
-}
-
 fn check_count(values: usize) -> Result<()> {
     if values > MOST_VALUES {
         return Err(Code::OverLimit.because(format!(
@@ -145,19 +135,4 @@ fn check_text(name: &str, text: &str) -> Result<()> {
         )));
     }
     Ok(())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_a_plain_spelling_is_a_number_or_a_boolean() {
-        assert_eq!(value_spelled_by("25"), Value::Number(25.0));
-        assert_eq!(value_spelled_by("-0.5"), Value::Number(-0.5));
-        assert_eq!(value_spelled_by("false"), Value::Boolean(false));
-        for text in ["01234", "1e3", "inf", "NaN", "9007199254740993", ""] {
-            assert_eq!(value_spelled_by(text), Value::Text(text.into()));
-        }
-    }
 }

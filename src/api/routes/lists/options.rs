@@ -80,7 +80,9 @@ impl SelectionQuery {
                 "a list takes at most {MOST_RULES} boosts by a filter, and as many of max_per; send fewer"
             )));
         }
-        let mut reader = options.reader(has_subject);
+        let mut reader = options
+            .reader(has_subject)
+            .with_context(&context.parameters);
         let filter = options.filter(&mut reader)?;
         let mut boosts_where = Vec::new();
         for (number, FilterBoost((text, factor))) in (1..).zip(self.boost_where) {
@@ -111,6 +113,9 @@ impl SelectionQuery {
         };
         let visibility = Visibility::of(api, caller);
         visibility.check(selection.names())?;
+        if reader.has_named_user() {
+            visibility.check_user()?;
+        }
         let request = ListRequest {
             context: context.properties,
             ..selection.into()
