@@ -18,7 +18,7 @@ const INTRODUCTION: &str = "Events and ratings in; top-N lists and predictions o
     - The **limits** shown here are the defaults of the `limits` settings.\n\
     - A service with no credential set is open, to its own machine only.";
 
-const TAGS: [(&str, &str); 7] = [
+const TAGS: [(&str, &str); 8] = [
     (
         "Recommendations",
         "Lists and predicted ratings. They reflect a new event or rating at once.",
@@ -28,6 +28,7 @@ const TAGS: [(&str, &str); 7] = [
         "What users do with items: views, clicks and purchases.",
     ),
     ("Ratings", "What users think of items."),
+    ("Users", "What the site knows about its users."),
     (
         "Items",
         "The catalogue. It is optional: an item exists once it has a rating or an event.",

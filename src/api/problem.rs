@@ -163,7 +163,8 @@ impl From<ServiceError> for Problem {
             ServiceError::Store(StoreError::DiskFull(_)) => Code::DiskFull,
             ServiceError::Store(StoreError::TooManyTypes(_)) => Code::OverLimit,
             ServiceError::Store(StoreError::UnknownRecord(_)) => Code::Outdated,
-            ServiceError::MergesPlaceholder(_) => Code::InvalidField,
+            ServiceError::MergesPlaceholder(_)
+            | ServiceError::Store(StoreError::VectorLength(_)) => Code::InvalidField,
             ServiceError::NoRatingModel(_) => Code::NoRatingModel,
             ServiceError::Store(_) => Code::DatabaseFailed,
             ServiceError::Internal(_) => Code::Internal,

@@ -72,8 +72,12 @@ impl Table {
         let guarded = handler.route_layer(from_fn(move |request, next| {
             guard(api.clone(), endpoint, request, next)
         }));
-        // A fixed path hides the template beside it, but `import` is also a valid item id.
-        let hidden = (endpoint.path == "/v1/items/{item}").then_some("/v1/items/import");
+        // A fixed path hides the template beside it, but `import` is also a valid id.
+        let hidden = match endpoint.path.as_str() {
+            "/v1/items/{item}" => Some("/v1/items/import"),
+            "/v1/users/{user}" => Some("/v1/users/import"),
+            _ => None,
+        };
         for path in [endpoint.path.as_str()].into_iter().chain(hidden) {
             let resource = self.resources.entry(path.into()).or_default();
             resource.methods.push(&endpoint.method);

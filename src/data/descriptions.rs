@@ -1,9 +1,9 @@
 //! Reading what a site says beside the catalogue's entries: its users' properties, and its items' vectors.
 
-use super::catalogue::Properties;
+use super::catalogue::{ItemEdit, Properties, WrongLength};
 use super::dataset::Dataset;
 use super::id::{ItemKey, UserKey};
-use super::item_set::ItemSet;
+use super::item_set::{ItemSet, item_set};
 use super::segment::Segment;
 
 /// Users' properties.
@@ -50,5 +50,31 @@ impl Dataset {
 
     pub fn items_with_vectors(&self) -> &ItemSet {
         self.vectors.items()
+    }
+
+    /// Checks that all vectors have one length after these edits, which name items by their own ids.
+    /// That may be a new length if the edits replace or remove every vector that there is.
+    pub fn check_vector_lengths(&self, edits: &[(String, ItemEdit)]) -> Result<(), WrongLength> {
+        let given = || ItemEdit::vectors_in(edits);
+        let Some((_, first)) = given().next() else {
+            return Ok(());
+        };
+        let stored = self.vector_length();
+        let keeps_length = given().any(|(_, vector)| vector.length() == stored);
+        let expected = if keeps_length || !self.are_all_vectors_among(edits) {
+            stored
+        } else {
+            first.length()
+        };
+        match given().find(|(_, vector)| vector.length() != expected) {
+            Some((item, vector)) => Err(WrongLength::of(item, vector, expected)),
+            None => Ok(()),
+        }
+    }
+
+    fn are_all_vectors_among(&self, edits: &[(String, ItemEdit)]) -> bool {
+        let replacing = edits.iter().filter(|(_, edit)| edit.vector().is_some());
+        let replaced = item_set(replacing.filter_map(|(id, _)| self.item_key(id)));
+        self.items_with_vectors().is_subset(&replaced)
     }
 }

@@ -58,8 +58,9 @@ pub use batch::{Batch, BatchRow};
 pub use by_user::drain_by_user;
 pub use catalogue::{
     ALIASES, Column, Details, GROUP, GivenVector, ItemEdit, KeyRange, LARGEST_EXACT_INTEGER,
-    Nested, OwnField, Patch, Properties, PropertyEdits, Scalar, Value, ValueIndex, ValueType,
-    Vector, VectorError, check_property_name, is_name_character, is_within, null_or_value,
+    MOST_VECTOR_NUMBERS, Nested, OwnField, Owner, Patch, Properties, PropertyEdits, Scalar,
+    UserPropertyEdits, Value, ValueIndex, ValueType, Vector, VectorError, WrongLength,
+    check_property_name, is_name_character, is_within, null_or_value,
 };
 pub use counting::counts_to_starts;
 pub use credibility::{Credibility, CredibleCounts};
@@ -85,6 +86,6 @@ pub use tally::{FADING, HORIZONS, Horizon};
 pub use timestamp::{Second, Timestamp};
 pub use trends::{Ceiling, Trends};
 pub use undoing::Undoing;
-pub use user_properties::UserPatch;
+pub use user_properties::UserEdit;
 pub use values::ValueCounts;
 pub use words::{Term, fold_text, is_tag, tag_term};

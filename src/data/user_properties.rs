@@ -13,27 +13,27 @@ use super::slots::Slots;
 const MOST_SHARED_SETS: usize = 1 << 16;
 
 /// A change to a user's properties. It applies to them as they are at its place in the feed.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct UserPatch {
-    /// Whether all properties are removed before `properties` applies.
-    pub clears_properties: bool,
-    pub properties: PropertyEdits,
+#[derive(Debug, Clone, PartialEq)]
+pub enum UserEdit {
+    Replace(Properties),
+    Patch(PropertyEdits),
+    /// Sets only those that the user lacks, as when another id is merged into theirs.
+    FillIn(Properties),
 }
 
-impl UserPatch {
-    /// A patch that leaves the user with exactly these properties.
-    pub fn replacing(properties: Properties) -> UserPatch {
-        UserPatch {
-            clears_properties: true,
-            properties: properties.into(),
-        }
-    }
-
+impl UserEdit {
     pub fn apply_to(self, properties: &mut Properties) {
-        if self.clears_properties {
-            *properties = Properties::default();
+        match self {
+            UserEdit::Replace(new) => *properties = new,
+            UserEdit::Patch(edits) => edits.apply_to(properties),
+            UserEdit::FillIn(others) => {
+                for (name, value) in others {
+                    if properties.get(&name).is_none() && !properties.conflicts_with(&name) {
+                        properties.set(name, value);
+                    }
+                }
+            }
         }
-        self.properties.apply_to(properties);
     }
 }
 

@@ -1,18 +1,19 @@
 //! Writes the whole catalogue in a form that reads back to the same state.
 
-use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::Serialize;
-use serde::de::IgnoredAny;
 
 use super::export::{CHUNK_BYTES, ExportFormat};
-use crate::data::{Dataset, Item, Nested, Value};
+use super::property_export::{PropertyColumns, json, quote, text_cell};
+use crate::data::{Dataset, Item, ItemKey, ItemSet, Nested, Vector};
 
 /// How the CSV's header starts. The reader knows the file by it.
 pub(super) const CATALOGUE_HEADER: &str = "item,title,tags,available,group,aliases,properties";
-/// The commonest properties get a column each. Any others share the column `properties`, as a JSON object.
-const MOST_COLUMNS: usize = 500;
+/// Vectors are asked for a few megabytes at a time.
+const NUMBERS_AT_ONCE: usize = 1 << 19;
+const MOST_VECTORS_AT_ONCE: usize = 2_000;
 
 #[derive(Serialize)]
 struct JsonLine<'a> {
@@ -26,55 +27,73 @@ struct JsonLine<'a> {
     group: Option<&'a str>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     aliases: Vec<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    vector: Option<&'a Vector>,
 }
 
 /// The file in pieces, each made when it is asked for. The items keep their order, which settles a shared alias.
-pub fn export_catalogue(
+///
+/// The dataset has only rounded vectors, so `fetch_vectors` is asked for the exact ones.
+pub fn export_catalogue<E>(
     dataset: Dataset,
     format: ExportFormat,
-) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
+    mut fetch_vectors: impl FnMut(&ItemSet) -> Result<BTreeMap<ItemKey, Vector>, E> + Send + 'static,
+) -> impl Iterator<Item = Result<Vec<u8>, E>> + Send + 'static {
     let mut keys = 0..dataset.item_key_end();
-    let mut columns: Option<Vec<String>> = None;
+    let mut columns: Option<PropertyColumns> = None;
+    let has_vectors = dataset.vector_length() > 0;
+    let mut asked_for = ItemSet::new();
+    let mut vectors = BTreeMap::new();
     std::iter::from_fn(move || {
         let mut chunk = String::new();
         if format == ExportFormat::Csv && columns.is_none() {
-            chunk += CATALOGUE_HEADER;
-            for name in columns.insert(property_columns(&dataset)) {
-                chunk.extend([",properties.", name.as_str()]);
-            }
-            chunk.push('\n');
+            let header = columns.insert(property_columns(&dataset)).header();
+            let last = if has_vectors { ",vector" } else { "" };
+            chunk = format!("{CATALOGUE_HEADER}{header}{last}\n");
         }
         while chunk.len() < CHUNK_BYTES {
             let Some(key) = keys.next() else { break };
-            if let Some(item) = dataset.item(key).filter(Item::is_catalogued) {
-                chunk += &match &columns {
-                    Some(columns) => csv_row(item, columns),
-                    None => json_line(item),
-                };
-                chunk.push('\n');
+            let Some(item) = dataset.item(key).filter(Item::is_catalogued) else {
+                continue;
+            };
+            if item.vector().is_some() && !asked_for.contains(key) {
+                asked_for = next_with_vectors(&dataset, key);
+                match fetch_vectors(&asked_for) {
+                    Ok(fetched) => vectors = fetched,
+                    Err(error) => return Some(Err(error)),
+                }
             }
+            let vector = vectors.get(&key);
+            match &columns {
+                Some(columns) if has_vectors => {
+                    let cell = vector.map(|vector| quote(&json(vector)));
+                    chunk += &format!("{},{}", csv_row(item, columns), cell.unwrap_or_default());
+                }
+                Some(columns) => chunk += &csv_row(item, columns),
+                None => chunk += &json_line(item, vector),
+            }
+            chunk.push('\n');
         }
-        (!chunk.is_empty()).then(|| chunk.into_bytes())
+        (!chunk.is_empty()).then(|| Ok(chunk.into_bytes()))
     })
 }
 
-/// In order of name.
-fn property_columns(dataset: &Dataset) -> Vec<String> {
+/// The items from `first` on whose vectors are fetched together.
+fn next_with_vectors(dataset: &Dataset, first: ItemKey) -> ItemSet {
+    let count = (NUMBERS_AT_ONCE / dataset.vector_length()).min(MOST_VECTORS_AT_ONCE);
+    dataset
+        .items_with_vectors()
+        .range(first..)
+        .take(count)
+        .collect()
+}
+
+fn property_columns(dataset: &Dataset) -> PropertyColumns {
     let columns = dataset.catalogue().columns().properties();
-    let counted = columns.map(|column| (Reverse(column.holders().len()), &*column.name));
-    let mut counted: Vec<_> = counted.collect();
-    counted.sort_unstable();
-    let commonest = counted.iter().take(MOST_COLUMNS);
-    let mut names: Vec<String> = commonest.map(|(_, name)| name.to_string()).collect();
-    names.sort_unstable();
-    names
+    PropertyColumns::commonest(columns.map(|column| (&*column.name, column.holders().len())))
 }
 
-fn json(value: &impl Serialize) -> String {
-    serde_json::to_string(value).expect("every key is a text")
-}
-
-fn json_line(item: Item) -> String {
+fn json_line(item: Item, vector: Option<&Vector>) -> String {
     json(&JsonLine {
         item: item.id(),
         title: item.title(),
@@ -83,57 +102,24 @@ fn json_line(item: Item) -> String {
         properties: item.properties().collect(),
         group: item.group(),
         aliases: item.aliases(),
+        vector,
     })
 }
 
-fn csv_row(item: Item, columns: &[String]) -> String {
-    let mut own_columns = vec![String::new(); columns.len()];
-    let mut others = Nested::default();
-    for (name, value) in item.properties() {
-        match columns.binary_search_by(|column| column.as_str().cmp(name)) {
-            Ok(place) => own_columns[place] = value_cell(&value),
-            Err(_) => others.insert(name, value),
-        }
-    }
+fn csv_row(item: Item, columns: &PropertyColumns) -> String {
     let aliases = item.aliases();
     let title = item.title().map(|title| {
         let is_json = serde_json::from_str::<String>(title).is_ok();
         text_cell(title, is_json)
     });
-    let fields = [
+    let cells = [
         Some(quote(item.id())),
         title,
         (!item.tags().is_empty()).then(|| quote(&json(&item.tags()))),
         Some(item.is_available().to_string()),
         item.group().map(quote),
         (!aliases.is_empty()).then(|| quote(&json(&aliases))),
-        (!others.is_empty()).then(|| quote(&json(&others))),
+        Some(columns.cells(item.properties())),
     ];
-    let cells = fields.into_iter().map(Option::unwrap_or_default);
-    Vec::from_iter(cells.chain(own_columns)).join(",")
-}
-
-fn quote(text: &str) -> String {
-    ExportFormat::Csv.quote(text).into_owned()
-}
-
-fn value_cell(value: &Value<&str>) -> String {
-    match value {
-        Value::Number(_) | Value::Boolean(_) => json(value),
-        Value::List(_) => quote(&json(value)),
-        // The reader looks for an object after it has dropped the spaces around a cell.
-        Value::Text(text) => {
-            let is_json = serde_json::from_str::<IgnoredAny>(text).is_ok();
-            text_cell(text, is_json || text.contains('{'))
-        }
-    }
-}
-
-/// A text is written as a JSON string if it would otherwise be read as JSON, or lose a line end, or look absent.
-fn text_cell(text: &str, looks_like_json: bool) -> String {
-    if looks_like_json || text.is_empty() || text.contains(char::is_control) {
-        quote(&json(&text))
-    } else {
-        quote(text)
-    }
+    cells.map(Option::unwrap_or_default).join(",")
 }

@@ -186,6 +186,8 @@ impl<'a> Intake<'a> {
                     .insert(&known.label, name(binding.column));
             } else if binding.field == Field::Group {
                 self.format.columns.insert("group", name(binding.column));
+            } else if binding.field == Field::Vector {
+                self.format.columns.insert("vector", name(binding.column));
             } else if matches!(binding.field, Field::Aliases | Field::Sku) {
                 self.format.columns.insert("aliases", name(binding.column));
             } else if matches!(binding.field, Field::OtherUser | Field::GuestAddress) {

@@ -5,7 +5,7 @@
 //! 1. `input` makes text of its bytes, and `detect` picks a reader: `table`, `json`, `sql`, `netflix` or `feed`.
 //! 2. `columns` makes a *plan* from the header. The plan says which column holds each *field*, such as the user or the
 //!    time. It goes by the names in `schema`, and by the table of `known` exports.
-//! 3. The reader cuts the text into rows, and `ratings`, `events` or `items` makes values of their fields.
+//! 3. The reader cuts the text into rows, and `ratings`, `events`, `items` or `users` makes values of their fields.
 //!
 //! Archives, workbooks and Parquet are opened by `packed`.
 //! Whatever could be read in two ways is settled by the file itself or by an option, or else it is an error.
@@ -27,6 +27,7 @@ mod netflix;
 mod options;
 mod packed;
 mod plan;
+mod property_export;
 mod ratings;
 mod report;
 mod row;
@@ -38,17 +39,21 @@ mod stored;
 mod table;
 #[cfg(test)]
 mod tests;
+mod user_export;
+mod users;
 mod values;
 
 pub use catalogue_export::export_catalogue;
 pub use error::{LineError, OptionQuestion, ReadError, ReadErrorKind};
 pub use events::read_events;
 pub use export::{ExportFormat, export_events, export_ratings, export_valued_events};
-pub use items::{check_details, read_items};
+pub use items::{check_details, check_properties, read_items};
 pub use options::{DetailLimits, OptionSpec, READ_OPTIONS, ReadLimits, ReadOptions};
 #[cfg(any(fuzzing, test))]
 pub use packed::is_decoding;
 pub use ratings::read_ratings;
 pub use report::{Format, Imported};
 pub use stored::Stored;
+pub use user_export::export_users;
+pub use users::read_users;
 pub use values::{json_id, json_timestamp};

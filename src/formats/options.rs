@@ -33,7 +33,7 @@ pub const READ_OPTIONS: &[OptionSpec] = &[
         value: "USER,ITEM,RATING[,TIME]",
         help: "The columns to read, by name or by position from 1. For events: \
                USER,ITEM[,TYPE[,TIME]]. For a catalogue: \
-               ITEM,TITLE[,TAGS[,AVAILABLE]], with - for one that it lacks",
+               ITEM,TITLE[,TAGS[,AVAILABLE]], with - for one that it lacks. For users: USER",
     },
     OptionSpec {
         name: "type",
@@ -106,13 +106,13 @@ pub const READ_OPTIONS: &[OptionSpec] = &[
         name: "merge",
         flag: "merge",
         value: "true|false",
-        help: "Whether a catalogue keeps the fields that the file lacks, and tags add up (default false)",
+        help: "Whether items or users keep the fields that the file lacks, and tags add up (default false)",
     },
     OptionSpec {
         name: "properties",
         flag: "properties",
         value: "all|none|NAME,…",
-        help: "Which of a catalogue's other columns become properties (default all)",
+        help: "Which other columns of a file of items or users become properties (default all)",
     },
     OptionSpec {
         name: "missing",
@@ -230,7 +230,7 @@ fn pick<T, const N: usize>(value: &str, choices: [(&str, T); N]) -> Option<T> {
         .map(|(_, choice)| choice)
 }
 
-/// Which of a catalogue's other columns become properties.
+/// Which other columns of a file of items or users become properties.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum PropertyChoice {
     All,

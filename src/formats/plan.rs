@@ -2,6 +2,7 @@
 
 use super::known::{ColumnRule, PackedItems, PropertyRule, WordRule};
 use super::schema::Field;
+use crate::data::Owner;
 
 /// Says that a field is read from a column, counted from 0.
 #[derive(Debug, Clone, Copy)]
@@ -48,6 +49,7 @@ pub struct Plan {
     pub has_tag_lists: bool,
     /// One for each binding of [`Field::Property`], in their order.
     pub properties: Vec<PropertyColumn>,
+    pub owner: Owner,
     pub property_rules: Vec<&'static PropertyRule>,
     /// Whether an item's further rows are its variants.
     pub repeats_are_variants: bool,
@@ -57,6 +59,8 @@ pub struct Plan {
     pub has_types: bool,
     /// Whether a catalogue has ids and properties, but no title, tags or availability.
     pub has_only_properties: bool,
+    /// Whether such a catalogue has vectors, and is therefore merged although no option says so.
+    pub is_merged: bool,
     /// What the reply says about this choice.
     pub notes: Vec<String>,
 }

@@ -83,7 +83,7 @@ pub struct Format {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(example = json!({"view": 2410, "purchase": 37}))]
     pub types: Option<BTreeMap<String, u64>>,
-    /// For a catalogue: the first 300 properties that it gives, each with its type.
+    /// For items or users: the first 300 properties that it gives, each with its type.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     #[schema(required = false, example = json!({"price": "number", "brand": "text"}))]
     pub properties: BTreeMap<String, &'static str>,

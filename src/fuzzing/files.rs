@@ -6,11 +6,12 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use crate::data::{
-    Batch, Dataset, EventBatch, LARGEST_VALUE, MAX_TYPES, Rules, check_id, fold_type,
+    Batch, Dataset, EventBatch, IdList, LARGEST_VALUE, MAX_TYPES, Properties, Rules, UserEdit,
+    check_id, fold_type,
 };
 use crate::formats::{
-    ExportFormat, Imported, ReadOptions, check_details, export_ratings, export_valued_events,
-    read_events, read_items, read_ratings,
+    ExportFormat, Imported, ReadOptions, check_details, check_properties, export_ratings,
+    export_valued_events, read_events, read_items, read_ratings, read_users,
 };
 
 const OPTIONS: &[(&str, &str)] = &[
@@ -121,7 +122,24 @@ fn read([kind, option]: [u8; 2], file: &[u8]) {
                 assert_eq!(check_id(&id), Ok(()));
                 assert_eq!(check_details(&details, &options.limits.details), Ok(()));
             }
+            // A file of items often passes for one of users, so the seeds serve both.
+            if let Ok(users) = read_users(file, &options) {
+                check_users(users.data, &options);
+            }
         }
+    }
+}
+
+fn check_users((ids, edits): (IdList, Vec<UserEdit>), options: &ReadOptions) {
+    assert_eq!(ids.len(), edits.len());
+    for (id, edit) in ids.iter().zip(edits) {
+        let mut properties = Properties::default();
+        edit.apply_to(&mut properties);
+        assert_eq!(check_id(id), Ok(()));
+        assert_eq!(
+            check_properties(&properties, &options.limits.details),
+            Ok(())
+        );
     }
 }
 

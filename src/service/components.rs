@@ -14,6 +14,7 @@ use super::snapshot::Current;
 use super::tasks::{sit_out_outage, spawn_vital};
 use super::trainer::Trainer;
 use super::upkeep::{self, Expiring};
+use super::vectors::VectorReader;
 use super::writer::StoreWriter;
 use crate::config::Settings;
 use crate::kernels::heap;
@@ -24,6 +25,7 @@ pub struct Components {
     pub current: Arc<Current>,
     pub follower: Arc<Follower>,
     pub writer: StoreWriter,
+    pub vectors: VectorReader,
     pub models: Arc<ModelRegistry>,
     pub jobs: Arc<JobQueue>,
     pub trainer: Arc<Trainer>,
@@ -104,6 +106,7 @@ impl Components {
             settings.events.named_types(),
         );
         Ok(Components {
+            vectors: VectorReader::new(store.clone(), follower.clone()),
             current,
             follower,
             writer,

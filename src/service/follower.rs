@@ -216,6 +216,7 @@ impl FollowerTask {
             snapshot.seq = self.complete.seq;
             snapshot.active = self.shown.active_model;
             snapshot.held = self.shown.held;
+            snapshot.vector_places = self.shown.vector_places.clone();
         });
     }
 }

@@ -40,6 +40,7 @@ impl NamesItems for Write {
             Write::DeleteItem(_)
             | Write::DeleteType(_)
             | Write::Merge { .. }
+            | Write::DescribeUser(..)
             | Write::EraseUser(_) => ItemNames::None,
         }
     }
@@ -50,7 +51,10 @@ impl NamesItems for Import {
         match self {
             Import::Ratings(batch) => ItemNames::Ratings(batch),
             Import::Events(batch) => ItemNames::Events(batch),
-            Import::Items(edits) => ItemNames::Edits(edits),
+            Import::Items(edits) | Import::ItemsOfNewLength { edits, .. } => {
+                ItemNames::Edits(edits)
+            }
+            Import::Users(..) => ItemNames::None,
         }
     }
 }

@@ -21,8 +21,10 @@ mod too_old;
 mod traffic_warnings;
 mod trainer;
 mod upkeep;
+mod vectors;
 mod writer;
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -42,7 +44,7 @@ use self::components::Components;
 use self::health::DatabaseHealth;
 use self::too_old::TooOldCounter;
 use crate::config::Settings;
-use crate::data::{Batch, EventBatch};
+use crate::data::{Batch, Dataset, EventBatch, ItemKey, ItemSet, Vector};
 use crate::formats::Imported;
 use crate::store::{Import, JobId, ModelVersion, Seq, StoreError, Write};
 use crate::training::Pool;
@@ -193,6 +195,25 @@ impl Service {
     }
 }
 
+/// The reads that need the database.
+impl Service {
+    /// The data with every write that any replica has acknowledged so far.
+    pub async fn current_dataset(&self) -> Result<Dataset> {
+        let follower = &self.components()?.follower;
+        follower.catch_up().await?;
+        Ok(follower.complete().dataset)
+    }
+
+    /// The vectors of these items as they were sent. One that has changed since the snapshot may come as it is now.
+    pub async fn exact_vectors(
+        &self,
+        snapshot: &Snapshot,
+        items: &ItemSet,
+    ) -> Result<BTreeMap<ItemKey, Vector>> {
+        self.components()?.vectors.read(snapshot, items).await
+    }
+}
+
 /// Writes. Each returns once it is on disk and shows in this replica's answers.
 impl Service {
     pub async fn write(&self, write: Write) -> Result<Seq> {
@@ -243,7 +264,7 @@ impl Service {
         self.too_old.count(too_old);
     }
 
-    /// Gives one user's ratings and events to another, and erases the first.
+    /// Gives one user's ratings, events and properties to another, and erases the first.
     pub async fn merge(&self, from: String, into: String) -> Result<Seq> {
         self.components()?.writer.merge(from, into).await
     }

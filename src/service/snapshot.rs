@@ -9,7 +9,7 @@ use super::lineage::Lineage;
 use crate::data::{Dataset, Timestamp};
 use crate::model::Model;
 use crate::recommend::Recommender;
-use crate::store::{ModelVersion, Seq};
+use crate::store::{ModelVersion, Seq, VectorPlaces};
 
 /// The data and the model at one moment. Never changes, so a request sees no half of anything.
 #[derive(Clone, Default)]
@@ -22,6 +22,7 @@ pub struct Snapshot {
     pub(super) active: Option<ModelVersion>,
     /// Whether a rollback has suspended automatic training.
     pub(super) held: bool,
+    pub(super) vector_places: VectorPlaces,
 }
 
 pub struct Served {

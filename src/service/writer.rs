@@ -1,5 +1,6 @@
 //! The write path. Writes that arrive during one commit share the next.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -11,8 +12,9 @@ use super::health::DatabaseHealth;
 use super::item_names::NamesItems;
 use super::snapshot::Current;
 use super::tasks::{Outage, blocking, release_memory, spawn_vital};
+use super::vectors::{all_have_length, change_of_length};
 use super::{Result, ServiceError};
-use crate::data::{Dataset, EventBatch, Standing};
+use crate::data::{Dataset, EventBatch, ItemEdit, Standing};
 use crate::store::{Import, Seq, Store, StoreError, Write};
 
 /// A group stops growing at this many rows, which keeps each commit short.
@@ -79,6 +81,13 @@ impl StoreWriter {
             self.admit_types(batch).await?;
         }
         let (write, may_regroup) = self.with_own_ids(write).await?;
+        let write = match write {
+            Write::Describe(edits) if !self.keeps_vector_length(&edits) => {
+                let import = change_of_length(&self.follower, edits).await?;
+                return self.commit_import(import, None).await;
+            }
+            other => other,
+        };
         let is_slow_to_show =
             may_regroup || matches!(write, Write::DeleteItem(_) | Write::DeleteType(_));
         let (reply, outcome) = oneshot::channel();
@@ -187,7 +196,20 @@ impl StoreWriter {
             // A catalogue that another replica has just imported may hold this file's aliases.
             self.follower.catch_up().await?;
         }
-        let (import, _) = self.with_own_ids(import).await?;
+        let import = match self.with_own_ids(import).await?.0 {
+            Import::Items(edits) if !self.keeps_vector_length(&edits) => {
+                change_of_length(&self.follower, edits).await?
+            }
+            other => other,
+        };
+        self.commit_import(import, digest).await
+    }
+
+    fn keeps_vector_length(&self, edits: &[(String, ItemEdit)]) -> bool {
+        all_have_length(edits, self.current.get().dataset.vector_length())
+    }
+
+    async fn commit_import(&self, import: Import, digest: Option<String>) -> Result<Seq> {
         let committed = self.store.import(import, digest).await;
         self.health.note_write(&committed);
         let seq = committed?;
@@ -207,10 +229,25 @@ async fn commit_groups(
     health: Arc<DatabaseHealth>,
 ) {
     let mut outage = Outage::of("writing to the database");
-    while let Some(first) = queued.recv().await {
-        let (writes, mut replies, oldest) = gather(first, &mut queued);
+    // The writes of a group that one of them has spoiled. Each gets a commit of its own, so that only that one fails.
+    let mut singles = VecDeque::new();
+    loop {
+        let (writes, mut replies, oldest) = match singles.pop_front() {
+            Some(single) => single,
+            None => match queued.recv().await {
+                Some(first) => gather(first, &mut queued),
+                None => return,
+            },
+        };
         let deadline = store.is_shared().then(|| oldest + LONGEST_WAIT);
+        let may_be_spoiled = writes.len() > 1 && writes.iter().any(Write::sets_vectors);
+        let copies = may_be_spoiled.then(|| writes.clone());
         let committed = store.write_by(writes, deadline).await;
+        if let (Err(StoreError::VectorLength(_)), Some(writes)) = (&committed, copies) {
+            let alone = |(write, reply)| (vec![write], vec![reply], oldest);
+            singles.extend(writes.into_iter().zip(replies).map(alone));
+            continue;
+        }
         outage.note(&committed);
         health.note_write(&committed);
         match committed {

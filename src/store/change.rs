@@ -8,14 +8,15 @@
 //! ready. They do ignore the body of a user's removal, so the tags 6 to 10 travel inside the removal of nobody.
 //!
 //! Format 2 has the tags up to 10, and its replicas turn unready at any other. They do ignore the events of a user whom
-//! they do not know. So the tags 11 to 13, which they can do without, travel as the events of nobody: such a record is
+//! they do not know. So the tags 11 to 14, which they can do without, travel as the events of nobody: such a record is
 //! padded with zeros to a whole number of events, and is the body of a record with the tag 6.
 
 use bytes::{Buf, BufMut};
 
 use super::item_records::{decode_edit, encode_edit};
+use super::user_records::{decode_user_edit, encode_user_edit};
 use super::{Result, StoreError};
-use crate::data::{Event, ItemEdit, ItemKey, Rating, Scale, Timestamp, TypeKey, UserKey};
+use crate::data::{Event, ItemEdit, ItemKey, Rating, Scale, Timestamp, TypeKey, UserEdit, UserKey};
 
 const RATING_BYTES: usize = 20;
 pub const EVENT_BYTES: usize = 16;
@@ -58,6 +59,7 @@ pub enum Change {
     /// Tells folding where the events of a [`Change::ExpireType`] are, so that it need not read the whole table.
     /// It lists users who have such events, each with the time of their oldest.
     Trim(TypeKey, Timestamp, Vec<(UserKey, Timestamp)>),
+    DescribeUser(UserKey, UserEdit),
 }
 
 impl Change {
@@ -115,6 +117,7 @@ impl Change {
             Change::Values(user, ref values) => (11, user, encode_values(values.iter().copied())),
             Change::ExpireType(kind, before) => (12, kind, before.micros().to_le_bytes().to_vec()),
             Change::Trim(kind, before, ref users) => (13, kind, encode_trim(before, users)),
+            Change::DescribeUser(user, ref edit) => (14, user, encode_user_edit(edit)),
         };
         let mut length = HEAD_BYTES + body.len();
         if tag > LAST_TAG_OF_FORMAT_2 {
@@ -166,6 +169,7 @@ impl Change {
                 Change::ExpireType(key, Timestamp::from_micros({ body }.get_i64_le()))
             }
             (13, ..) => decode_trim(key, body).ok_or_else(|| unreadable("change"))?,
+            (14, ..) => Change::DescribeUser(key, decode_user_edit(body)?),
             (1..=13, ..) => return Err(unreadable("change")),
             _ => return Err(StoreError::UnknownRecord(tag)),
         })

@@ -6,7 +6,7 @@ use super::value::Value;
 use super::{Result, StoreError};
 
 /// Each table, the leading columns that are its key, and how many rows to move at a time.
-pub(super) const TABLES: [(&str, &[&str], usize); 16] = [
+pub(super) const TABLES: [(&str, &[&str], usize); 18] = [
     ("state", &["singleton"], 1),
     ("lease", &["singleton"], 1),
     ("users", &["key"], 5_000),
@@ -17,6 +17,8 @@ pub(super) const TABLES: [(&str, &[&str], usize); 16] = [
     ("event_histories", &["user_key", "part"], 250),
     ("imported_files", &["seq"], 5_000),
     ("catalogue", &["item_key"], 1_000),
+    ("item_vectors", &["item_key"], 250),
+    ("user_properties", &["user_key"], 1_000),
     ("removed_items", &["item_key"], 5_000),
     ("removed_types", &["type_key"], 5_000),
     ("chunks", &["blob_id", "part"], 4),

@@ -1,6 +1,6 @@
 //! Why the store could not do something. No message holds a password.
 
-use crate::data::MAX_TYPES;
+use crate::data::{MAX_TYPES, WrongLength};
 
 pub type Result<T, E = StoreError> = std::result::Result<T, E>;
 
@@ -40,6 +40,8 @@ pub enum StoreError {
          or make room by deleting one with DELETE /v1/event-types/{{type}}"
     )]
     TooManyTypes(String),
+    #[error(transparent)]
+    VectorLength(#[from] WrongLength),
     #[error("another replica has taken over training")]
     LeaseLost,
     #[error("the database refused an operation: {0}")]

@@ -12,8 +12,8 @@ use super::feed::{self, FeedEntry};
 use super::histories::{self, RatingEdit};
 use super::item_records::{decode_details, encode_details};
 use super::value::{Value, params};
-use super::{Result, Seq};
-use crate::data::{ItemEdit, ItemKey};
+use super::{Result, Seq, user_properties, vectors};
+use crate::data::{ItemEdit, ItemKey, UserEdit};
 
 const ENTRIES_PER_FOLD: u32 = 64;
 const ROWS_PER_FOLD: usize = 32_768;
@@ -27,6 +27,7 @@ pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
     let mut ratings: BTreeMap<_, RatingEdit> = BTreeMap::new();
     let mut events: BTreeMap<_, EventEdit> = BTreeMap::new();
     let mut item_edits: BTreeMap<_, Vec<ItemEdit>> = BTreeMap::new();
+    let mut user_edits: BTreeMap<_, Vec<UserEdit>> = BTreeMap::new();
     let mut removed_users = Vec::new();
     let mut removed_items = Vec::new();
     for change in changes {
@@ -46,8 +47,9 @@ pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
                 }
             }
             Change::Describe(item, edit) => item_edits.entry(item).or_default().push(edit),
+            Change::DescribeUser(user, edit) => user_edits.entry(user).or_default().push(edit),
             Change::RemoveItem(item) => removed_items.push([item.into()]),
-            // The write deleted the user's rows, but a replica of format 1 knows nothing of their events.
+            // The write deleted the user's rows, but an older replica knows nothing of their events or properties.
             Change::RemoveUser(user) => removed_users.push(user.into()),
             // It is the only change here, and stays in the feed until the last of its many steps.
             Change::Expire(before) if event_histories::expire(tx, before)? => return Ok(true),
@@ -60,13 +62,18 @@ pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
     histories::edit(tx, &ratings)?;
     event_histories::edit(tx, events)?;
     event_histories::erase(tx, &removed_users)?;
+    user_properties::edit(tx, user_edits)?;
+    user_properties::erase(tx, &removed_users)?;
     describe(tx, item_edits)?;
+    // An older replica that deletes an item leaves its vector.
+    vectors::erase(tx, removed_items.as_flattened())?;
     tx.insert(
         "INSERT INTO removed_items (item_key) VALUES {}",
         &removed_items,
     )?;
     let sql = "UPDATE state SET folded_seq = $1, events_folded_seq = $1, catalogue_folded_seq = $1,
-        values_folded_seq = $1, folded_time = (SELECT written_at FROM changes WHERE seq = $1)";
+        values_folded_seq = $1, vectors_folded_seq = $1,
+        folded_time = (SELECT written_at FROM changes WHERE seq = $1)";
     tx.execute(sql, params![last])?;
     tx.execute(
         "DELETE FROM changes WHERE seq BETWEEN $1 AND $2",
@@ -114,14 +121,21 @@ fn describe(tx: &mut Tx, mut edits: BTreeMap<ItemKey, Vec<ItemEdit>>) -> Result<
     let sql =
         "SELECT key, details FROM items LEFT JOIN catalogue ON item_key = key WHERE key IN {}";
     let mut rows = Vec::new();
+    let mut changed_vectors = Vec::new();
     for (item, stored) in tx.among::<(ItemKey, Option<String>)>(sql, &items)? {
         let stored = stored.map(|json| decode_details(json.as_bytes()));
         let mut details = stored.transpose()?.unwrap_or_default();
+        let mut names_vector = false;
         for edit in edits.remove(&item).unwrap_or_default() {
+            names_vector |= edit.vector().is_some();
             details = edit.applied_to(|| Some(details));
+        }
+        if names_vector {
+            changed_vectors.push((item, details.vector.take()));
         }
         rows.push([item.into(), Value::Text(encode_details(&details).into())]);
     }
+    vectors::write(tx, changed_vectors)?;
     let sql = "INSERT INTO catalogue (item_key, details) VALUES {}
                ON CONFLICT (item_key) DO UPDATE SET details = excluded.details";
     tx.insert(sql, &rows)

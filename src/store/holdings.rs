@@ -6,8 +6,14 @@ use super::event_edit::{EventEdit, Removal, ValuedEvents};
 use super::event_histories;
 use super::histories::{self, RatingEdit};
 use super::mirror::Mirror;
-use super::{Result, Seq, feed};
-use crate::data::{Rating, UserKey};
+use super::{Result, Seq, feed, user_properties};
+use crate::data::{Properties, Rating, UserKey};
+
+pub struct Holdings {
+    pub ratings: Vec<Rating>,
+    pub events: ValuedEvents,
+    pub properties: Properties,
+}
 
 /// Starts from `recent` where the feed carries on from it, and else from the tables. `pending` follows the feed.
 pub fn of_user(
@@ -15,20 +21,23 @@ pub fn of_user(
     user: UserKey,
     recent: &Mirror,
     pending: &[Change],
-) -> Result<(Vec<Rating>, ValuedEvents)> {
+) -> Result<Holdings> {
     let mut ratings = Vec::new();
     let mut events = ValuedEvents::default();
+    let mut properties;
     let after: Seq = if recent.is_continued(tx)? {
         let history = recent.dataset.history(user);
         ratings = history.stored_ratings();
         events.events = history.stored_events();
         let with_value = |&event| Some((event, recent.dataset.value_of(user, event)?));
         events.values = events.events.iter().filter_map(with_value).collect();
+        properties = recent.dataset.user_properties(user);
         recent.seq
     } else {
         let users = u64::from(user)..u64::from(user) + 1;
         histories::scan(tx, users.clone(), |_, stored| ratings.extend(stored))?;
         event_histories::scan(tx, users, |_, stored| events.append(stored))?;
+        properties = user_properties::of_user(tx, user)?;
         tx.one("SELECT folded_seq FROM state", &[])?
     };
 
@@ -42,11 +51,18 @@ pub fn of_user(
         Change::Unrecord(own, item, kind) if own == user => {
             event_edit.remove(Removal::OfItem(item, kind))
         }
+        Change::DescribeUser(own, ref edit) if own == user => {
+            edit.clone().apply_to(&mut properties)
+        }
         Change::Expire(before) => event_edit.remove(Removal::before(before, None)),
         Change::ExpireType(kind, before) => event_edit.remove(Removal::before(before, Some(kind))),
         _ => {}
     };
     feed::visit_after(tx, after, |change| follow(&change))?;
     pending.iter().for_each(follow);
-    Ok((rating_edit.apply(ratings), event_edit.apply(events)))
+    Ok(Holdings {
+        ratings: rating_edit.apply(ratings),
+        events: event_edit.apply(events),
+        properties,
+    })
 }

@@ -3,7 +3,8 @@
 use super::database::{Database, TransactionKind, Tx};
 use super::resolve::{Import, resolve};
 use super::value::params;
-use super::{Result, Seq, blobs, change, feed};
+use super::vectors::LengthClaim;
+use super::{Result, Seq, StoreError, blobs, change, feed};
 
 /// An import of up to this many rows is written like any other request.
 const SMALL_IMPORT: usize = 2_000;
@@ -13,10 +14,18 @@ const SMALL_IMPORT: usize = 2_000;
 /// A large import numbers its ids and stages its rows in many short transactions, none of which shows.
 /// A user or item that is deleted meanwhile stays deleted, since its old key is in the staged rows.
 pub fn import(database: &dyn Database, import: Import, digest: Option<&str>) -> Result<Seq> {
+    let claim = match &import {
+        Import::Items(edits) => LengthClaim::of(edits, None),
+        Import::ItemsOfNewLength { edits, checked_at } => LengthClaim::of(edits, Some(*checked_at)),
+        Import::Ratings(_) | Import::Events(_) | Import::Users(..) => None,
+    };
     if import.rows() <= SMALL_IMPORT {
         return database.transact(TransactionKind::Write, |tx| {
             once(tx, digest, |tx| {
                 let (seq, now) = feed::begin_entry(tx)?;
+                if let Some(claim) = &claim {
+                    claim.admit(tx, seq)?;
+                }
                 let changes = resolve(import, now, |table, ids| table.keys(tx, ids))?.collect();
                 feed::append(tx, seq, changes)
             })
@@ -32,6 +41,16 @@ pub fn import(database: &dyn Database, import: Import, digest: Option<&str>) -> 
         })
     })?;
     staging.store(change::encode_chunks(changes), |tx, blob| {
+        if let Some(claim) = &claim {
+            let seq = tx.one("SELECT seq + 1 FROM state", &[])?;
+            match claim.admit(tx, seq) {
+                // The transaction commits all the same, so that the chunks are swept at once.
+                Err(refusal @ StoreError::VectorLength(_)) => {
+                    return blobs::discard(tx, blob.id).map(|()| Err(refusal));
+                }
+                outcome => outcome?,
+            }
+        }
         if digest
             .map(|digest| find(tx, digest))
             .transpose()?
@@ -40,8 +59,8 @@ pub fn import(database: &dyn Database, import: Import, digest: Option<&str>) -> 
         {
             blobs::discard(tx, blob.id)?;
         }
-        once(tx, digest, |tx| feed::append_staged(tx, blob))
-    })
+        once(tx, digest, |tx| feed::append_staged(tx, blob)).map(Ok)
+    })?
 }
 
 /// Where the file with this digest was stored, if it was.

@@ -2,14 +2,15 @@
 
 use async_trait::async_trait;
 use serde_json::Value as Json;
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use super::Unused;
 use super::{
     Import, Job, JobEnd, JobId, Lease, Mirror, ModelVersion, NewModel, Requester, Result, Seq,
-    StoredModel, Write,
+    StoredModel, VectorPlaces, Write,
 };
-use crate::data::Timestamp;
+use crate::data::{ItemKey, ItemSet, Timestamp, Vector};
 
 /// Every change is atomic, and on disk when its call returns. A call runs to its end off the async
 /// runtime even if its future is dropped. After `StoreError::Unavailable` it may or may not have committed.
@@ -53,6 +54,14 @@ pub trait Store: Send + Sync {
     /// As [`Store::catch_up`], but passes over slow changes such as large imports, so that later writes can be
     /// shown meanwhile. If it did, [`Mirror::is_partial`] is set: catch up from the mirror before it, and swap.
     async fn skim(&self, mirror: Mirror) -> Result<Mirror>;
+
+    /// The exact vectors of these items, which have one in the mirror that `places` came from.
+    /// A vector that has been replaced or removed since may come as it is now.
+    async fn vectors(
+        &self,
+        places: VectorPlaces,
+        items: ItemSet,
+    ) -> Result<BTreeMap<ItemKey, Vector>>;
 
     /// One short step of upkeep: folds changes older than `retention` out of the feed, and frees what
     /// was deleted or abandoned. Returns whether it found work. Any replica may call it.

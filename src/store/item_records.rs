@@ -8,13 +8,21 @@
 //! | `properties` | A whole entry |
 //! | `patch` | A patch. The three old fields are there for older replicas alone |
 //! | Neither | An older replica wrote it. It changes the three old fields, and leaves those that its writer cannot see |
+//!
+//! In the feed, a whole entry or a patch may also have `vector`: little-endian 32-bit floats, in Base64. The table of
+//! entries never has it, since folding moves it to a table of its own.
 
 use std::borrow::Cow;
 
-use serde::{Deserialize, Serialize};
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD as BASE64;
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Result, StoreError};
-use crate::data::{Details, ItemEdit, ItemKey, Patch, Properties, PropertyEdits, null_or_value};
+use crate::data::{
+    Details, ItemEdit, ItemKey, Patch, Properties, PropertyEdits, Vector, null_or_value,
+};
 
 /// The key of a record that older replicas need not follow. No item has it.
 const NO_ITEM: ItemKey = ItemKey::MAX;
@@ -30,6 +38,8 @@ struct Record<'a> {
     group: Option<Cow<'a, str>>,
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
     aliases: Cow<'a, [String]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    vector: Option<StoredVector>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     patch: Option<StoredPatch<'a>>,
 }
@@ -59,6 +69,42 @@ struct StoredPatch<'a> {
     group: Option<Option<Cow<'a, str>>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     aliases: Option<Cow<'a, [String]>>,
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "null_or_value"
+    )]
+    vector: Option<Option<StoredVector>>,
+}
+
+struct StoredVector(Vector);
+
+impl Serialize for StoredVector {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&BASE64.encode(encode_vector(&self.0)))
+    }
+}
+
+impl<'de> Deserialize<'de> for StoredVector {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<StoredVector, D::Error> {
+        let text = <&str>::deserialize(deserializer)?;
+        let bytes = BASE64.decode(text).map_err(D::Error::custom)?;
+        decode_vector(&bytes)
+            .map(StoredVector)
+            .map_err(D::Error::custom)
+    }
+}
+
+pub fn encode_vector(vector: &Vector) -> Vec<u8> {
+    let numbers = vector.numbers().iter();
+    numbers.flat_map(|number| number.to_le_bytes()).collect()
+}
+
+pub fn decode_vector(bytes: &[u8]) -> Result<Vector> {
+    let (words, rest) = bytes.as_chunks::<4>();
+    let numbers: Vec<f32> = words.iter().map(|&word| f32::from_le_bytes(word)).collect();
+    let vector = Vector::new(&numbers).ok().filter(|_| rest.is_empty());
+    vector.ok_or_else(|| StoreError::Damaged("a stored vector cannot be read".into()))
 }
 
 impl<'a> Record<'a> {
@@ -70,6 +116,7 @@ impl<'a> Record<'a> {
             properties: None,
             group: None,
             aliases: Cow::default(),
+            vector: None,
             patch: None,
         }
     }
@@ -91,7 +138,7 @@ impl<'a> Record<'a> {
             properties: self.properties.unwrap_or_default().into_owned(),
             group: self.group.map(Cow::into_owned),
             aliases: self.aliases.into_owned(),
-            vector: None,
+            vector: self.vector.map(|stored| stored.0),
         }
     }
 }
@@ -101,6 +148,7 @@ pub fn encode_details(details: &Details) -> String {
         properties: Some(Cow::Borrowed(&details.properties)),
         group: details.group.as_deref().map(Cow::from),
         aliases: Cow::from(&details.aliases),
+        vector: details.vector.clone().map(StoredVector),
         ..Record::with_old_fields(details)
     };
     record.encode()
@@ -125,6 +173,7 @@ pub fn encode_edit(item: ItemKey, edit: &ItemEdit) -> (u32, Vec<u8>) {
         properties: Cow::Borrowed(&patch.properties),
         group: patch.group.as_ref().map(|it| it.as_deref().map(Cow::from)),
         aliases: patch.aliases.as_deref().map(Cow::from),
+        vector: patch.vector.clone().map(|it| it.map(StoredVector)),
     };
     let blank = Details::default();
     let (key, expected) = match &patch.expected {
@@ -150,7 +199,7 @@ pub fn decode_edit(key: u32, body: &[u8]) -> Result<(ItemKey, ItemEdit)> {
             properties: stored.properties.into_owned(),
             group: stored.group.map(|group| group.map(Cow::into_owned)),
             aliases: stored.aliases.map(Cow::into_owned),
-            vector: None,
+            vector: stored.vector.map(|it| it.map(|stored| stored.0)),
             expected: None,
         };
         return Ok((stored.item, ItemEdit::Patch(patch)));
@@ -196,6 +245,28 @@ mod tests {
             entry_after(NO_ITEM, PATCH),
             r#"{"title":null,"tags":["t"],"available":false,"properties":{"stock":{"DE":3,"FR":1}},"group":"h","aliases":["a"]}"#
         );
+    }
+
+    #[test]
+    fn a_vector_is_one_more_field_of_either_record() {
+        let whole =
+            r#"{"title":null,"tags":[],"available":true,"properties":{},"vector":"AACAPwAAAMA="}"#;
+        let patch = r#"{"title":null,"tags":[],"available":true,"patch":{"item":2,"vector":"AACAPwAAAMA="}}"#;
+        let removal =
+            r#"{"title":null,"tags":[],"available":true,"patch":{"item":2,"vector":null}}"#;
+        let vector = Vector::new(&[1.0, -2.0]).unwrap();
+        for (key, record, expected) in [
+            (2, whole, Some(Some(&vector))),
+            (NO_ITEM, patch, Some(Some(&vector))),
+            (NO_ITEM, removal, Some(None)),
+            (NO_ITEM, PATCH, None),
+        ] {
+            let (item, edit) = decode_edit(key, record.as_bytes()).unwrap();
+            assert_eq!(edit.vector(), expected);
+            assert_eq!(encode_edit(item, &edit), (key, record.into()));
+        }
+        let older = decode_edit(2, br#"{"available":false,"tags":[],"title":"U"}"#).unwrap();
+        assert_eq!(older.1.vector(), None);
     }
 
     /// Names of one to three levels, among which are those that no property may have.

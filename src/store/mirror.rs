@@ -7,7 +7,8 @@ use super::feed::{self, FeedEntry};
 use super::ids::{ITEMS, TYPES, USERS};
 use super::item_records::decode_details;
 use super::value::{ColumnReader, FromColumns, params};
-use super::{ModelVersion, Result, Seq, event_histories, histories};
+use super::vector_places::VectorPlaces;
+use super::{ModelVersion, Result, Seq, event_histories, histories, user_properties, vectors};
 use crate::data::{Dataset, Editor, Rules, UserKey};
 
 const ALL_USERS: std::ops::Range<u64> = 0..1 << UserKey::BITS;
@@ -22,6 +23,7 @@ pub struct Mirror {
     pub held: bool,
     /// A slow change at or before `seq` was passed over. See [`SlowChanges`].
     pub is_partial: bool,
+    pub vector_places: VectorPlaces,
     /// The next key of users, of items and of types.
     next_keys: [u64; 3],
     /// When the change at `seq` was written, which tells it from another that took the same position.
@@ -109,12 +111,13 @@ pub fn catch_up(database: &dyn Database, mut mirror: Mirror, slow: SlowChanges) 
             ..mirror
         });
     }
+    let mut places = mirror.vector_places.clone();
     let (editor, state, is_partial) = database.transact(TransactionKind::Read, |tx| {
         let state = StoredState::fetch(tx, &mirror)?;
         if state.continues(&mirror) {
             let mut editor = mirror.dataset.edit();
             declare_ids(tx, &mut editor, mirror.next_keys, state.next_keys)?;
-            let skipped = follow_feed(tx, &mut editor, mirror.seq, slow)?;
+            let skipped = follow_feed(tx, &mut editor, &mut places, mirror.seq, slow)?;
             return Ok((editor, state, mirror.is_partial || skipped));
         }
         if mirror.seq > 0 {
@@ -126,11 +129,20 @@ pub fn catch_up(database: &dyn Database, mut mirror: Mirror, slow: SlowChanges) 
         let mut editor = Dataset::new(rules).edit();
         declare_ids(tx, &mut editor, [0; 3], state.next_keys)?;
         load_tables(tx, &mut editor)?;
-        follow_feed(tx, &mut editor, state.folded_seq, SlowChanges::Apply)?;
+        places = VectorPlaces::default();
+        follow_feed(
+            tx,
+            &mut editor,
+            &mut places,
+            state.folded_seq,
+            SlowChanges::Apply,
+        )?;
         Ok((editor, state, false))
     })?;
+    places.forget_up_to(state.folded_seq);
     Ok(Mirror {
         dataset: editor.finish(),
+        vector_places: places,
         seq: state.seq,
         active_model: state.active_model,
         held: state.held,
@@ -162,6 +174,10 @@ fn load_tables(tx: &mut Tx, editor: &mut Editor) -> Result<()> {
         editor.describe(item as u32, decode_details(details.as_bytes())?);
         Ok(())
     })?;
+    vectors::scan(tx, |item, vector| editor.set_vector(item, Some(&vector)))?;
+    user_properties::scan(tx, |user, properties| {
+        editor.set_user_properties(user, &properties)
+    })?;
     histories::scan(tx, ALL_USERS, |user, ratings| editor.rate(user, ratings))?;
 
     // A user's parts are applied together.
@@ -181,22 +197,36 @@ fn load_tables(tx: &mut Tx, editor: &mut Editor) -> Result<()> {
 }
 
 /// Returns whether it passed over anything.
-fn follow_feed(tx: &mut Tx, editor: &mut Editor, after: Seq, slow: SlowChanges) -> Result<bool> {
+fn follow_feed(
+    tx: &mut Tx,
+    editor: &mut Editor,
+    places: &mut VectorPlaces,
+    after: Seq,
+    slow: SlowChanges,
+) -> Result<bool> {
     let mut skipped = false;
-    tx.scan(feed::ENTRIES, after + 1, 256, |tx, _, entry: FeedEntry| {
-        if slow == SlowChanges::Skip && entry.staged().is_some() {
-            skipped = true;
-            return Ok(());
-        }
-        for change in entry.changes(tx)? {
-            if slow == SlowChanges::Skip && reads_every_user(editor, &change) {
+    tx.scan(
+        feed::ENTRIES,
+        after + 1,
+        256,
+        |tx, seq, entry: FeedEntry| {
+            if slow == SlowChanges::Skip && entry.staged().is_some() {
                 skipped = true;
-            } else {
-                apply(editor, change);
+                return Ok(());
             }
-        }
-        Ok(())
-    })?;
+            let mut with_vectors = Vec::new();
+            for change in entry.changes(tx)? {
+                if slow == SlowChanges::Skip && reads_every_user(editor, &change) {
+                    skipped = true;
+                } else {
+                    with_vectors.extend(vectors::set_by(&change).map(|(item, _)| item));
+                    apply(editor, change);
+                }
+            }
+            places.note(seq, with_vectors);
+            Ok(())
+        },
+    )?;
     Ok(skipped)
 }
 
@@ -224,5 +254,6 @@ pub fn apply(editor: &mut Editor, change: Change) {
         Change::RemoveItem(item) | Change::ForgetItem(item) => editor.remove_item(item),
         Change::ForgetType(kind) => editor.remove_type(kind),
         Change::Describe(item, edit) => editor.edit_item(item, edit),
+        Change::DescribeUser(user, edit) => editor.edit_user(user, edit),
     }
 }

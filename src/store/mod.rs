@@ -36,7 +36,11 @@ mod sql_store;
 mod sqlite;
 #[cfg(test)]
 mod tests;
+mod user_properties;
+mod user_records;
 mod value;
+mod vector_places;
+mod vectors;
 mod writes;
 
 pub use self::copy::copy;
@@ -50,6 +54,7 @@ pub use self::numbers::{JobId, ModelVersion, Seq};
 pub use self::reclaim::Unused;
 pub use self::resolve::Import;
 pub use self::sql_store::open;
+pub use self::vector_places::VectorPlaces;
 pub use self::writes::Write;
 
 /// The stored records without a database, for the fuzz targets.

@@ -10,7 +10,7 @@ use super::value::{Value, params};
 use super::{Result, feed, writes};
 use crate::data::{ItemKey, TypeKey, UserKey};
 
-/// Keys that had no rating, event or catalogue entry in some mirror.
+/// Keys that had no rating, event, property or catalogue entry in some mirror.
 #[derive(Debug, Clone, Default)]
 pub struct Unused {
     pub users: BTreeSet<UserKey>,
@@ -39,6 +39,7 @@ impl Unused {
                 }
             }
             Change::Describe(item, _) => drop(self.items.remove(&item)),
+            Change::DescribeUser(user, _) => drop(self.users.remove(&user)),
             _ => {}
         }
     }
@@ -47,7 +48,8 @@ impl Unused {
 /// Forgets those keys that no write since `mirror` has used. Returns whether it forgot any.
 pub fn reclaim(tx: &mut Tx, mirror: &Mirror, mut unused: Unused) -> Result<bool> {
     // An import numbers its ids long before its rows show, and a large one is too long to read while writers wait.
-    let sql = "SELECT (SELECT count(*) FROM loose_blobs WHERE expires_at > $1)
+    // The blob 0 is no import: it keeps older replicas, which cannot see a user's properties, from reclaiming.
+    let sql = "SELECT (SELECT count(*) FROM loose_blobs WHERE expires_at > $1 AND blob_id > 0)
         + (SELECT count(*) FROM changes WHERE seq > $2 AND blob_id IS NOT NULL)";
     let is_importing: bool = tx.one(sql, params![tx.now(), mirror.seq])?;
     if is_importing || !mirror.is_continued(tx)? {

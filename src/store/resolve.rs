@@ -2,10 +2,10 @@
 
 use super::change::Change;
 use super::ids::{ITEMS, IdTable, TYPES, USERS};
-use super::{Result, StoreError};
+use super::{Result, Seq, StoreError};
 use crate::data::{
     Batch, BatchRow, Details, Event, EventBatch, EventRow, IdList, ItemEdit, Rating, Timestamp,
-    UserKey,
+    UserEdit, UserKey,
 };
 use crate::kernels::prefetch;
 
@@ -23,6 +23,13 @@ pub enum Import {
     Events(EventBatch),
     /// The edits of an item that is listed twice apply in their order.
     Items(Vec<(String, ItemEdit)>),
+    /// Edits whose vectors have a new length. At the position `checked_at` they would have replaced every vector.
+    ItemsOfNewLength {
+        edits: Vec<(String, ItemEdit)>,
+        checked_at: Seq,
+    },
+    /// Distinct users, and an edit for each in the same order.
+    Users(IdList, Vec<UserEdit>),
 }
 
 impl Import {
@@ -36,7 +43,8 @@ impl Import {
         match self {
             Import::Ratings(batch) => batch.rows.len(),
             Import::Events(batch) => batch.rows.len(),
-            Import::Items(items) => items.len(),
+            Import::Items(edits) | Import::ItemsOfNewLength { edits, .. } => edits.len(),
+            Import::Users(_, edits) => edits.len(),
         }
     }
 }
@@ -116,7 +124,14 @@ pub fn resolve(
                 Change::recording(user, events, values.collect())
             })))
         }
-        Import::Items(entries) => {
+        Import::Users(ids, edits) => {
+            let mut edits: Vec<_> = keys_of(&USERS, &ids)?.into_iter().zip(edits).collect();
+            // Folding then works through the table from end to end.
+            edits.sort_unstable_by_key(|&(user, _)| user);
+            let describe = |(user, edit)| Change::DescribeUser(user, edit);
+            Ok(Box::new(edits.into_iter().map(describe)))
+        }
+        Import::Items(entries) | Import::ItemsOfNewLength { edits: entries, .. } => {
             let mut ids = IdList::default();
             let numbers: Vec<u32> = entries.iter().map(|(id, _)| ids.intern(id)).collect();
             let keys = keys_of(&ITEMS, &ids)?;

@@ -1,5 +1,6 @@
 //! [`Store`] over either engine: each call is a transaction, or a few, on a blocking thread.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -12,10 +13,10 @@ use super::database::{Database, TransactionKind, Tx};
 use super::mirror::SlowChanges;
 use super::{
     Import, Job, JobEnd, JobId, Lease, Mirror, ModelVersion, NewModel, Requester, Result, Seq,
-    Store, StoreError, StoredModel, Unused, Write, blobs, expiry, fold, ids, imports, jobs, lease,
-    mirror, models, reclaim, scrub, writes,
+    Store, StoreError, StoredModel, Unused, VectorPlaces, Write, blobs, expiry, fold, ids, imports,
+    jobs, lease, mirror, models, reclaim, scrub, vectors, writes,
 };
-use crate::data::Timestamp;
+use crate::data::{ItemKey, ItemSet, Timestamp, Vector};
 
 /// Opens `sqlite://PATH` or `postgres://…`, creating or migrating the schema.
 pub async fn open(url: &str) -> Result<Arc<dyn Store>> {
@@ -140,6 +141,17 @@ impl Store for SqlStore {
     async fn skim(&self, mirror: Mirror) -> Result<Mirror> {
         self.run(move |database| mirror::catch_up(database, mirror, SlowChanges::Skip))
             .await
+    }
+
+    async fn vectors(
+        &self,
+        places: VectorPlaces,
+        items: ItemSet,
+    ) -> Result<BTreeMap<ItemKey, Vector>> {
+        self.transact(TransactionKind::Read, move |tx| {
+            vectors::read(tx, &places, items)
+        })
+        .await
     }
 
     async fn tidy(&self, retention: Duration) -> Result<bool> {

@@ -2,12 +2,14 @@
 
 use super::change::Change;
 use super::database::Tx;
+use super::holdings::{self, Holdings};
 use super::ids::{ITEMS, TYPES, USERS};
 use super::mirror::Mirror;
 use super::resolve::{Import, ROWS_PER_CHANGE, resolve};
 use super::value::{Value, params};
-use super::{Result, Seq, event_histories, feed, holdings};
-use crate::data::{Batch, EventBatch, ItemEdit};
+use super::vectors::{self, LengthClaim};
+use super::{Result, Seq, event_histories, feed, user_properties};
+use crate::data::{Batch, EventBatch, ItemEdit, UserEdit};
 
 /// Deleting what is not there is no error.
 #[derive(Debug, Clone)]
@@ -36,6 +38,7 @@ pub enum Write {
     DeleteType(String),
     /// Each item's id, and the change to its entry.
     Describe(Vec<(String, ItemEdit)>),
+    DescribeUser(String, UserEdit),
 }
 
 impl Write {
@@ -46,6 +49,10 @@ impl Write {
             Write::Describe(edits) => edits.len(),
             _ => 1,
         }
+    }
+
+    pub fn sets_vectors(&self) -> bool {
+        matches!(self, Write::Describe(edits) if ItemEdit::vectors_in(edits).next().is_some())
     }
 
     pub fn erases_user(&self) -> bool {
@@ -92,7 +99,13 @@ pub fn write(tx: &mut Tx, writes: Vec<Write>) -> Result<Seq> {
                 })?);
                 now.events = now.events.next_micro();
             }
+            Write::DescribeUser(user, edit) => {
+                changes.push(Change::DescribeUser(USERS.keys(tx, &[&user])?[0], edit));
+            }
             Write::Describe(edits) => {
+                if let Some(claim) = LengthClaim::of(&edits, None) {
+                    claim.admit(tx, seq)?;
+                }
                 changes.extend(resolve(Import::Items(edits), now, |table, ids| {
                     table.keys(tx, ids)
                 })?);
@@ -109,6 +122,7 @@ pub fn write(tx: &mut Tx, writes: Vec<Write>) -> Result<Seq> {
             Write::DeleteItem(item) => {
                 if let Some(key) = ITEMS.remove(tx, &item)? {
                     tx.execute("DELETE FROM catalogue WHERE item_key = $1", params![key])?;
+                    vectors::erase(tx, params![key])?;
                     changes.push(Change::RemoveItem(key));
                 }
             }
@@ -130,9 +144,10 @@ fn delete_type(tx: &mut Tx, name: &str) -> Result<Option<Change>> {
     Ok(Some(Change::ForgetType(key)))
 }
 
-/// Deletes the users' folded ratings and events. What is still in the feed is dropped when that is folded.
+/// Deletes the users' folded ratings, events and properties. What is still in the feed is dropped when that is folded.
 pub fn erase_rows(tx: &mut Tx, users: &[Value]) -> Result<()> {
     tx.execute_among("DELETE FROM histories WHERE user_key IN {}", users)?;
+    user_properties::erase(tx, users)?;
     event_histories::erase(tx, users)
 }
 
@@ -156,7 +171,7 @@ fn unrecord(tx: &mut Tx, user: &str, item: &str, kind: Option<&str>) -> Result<O
     })
 }
 
-/// Writes the one user's ratings and events again as the other's, so that the feed needs no record for a merge.
+/// Writes the one user's ratings, events and properties again as the other's, so that the feed needs no record for a merge.
 fn merge(
     tx: &mut Tx,
     from: &str,
@@ -167,8 +182,12 @@ fn merge(
     let Some(key) = USERS.find(tx, from)?.filter(|_| from != into) else {
         return Ok(());
     };
-    let (ratings, events) = holdings::of_user(tx, key, recent, changes)?;
-    if !(ratings.is_empty() && events.events.is_empty()) {
+    let Holdings {
+        ratings,
+        events,
+        properties,
+    } = holdings::of_user(tx, key, recent, changes)?;
+    if !(ratings.is_empty() && events.events.is_empty() && properties.is_empty()) {
         let heir = USERS.keys(tx, &[into])?[0];
         changes.extend(
             ratings
@@ -180,6 +199,9 @@ fn merge(
                 .pieces(ROWS_PER_CHANGE)
                 .flat_map(|events| events.into_changes(heir)),
         );
+        if !properties.is_empty() {
+            changes.push(Change::DescribeUser(heir, UserEdit::FillIn(properties)));
+        }
     }
     changes.extend(erase_user(tx, from)?);
     Ok(())

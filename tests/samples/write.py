@@ -33,6 +33,8 @@ def write_tables() -> None:
     write_parquet("ratings-delta", ratings, compression="none", use_dictionary=False, column_encoding=encodings)
     items = {"id": [1, 2], "title": ["Heist, The", None], "genres": [["Crime", "Noir"], None], "available": [True, False]}
     write_parquet("items", pyarrow.table(items), compression="none")
+    vectors = pyarrow.array([[0.1, -0.002], None], pyarrow.list_(pyarrow.float32()))
+    write_parquet("vectors", pyarrow.table({"item": ["a", "b"], "title": ["A", "B"], "vector": vectors}))
     events = {
         "event_timestamp": [1706702400000000, 1706776200000000],
         "event_name": ["session_start", "purchase"],

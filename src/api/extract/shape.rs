@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use crate::api::problem::{Code, Result};
 use crate::config::Limits;
+use crate::data::MOST_VECTOR_NUMBERS;
 
 /// No body of this API goes beyond eleven, with properties that are nested as deeply as they may be.
 const MOST_DEPTH: usize = 16;
@@ -24,7 +25,9 @@ impl ArrayLimit {
     /// For a body that holds items' entries: the widest of the limits on its arrays. Each is checked again later.
     pub fn items(limits: &Limits) -> ArrayLimit {
         let aliases = ArrayLimit(limits.aliases, "limits.aliases");
-        let all = [ArrayLimit::tags(limits), aliases].into_iter();
+        // Any longer vector is refused later, by an error that names its item.
+        let vector = ArrayLimit(2 * MOST_VECTOR_NUMBERS, "twice the longest vector");
+        let all = [ArrayLimit::tags(limits), aliases, vector].into_iter();
         all.fold(ArrayLimit::batch(limits), |widest, other| {
             if other.0 > widest.0 { other } else { widest }
         })

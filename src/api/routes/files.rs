@@ -140,7 +140,8 @@ pub async fn import_ratings(
 
 /// Import a catalogue
 ///
-/// Each row replaces an item's entry, or with `merge=true` changes only what it names. Other columns become properties.
+/// Each row replaces an item's entry, or with `merge=true` changes only what it names. A column `vector` with arrays of
+/// numbers gives the vectors, and other columns become properties.
 /// MovieLens's `movies.csv`, the exports of Shopify, WooCommerce and Magento, and a Google Merchant feed work as they are.
 #[utoipa::path(
     post, path = "/v1/items/import", tag = "Items", params(DryRun, FileOptions),
@@ -242,9 +243,19 @@ pub fn download(
     format: ExportFormat,
     chunks: impl Iterator<Item = Vec<u8>> + Send + 'static,
 ) -> Response {
+    fallible_download(name, format, chunks.map(Ok))
+}
+
+/// As [`download`]. A piece that fails breaks the connection, so that no client takes the file for whole.
+pub fn fallible_download(
+    name: &str,
+    format: ExportFormat,
+    chunks: impl Iterator<Item = Result<Vec<u8>>> + Send + 'static,
+) -> Response {
     // A thread is borrowed for one chunk at a time, so a slow reader holds none.
     let body = stream::try_unfold(chunks, async |mut chunks| {
-        let next = blocking(move || Ok(chunks.next().map(|chunk| (chunk, chunks)))).await;
+        let next =
+            blocking(move || Ok(chunks.next().transpose()?.map(|chunk| (chunk, chunks)))).await;
         next.map_err(|problem| io::Error::other(problem.detail))
     });
     reply::download(

@@ -13,6 +13,7 @@ mod pages;
 mod predictions;
 mod ratings;
 mod rows;
+mod user_properties;
 mod users;
 
 use std::sync::Arc;
@@ -46,6 +47,11 @@ pub fn router(api: Arc<Api>) -> Router {
     table.add(WriteOrUser, routes!(users::delete_rating));
     table.add(Admin, routes!(users::erase_user));
 
+    table.add(Read, routes!(user_properties::get_user));
+    table.add(Write, routes!(user_properties::patch_user));
+    table.add(Admin, routes!(user_properties::import_users));
+    table.add(Admin, routes!(user_properties::export_users));
+
     table.add(WriteOrUser, routes!(events::recording::record));
     table.add(ReadOrUser, routes!(events::listing::list_events));
     table.add(WriteOrUser, routes!(events::delete_events));
@@ -62,6 +68,7 @@ pub fn router(api: Arc<Api>) -> Router {
     table.add(Write, routes!(items::changes::patch_item));
     table.add(Write, routes!(items::changes::patch_items));
     table.add(Admin, routes!(items::changes::delete_item));
+    table.add(Admin, routes!(items::vectors::delete_vectors));
     table.add(Admin, routes!(items::export::export_catalogue));
 
     table.add(Admin, routes!(files::import_ratings));

@@ -108,7 +108,7 @@ pub async fn delete_rating(
 
 /// Erase a user
 ///
-/// Their ratings, events, id and factors leave every answer and export, also those of earlier models.
+/// Their ratings, events, properties, id and factors leave every answer and export, also those of earlier models.
 #[utoipa::path(
     delete, path = "/v1/users/{user}", tag = "Ratings", params(UserPath),
     responses((status = OK, description = "They are gone, or were never there.", body = Written)),

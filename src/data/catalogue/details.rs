@@ -125,6 +125,12 @@ impl ItemEdit {
         }
     }
 
+    /// The vectors that these edits set, each with its item's id.
+    pub fn vectors_in(edits: &[(String, ItemEdit)]) -> impl Iterator<Item = (&str, &Vector)> {
+        let edits = edits.iter();
+        edits.filter_map(|(id, edit)| Some((id.as_str(), edit.vector()??)))
+    }
+
     /// The group that the item has after this edit. `None` if the edit does not say.
     pub fn group(&self) -> Option<Option<&str>> {
         match self {

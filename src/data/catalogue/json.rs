@@ -6,7 +6,7 @@ use std::fmt;
 use serde::de::{DeserializeSeed, Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::properties::{Properties, check_property_name};
+use super::properties::{Owner, Properties};
 use super::value::{LARGEST_EXACT_INTEGER, Value};
 
 /// Reads a field of a patch, so that null is `Some(None)` and only a field that is left out stays `None`.
@@ -57,6 +57,29 @@ impl PropertyEdits {
         PropertyEdits(all.into_iter().collect())
     }
 
+    /// The values that it sets, without the names that it removes.
+    pub fn into_properties(self) -> Properties {
+        let edits = self.0.into_iter();
+        edits
+            .filter_map(|(name, value)| Some((name, value?)))
+            .collect()
+    }
+
+    fn read<'de, D: Deserializer<'de>>(
+        deserializer: D,
+        owner: Owner,
+    ) -> Result<PropertyEdits, D::Error> {
+        let mut edits = PropertyEdits::default();
+        deserializer.deserialize_map(EditReader {
+            owner,
+            name: None,
+            edits: &mut edits.0,
+        })?;
+        edits.0.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        edits.check_for_conflicts().map_err(D::Error::custom)?;
+        Ok(edits)
+    }
+
     /// Says so if the order of the edits would matter, since the order within a JSON object means nothing.
     fn check_for_conflicts(&self) -> Result<(), String> {
         if let Some(pair) = self.0.windows(2).find(|pair| pair[0].0 == pair[1].0) {
@@ -94,14 +117,17 @@ impl Serialize for PropertyEdits {
 
 impl<'de> Deserialize<'de> for PropertyEdits {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<PropertyEdits, D::Error> {
-        let mut edits = PropertyEdits::default();
-        deserializer.deserialize_map(EditReader {
-            name: None,
-            edits: &mut edits.0,
-        })?;
-        edits.0.sort_unstable_by(|a, b| a.0.cmp(&b.0));
-        edits.check_for_conflicts().map_err(D::Error::custom)?;
-        Ok(edits)
+        PropertyEdits::read(deserializer, Owner::Item)
+    }
+}
+
+/// Reads as [`PropertyEdits`] does, but under the rules for the names of a user's properties.
+#[derive(Debug, Default)]
+pub struct UserPropertyEdits(pub PropertyEdits);
+
+impl<'de> Deserialize<'de> for UserPropertyEdits {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<UserPropertyEdits, D::Error> {
+        PropertyEdits::read(deserializer, Owner::User).map(UserPropertyEdits)
     }
 }
 
@@ -114,14 +140,13 @@ impl Serialize for Properties {
 impl<'de> Deserialize<'de> for Properties {
     /// A name whose value is null is left out.
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Properties, D::Error> {
-        let edits = PropertyEdits::deserialize(deserializer)?.0.into_iter();
-        let given = edits.filter_map(|(name, value)| Some((name, value?)));
-        Ok(given.collect())
+        PropertyEdits::deserialize(deserializer).map(PropertyEdits::into_properties)
     }
 }
 
 /// Reads what stands at one name, or with no name the outermost object.
 struct EditReader<'e> {
+    owner: Owner,
     name: Option<String>,
     edits: &'e mut Vec<(String, Option<Value>)>,
 }
@@ -129,7 +154,7 @@ struct EditReader<'e> {
 impl EditReader<'_> {
     fn keep<E: Error>(self, value: Option<Value>) -> Result<(), E> {
         let name = self.name.ok_or_else(|| E::custom("expected an object"))?;
-        check_property_name(&name).map_err(E::custom)?;
+        self.owner.check_name(&name).map_err(E::custom)?;
         self.edits.push((name, value));
         Ok(())
     }
@@ -197,7 +222,7 @@ impl<'de> Visitor<'de> for EditReader<'_> {
     fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<(), A::Error> {
         // Each name under this one repeats it, so a long one is refused before it is copied.
         if let Some(name) = &self.name {
-            check_property_name(name).map_err(A::Error::custom)?;
+            self.owner.check_name(name).map_err(A::Error::custom)?;
         }
         while let Some(key) = fields.next_key::<String>()? {
             let name = match &self.name {
@@ -205,6 +230,7 @@ impl<'de> Visitor<'de> for EditReader<'_> {
                 None => key,
             };
             fields.next_value_seed(EditReader {
+                owner: self.owner,
                 name: Some(name),
                 edits: self.edits,
             })?;

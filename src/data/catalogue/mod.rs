@@ -16,14 +16,14 @@ use roaring::MultiOps;
 
 pub use self::columns::{Column, Columns};
 pub use self::details::{Details, ItemEdit, Patch};
-pub use self::json::{Nested, PropertyEdits, null_or_value};
+pub use self::json::{Nested, PropertyEdits, UserPropertyEdits, null_or_value};
 pub use self::packed_values::PackedValues;
 pub use self::properties::{
-    ALIASES, GROUP, OwnField, Properties, check_property_name, is_name_character, is_within,
+    ALIASES, GROUP, OwnField, Owner, Properties, check_property_name, is_name_character, is_within,
 };
 pub use self::value::{LARGEST_EXACT_INTEGER, Scalar, Value, ValueType};
 pub use self::value_index::{KeyRange, ValueIndex};
-pub use self::vector::{GivenVector, Vector, VectorError};
+pub use self::vector::{GivenVector, MOST_VECTOR_NUMBERS, Vector, VectorError, WrongLength};
 
 use self::columns::ColumnNumber;
 use super::id::ItemKey;

@@ -1,4 +1,4 @@
-//! An item's properties, and the rules for their names.
+//! An item's or a user's properties, and the rules for their names.
 //!
 //! A nested object is held flat: `{"stock": {"DE": 3}}` is the one property `stock.DE`, which lies *under* `stock`.
 //! As in JSON, a name cannot both have a value and have names under it.
@@ -42,8 +42,27 @@ pub fn is_name_character(character: char) -> bool {
         || unicode_normalization::char::is_combining_mark(character)
 }
 
-/// Says why a text cannot name a property.
+/// Whose properties they are. A user has no own fields, and so may have a property called `group` or `tags`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Owner {
+    #[default]
+    Item,
+    User,
+}
+
+impl Owner {
+    /// Says why a text cannot name one of its properties.
+    pub fn check_name(self, name: &str) -> Result<(), String> {
+        check_name(name, self)
+    }
+}
+
+/// Says why a text cannot name a property of an item.
 pub fn check_property_name(name: &str) -> Result<(), String> {
+    check_name(name, Owner::Item)
+}
+
+fn check_name(name: &str, owner: Owner) -> Result<(), String> {
     let odd = name
         .chars()
         .find(|&character| character != '.' && !is_name_character(character));
@@ -55,6 +74,8 @@ pub fn check_property_name(name: &str) -> Result<(), String> {
         "is empty, or has an empty level; name each level, as in stock.DE".into()
     } else if name.split('.').count() > MOST_NAME_LEVELS {
         format!("has over {MOST_NAME_LEVELS} levels; nest less deeply")
+    } else if owner == Owner::User {
+        return Ok(());
     } else if OwnField::named(name).is_some() {
         "is that of one of the item's own fields; choose another".into()
     } else if name.split('.').next().and_then(OwnField::named).is_some() {

@@ -11,14 +11,47 @@ pub const MOST_VECTOR_NUMBERS: usize = 4096;
 /// Why some numbers cannot be a vector. Reads as the end of a sentence, such as "the vector …".
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum VectorError {
-    #[error("is empty; send 1 to {MOST_VECTOR_NUMBERS} numbers, or null for no vector")]
+    #[error("is empty")]
     Empty,
-    #[error("has {0} numbers; a vector may have at most {MOST_VECTOR_NUMBERS}")]
+    #[error("has {0} numbers, which is over the limit of {MOST_VECTOR_NUMBERS}")]
     TooLong(usize),
-    #[error("is all zeros, so it has no direction; send null for no vector")]
+    #[error("is all zeros, so it has no direction")]
     Zero,
     #[error("has a number at index {0} that is not finite as a 32-bit float")]
     NotFinite(usize),
+}
+
+/// A vector whose length is not that of the others.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "the vector of the item {item:?} has {given} numbers, but the others have {expected}; send {expected}, or to change \
+     the length, replace all vectors in one request or first remove them with DELETE /v1/vectors"
+)]
+pub struct WrongLength {
+    pub item: String,
+    pub given: usize,
+    pub expected: usize,
+}
+
+impl WrongLength {
+    pub fn of(item: &str, vector: &Vector, expected: usize) -> WrongLength {
+        WrongLength {
+            item: item.into(),
+            given: vector.length(),
+            expected,
+        }
+    }
+}
+
+impl VectorError {
+    /// The whole sentence. `stored_length` is that of the catalogue's vectors, or 0 if it has none.
+    pub fn explain(&self, item: &str, stored_length: usize) -> String {
+        let remedy = match stored_length {
+            0 => format!("1 to {MOST_VECTOR_NUMBERS} finite numbers"),
+            length => format!("{length} finite numbers, as the other vectors have"),
+        };
+        format!("the vector of the item {item:?} {self}; send {remedy}, or null for no vector")
+    }
 }
 
 /// Between one and [`MOST_VECTOR_NUMBERS`] finite numbers, not all of them zero.
@@ -42,6 +75,10 @@ impl Vector {
 
     pub fn numbers(&self) -> &[f32] {
         &self.0
+    }
+
+    pub fn length(&self) -> usize {
+        self.0.len()
     }
 
     /// The numbers scaled so that the largest magnitude is 127, and rounded. Memory keeps only these.
@@ -76,10 +113,11 @@ impl<'de> Visitor<'de> for NumberReader {
     fn visit_seq<A: SeqAccess<'de>>(self, mut elements: A) -> Result<GivenVector, A::Error> {
         let mut numbers = Vec::new();
         let mut count = 0;
-        while let Some(number) = elements.next_element::<f64>()? {
+        while let Some(number) = elements.next_element::<Option<f64>>()? {
             count += 1;
             if count <= MOST_VECTOR_NUMBERS {
-                numbers.push(number as f32);
+                // Many programs write null for NaN.
+                numbers.push(number.map_or(f32::NAN, |number| number as f32));
             }
         }
         Ok(GivenVector(if count > MOST_VECTOR_NUMBERS {

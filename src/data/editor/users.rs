@@ -1,7 +1,7 @@
 //! Changing users' properties.
 
 use super::Editor;
-use crate::data::{Properties, UserKey, UserPatch};
+use crate::data::{Properties, UserEdit, UserKey};
 
 impl Editor {
     /// Replaces all of the user's properties.
@@ -18,9 +18,9 @@ impl Editor {
         }
     }
 
-    pub fn patch_user(&mut self, user: UserKey, patch: UserPatch) {
+    pub fn edit_user(&mut self, user: UserKey, edit: UserEdit) {
         let mut properties = self.data.user_properties(user);
-        patch.apply_to(&mut properties);
+        edit.apply_to(&mut properties);
         self.set_user_properties(user, &properties);
     }
 }

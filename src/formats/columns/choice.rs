@@ -7,8 +7,8 @@ use crate::formats::error::{Excerpt, listed};
 use crate::formats::known::KnownExport;
 use crate::formats::plan::Plan;
 use crate::formats::schema::{
-    EVENT_HINT, EVENTS, Field, FileKind, MATRIX_HINT, Names, RATINGS, RATINGS_HINT, Schema,
-    SchemaField,
+    EVENT_HINT, EVENTS, Field, FileKind, MATRIX_HINT, NAMELESS_PROPERTIES, Names, RATINGS,
+    RATINGS_HINT, Schema, SchemaField,
 };
 use crate::formats::values::is_number;
 use crate::formats::{ReadError, ReadOptions};
@@ -27,6 +27,7 @@ static CLOCK: Names = Names::new("time ~time");
 /// These names are plurals. Under a singular, "Shoes, Bags & Hats" is the name of one category.
 static TAG_LIST: Names = Names::new("tags genres categories keywords labels");
 static OWN_FIELDS: Names = Names::new("properties aliases");
+static VECTOR: Names = Names::new("vector");
 
 /// Makes the plan for a file with these columns, or asks for the option that would settle it.
 pub fn choose(
@@ -44,7 +45,11 @@ pub fn choose(
     plan.has_tag_lists = plan.column(Field::Tags).is_some_and(|tags| {
         TAG_LIST.has(&heading.simple[tags]) && !heading.values(tags).any(|cell| cell.contains('|'))
     });
-    if schema.kind == FileKind::Items && heading.is_named {
+    if schema.kind == FileKind::Users && !heading.is_named {
+        return Err(ReadError::invalid(NAMELESS_PROPERTIES));
+    }
+    if let Some(owner) = schema.kind.owner().filter(|_| heading.is_named) {
+        plan.owner = owner;
         for (column, name) in heading.names.iter().enumerate() {
             bind_other(&mut plan, column, name, options);
         }
@@ -72,6 +77,7 @@ fn add_other_user(plan: &mut Plan, kind: FileKind, heading: &Heading, exports: &
     };
     let names = match kind {
         FileKind::Events => &OTHER_USER,
+        FileKind::Users => return,
         _ => &ADDRESS,
     };
     // Of two addresses neither is the lesser, so only a later group stands in for an earlier one.
@@ -103,6 +109,10 @@ pub fn is_header(schema: &Schema, names: &[String], options: &ReadOptions) -> bo
     let mut named = chosen.filter(|choice| is_name(choice)).peekable();
     if named.peek().is_some() {
         return named.all(|choice| position_of(names, choice).is_some());
+    }
+    // A title such as "Customer" above the table names no properties.
+    if schema.kind == FileKind::Users && names.iter().filter(|name| !name.is_empty()).count() < 2 {
+        return false;
     }
     let heading = Heading::new(names, []);
     let is_present = |&field: &Field| heading.find_field(schema, field).is_some();
@@ -234,12 +244,16 @@ fn recognised(
     if !missing.is_empty() {
         return Err(explain_missing(schema, &missing, heading));
     }
+    if schema.kind == FileKind::Users {
+        return Ok(plan);
+    }
     if schema.kind == FileKind::Items {
         plan.has_only_properties =
             plan.bindings().len() == schema.required.len() && heading.names.len() > 1;
         // Unasked, such a file would clear every title, or store the titles as a property.
         let is_meant = options.merge || options.properties.is_some() || heading.has(&OWN_FIELDS);
-        if plan.has_only_properties && !is_meant {
+        plan.is_merged = plan.has_only_properties && !is_meant && heading.has(&VECTOR);
+        if plan.has_only_properties && !is_meant && !plan.is_merged {
             return Err(
                 "no column has a known name for the title or the tags; to change only the \
                  properties of items, give merge=true"
@@ -322,6 +336,7 @@ fn explain_missing(schema: &Schema, missing: &[Field], heading: &Heading) -> Str
     let is_wide = heading.names.len() > 3
         && (1..heading.names.len()).all(|at| heading.is_empty(at) || heading.mostly(at, is_number));
     match missing {
+        _ if schema.kind == FileKind::Users => cause,
         [.., Field::Rating] if is_log(heading) || heading.has(&EVENT_TYPE) => {
             format!("no column has a known name for the rating; {EVENT_HINT}")
         }

@@ -1,11 +1,11 @@
-//! Puts a catalogue's other columns to use: as the group, the aliases or properties.
+//! Puts the other columns of a file of items or users to use: as properties, or as an item's group, aliases or vector.
 
-use crate::data::check_property_name;
+use crate::data::Owner;
 use crate::formats::ReadOptions;
 use crate::formats::error::Excerpt;
 use crate::formats::options::PropertyChoice;
 use crate::formats::plan::{Plan, PropertyColumn};
-use crate::formats::schema::{Field, PROPERTIES, letters_and_digits, property_name};
+use crate::formats::schema::{Field, PROPERTIES, VECTOR, letters_and_digits, property_name};
 
 /// Every row has a cell for each of these columns, however few of them it fills.
 const MOST_PROPERTY_COLUMNS: usize = 1000;
@@ -35,6 +35,8 @@ pub fn bind_other(plan: &mut Plan, column: usize, heading: &str, options: &ReadO
         return;
     }
     let field = match spelling.as_str() {
+        _ if plan.owner == Owner::User => None,
+        VECTOR => Some(Field::Vector),
         "group" => Some(Field::Group),
         "aliases" => Some(Field::Aliases),
         _ => None,
@@ -46,7 +48,7 @@ pub fn bind_other(plan: &mut Plan, column: usize, heading: &str, options: &ReadO
         return;
     }
     let is_repeated = |other: &PropertyColumn| other.rule.is_none() && other.name == own_name;
-    let fault = match check_property_name(&own_name) {
+    let fault = match plan.owner.check_name(&own_name) {
         _ if plan.properties.iter().any(is_repeated) => {
             Some(format!("an earlier one is {own_name} too"))
         }

@@ -37,7 +37,8 @@ fn check_aliases(aliases: &[String], limits: &DetailLimits) -> Result<(), String
     aliases.iter().try_for_each(check)
 }
 
-fn check_properties(properties: &Properties, limits: &DetailLimits) -> Result<(), String> {
+/// Checks the properties of an item or a user.
+pub fn check_properties(properties: &Properties, limits: &DetailLimits) -> Result<(), String> {
     if properties.len() > limits.properties {
         return Err(format!(
             "there are {} properties; the limit is {} (limits.properties)",

@@ -75,6 +75,7 @@ fn merge(entry: &mut Entry, later: Entry) {
     }
     own.title = new.title.or(own.title.take());
     own.group = new.group.or(own.group.take());
+    own.vector = new.vector.or(own.vector.take());
     own.tags.extend(new.tags);
     own.aliases.extend(new.aliases);
     for (name, value) in new.properties {

@@ -2,15 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::check::text_bytes;
 use super::entry::Entry;
 use super::left_out::LeftOut;
-use crate::data::{Dataset, Details, Item, ItemEdit, Patch, Properties};
+use super::properties::drop_surplus;
+use crate::data::{Dataset, Details, Item, ItemEdit, Owner, Patch};
 use crate::formats::error::Excerpt;
 use crate::formats::memory::{Cost, Meter};
-use crate::formats::schema::PropertyKind;
 use crate::formats::stored::entry;
-use crate::formats::{DetailLimits, ReadError, ReadOptions};
+use crate::formats::{ReadError, ReadOptions};
 
 pub struct EditMaker<'a> {
     pub options: &'a ReadOptions,
@@ -46,8 +45,13 @@ impl EditMaker<'_> {
             let reason = "their item has as many as limits.aliases allows";
             self.left_out.count(reason, "aliases", new.line);
         }
-        for (name, reason) in surplus_properties(&details.properties, stored, limits) {
-            details.properties.remove(&name);
+        let stored_properties = stored.iter().flat_map(Item::properties);
+        for (name, reason) in drop_surplus(
+            &mut details.properties,
+            stored_properties,
+            Owner::Item,
+            limits,
+        ) {
             self.left_out.count(reason, &name, new.line);
         }
         match stored {
@@ -69,6 +73,7 @@ impl EditMaker<'_> {
             properties: details.properties.into(),
             group: details.group.map(Some),
             aliases: unless_empty(details.aliases),
+            vector: details.vector.map(Some),
             ..Patch::default()
         })
     }
@@ -99,53 +104,10 @@ fn add_to<'s>(new: &mut Vec<String>, stored: impl Iterator<Item = &'s str>, most
     surplus
 }
 
-/// The new properties that do not fit beside the stored ones, each with the reason.
-fn surplus_properties(
-    new: &Properties,
-    stored: Option<Item>,
-    limits: &DetailLimits,
-) -> Vec<(String, &'static str)> {
-    if new.is_empty() {
-        return Vec::new();
-    }
-    let mut count = 0;
-    let mut bytes = 0;
-    for (_, value) in stored.iter().flat_map(Item::properties) {
-        count += 1;
-        bytes += text_bytes(&value);
-    }
-    // A price must not lose its place to an unknown column, nor many short texts theirs to a long one.
-    let mut wanted: Vec<(&str, usize)> = new.iter().map(|it| (it.0, text_bytes(it.1))).collect();
-    let new_bytes: usize = wanted.iter().map(|(_, bytes)| bytes).sum();
-    if count + wanted.len() <= limits.properties && bytes + new_bytes <= limits.property_bytes {
-        return Vec::new();
-    }
-    wanted.sort_by_cached_key(|&(name, size)| {
-        (PropertyKind::of(name) == PropertyKind::Unknown, size)
-    });
-    let mut surplus = Vec::new();
-    for (name, size) in wanted {
-        let old = stored.and_then(|item| item.property(name));
-        let old_size = old.as_ref().map_or(0, text_bytes);
-        if old.is_none() && count >= limits.properties {
-            surplus.push((name.into(), LeftOut::TOO_MANY_PROPERTIES));
-        } else if size > old_size && bytes + size - old_size > limits.property_bytes {
-            surplus.push((
-                name.into(),
-                "their item would be over limits.property_bytes",
-            ));
-        } else {
-            count += usize::from(old.is_none());
-            bytes = bytes + size - old_size;
-        }
-    }
-    surplus
-}
-
 /// Says what the stored entries have, and the ones that replace them lack.
 pub fn note_losses(entries: &[(String, Entry)], stored: &Dataset, notes: &mut Vec<String>) {
     type Test = fn(Item, &Entry) -> bool;
-    const LOSSES: [(&str, Test); 5] = [
+    const LOSSES: [(&str, Test); 6] = [
         ("whose title is cleared", |old, new| {
             old.title().is_some() && new.details.title.is_none()
         }),
@@ -159,6 +121,9 @@ pub fn note_losses(entries: &[(String, Entry)], stored: &Dataset, notes: &mut Ve
         ("that have properties cleared", |old, new| {
             let mut names = old.properties().map(|(name, _)| name);
             names.any(|name| new.details.properties.get(name).is_none())
+        }),
+        ("whose vector is cleared", |old, new| {
+            old.vector().is_some() && new.details.vector.is_none()
         }),
         ("whose group or aliases are cleared", |old, new| {
             let Details { group, aliases, .. } = &new.details;

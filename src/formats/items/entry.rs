@@ -21,10 +21,11 @@ impl Entry {
         self.details.title.is_none() && self.details.tags.is_empty() && !self.states_availability
     }
 
-    /// Takes from another entry the group and the properties that this one lacks, and its aliases.
+    /// Takes from another entry the group, the vector and the properties that this one lacks, and its aliases.
     pub fn fill_from(&mut self, other: Details) {
         let own = &mut self.details;
         own.group = own.group.take().or(other.group);
+        own.vector = own.vector.take().or(other.vector);
         own.aliases.extend(other.aliases);
         for (name, value) in other.properties {
             if own.properties.len() >= MOST_GATHERED {

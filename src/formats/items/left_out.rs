@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::data::Owner;
 use crate::formats::error::listed;
 
 /// By their reason, which ends the sentence "Cells left out because …".
@@ -16,7 +17,19 @@ struct Tally {
 }
 
 impl LeftOut {
-    pub const TOO_MANY_PROPERTIES: &str = "their item has as many as limits.properties allows";
+    pub fn too_many_properties(owner: Owner) -> &'static str {
+        match owner {
+            Owner::Item => "their item has as many as limits.properties allows",
+            Owner::User => "their user has as many as limits.properties allows",
+        }
+    }
+
+    pub fn too_many_bytes(owner: Owner) -> &'static str {
+        match owner {
+            Owner::Item => "their item would be over limits.property_bytes",
+            Owner::User => "their user would be over limits.property_bytes",
+        }
+    }
 
     pub fn count(&mut self, reason: &'static str, column: &str, line: u64) {
         const MOST_COLUMNS: usize = 13;

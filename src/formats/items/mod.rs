@@ -14,15 +14,19 @@ mod properties;
 mod rows;
 mod tags;
 mod variants;
+mod vectors;
 
 use std::collections::BTreeMap;
 use std::io::Read;
 
-pub use check::check_details;
+pub use check::{check_details, check_properties};
 use combine::ItemRow;
 use edits::EditMaker;
 use entry::Entry;
-use properties::TypedCells;
+pub(super) use entry::MOST_GATHERED;
+pub(super) use properties::{
+    PropertyCells, RowFacts, TypedCells, drop_surplus, report as report_properties,
+};
 use rows::{ItemRows, NO_PRODUCT, Untyped};
 use variants::Variation;
 
@@ -46,6 +50,18 @@ pub fn read_items(
     let mut imported = read_rows(source, &ITEMS, options, &claim, &mut sink)?;
     let stored = options.stored.now().unwrap_or_default();
     let format = &mut imported.format;
+    let options = &ReadOptions {
+        merge: options.merge || read.is_merged,
+        ..options.clone()
+    };
+    if read.is_merged {
+        let note = "The file has no titles or tags, so it was read with merge=true.";
+        format.notes.push(note.into());
+    }
+    read.vectors.finish(options, &mut format.notes)?;
+    if !read.vectors.has_any() {
+        format.columns.remove("vector");
+    }
     read.tags.report(&mut format.notes);
     let (ids, numbers) = read.ids.finish(&mut format.notes)?;
 
@@ -83,7 +99,7 @@ pub fn read_items(
     };
     for (id, entry) in &mut entries {
         maker.fit(id, entry)?;
-        properties::report(&entry.details.properties, format);
+        report_properties(&entry.details.properties, format);
     }
     maker.report(&mut format.notes);
     if !options.merge {
@@ -94,6 +110,9 @@ pub fn read_items(
     format.preview = entries.iter().take(PREVIEW_ROWS).map(preview).collect();
     let edit = |(id, entry)| (id, maker.edit(entry));
     let mut edits: Vec<(String, ItemEdit)> = entries.into_iter().map(edit).collect();
+    // The write checks this again, but a dry run never gets there.
+    let lengths = stored.check_vector_lengths(&edits);
+    lengths.map_err(|fault| ReadError::invalid(fault.to_string()))?;
 
     let mut hidden = Vec::new();
     if options.hide_missing {

@@ -11,7 +11,8 @@ use super::links;
 use super::properties::{PropertyCells, RowFacts};
 use super::tags::TagSplitter;
 use super::variants::{Link, Variation};
-use crate::data::{Details, Timestamp, stable_hash};
+use super::vectors::VectorCells;
+use crate::data::{Details, Owner, Timestamp, stable_hash};
 use crate::formats::ReadOptions;
 use crate::formats::error::Excerpt;
 use crate::formats::input::{UNDECODABLE, undecodable};
@@ -46,6 +47,9 @@ pub struct ItemRows<'a> {
     pub ids: IdColumn,
     pub tags: TagSplitter<'a>,
     pub cells: PropertyCells<'a>,
+    pub vectors: VectorCells,
+    /// Whether the file is merged although no option says so.
+    pub is_merged: bool,
     pub meter: Meter,
     pub rows: Vec<Untyped<ItemRow>>,
     pub variations: Vec<Untyped<Variation>>,
@@ -64,7 +68,9 @@ impl<'a> ItemRows<'a> {
             options,
             ids: IdColumn::new("item", options.ids),
             tags: TagSplitter::new(options.tag_separator.as_deref()),
-            cells: PropertyCells::new(choice, options.limits.details.properties),
+            cells: PropertyCells::new(Owner::Item, choice, options.limits.details.properties),
+            vectors: VectorCells::new(options),
+            is_merged: false,
             meter: Meter::new(claim),
             rows: Vec::new(),
             variations: Vec::new(),
@@ -77,6 +83,7 @@ impl<'a> ItemRows<'a> {
 
     pub fn push(&mut self, row: &Row) -> Result<(), Rejection> {
         check_words(row)?;
+        self.is_merged = row.plan.is_merged;
         if has_word(row, |meaning| matches!(meaning, WordMeaning::Variation)) {
             return self.push_variation(row);
         }
@@ -105,7 +112,11 @@ impl<'a> ItemRows<'a> {
             details = product.details.clone();
             shared_cells = product.cells.clone();
         }
-        let cells = self.keep_cells(row, shared_cells)?;
+        if let Some(vector) = self.vectors.read(row)? {
+            self.meter.add(Cost::of_vector(&vector))?;
+            details.vector = Some(vector);
+        }
+        let cells = self.keep_cells(row, shared_cells, details.vector.is_some())?;
         if is_first_variant {
             self.product = Some(Product {
                 handle: handle.into(),
@@ -163,7 +174,7 @@ impl<'a> ItemRows<'a> {
         };
         self.meter
             .add(Cost::of_id(&parent) + Cost::of_entry(&details))?;
-        let cells = self.keep_cells(row, 0..0)?;
+        let cells = self.keep_cells(row, 0..0, true)?;
         self.variations.push(Untyped {
             content: Variation { parent, details },
             line: row.line,
@@ -172,10 +183,16 @@ impl<'a> ItemRows<'a> {
         Ok(())
     }
 
-    fn keep_cells(&mut self, row: &Row, shared: Range<usize>) -> Result<Range<usize>, Rejection> {
+    fn keep_cells(
+        &mut self,
+        row: &Row,
+        shared: Range<usize>,
+        has_vector: bool,
+    ) -> Result<Range<usize>, Rejection> {
         let facts = RowFacts {
             counts_stock: !has_word(row, |meaning| matches!(meaning, WordMeaning::NoStock)),
             is_sale_running: is_sale_running(row),
+            has_vector,
         };
         Ok(self.cells.keep_row(row, facts, shared, &mut self.meter)?)
     }

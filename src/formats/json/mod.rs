@@ -21,6 +21,7 @@ const WRAPPERS: &str =
     "ratings reviews interactions items movies products books data rows records results";
 /// In other kinds of file these are a record's own lists.
 const EVENT_WRAPPERS: &str = "events feedback orders";
+const USER_WRAPPERS: &str = "users customers members data rows records results";
 
 #[derive(PartialEq)]
 enum JsonShape {
@@ -150,6 +151,10 @@ fn is_record(members: &[(&str, &str)], schema: &Schema) -> bool {
     match schema.kind {
         FileKind::Ratings => is_event,
         FileKind::Events => is_event || has(Field::User),
+        FileKind::Users => {
+            let lists_users = |(key, _): &(&str, &str)| ["users", "customers"].contains(key);
+            has(Field::User) && !members.iter().any(lists_users)
+        }
         FileKind::Items => {
             let lists_items = members
                 .iter()
@@ -164,7 +169,12 @@ fn is_wrapper(key: &str, value: &str, kind: FileKind) -> bool {
         .strip_prefix('[')
         .is_some_and(|rest| rest.trim_start().starts_with(['{', '[', ']']));
     let is_among = |keys: &str| keys.split(' ').any(|known| known.eq_ignore_ascii_case(key));
-    holds_records && (is_among(WRAPPERS) || (kind == FileKind::Events && is_among(EVENT_WRAPPERS)))
+    holds_records
+        && match kind {
+            FileKind::Ratings | FileKind::Items => is_among(WRAPPERS),
+            FileKind::Events => is_among(WRAPPERS) || is_among(EVENT_WRAPPERS),
+            FileKind::Users => is_among(USER_WRAPPERS),
+        }
 }
 
 fn next_record(

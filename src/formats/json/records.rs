@@ -17,7 +17,7 @@ use crate::formats::intake::Intake;
 use crate::formats::memory::Cost;
 use crate::formats::plan::Plan;
 use crate::formats::row::{Cell, Row, RowCells, Style};
-use crate::formats::schema::{Field, FileKind};
+use crate::formats::schema::{Field, FileKind, NAMELESS_PROPERTIES};
 use crate::formats::values::is_number;
 
 /// Records are held back until there are this many, since the first may lack some keys.
@@ -116,7 +116,7 @@ fn parse(json: &str, kind: FileKind) -> Result<(Record<'_>, Vec<Record<'_>>), St
     let mut record = Record::parse(json)?;
     let items = match kind {
         FileKind::Events => nested::take_items(&mut record)?,
-        FileKind::Ratings | FileKind::Items => Vec::new(),
+        FileKind::Ratings | FileKind::Items | FileKind::Users => Vec::new(),
     };
     Ok((record, items))
 }
@@ -260,7 +260,7 @@ impl Mapping {
         if let Some(known) = schema.fields.iter().find(|known| is_wanted(known.field)) {
             self.plan.bind(known.field, Some(column));
             intake.format.columns.insert(&known.label, key.into());
-        } else if schema.kind != FileKind::Items {
+        } else if schema.kind.owner().is_none() {
             if !bind_late_amount(&mut self.plan, column, key) {
                 return None;
             }
@@ -307,6 +307,9 @@ impl Mapping {
 
 /// Arrays without names hold the fields in their usual order.
 fn unnamed_plan(rows: &[Vec<String>], intake: &Intake) -> Result<Plan, ReadError> {
+    if intake.schema.kind == FileKind::Users && !rows.is_empty() {
+        return Err(ReadError::invalid(NAMELESS_PROPERTIES));
+    }
     let first = rows.first().map_or(&[][..], Vec::as_slice);
     let mut fields = intake.schema.order.clone();
     fields.retain(|&field| field != Field::User || intake.options.user.is_none());

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, AddAssign};
 
-use crate::data::Details;
+use crate::data::{Details, Vector};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Cost {
@@ -37,6 +37,15 @@ impl Cost {
         };
         let other_ids = details.group.iter().chain(&details.aliases);
         other_ids.fold(entry, |cost, id| cost + Cost::of_id(id))
+    }
+
+    /// The reader holds the exact numbers, and frees them as they are stored. The dataset then keeps a quarter.
+    pub fn of_vector(vector: &Vector) -> Cost {
+        let numbers = vector.length() as u64;
+        Cost {
+            now: 32 + 4 * numbers,
+            later: numbers,
+        }
     }
 
     /// The reader holds a cell's text. It later becomes a named value, a stored record and a part of an index.

@@ -68,6 +68,8 @@ pub enum Field {
     StoreView,
     SaleStart,
     SaleEnd,
+    /// The item's vector. A cell that is no list of numbers becomes a property instead.
+    Vector,
     /// Any number of columns, which the plan names.
     Property,
 }
@@ -98,6 +100,7 @@ impl Field {
                     | StoreView
                     | SaleStart
                     | SaleEnd
+                    | Vector
                     | Property
             )
     }

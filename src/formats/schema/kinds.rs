@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use super::field::Field;
 use super::names::{Names, simplify};
+use crate::data::Owner;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -14,6 +15,18 @@ pub enum FileKind {
     Ratings,
     Events,
     Items,
+    Users,
+}
+
+impl FileKind {
+    /// Whose properties the other columns become. `None` for a file of ratings or events, which has none.
+    pub fn owner(self) -> Option<Owner> {
+        match self {
+            FileKind::Ratings | FileKind::Events => None,
+            FileKind::Items => Some(Owner::Item),
+            FileKind::Users => Some(Owner::User),
+        }
+    }
 }
 
 /// The fields that are looked for in every file of one kind.
@@ -40,6 +53,7 @@ pub struct SchemaField {
 pub static RATINGS: LazyLock<Schema> = LazyLock::new(|| Schema::load(FileKind::Ratings));
 pub static EVENTS: LazyLock<Schema> = LazyLock::new(|| Schema::load(FileKind::Events));
 pub static ITEMS: LazyLock<Schema> = LazyLock::new(|| Schema::load(FileKind::Items));
+pub static USERS: LazyLock<Schema> = LazyLock::new(|| Schema::load(FileKind::Users));
 
 impl Schema {
     fn load(kind: FileKind) -> Schema {
@@ -74,7 +88,7 @@ impl Schema {
     /// The id that a row usually starts with.
     pub fn leading_id(&self) -> Field {
         match self.kind {
-            FileKind::Ratings | FileKind::Events => Field::User,
+            FileKind::Ratings | FileKind::Events | FileKind::Users => Field::User,
             FileKind::Items => Field::Item,
         }
     }

@@ -11,6 +11,8 @@ pub const RATINGS_HINT: &str = "send ratings to POST /v1/ratings/import, or with
                                 to count each row as an event whatever its rating, give type=NAME";
 pub const MATRIX_HINT: &str = "one rating a row is needed, so a matrix with a column for each item \
                                must be reshaped first";
+pub const NAMELESS_PROPERTIES: &str = "the file does not name its columns, so the users' properties would have no names; \
+                                       add a header such as user,country";
 
 /// The keys under which an event or an order lists its items.
 pub const NESTED_LISTS: [&str; 5] = ["items", "line_items", "lineItems", "products", "events"];

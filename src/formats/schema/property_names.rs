@@ -10,6 +10,7 @@ pub const PROPERTIES: &str = "properties";
 pub const PRICE: &str = "price";
 pub const CURRENCY: &str = "currency";
 pub const STOCK: &str = "stock";
+pub const VECTOR: &str = "vector";
 
 /// The name of the property that a column becomes. It may still be one that no property can have.
 ///

@@ -19,7 +19,8 @@ use super::input::Text;
 use super::intake::Intake;
 use super::options::{Delimiter, Ids};
 use super::row::{Cell, Row, RowCells, Style};
-use super::schema::{Field, FileKind};
+use super::schema::Field;
+use super::user_export::USERS_HEADER;
 
 pub fn read(
     text: &mut Text,
@@ -32,6 +33,7 @@ pub fn read(
         EVENTS_HEADER,
         VALUED_EVENTS_HEADER,
         CATALOGUE_HEADER,
+        USERS_HEADER,
     ];
     let is_ours = headers.iter().any(|header| text.rest().starts_with(header));
     // A title such as "a;id;b" could otherwise pass for a header.
@@ -274,7 +276,7 @@ fn fit_width<'a>(
     open_ended: bool,
     read: &mut [Cell<'a>],
 ) -> Result<(), String> {
-    let is_strict = layout.schema.kind != FileKind::Items;
+    let is_strict = layout.schema.kind.owner().is_none();
     let count = cells.len();
     let width = layout.width;
     let complaint = |fix: &str| {

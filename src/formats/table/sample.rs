@@ -78,10 +78,10 @@ impl Sample {
         options: &ReadOptions,
     ) -> Sample {
         let split = |delimiter| Sample::split(text, ended, delimiter, schema, options);
-        // Titles are full of spaces, so those never separate a catalogue's cells unless the user says so.
+        // Titles and properties are full of spaces, so those never separate their cells unless the user says so.
         let others = Delimiter::ALL
             .into_iter()
-            .filter(|&other| schema.kind != FileKind::Items || other != Delimiter::SPACE);
+            .filter(|&other| schema.kind.owner().is_none() || other != Delimiter::SPACE);
         let mut best = split(given.unwrap_or(Delimiter::COMMA));
         for sample in others.rev().filter(|_| given.is_none()).map(split) {
             let fit = sample.fit(schema, options);

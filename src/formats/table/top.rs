@@ -20,21 +20,21 @@ impl Top {
         let is_data = |row: &SampleRow| match schema.kind {
             _ if is_comment(row) => false,
             FileKind::Events => is_event(row),
-            FileKind::Ratings | FileKind::Items => is_number(row.cell(telling)),
+            FileKind::Ratings | FileKind::Items | FileKind::Users => is_number(row.cell(telling)),
         };
-        let is_catalogue = schema.kind == FileKind::Items;
+        let has_properties = schema.kind.owner().is_some();
 
         let above_data = rows
             .iter()
             .position(is_data)
             .and_then(|data| data.checked_sub(1));
         let unknown = above_data
-            .filter(|&at| !is_catalogue && options.header.is_none() && is_words(&rows[at]));
+            .filter(|&at| !has_properties && options.header.is_none() && is_words(&rows[at]));
         if let Some(at) = sample.header.or(unknown) {
             // Rows as full as this one are no titles, but data that must not be passed over.
             let is_full =
                 |row: &SampleRow| !is_comment(row) && row.filled() >= rows[at].filled().max(2);
-            let may_be_data = |row| is_data(row) || sample.header.is_none() || is_catalogue;
+            let may_be_data = |row| is_data(row) || sample.header.is_none() || has_properties;
             if !rows[..at]
                 .iter()
                 .any(|row| is_full(row) && may_be_data(row))
@@ -50,6 +50,8 @@ impl Top {
         let names = |column: usize| schema.is_name_for(schema.order[column], first.cell(column));
         let is_header = match options.header {
             Some(given) => given,
+            // Only a header can name the properties.
+            None if schema.kind == FileKind::Users => !is_data(first),
             None if options
                 .columns
                 .iter()
@@ -66,7 +68,7 @@ impl Top {
             None => {
                 let is_header = match schema.kind {
                     FileKind::Ratings => Some(is_words(first)),
-                    FileKind::Events | FileKind::Items => {
+                    FileKind::Events | FileKind::Items | FileKind::Users => {
                         is_header_of_words(first, others, telling, schema)
                     }
                 };

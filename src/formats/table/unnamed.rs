@@ -7,7 +7,8 @@ use crate::formats::ReadOptions;
 use crate::formats::options::Delimiter;
 use crate::formats::plan::Plan;
 use crate::formats::schema::{
-    EVENT_HINT, Field, FileKind, ITEMS, MATRIX_HINT, RATINGS, RATINGS_HINT, is_event_word,
+    EVENT_HINT, Field, FileKind, ITEMS, MATRIX_HINT, NAMELESS_PROPERTIES, RATINGS, RATINGS_HINT,
+    is_event_word,
 };
 use crate::formats::spelling::{is_missing, parse_flag};
 use crate::formats::values::{is_date, is_number};
@@ -35,6 +36,7 @@ impl Unnamed<'_> {
             FileKind::Ratings => self.ratings(),
             FileKind::Events => self.events(options),
             FileKind::Items => self.items(),
+            FileKind::Users => Err(NAMELESS_PROPERTIES.into()),
         }
     }
 

@@ -1,4 +1,4 @@
-//! The catalogue's export reads back to the same entries.
+//! The exports of the catalogue and of users' properties read back to what they were made from.
 
 use proptest::collection::{btree_map, btree_set, vec};
 use proptest::option;
@@ -7,8 +7,8 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::data::{Dataset, IdList, Value, check_id};
-use crate::formats::{ExportFormat, export_catalogue};
+use crate::data::{Dataset, IdList, ItemSet, Properties, UserEdit, Value, Vector, check_id};
+use crate::formats::{ExportFormat, export_catalogue, export_users, read_users};
 
 const FORMATS: [ExportFormat; 2] = [ExportFormat::Csv, ExportFormat::Jsonl];
 const AWKWARD: &[&str] = &[
@@ -66,6 +66,7 @@ const NAMES: &[&str] = &[
     "link",
     "image_link",
     "description",
+    "vector",
 ];
 
 fn text() -> impl Strategy<Value = String> {
@@ -98,6 +99,7 @@ prop_compose! {
         properties in vec((select(NAMES), value()), 0..6),
         group in option::of(id()),
         aliases in btree_set(id(), 0..3),
+        numbers in option::of(vec(any::<f32>(), 3)),
     ) -> Details {
         Details {
             title,
@@ -106,9 +108,20 @@ prop_compose! {
             properties: properties.into_iter().map(|(name, value)| (name.into(), value)).collect(),
             group,
             aliases: aliases.into_iter().collect(),
-            vector: None,
+            vector: numbers.and_then(|numbers| Vector::new(&numbers).ok()),
         }
     }
+}
+
+fn user_properties() -> impl Strategy<Value = Properties> {
+    let names = [
+        NAMES,
+        &["user", "user_id", "id", "group", "tags", "title.de"],
+    ]
+    .concat();
+    let named = |(name, value): (&str, Value)| (name.to_owned(), value);
+    vec((select(names), value()), 1..6)
+        .prop_map(move |pairs| pairs.into_iter().map(named).collect())
 }
 
 fn export(entries: &[(String, Details)], format: ExportFormat) -> String {
@@ -118,12 +131,13 @@ fn export(entries: &[(String, Details)], format: ExportFormat) -> String {
     for (key, (_, details)) in keys.into_iter().zip(entries) {
         editor.describe(key, details.clone());
     }
-    String::from_utf8(
-        export_catalogue(editor.finish(), format)
-            .flatten()
-            .collect(),
-    )
-    .unwrap()
+    let vectors = Vec::from_iter(entries.iter().map(|(_, details)| details.vector.clone()));
+    let fetch_vectors = move |items: &ItemSet| {
+        let with_vector = |item| (item, vectors[item as usize].clone().unwrap());
+        Ok::<_, ()>(items.iter().map(with_vector).collect())
+    };
+    let chunks = export_catalogue(editor.finish(), format, fetch_vectors);
+    String::from_utf8(chunks.flat_map(Result::unwrap).collect()).unwrap()
 }
 
 proptest! {
@@ -135,6 +149,21 @@ proptest! {
         for format in FORMATS {
             let file = export(&entries, format);
             prop_assert_eq!(&catalogue(&file, &options("")).data, &entries, "{}", file);
+        }
+    }
+
+    #[test]
+    fn exported_users_read_back_to_the_same_properties(users in btree_map(id(), user_properties(), 1..5)) {
+        let mut ids = IdList::default();
+        users.keys().for_each(|id| _ = ids.intern(id));
+        let mut editor = Dataset::declaring(Default::default(), &ids, &IdList::default());
+        (0..).zip(users.values()).for_each(|(key, properties)| editor.set_user_properties(key, properties));
+        let dataset = editor.finish();
+        for format in FORMATS {
+            let file = String::from_utf8(export_users(dataset.clone(), format).flatten().collect()).unwrap();
+            let (ids, edits) = read_users(file.as_bytes(), &options("")).expect(&file).data;
+            prop_assert!(ids.iter().eq(users.keys()), "{}", file);
+            prop_assert_eq!(edits, Vec::from_iter(users.values().cloned().map(UserEdit::Replace)), "{}", file);
         }
     }
 }

@@ -18,7 +18,9 @@ mod reviews;
 mod shop_variants;
 mod shops;
 mod sql;
+mod users;
 mod values;
+mod vectors;
 
 use std::io::Write;
 

@@ -26,10 +26,13 @@ pub struct Baseline {
 impl Baseline {
     pub fn new(dataset: &Dataset, sketch: Sketch, now: Timestamp) -> Baseline {
         let meaning = format!("{:?} {:?}", dataset.rules(), dataset.reading());
+        let users = dataset
+            .user_keys()
+            .filter(|&user| !dataset.is_user_unused(user));
         Baseline {
             sketch,
             time: now.second(),
-            users_gone: u64::from(dataset.user_key_end()) - dataset.user_count() as u64,
+            users_gone: u64::from(dataset.user_key_end()) - users.count() as u64,
             meaning: stable_hash(&meaning),
         }
     }
@@ -37,7 +40,7 @@ impl Baseline {
     pub fn is_close_to(&self, earlier: &Baseline) -> bool {
         earlier.sketch.ratings >= FEWEST_ROWS
             && self.sketch.share_changed_since(&earlier.sketch) <= MOST_CHANGE
-            && self.sketch.words_changed_since(&earlier.sketch) == 0.0
+            && self.sketch.descriptions_changed_since(&earlier.sketch) == 0.0
             && u64::from(self.time.abs_diff(earlier.time)) < LONGEST.as_secs()
             && (self.users_gone, self.meaning) == (earlier.users_gone, earlier.meaning)
     }

@@ -1,6 +1,7 @@
 //! How a model came about, stored with it, so that any replica can tell after any restart what is due next.
 
 mod baseline;
+mod coverage;
 mod sketch;
 
 use serde::{Deserialize, Serialize};

@@ -5,6 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::coverage::Coverage;
 use crate::data::{Dataset, mix};
 
 const BUCKETS: usize = 256;
@@ -18,9 +19,11 @@ pub struct Sketch {
     /// Equal only for equal ratings and events.
     pub digest: u64,
     buckets: Vec<i32>,
-    /// The same of the items' words. Format 1 has none, so none of its models is refreshed for them.
+    /// The same of the items' words and vectors. Format 1 has none, so none of its models is refreshed for them.
     #[serde(default)]
     words: Option<Box<Sketch>>,
+    #[serde(default)]
+    user_properties: Coverage,
 }
 
 impl Sketch {
@@ -47,20 +50,17 @@ impl Sketch {
             });
         }
         let mut words = Sketch::empty();
-        for (item, entry) in dataset
-            .catalogue()
-            .iter()
-            .filter(|(_, entry)| !entry.terms.is_empty())
-        {
-            words.add(
-                entry
-                    .terms
-                    .iter()
-                    .fold(item.into(), |hash, &term| mix(hash) ^ u64::from(term)),
-            );
+        for (item, entry) in dataset.catalogue().iter() {
+            let vector = dataset.vector_of(item);
+            let checksum = vector.map(|numbers| crc32fast::hash(bytemuck::cast_slice(numbers)));
+            if !entry.terms.is_empty() || checksum.is_some() {
+                let parts = entry.terms.iter().copied().chain(checksum);
+                words.add(parts.fold(item.into(), |hash, part| mix(hash) ^ u64::from(part)));
+            }
         }
         Sketch {
             words: Some(Box::new(words)),
+            user_properties: Coverage::of(dataset),
             ..sketch
         }
     }
@@ -71,6 +71,7 @@ impl Sketch {
             digest: 0,
             buckets: vec![0; BUCKETS],
             words: None,
+            user_properties: Coverage::default(),
         }
     }
 
@@ -82,9 +83,16 @@ impl Sketch {
         self.buckets[hash as usize % BUCKETS] += (hash as i64 >> 63) as i32 | 1;
     }
 
-    /// As [`Sketch::share_changed_since`], for the catalogue's words. Lists follow a few changes by themselves.
-    pub fn words_changed_since(&self, earlier: &Sketch) -> f64 {
+    /// As [`Sketch::share_changed_since`], for the catalogue's words and vectors. Lists follow a few changes by themselves.
+    /// A property that many users have gained counts as a change of everything.
+    pub fn descriptions_changed_since(&self, earlier: &Sketch) -> f64 {
         const FEWEST_ITEMS: f64 = 10.0;
+        if self
+            .user_properties
+            .has_grown_since(&earlier.user_properties)
+        {
+            return 1.0;
+        }
         let (Some(now), Some(then)) = (&self.words, &earlier.words) else {
             return 0.0;
         };
@@ -118,7 +126,7 @@ impl Sketch {
 #[cfg(test)]
 pub mod tests {
     use super::*;
-    use crate::data::{Batch, ItemEdit, Patch, Timestamp};
+    use crate::data::{Batch, ItemEdit, Patch, Timestamp, Vector};
 
     /// Of `ratings` ratings, the first `changed` differ from the usual value.
     pub fn sketch(ratings: u32, changed: u32) -> Sketch {
@@ -136,7 +144,7 @@ pub mod tests {
     }
 
     #[test]
-    fn words_and_groups_count_as_changes_and_stock_and_prices_do_not() {
+    fn words_vectors_and_groups_count_as_changes_and_stock_and_prices_do_not() {
         let mut batch = Batch::default();
         (0..40).for_each(|item| batch.push("ada", &item.to_string(), 4.0, Timestamp::UNSET));
         let patched = |dataset: &Dataset, properties: &str, patch: Patch| {
@@ -158,7 +166,7 @@ pub mod tests {
             );
             [
                 now.share_changed_since(&then) > 0.0,
-                now.words_changed_since(&then) > 0.0,
+                now.descriptions_changed_since(&then) > 0.0,
             ]
         };
         let hiding = Patch {
@@ -173,6 +181,11 @@ pub mod tests {
             changes(r#"{"description": "A mug"}"#, Patch::default()),
             [false, true]
         );
+        let embedding = Patch {
+            vector: Some(Vector::new(&[1.0, 2.0]).ok()),
+            ..Patch::default()
+        };
+        assert_eq!(changes("{}", embedding), [false, true]);
         let grouping = Patch {
             group: Some(Some("all".into())),
             ..Patch::default()

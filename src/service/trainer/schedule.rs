@@ -148,7 +148,7 @@ fn wanted(
     };
     let changed = now
         .share_changed_since(&lineage.refreshed_on)
-        .max(now.words_changed_since(&lineage.refreshed_on));
+        .max(now.descriptions_changed_since(&lineage.refreshed_on));
     if changed == 0.0 {
         return Err("nothing has changed");
     }

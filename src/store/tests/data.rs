@@ -10,7 +10,7 @@ use super::fixture::{
     Contents, Fixture, batch, describe, empty_mirror, rate, record, record_with, titled,
 };
 use crate::data::Timestamp;
-use crate::data::{ItemEdit, Patch};
+use crate::data::{ItemEdit, Patch, UserEdit, UserPropertyEdits, Vector};
 use crate::store::{Mirror, Unused, Write};
 
 super::contract!(
@@ -33,10 +33,12 @@ fn random_write(random: &mut Xoshiro256PlusPlus, recent: &Mirror) -> Write {
     let time = random.random_range(0..900);
     let price: f64 = random.random();
     let some_priced = |time| (time % 3 > 0).then_some(price);
-    match random.random_range(0..36) {
+    match random.random_range(0..43) {
+        36..40 => any_user_edit(user, random),
+        40.. => any_edit(item, random),
         30 => Write::DeleteType(kind.into()),
         31 | 32 => record_with(&user, &item, kind, time..time + 700, some_priced),
-        33.. => record_with(&user, &item, kind, time..time + 2, some_priced),
+        33..36 => record_with(&user, &item, kind, time..time + 2, some_priced),
         16 => Write::Merge {
             from: user,
             into: format!("u{}", time % 6),
@@ -74,6 +76,9 @@ fn any_edit(item: String, random: &mut impl rand::Rng) -> Write {
         properties: serde_json::from_value(properties[number as usize % 3].clone()).unwrap(),
         group: (number % 2 == 0).then(|| (number % 8 > 0).then(|| (number % 3).to_string())),
         aliases: (number % 5 == 0).then(|| vec![format!("sku-{number}")]),
+        vector: random
+            .random_bool(0.6)
+            .then(|| Vector::new(&[(number % 4) as f32, (number % 2) as f32]).ok()),
         ..Patch::default()
     };
     let mut edit = ItemEdit::Patch(patch);
@@ -83,7 +88,25 @@ fn any_edit(item: String, random: &mut impl rand::Rng) -> Write {
     Write::Describe(vec![(item, edit)])
 }
 
+fn any_user_edit(user: String, random: &mut impl rand::Rng) -> Write {
+    let number = random.random_range(0..1000);
+    let properties = [
+        json!({"age": number, "group": "nul \0"}),
+        json!({"age": {"band": number}, "likes": ["tea"]}),
+        json!({"age": null, "group": null, "likes": null}),
+    ];
+    let UserPropertyEdits(edits) = serde_json::from_value(properties[number % 3].clone()).unwrap();
+    let edit = if random.random_bool(0.3) {
+        UserEdit::Replace(edits.into_properties())
+    } else {
+        UserEdit::Patch(edits)
+    };
+    Write::DescribeUser(user, edit)
+}
+
 async fn followers_and_loads_agree_with_a_plain_map(store: Fixture) {
+    // Only an import can choose the length of the vectors.
+    store.execute("UPDATE state SET vector_length = 2");
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let mut expected = Contents::default();
     // They catch up after every commit, now and then, and hardly ever.

@@ -10,7 +10,7 @@ use tempfile::TempDir;
 
 use super::postgres::Postgres;
 use crate::data::EventBatch;
-use crate::data::{Batch, Dataset, Details, ItemEdit, Rules, Timestamp};
+use crate::data::{Batch, Dataset, Details, ItemEdit, Properties, Rules, Timestamp, UserEdit};
 use crate::store::database::{Database, TransactionKind};
 use crate::store::{Mirror, Store, Write, sql_store};
 
@@ -173,7 +173,10 @@ pub struct Contents {
     pub ratings: BTreeMap<(String, String), (f64, i64)>,
     /// By user, item, type and time, with each one's value.
     pub events: BTreeMap<(String, String, String, i64), Option<f64>>,
+    /// Without the vectors, which a dataset has only rounded.
     pub catalogue: BTreeMap<String, Details>,
+    pub vectors: BTreeMap<String, Vec<i8>>,
+    pub users: BTreeMap<String, Properties>,
 }
 
 impl Contents {
@@ -197,7 +200,15 @@ impl Contents {
                 );
             }
         }
+        for key in dataset.users_with_properties() {
+            let user = dataset.user_id(key).unwrap().into();
+            contents.users.insert(user, dataset.user_properties(key));
+        }
         for item in dataset.items() {
+            contents.vectors.extend(
+                item.vector()
+                    .map(|vector| (item.id().into(), vector.into())),
+            );
             assert_eq!(dataset.item_key(item.id()), Some(item.key));
             contents
                 .catalogue
@@ -257,23 +268,38 @@ impl Contents {
                         self.apply(&record_with(&into, &item, &kind, time..time + 1, |_| value));
                     }
                 }
+                if let Some(properties) = self.users.remove(&from) {
+                    self.apply(&Write::DescribeUser(into, UserEdit::FillIn(properties)));
+                }
                 self.apply(&Write::EraseUser(from));
             }
             Write::EraseUser(erased) => {
                 self.ratings.retain(|(user, _), _| *user != erased);
                 self.events.retain(|event, _| event.0 != erased);
+                self.users.remove(&erased);
             }
             Write::DeleteItem(deleted) => {
                 self.ratings.retain(|(_, item), _| *item != deleted);
                 self.events.retain(|event, _| event.1 != deleted);
                 self.catalogue.remove(&deleted);
+                self.vectors.remove(&deleted);
             }
             Write::DeleteType(deleted) => self.events.retain(|event, _| event.2 != deleted),
             Write::Describe(edits) => {
                 for (item, edit) in edits {
-                    let details = edit.applied_to(|| self.catalogue.remove(&item));
+                    if edit.vector().is_some() {
+                        self.vectors.remove(&item);
+                    }
+                    let mut details = edit.applied_to(|| self.catalogue.remove(&item));
+                    let vector = details.vector.take();
+                    self.vectors
+                        .extend(vector.map(|vector| (item.clone(), vector.quantised())));
                     self.catalogue.insert(item, details);
                 }
+            }
+            Write::DescribeUser(user, edit) => {
+                edit.apply_to(self.users.entry(user).or_default());
+                self.users.retain(|_, properties| !properties.is_empty());
             }
         }
     }

@@ -8,6 +8,7 @@ mod postgres_only;
 mod records;
 mod sqlite_only;
 mod training;
+mod vectors;
 
 #[path = "../../../tests/service/cluster/rig/postgres.rs"]
 mod postgres;

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::data::{Event, ItemEdit, Patch, Rating, Timestamp};
+use crate::data::{Event, ItemEdit, Patch, Rating, Timestamp, UserEdit, UserPropertyEdits};
 use crate::store::StoreError;
 use crate::store::change::{Change, decode_chunk, decode_ratings, encode_chunks, encode_ratings};
 
@@ -69,8 +69,8 @@ fn the_records_of_format_2_stay_readable_and_wrapped() {
     assert_eq!(decode_chunk(stored).unwrap(), changes);
     assert_eq!(encode_chunks(changes.into_iter()).next().unwrap(), stored);
     assert_eq!(
-        decode_chunk(b"\x0e\0\0\0\0\0\0\0\0"),
-        Err(StoreError::UnknownRecord(14))
+        decode_chunk(b"\x0f\0\0\0\0\0\0\0\0"),
+        Err(StoreError::UnknownRecord(15))
     );
 }
 
@@ -95,6 +95,27 @@ fn later_records_stay_readable_and_look_like_the_events_of_nobody() {
     ];
     assert_eq!(decode_chunk(stored).unwrap(), changes);
     assert_eq!(encode_chunks(changes.into_iter()).next().unwrap(), stored);
+}
+
+#[test]
+fn the_records_of_users_properties_stay_readable_and_look_like_the_events_of_nobody() {
+    let UserPropertyEdits(edits) = serde_json::from_str(r#"{"group":4}"#).unwrap();
+    let properties = edits.clone().into_properties();
+    for (edit, json) in [
+        (UserEdit::Patch(edits), r#"{"patch":{"group":4}}"#),
+        (
+            UserEdit::Replace(properties.clone()),
+            r#"{"replace":{"group":4}}"#,
+        ),
+        (UserEdit::FillIn(properties), r#"{"fill_in":{"group":4}}"#),
+    ] {
+        let heads = b"\x03\xff\xff\xff\xff\x29\0\0\0\x06\xff\xff\xff\xff\x20\0\0\0\x0e\x07\0\0\0";
+        let mut stored = [heads, &[json.len() as u8, 0, 0, 0][..], json.as_bytes()].concat();
+        stored.resize(50, 0);
+        let changes = [Change::DescribeUser(7, edit)];
+        assert_eq!(decode_chunk(&stored).unwrap(), changes);
+        assert_eq!(encode_chunks(changes.into_iter()).next().unwrap(), stored);
+    }
 }
 
 #[test]

@@ -6,6 +6,8 @@ mod groups;
 mod learning;
 mod patches;
 mod tokens;
+mod user_properties;
+mod vectors;
 
 use serde_json::json;
 

@@ -16,3 +16,4 @@ mod sites;
 mod takeover;
 mod tls;
 mod upgrade;
+mod vectors_and_users;

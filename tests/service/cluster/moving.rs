@@ -18,11 +18,12 @@ fn copy(from: &str, to: &str) -> Result<(), String> {
     }
 }
 
-fn everything(app: &TestApp) -> [String; 6] {
+fn everything(app: &TestApp) -> [String; 7] {
     let paths = [
         "/v1/ratings/export",
         "/v1/events/export",
         "/v1/items/sku-1",
+        "/v1/user-properties/export",
         "/v1/users/u1/recommendations",
         "/v1/models",
         "/v1/jobs",
@@ -48,9 +49,12 @@ fn ratings_events_items_jobs_and_models_move_together() {
         json!({
             "title": "One", "tags": ["odd"], "available": false,
             "properties": {"price": 4.5, "stock": {"DE": 1}}, "group": "i2", "aliases": ["sku-1"],
+            "vector": [0.123, -4.5],
         }),
     )
     .ok();
+    old.patch("/v1/users/u1", json!({"properties": {"country": "DE"}}))
+        .ok();
     // Enough for one user's events to be stored in several parts.
     let log: String = (0..1200)
         .map(|n| format!("u1,i{},{}\n", n % 5, 1_700_000_000 + n))
@@ -71,6 +75,8 @@ fn ratings_events_items_jobs_and_models_move_together() {
         .unset("database.feed_retention_seconds")
         .start();
     old.patch("/v1/items/i1", json!({"properties": {"stock": {"FR": 2}}}))
+        .ok();
+    old.patch("/v1/users/u2", json!({"properties": {"age": 36}}))
         .ok();
     old.record("u1", "i9", "cart");
     let seq = old.rate("u1", "i2", 1.0);

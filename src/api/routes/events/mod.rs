@@ -67,6 +67,7 @@ pub struct Merge {
 /// Merge another id into a user
 ///
 /// Its ratings and events become this user's, and it is erased. Of two ratings for one item the newer stays.
+/// This user gains those of its properties that they lack.
 /// It is safe to repeat. A placeholder id such as `undefined`, which stands for many people, is refused on either side.
 #[utoipa::path(
     post, path = "/v1/users/{user}/merge", tag = "Events", params(UserPath), request_body = Merge,

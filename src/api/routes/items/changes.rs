@@ -14,7 +14,7 @@ use crate::api::problem::{Code, Result};
 use crate::api::reply::Written;
 use crate::api::routes::fields::properties_schema;
 use crate::api::{Api, State};
-use crate::data::{Dataset, Details, ItemEdit, Patch, PropertyEdits, null_or_value};
+use crate::data::{Dataset, Details, GivenVector, ItemEdit, Patch, PropertyEdits, null_or_value};
 use crate::formats::{DetailLimits, check_details};
 use crate::store::Write;
 
@@ -48,6 +48,10 @@ pub struct ItemDetails {
     #[serde(default, deserialize_with = "null_or_value")]
     #[schema(value_type = Option<Vec<JsonId>>, max_items = 2500)]
     aliases: Option<Option<Vec<JsonId>>>,
+    /// The site's own embedding of the item's text or picture. All items' vectors have one length, and none is all zeros.
+    #[serde(default, deserialize_with = "null_or_value")]
+    #[schema(value_type = Option<Vec<f32>>, min_items = 1, max_items = 4096)]
+    vector: Option<Option<GivenVector>>,
 }
 
 fn tags_schema() -> ArrayBuilder {
@@ -62,14 +66,14 @@ fn tags_schema() -> ArrayBuilder {
         .description(Some("At most 256 bytes each."))
 }
 
-fn written_properties_schema() -> OneOfBuilder {
+pub fn written_properties_schema() -> OneOfBuilder {
     let null = ObjectBuilder::new().schema_type(Type::Null);
     OneOfBuilder::new().item(properties_schema(true)).item(null)
 }
 
 impl ItemDetails {
     /// `place` stands before a field's name in an error.
-    fn into_patch(self, api: &Api, place: &str) -> Result<Patch> {
+    fn into_patch(self, api: &Api, item: &str, place: &str) -> Result<Patch> {
         if self.item.is_some() {
             return Err(Code::InvalidField
                 .because("item: unknown field `item`; the path names the item, so leave it out"));
@@ -78,6 +82,14 @@ impl ItemDetails {
         let tag_count = tags.as_ref().map_or(0, Vec::len);
         ArrayLimit::tags(api.limits()).check(format_args!("{place}tags"), tag_count)?;
         let ids = |ids: Option<Vec<JsonId>>| ids.into_iter().flatten().map(|id| id.0).collect();
+        let vector = match self.vector {
+            Some(Some(GivenVector(Err(fault)))) => {
+                let length = api.service.snapshot()?.dataset.vector_length();
+                let fault = fault.explain(item, length);
+                return Err(Code::InvalidField.because(format!("{place}vector: {fault}")));
+            }
+            given => given.map(|given| given.and_then(|given| given.0.ok())),
+        };
         Ok(Patch {
             title: self.title,
             tags: tags.map(distinct),
@@ -86,7 +98,7 @@ impl ItemDetails {
             properties: self.properties.flatten().unwrap_or_default(),
             group: self.group.map(|group| group.map(|id| id.0)),
             aliases: self.aliases.map(ids).map(distinct),
-            vector: None,
+            vector,
             expected: None,
         })
     }
@@ -110,7 +122,7 @@ pub async fn put_item(api: State, ItemPath { item }: ItemPath, body: JsonBody) -
     let limit = ArrayLimit::items(api.limits());
     let (given, _room) = body.object::<ItemDetails>(&api, limit).await?;
     let mut details = Details::default();
-    given.into_patch(&api, "")?.apply_to(&mut details);
+    given.into_patch(&api, &item, "")?.apply_to(&mut details);
     check_details(&details, &api.limits().details())
         .map_err(|fault| Code::InvalidField.because(fault))?;
     let write = Write::Describe(vec![(item, ItemEdit::Replace(details))]);
@@ -134,7 +146,7 @@ pub async fn patch_item(
 ) -> Result<Written> {
     let limit = ArrayLimit::items(api.limits());
     let (given, _room) = body.object::<ItemDetails>(&api, limit).await?;
-    let patch = given.into_patch(&api, "")?;
+    let patch = given.into_patch(&api, &item, "")?;
     let dataset = &api.service.snapshot()?.dataset;
     check_outcome(dataset, &item, &patch, &api.limits().details())
         .map_err(|fault| Code::InvalidField.because(fault))?;
@@ -198,7 +210,7 @@ fn read_patches(api: &Api, body: &JsonBody) -> Result<Vec<(String, Patch)>> {
             items.push((id.clone(), Vec::with_capacity(1)));
             items.len() - 1
         });
-        let patch = row.into_patch(api, &format!("[{index}]."))?;
+        let patch = row.into_patch(api, &items[place].0, &format!("[{index}]."))?;
         items[place].1.push(GivenPatch {
             index,
             alias,

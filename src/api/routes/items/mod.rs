@@ -3,6 +3,7 @@
 pub mod changes;
 pub mod export;
 pub mod properties;
+pub mod vectors;
 
 use std::cmp::Reverse;
 use std::num::NonZeroU64;
@@ -20,7 +21,7 @@ use crate::api::capacity::Effort;
 use crate::api::extract::{ItemPath, Page, Query, page_size};
 use crate::api::problem::{Code, Problem, Result};
 use crate::api::reply::{self, encode};
-use crate::data::{ALIASES, Dataset, Item};
+use crate::data::{ALIASES, Dataset, Item, Vector};
 use crate::recommend::SearchRequest;
 
 /// About how long counting the tags takes, for each word and tag in the catalogue.
@@ -57,6 +58,14 @@ pub struct ItemReply<'a> {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schema(required = false)]
     aliases: Vec<&'a str>,
+    /// Its vector as 32-bit floats, if it has one. Only `GET /v1/items/{item}` shows it, and not to a user token.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Vec<f32>>, nullable = false)]
+    vector: Option<Vector>,
+    /// Present if the vector is left out because the database does not answer.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    warnings: Vec<String>,
     /// How many ratings it has.
     ratings: u64,
     /// How many events it has, if any.
@@ -83,6 +92,8 @@ impl<'a> ItemReply<'a> {
             } else {
                 Vec::new()
             },
+            vector: None,
+            warnings: Vec::new(),
             ratings: item.stored_ratings(),
             events: NonZeroU64::new(item.events()),
             mean: item.mean(),
@@ -90,23 +101,45 @@ impl<'a> ItemReply<'a> {
     }
 }
 
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct VectorQuery {
+    /// `false` leaves out the item's vector, and so spares a read from the database.
+    #[param(default = true)]
+    vector: Option<bool>,
+}
+
 /// Get an item
 ///
 /// An alias finds it too. `item` in the reply is its own id.
 #[utoipa::path(
-    get, path = "/v1/items/{item}", tag = "Items", params(ItemPath),
+    get, path = "/v1/items/{item}", tag = "Items", params(ItemPath, VectorQuery),
     responses(
         (status = OK, description = "The item.", body = ItemReply),
         (status = NOT_FOUND, description = "It has no rating, event or catalogue entry."),
     ),
 )]
-pub async fn get_item(api: State, caller: Caller, ItemPath { item }: ItemPath) -> Result<Response> {
-    let dataset = &api.service.snapshot()?.dataset;
-    let found = dataset
+pub async fn get_item(
+    api: State,
+    caller: Caller,
+    ItemPath { item }: ItemPath,
+    Query(query): Query<VectorQuery>,
+) -> Result<Response> {
+    let snapshot = api.service.snapshot()?;
+    let found = snapshot
+        .dataset
         .item_named(&item)
         .ok_or_else(|| no_such_item(&item))?;
     let fields = Fields::all(Visibility::of(&api, &caller));
-    Ok(reply::json(&ItemReply::new(found, &fields)))
+    let mut shown = ItemReply::new(found, &fields);
+    let wants_vector = query.vector != Some(false) && !matches!(caller, Caller::User(_));
+    if wants_vector && found.vector().is_some() {
+        match vectors::exact_vector(&api, &snapshot, found.key).await {
+            Ok(vector) => shown.vector = vector,
+            Err(warning) => shown.warnings.push(warning),
+        }
+    }
+    Ok(reply::json(&shown))
 }
 
 #[derive(Deserialize, IntoParams)]

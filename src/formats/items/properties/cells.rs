@@ -5,7 +5,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::html::plain_text;
-use crate::data::check_property_name;
+use crate::data::Owner;
 use crate::formats::ReadError;
 use crate::formats::input::UNDECODABLE;
 use crate::formats::items::left_out::LeftOut;
@@ -15,7 +15,7 @@ use crate::formats::memory::{Cost, Meter};
 use crate::formats::options::PropertyChoice;
 use crate::formats::plan::PropertyColumn;
 use crate::formats::row::{Cell, Row, Style};
-use crate::formats::schema::{Field, PropertyKind, STOCK, member_name};
+use crate::formats::schema::{Field, PropertyKind, STOCK, VECTOR, member_name};
 use crate::formats::spelling::is_missing;
 
 /// What is known of a cell's type before the other cells are seen.
@@ -46,14 +46,17 @@ pub struct Property {
     last_row: u64,
 }
 
-/// What a known export's words say about one row's properties.
+/// What the rest of a row says about its properties.
 #[derive(Clone, Copy)]
 pub struct RowFacts {
     pub counts_stock: bool,
     pub is_sale_running: bool,
+    /// Whether the cell in the column `vector` is a vector. If not, it is a property like any other.
+    pub has_vector: bool,
 }
 
 pub struct PropertyCells<'a> {
+    owner: Owner,
     choice: &'a PropertyChoice,
     /// A row's further cells are not kept, since its item could never hold them.
     most_in_a_row: usize,
@@ -76,8 +79,13 @@ struct CurrentRow {
 }
 
 impl<'a> PropertyCells<'a> {
-    pub fn new(choice: &'a PropertyChoice, most_properties: usize) -> PropertyCells<'a> {
+    pub fn new(
+        owner: Owner,
+        choice: &'a PropertyChoice,
+        most_properties: usize,
+    ) -> PropertyCells<'a> {
         PropertyCells {
+            owner,
             choice,
             most_in_a_row: most_properties.saturating_add(1000),
             properties: Vec::new(),
@@ -120,6 +128,9 @@ impl<'a> PropertyCells<'a> {
                 Some(rule) if rule.during_sale && !facts.is_sale_running => {}
                 Some(rule) => self.keep_by_rule(rule, cell),
             }
+        }
+        if !facts.has_vector && row.plan.has(Field::Vector) {
+            self.keep_cell(VECTOR, row.cell(Field::Vector));
         }
         self.inherit(product);
         meter.add(self.row.cost)?;
@@ -230,7 +241,7 @@ impl<'a> PropertyCells<'a> {
 
     /// The limits on a name also bound how deeply this goes.
     fn keep_members(&mut self, parent: &str, object: &Record) {
-        if !parent.is_empty() && check_property_name(parent).is_err() {
+        if !parent.is_empty() && self.owner.check_name(parent).is_err() {
             return self.leave_out(parent, "no property can have their name");
         }
         // Within JSON a string is a string, even if the JSON stands in a table's cell.
@@ -257,7 +268,7 @@ impl<'a> PropertyCells<'a> {
         let length = u32::try_from(text.len()).ok();
         let has_room = self.cells.len() - self.row.first_cell < self.most_in_a_row;
         let Some(length) = length.filter(|_| has_room) else {
-            return self.leave_out(name, LeftOut::TOO_MANY_PROPERTIES);
+            return self.leave_out(name, LeftOut::too_many_properties(self.owner));
         };
         let Some(property) = self.place_of(name) else {
             return self.leave_out(name, "no property can have their name");
@@ -277,7 +288,7 @@ impl<'a> PropertyCells<'a> {
         if let Some(&place) = self.places.get(name) {
             return Some(place);
         }
-        check_property_name(name).ok()?;
+        self.owner.check_name(name).ok()?;
         let place = u32::try_from(self.properties.len()).ok()?;
         self.row.cost += Cost::of_new_property(name);
         self.places.insert(name.into(), place);

@@ -1,12 +1,14 @@
-//! From the cells of a catalogue's other columns to typed properties. No cell is ever a reason to refuse a file.
+//! From the cells of the other columns of a file of items or users to typed properties. No cell is ever a reason to refuse a file.
 
 mod cells;
 mod html;
+mod surplus;
 mod types;
 
 use std::ops::Range;
 
 pub use cells::{PropertyCells, RowFacts};
+pub use surplus::drop_surplus;
 use types::{CellReader, Evidence, Notation};
 
 use super::left_out::LeftOut;
@@ -165,7 +167,7 @@ fn note_unfound(choice: &PropertyChoice, kept: &PropertyCells, notes: &mut Vec<S
     }
 }
 
-/// Adds an item's properties to those that the reply lists with their types.
+/// Adds an item's or a user's properties to those that the reply lists with their types.
 pub fn report(properties: &Properties, format: &mut Format) {
     for (name, value) in properties.iter() {
         if format.properties.len() < MOST_REPORTED && !format.properties.contains_key(name) {

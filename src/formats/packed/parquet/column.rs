@@ -49,6 +49,26 @@ impl Decoded {
         }
     }
 
+    /// As [`Decoded::as_json_list`], but numbers stay numbers, and a missing or empty list is an empty text.
+    pub fn as_number_list(&self, row: usize) -> String {
+        let cells = || (0..self.count(row)).map(|at| self.value(row, at));
+        if cells().any(|cell| cell.style != Style::Bare) {
+            return self.as_json_list(row);
+        }
+        // Some writers give a missing list of a fixed size all its places.
+        if cells().all(|cell| cell.text.is_empty()) {
+            return String::new();
+        }
+        let texts = cells().map(|cell| {
+            if cell.text.is_empty() {
+                "null"
+            } else {
+                cell.text
+            }
+        });
+        format!("[{}]", Vec::from_iter(texts).join(","))
+    }
+
     pub fn as_json_list(&self, row: usize) -> String {
         let texts = (0..self.count(row)).map(|at| self.value(row, at).text);
         serde_json::Value::from_iter(texts).to_string()

@@ -55,6 +55,7 @@ pub fn read(file: Bytes, intake: &mut Intake) -> Result<(), ReadError> {
     for binding in plan.bindings() {
         let shape = match &leaves[binding.column] {
             leaf if Some(root_of(leaf)) == item_list => Shape::OfEachItem,
+            leaf if leaf.max_rep_level() > 0 && binding.field == Field::Vector => Shape::Numbers,
             leaf if leaf.max_rep_level() > 0 => Shape::List,
             _ => Shape::Single,
         };
@@ -148,6 +149,8 @@ enum Shape {
     Single,
     /// Its values make one cell, as tags do.
     List,
+    /// The same, for a vector.
+    Numbers,
     /// It has a value for each item of an event, and each of those makes a row.
     OfEachItem,
 }
@@ -254,6 +257,7 @@ impl RowReader<'_> {
             match bound.shape {
                 Shape::Single => {}
                 Shape::List => lists.push((at, bound.batch.as_json_list(row))),
+                Shape::Numbers => lists.push((at, bound.batch.as_number_list(row))),
                 Shape::OfEachItem => items = items.max(bound.batch.count(row)),
             }
         }
