@@ -60,7 +60,7 @@ fn every_format_gives_the_same_typed_properties() {
 fn names_that_an_item_has_for_itself_are_free_for_a_user() {
     let file = "user_id,id,title,group,vector,zip\nada,7,Dr,B,[1],01234\n";
     let (users, _) = users(file, &options(""));
-    let expected = json!({"id": 7, "title": "Dr", "group": "B", "vector": "[1]", "zip": "01234"});
+    let expected = json!({"id": 7, "title": "Dr", "group": "B", "vector": ["1"], "zip": "01234"});
     assert_eq!(users["ada"], expected);
 }
 

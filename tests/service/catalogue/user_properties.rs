@@ -214,7 +214,7 @@ fn first_properties_and_vectors_start_a_training_and_new_values_do_not() {
     });
 
     let seq = import_countries(1);
-    app.wait_for_log(&format!("seq={seq} reason=\"nothing has changed\""));
+    app.wait_for_log(&format!(r#""seq":{seq},"reason":"nothing has changed""#));
     assert_eq!(app.wait_for_model(), model);
 
     let patches = (0..30).map(|item| json!({"item": format!("i{item}"), "vector": [item, 1]}));

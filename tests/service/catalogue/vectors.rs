@@ -14,6 +14,8 @@ fn a_vector_comes_back_exactly_and_only_where_it_is_asked_for() {
     let mut app = TestApp::builder()
         .set("auth.admin_key", "an-admin-key-of-some-length")
         .set("auth.token_secret", SECRET)
+        .set("ratings.min", 1)
+        .set("ratings.max", 5)
         .start();
     let numbers = json!([0.123456, -3e38, 1e-30]);
     let entry = json!({"title": "Mug", "aliases": ["sku"], "vector": numbers, "properties": {"vector": "svg"}});
