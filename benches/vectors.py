@@ -73,9 +73,8 @@ def main() -> None:
         last = write_vectors(service.folder / "vectors.jsonl", items, options.length)
         began = time.monotonic()
         service.call("POST", "/v1/items/import", service.folder / "vectors.jsonl")
-        print(
-            f"importing their vectors takes {time.monotonic() - began:.1f} s, and {service.megabytes('VmHWM'):.0f} MB at most"
-        )
+        seconds, peak = time.monotonic() - began, service.megabytes("VmHWM")
+        print(f"importing their vectors takes {seconds:.1f} s, with a peak of {peak:.0f} MB")
         (service.folder / "vectors.jsonl").unlink()
         at_once = service.megabytes() - running_without
         running = settled_megabytes(service) - running_without
@@ -83,9 +82,8 @@ def main() -> None:
 
         seconds = restart(service)
         restarted = settled_megabytes(service) - restarted_without
-        print(
-            f"they add {restarted:.1f} MB after a restart, which takes {seconds:.1f} s and {service.megabytes('VmHWM'):.0f} MB"
-        )
+        peak = service.megabytes("VmHWM")
+        print(f"they add {restarted:.1f} MB after a restart, which takes {seconds:.1f} s, with a peak of {peak:.0f} MB")
         if service.call("GET", f"/v1/items/i{items - 1}")["vector"] != last:
             sys.exit("a vector did not come back as it was sent")
     if max(running, restarted) * 1e6 > MOST_BYTES_PER_NUMBER * options.length * items:

@@ -22,6 +22,14 @@ pub fn is_unset(text: &str) -> bool {
     is_missing(text) || matches!(text, "(not set)" | "undefined")
 }
 
+/// Whether this is what a spreadsheet calls the row of sums below a table.
+pub fn is_total(text: &str) -> bool {
+    matches!(
+        text,
+        "Total" | "TOTAL" | "Totals" | "Grand Total" | "Sum" | "Summe"
+    )
+}
+
 /// Whether an item is available. One that can be ordered ahead is.
 pub fn parse_flag(text: &str) -> Option<bool> {
     match text.to_lowercase().replace([' ', '_', '-'], "").as_str() {

@@ -9,10 +9,11 @@ use super::items::{
     MOST_GATHERED, PropertyCells, RowFacts, TypedCells, drop_surplus, report_properties,
 };
 use super::memory::{Claim, Meter};
-use super::options::PropertyChoice;
+use super::options::{Ids, PropertyChoice};
 use super::report::PREVIEW_ROWS;
 use super::row::Row;
 use super::schema::{Field, USERS};
+use super::spelling::is_total;
 use super::values::IdColumn;
 use super::{Imported, ReadError, ReadOptions};
 use crate::data::{Dataset, IdList, Owner, Properties, UserEdit};
@@ -45,6 +46,10 @@ pub fn read_users(
             is_sale_running: false,
             has_vector: false,
         };
+        let is_literal = row.plan.is_exact || row.plan.has_types || options.ids == Some(Ids::Exact);
+        if !is_literal && is_total(row.text(Field::User)) {
+            return Err(Rejection::LeftOut("they are a spreadsheet's totals"));
+        }
         let id = ids.check(row.cell(Field::User), None)?;
         meter.add(id.cost())?;
         has_properties |= row.plan.has(Field::Property);

@@ -248,7 +248,9 @@ async fn commit_groups(
             singles.extend(writes.into_iter().zip(replies).map(alone));
             continue;
         }
-        outage.note(&committed);
+        if !matches!(committed, Err(StoreError::VectorLength(_))) {
+            outage.note(&committed);
+        }
         health.note_write(&committed);
         match committed {
             Ok(seq) => {

@@ -125,6 +125,15 @@ impl ItemEdit {
         }
     }
 
+    /// Whether it leaves all of an existing entry as it is, except perhaps the vector.
+    pub fn names_only_vector(&self) -> bool {
+        let only_vector = |patch: &Patch| Patch {
+            vector: patch.vector.clone(),
+            ..Patch::default()
+        };
+        matches!(self, ItemEdit::Patch(patch) if *patch == only_vector(patch))
+    }
+
     /// The vectors that these edits set, each with its item's id.
     pub fn vectors_in(edits: &[(String, ItemEdit)]) -> impl Iterator<Item = (&str, &Vector)> {
         let edits = edits.iter();

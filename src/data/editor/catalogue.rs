@@ -14,6 +14,10 @@ impl Editor {
         if let Some(vector) = edit.vector() {
             self.set_vector(key, vector);
         }
+        // Rebuilding a million entries for their vectors would leave as many gaps in memory.
+        if edit.names_only_vector() && self.data.catalogue.get(key).is_some() {
+            return;
+        }
         let details = edit.applied_to(|| self.data.item(key)?.details());
         self.set_entry(key, details);
     }

@@ -22,7 +22,7 @@ use crate::formats::memory::{Claim, Cost, Meter};
 use crate::formats::options::PropertyChoice;
 use crate::formats::row::{Cell, Row, Style};
 use crate::formats::schema::Field;
-use crate::formats::spelling::{is_missing, is_null, parse_flag};
+use crate::formats::spelling::{is_missing, is_null, is_total, parse_flag};
 use crate::formats::values::{IdColumn, Numbers, ParsedDate, parse_date, whole_number};
 
 /// Ends the sentence "Rows left out because …".
@@ -268,11 +268,7 @@ fn exact_tags(row: &Row) -> Option<Vec<String>> {
 
 /// Whether the row is the "Total" below a table that has titles.
 fn is_sum(row: &Row) -> bool {
-    let is_label = matches!(
-        row.text(Field::Item),
-        "Total" | "TOTAL" | "Totals" | "Grand Total" | "Sum" | "Summe"
-    );
-    is_label && row.plan.has(Field::Title) && !row.plan.is_exact
+    is_total(row.text(Field::Item)) && row.plan.has(Field::Title) && !row.plan.is_exact
 }
 
 /// Whether now lies between the dates of the row's sale, where it has any.

@@ -78,6 +78,8 @@ fn unwrap_at(json: &str, depth: usize) -> Result<(Cow<'_, str>, Style), String> 
         },
         None | Some(b'n') => Ok(("".into(), Style::Bare)),
         Some(b'-' | b'0'..=b'9') => Ok((json.into(), Style::Bare)),
+        // A vector is long, and need not be parsed to learn that it is no wrapper.
+        Some(b'[') => Ok((json.into(), Style::Compound)),
         // MongoDB wraps values, as in {"$date": …}.
         _ => match serde_json::from_str(json) {
             Ok(Record { keys, values })

@@ -26,6 +26,7 @@ fn every_format_gives_the_same_typed_properties() {
     let expected = json!({"1": {"age": 36, "country": "NA"}, "2": {"country": "DE"}});
     let texts = [
         "user,country,age\n1,NA,36\n2,DE,\n",
+        "user,country,age\n1,NA,36\n2,DE,\nTotal,,36\n",
         "Customer\n\nCustomer ID;Country;Age\r\n1;NA;36,0\r\n2;DE;NULL\r\n",
         "age\tid\tcountry\n36\t1.0\tNA\n\t2.0\tDE\n",
         r#"[{"user_id":1,"country":"NA","age":36},{"user_id":2,"country":"DE","age":null}]"#,
