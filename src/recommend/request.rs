@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::language::{Expression, Owner};
-use crate::data::{Horizon, Properties};
+use super::language::Expression;
+use crate::data::{Horizon, Owner, Properties};
 
 /// Which items may appear, and which page of them is wanted.
 #[derive(Debug, Clone, Default)]

@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use super::comparison::scalars_of;
-use crate::data::{Dataset, Item, Properties, Scalar, Value};
-use crate::recommend::language::{Expression, Owner};
+use crate::data::{Dataset, Item, Owner, Properties, Scalar, Value};
+use crate::recommend::language::Expression;
 use crate::recommend::request::ListRequest;
 
 pub struct References<'a> {

@@ -1,6 +1,7 @@
 //! A filter, once it has been read.
 
-use super::operand::{Operand, Owner};
+use super::operand::Operand;
+use crate::data::Owner;
 
 /// A filter with its parameters and the clock filled in. `!=` is the `Not` of an `Equal`, and `IN` is an `Equal` with
 /// several operands.

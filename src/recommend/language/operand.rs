@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::data::{LARGEST_EXACT_INTEGER, Scalar, Timestamp};
+use crate::data::{LARGEST_EXACT_INTEGER, Owner, Scalar, Timestamp};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Operand {
@@ -13,15 +13,6 @@ pub enum Operand {
     Time(Timestamp),
     /// `@item.NAME` or `@user.NAME`, whose values are looked up for each list.
     Reference(Owner, String, Arithmetic),
-}
-
-/// Whose values a reference reads.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Owner {
-    /// The item whose page it is.
-    Item,
-    /// The user whom the list is for.
-    User,
 }
 
 impl Operand {

@@ -15,11 +15,11 @@ use winnow::combinator::{alt, eof, opt, peek};
 
 use super::expression::{Expression, Operator};
 use super::operand::{
-    Arithmetic, Operand, Owner, Parameter, Parameters, Reading, parse_boolean, parse_number,
+    Arithmetic, Operand, Parameter, Parameters, Reading, parse_boolean, parse_number,
 };
 use super::syntax_error::{Parsed, SyntaxError, expect};
 use super::tokens::{arithmetic, keyword, name, now, quoted, spaces, symbol, word};
-use crate::data::{OwnField, Scalar, Timestamp, check_property_name};
+use crate::data::{OwnField, Owner, Scalar, Timestamp};
 
 pub const MOST_BYTES: usize = 4096;
 /// Of parentheses and `NOT`s within each other.
@@ -141,7 +141,7 @@ impl<'p> FilterReader<'p> {
     fn comparison(&mut self, rest: &mut &str) -> Parsed<Expression> {
         let start = *rest;
         let name = expect(rest, word, "a name such as price, NOT or a parenthesis")?;
-        check_name(name, start)?;
+        check_name(Owner::Item, name, start)?;
         let reading = |operator| Reading {
             as_text: OwnField::named(name).is_some(),
             for_order: operator != Operator::Equal,
@@ -232,7 +232,7 @@ impl<'p> FilterReader<'p> {
             symbol("@user.").value(Owner::User),
         ));
         let (owner, name) = expect(rest, (owner, name), "@item.NAME or @user.NAME")?;
-        check_name(name, start)?;
+        check_name(owner, name, start)?;
         let arithmetic = arithmetic(rest)?;
         match self.owned_by(owner, name, arithmetic, reading) {
             Ok(operands) => Ok(Some(operands)),
@@ -327,8 +327,8 @@ fn operator(rest: &mut &str) -> Parsed<(bool, Operator)> {
     .parse_next(rest)
 }
 
-fn check_name(name: &str, place: &str) -> Parsed<()> {
-    match check_property_name(name) {
+fn check_name(owner: Owner, name: &str, place: &str) -> Parsed<()> {
+    match owner.check_name(name) {
         Err(fault) if OwnField::named(name).is_none() => {
             SyntaxError::at(place, format!("expected a property, but {fault}"))
         }

@@ -2,7 +2,7 @@
 
 use super::parser::{MOST_BYTES, MOST_LEVELS, MOST_PARAMETER_BYTES, MOST_SCANS};
 use super::*;
-use crate::data::Timestamp;
+use crate::data::{Owner, Timestamp};
 
 const NOW: u32 = 1_700_000_000;
 
@@ -140,6 +140,22 @@ fn a_wrong_filter_is_told_the_place_and_what_was_expected() {
     let mut without_subject = FilterReader::new(&parameters, Timestamp::UNSET, false);
     let fault = without_subject.read("a = @item.a").unwrap_err();
     assert!(fault.contains("only an item's similar items"), "{fault}");
+}
+
+#[test]
+fn a_value_of_the_context_is_filled_in_and_any_other_is_left_for_the_user() {
+    let (parameters, age) = (Parameters::new(), vec![Parameter::Untyped("30".into())]);
+    let context = Parameters::from([("age".into(), age)]);
+    let mut reader = FilterReader::new(&parameters, Timestamp::UNSET, true).with_context(&context);
+    reader.read("a = @item.b").unwrap();
+    assert!(!reader.has_named_user());
+    let from_context = reader.read("a < @user.age + 1");
+    assert_eq!(from_context, read("a < 31"));
+    assert!(reader.has_named_user());
+
+    let stored = reader.read("NOT a IN [@user.b, @item.c]").unwrap();
+    assert_eq!(stored.names_of(Owner::User), ["b"]);
+    assert_eq!(stored.names(), ["a", "c"]);
 }
 
 #[test]

@@ -56,3 +56,18 @@ fn a_filter_that_reads_every_item_is_dear_until_its_members_are_cached() {
     });
     assert!(cost() < Duration::from_millis(1));
 }
+
+#[test]
+fn a_basket_costs_by_its_last_twenty_known_items() {
+    let dataset = dataset();
+    let request = ListRequest::from(Selection::top(10));
+    let cost = |prefix: &str, size: usize| {
+        let ids = Vec::from_iter((0..size).map(|number| format!("{prefix}{number}")));
+        Recommender::new(&dataset, None).cost_of_together(&ids, &request)
+    };
+    assert!(cost("i", 1) < Duration::from_millis(1));
+    assert!(cost("i", 20) > 5 * cost("i", 1));
+    assert!(cost("i", 100) < cost("i", 21).mul_f64(1.1));
+    assert!(cost("unknown", 100) < cost("i", 1));
+    assert!(cost("unknown", 100_000) > Duration::from_millis(20));
+}

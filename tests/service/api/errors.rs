@@ -169,6 +169,7 @@ fn what_does_not_exist_is_404() {
         ("/console/missing.js", "no_such_route"),
         ("/v1/items/dune", "no_such_item"),
         ("/v1/items/dune/similar", "no_such_item"),
+        ("/v1/items/dune/together", "no_such_item"),
         ("/v1/jobs/7", "no_such_job"),
         ("/v1/jobs/latest", "no_such_job"),
         ("/v1/jobs/18446744073709551615", "no_such_job"),

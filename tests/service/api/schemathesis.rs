@@ -10,7 +10,8 @@ use crate::app::TestApp;
 /// A far `min_seq` rightly gets 503, and `wait` rightly takes long. Other tests cover both.
 const WAITING: [&str; 2] = ["min_seq", "wait"];
 /// No schema can say which texts are filters, or names of properties, nor which length a vector must have.
-const WITH_GRAMMAR: [&str; 7] = [
+const WITH_GRAMMAR: [&str; 8] = [
+    "context",
     "filter",
     "boost_where",
     "boosts_where",
@@ -50,7 +51,8 @@ fn schemathesis_finds_nothing() {
 #[test]
 #[ignore = "needs schemathesis: run scripts/test"]
 fn schemathesis_finds_nothing_in_filters_and_properties() {
-    let routes = r"recommendations|popular|^/v1/users/\{user\}$|^/v1/items(/\{item\}(/similar)?)?$";
+    let routes =
+        r"recommendations|popular|together|^/v1/users/\{user\}$|^/v1/items(/\{item\}(/similar)?)?$";
     let arguments = [
         "--include-path-regex",
         routes,

@@ -27,6 +27,7 @@ fn a_token_reads_and_names_only_public_properties() {
         "/v1/popular",
         "/v1/users/ada/recommendations",
         "/v1/items/pot/similar",
+        "/v1/items/pot/together",
     ];
     for name in ["cost", "stock", "stock.FR", "aliases", "unheard_of"] {
         let mut paths = vec![

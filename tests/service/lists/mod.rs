@@ -2,6 +2,7 @@
 
 mod bulk;
 mod catalogue;
+mod context;
 mod eligibility;
 mod freshness;
 mod hit_rate;
@@ -9,6 +10,7 @@ mod merchandising;
 mod newcomers;
 mod odd_ratings;
 mod predictions;
+pub mod product_page;
 mod relevance;
 pub mod shop;
 pub mod site;

@@ -9,7 +9,7 @@ use utoipa::{IntoParams, PartialSchema, ToSchema};
 
 use crate::api::problem::{Code, Result};
 use crate::api::routes::fields::properties_schema;
-use crate::data::{Properties, Value, check_property_name};
+use crate::data::{Owner, Properties, UserPropertyEdits, Value};
 use crate::recommend::{Parameter, Parameters};
 
 /// Each text of a list counts as a value.
@@ -49,13 +49,13 @@ impl TryFrom<String> for ContextPair {
         let (name, value) = text.split_once(':').ok_or_else(|| {
             format!("{text:?} has no value; write NAME:VALUE, such as country:DE")
         })?;
-        check_property_name(name)?;
+        Owner::User.check_name(name)?;
         Ok(ContextPair((name.into(), value.into())))
     }
 }
 
 #[derive(Default, Deserialize)]
-pub struct JsonContext(Properties);
+pub struct JsonContext(UserPropertyEdits);
 
 impl ToSchema for JsonContext {}
 
@@ -96,7 +96,8 @@ impl Context {
         Ok(context)
     }
 
-    pub fn from_json(JsonContext(properties): JsonContext) -> Result<Context> {
+    pub fn from_json(JsonContext(given): JsonContext) -> Result<Context> {
+        let properties = given.0.into_properties();
         let counts = properties.iter().map(|(_, it)| it.texts().len().max(1));
         check_count(counts.sum())?;
         let mut parameters = Parameters::new();
