@@ -21,6 +21,9 @@ pub struct Arguments {
     /// Fetch the catalogue, and not the ratings
     #[arg(long, conflicts_with = "events")]
     items: bool,
+    /// Fetch the users' properties, and not the ratings
+    #[arg(long, conflicts_with_all = ["events", "items"])]
+    users: bool,
     #[command(flatten)]
     destination: Destination,
     /// The same as --format jsonl
@@ -37,6 +40,8 @@ impl Arguments {
             "/v1/events/export"
         } else if self.items {
             "/v1/catalogue/export"
+        } else if self.users {
+            "/v1/user-properties/export"
         } else {
             "/v1/ratings/export"
         };

@@ -33,6 +33,9 @@ pub struct Arguments {
     /// The file is a log of events, such as views or the lines of orders
     #[arg(long, conflicts_with = "items")]
     events: bool,
+    /// The file has a row for each user, and its other columns become their properties
+    #[arg(long, conflicts_with_all = ["items", "events"])]
+    users: bool,
     /// Check the file and show how it is read, but store nothing
     #[arg(long)]
     dry_run: bool,
@@ -54,6 +57,8 @@ impl Arguments {
             "/v1/items/import"
         } else if self.events {
             "/v1/events/import"
+        } else if self.users {
+            "/v1/users/import"
         } else {
             "/v1/ratings/import"
         };
@@ -177,7 +182,7 @@ struct ValueCount {
     count: u64,
 }
 
-const FIELDS: [&str; 9] = [
+const FIELDS: [&str; 10] = [
     "user",
     "item",
     "rating",
@@ -187,6 +192,7 @@ const FIELDS: [&str; 9] = [
     "title",
     "tags",
     "available",
+    "properties",
 ];
 
 fn describe(
@@ -210,7 +216,7 @@ fn describe(
         traits.extend(value.as_ref().map(|value| format!("{name} {value}")));
     }
     let column = |field: &&str| Some(format!("{field} = {}", format.columns.get(*field)?));
-    let fields = FIELDS.iter().chain(&["group", "aliases"]);
+    let fields = FIELDS.iter().chain(&["group", "aliases", "vector"]);
     let columns: Vec<String> = fields.filter_map(column).collect();
     let mut rows = vec![
         ("Format", traits.join(", ")),
@@ -262,7 +268,7 @@ fn describe(
     format!(
         "{}\n{report}",
         table(
-            [Align::Left; 9],
+            [Align::Left; 10],
             [FIELDS.map(String::from)].into_iter().chain(preview)
         )
     )

@@ -17,9 +17,9 @@ use anyhow::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Send a file of ratings or events, or a catalogue, to a running service
+    /// Send a file of ratings, events, items or users to a running service
     Import(Box<import::Arguments>),
-    /// Fetch all ratings, or all events, from a running service
+    /// Fetch all ratings, events, items or users' properties from a running service
     Export(export::Arguments),
     /// Delete every event of one type, for good
     DeleteEventType(event_types::Delete),
@@ -29,7 +29,7 @@ pub enum Command {
     Refine(jobs::Refine),
     /// Show a service's counts and the quality of its model
     Status(status::Arguments),
-    /// List the best items for a user, or for every user
+    /// List the best items for a user, for every user, or to go with an item or a basket
     Recommend(Box<recommend::Arguments>),
     /// Exit with 0 if the service is ready, and with 1 if not
     Healthcheck(status::Healthcheck),

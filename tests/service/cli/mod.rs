@@ -5,6 +5,7 @@ mod commands;
 mod events;
 mod failures;
 mod filters;
+mod lists;
 mod orders;
 
 use std::io::Write;

@@ -1,4 +1,4 @@
-//! One user's list, as a table.
+//! One list, as a table.
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+use super::kind::Kind;
 use crate::cli::terminal::{Align, printable, table_of_any_width};
 
 #[derive(Deserialize)]
@@ -111,7 +112,7 @@ impl List {
         }
     }
 
-    pub fn describe(&self, fields: &[String]) -> String {
+    pub fn describe(&self, kind: Kind, fields: &[String]) -> String {
         if self.items.is_empty() {
             return "No item is left to recommend. Import some ratings or events, or loosen the filters.".into();
         }
@@ -128,15 +129,18 @@ impl List {
         aligns.extend(columns.iter().map(|column| self.alignment(column)));
         aligns.extend([Align::Left; 2]);
         let table = table_of_any_width(&aligns, [heading].into_iter().chain(rows));
-        format!("{table}\n{}", self.remark())
+        format!("{table}\n{}", self.remark(kind))
     }
 
-    fn remark(&self) -> &'static str {
-        match (self.source.as_str(), self.model) {
-            (_, None) => {
+    fn remark(&self, kind: Kind) -> &'static str {
+        match (kind, self.source.as_str(), self.model) {
+            (Kind::Together(_), "popular", _) => {
+                "None of these items is known, so these are the popular items."
+            }
+            (Kind::Personal(_), _, None) => {
                 "There is no model yet, so the list is not personal. `swarmrec train` makes one."
             }
-            ("popular", _) => {
+            (Kind::Personal(_), "popular", _) => {
                 "These are the popular items: this user has shown no interest yet, or personal lists do not yet beat them."
             }
             _ => "",

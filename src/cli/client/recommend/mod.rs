@@ -1,16 +1,18 @@
 //! `swarmrec recommend`.
 
+mod kind;
 mod list;
 mod options;
 mod user_meter;
 
 use anyhow::{Result, ensure};
-use reqwest::{Method, RequestBuilder};
+use reqwest::Method;
 
+use self::kind::{Kind, KindFlags};
 use self::list::List;
 use self::options::ListOptions;
 use self::user_meter::UserMeter;
-use super::connection::{Connection, path_segment};
+use super::connection::Connection;
 use super::download::{Destination, Download};
 use super::output::{OutputOptions, understand};
 use super::target::Target;
@@ -18,16 +20,18 @@ use crate::formats::ExportFormat;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The user's id
+    /// The user's id. With --together, --similar or --popular, it leaves out what they have had
     #[arg(
         allow_negative_numbers = true,
-        required_unless_present = "all",
+        required_unless_present_any = ["all", "kind"],
         conflicts_with_all = ["all", "output", "format"]
     )]
     user: Option<String>,
     /// Fetch every user's list, as CSV or JSON Lines. Needs the admin key
     #[arg(long)]
     all: bool,
+    #[command(flatten)]
+    kind: KindFlags,
     #[command(flatten)]
     options: ListOptions,
     #[command(flatten)]
@@ -41,31 +45,18 @@ pub struct Arguments {
 impl Arguments {
     pub async fn run(self) -> Result<()> {
         let connection = Connection::open(&self.target)?;
-        match &self.user {
-            Some(user) => self.show_one(&connection, user).await,
+        match self.kind.chosen(self.user.as_deref()) {
+            Some(kind) => self.show_one(&connection, kind).await,
             None => self.save_all(&connection).await,
         }
     }
 
-    async fn show_one(&self, connection: &Connection, user: &str) -> Result<()> {
-        let reply = connection.call(self.request_for(connection, user)).await;
-        let describe = |list: &List| list.describe(&self.options.fields);
+    async fn show_one(&self, connection: &Connection, kind: Kind<'_>) -> Result<()> {
+        let request = kind.request(connection, self.user.as_deref(), &self.options)?;
+        let reply = connection.call(request).await;
+        let describe = |list: &List| list.describe(kind, &self.options.fields);
         self.output.show(reply, describe)?.print_warnings();
         Ok(())
-    }
-
-    /// A body is preferred, since any id in it is safe from what proxies do to paths.
-    fn request_for(&self, connection: &Connection, user: &str) -> RequestBuilder {
-        if let Some(mut body) = self.options.body() {
-            body["user"] = user.into();
-            return connection
-                .request(Method::POST, "/v1/recommendations")
-                .json(&body);
-        }
-        let segment = path_segment(user);
-        connection
-            .request(Method::GET, &format!("/v1/users/{segment}/recommendations"))
-            .query(&self.options.query())
     }
 
     /// A stream of lists has no place for warnings, so one short list with the same filters fetches them.

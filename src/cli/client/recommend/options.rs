@@ -1,5 +1,9 @@
 //! A list's options, as flags.
 
+use std::collections::BTreeMap;
+use std::str::FromStr;
+
+use anyhow::{Context, Result};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -54,6 +58,7 @@ pub struct ListOptions {
     seen_types: Vec<String>,
     /// What orders the list
     #[arg(long, value_name = "ORDER", default_value = "relevance", value_parser = ["relevance", "rating"])]
+    #[serde(skip_serializing_if = "is_by_relevance")]
     rank_by: String,
     /// From 0 to 1: trades relevance for items that are unlike each other [default: 0]
     #[arg(long, value_name = "SHARE", value_parser = parse_share)]
@@ -61,7 +66,13 @@ pub struct ListOptions {
     diversity: Option<f64>,
     /// Show which of the user's ratings and events spoke for each item
     #[arg(long)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub explain: bool,
+}
+
+/// Only a personal list takes `rank_by` and `explain`, so their defaults are not sent.
+fn is_by_relevance(order: &str) -> bool {
+    order == "relevance"
 }
 
 /// Flags that go to the service as they were typed, which only a query can carry. A body would have to say whether
@@ -77,6 +88,9 @@ struct QueryOnly {
     /// At most N items with one value of a property, such as brand:2; may be repeated [default: group:1]
     #[arg(long, value_name = "NAME:N")]
     max_per: Vec<String>,
+    /// What is known of the visitor, such as country:DE. It overlays the user's properties; may be repeated
+    #[arg(long, value_name = "NAME:VALUE")]
+    context: Vec<String>,
 }
 
 impl QueryOnly {
@@ -85,11 +99,66 @@ impl QueryOnly {
             ("param", &self.param),
             ("boost_where", &self.boost_where),
             ("max_per", &self.max_per),
+            ("context", &self.context),
         ];
         flags
             .into_iter()
             .flat_map(|(name, values)| values.iter().map(move |value| (name.into(), json!(value))))
     }
+
+    /// Writes the flags into a body, for the one route that takes no query.
+    fn add_to(&self, body: &mut Value) -> Result<()> {
+        for (flag, field, pairs) in [
+            ("param", "params", &self.param),
+            ("context", "context", &self.context),
+        ] {
+            let mut by_name: BTreeMap<&str, Vec<Value>> = BTreeMap::new();
+            for pair in pairs {
+                let (name, text) = pair
+                    .split_once(':')
+                    .with_context(|| misspelt(flag, pair, "NAME:VALUE"))?;
+                by_name.entry(name).or_default().push(typed(text));
+            }
+            for (name, mut values) in by_name {
+                body[field][name] = if values.len() == 1 {
+                    values.remove(0)
+                } else {
+                    values.into()
+                };
+            }
+        }
+        for cap in &self.max_per {
+            let (name, most) =
+                split_number::<u64>(cap).with_context(|| misspelt("max-per", cap, "NAME:N"))?;
+            let earlier = body["max_per"][name].as_u64();
+            body["max_per"][name] = most.min(earlier.unwrap_or(most)).into();
+        }
+        let boost = |boost: &String| {
+            let (filter, factor) = split_number::<f64>(boost)
+                .with_context(|| misspelt("boost-where", boost, "FILTER:FACTOR"))?;
+            Ok(json!({"filter": filter, "factor": factor}))
+        };
+        body["boosts_where"] = self.boost_where.iter().map(boost).collect::<Result<_>>()?;
+        Ok(())
+    }
+}
+
+/// The number, boolean or quoted text that it spells in JSON, or else the text as it stands.
+fn typed(text: &str) -> Value {
+    match serde_json::from_str(text) {
+        Ok(value @ (Value::Number(_) | Value::Bool(_) | Value::String(_))) => value,
+        _ => text.into(),
+    }
+}
+
+/// What stands before the last colon, and the number after it.
+fn split_number<Number: FromStr>(text: &str) -> Option<(&str, Number)> {
+    let (subject, number) = text.rsplit_once(':')?;
+    Some((subject.trim(), number.trim().parse().ok()?))
+}
+
+fn misspelt(flag: &str, given: &str, form: &str) -> String {
+    format!("--{flag} cannot be {given:?}; write {form}")
 }
 
 fn parse_share(text: &str) -> Result<f64, &'static str> {
@@ -107,6 +176,13 @@ impl ListOptions {
             .next()
             .is_none()
             .then(|| json!(self))
+    }
+
+    /// All flags as a body. A value that spells a number or a boolean is sent as one.
+    pub fn typed_body(&self) -> Result<Value> {
+        let mut body = json!(self);
+        self.query_only.add_to(&mut body)?;
+        Ok(body)
     }
 
     /// The query parameters that may name a property wrongly.
