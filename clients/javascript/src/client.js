@@ -102,8 +102,28 @@ export class Client {
   /** @type {api.Client["exportEvents"]} */
   async *exportEvents(query) {
     await this.#queue.flush();
-    const options = { query: { ...query, format: "jsonl" }, isLines: true };
-    yield* await this.#transport.send("GET", "/v1/events/export", options);
+    yield* await this.#export("/v1/events/export", query);
+  }
+
+  /** @type {api.Client["getUser"]} */
+  async getUser(user) {
+    return this.#read([user], "GET", route`/v1/users/${user}`);
+  }
+
+  /** @type {api.Client["patchUser"]} */
+  async patchUser(user, body) {
+    checkPatch(body);
+    return this.#write([user], "PATCH", route`/v1/users/${user}`, { body });
+  }
+
+  /** @type {api.Client["importUsers"]} */
+  async importUsers(file, query) {
+    return this.#import("/v1/users/import", file, query);
+  }
+
+  /** @type {api.Client["exportUsers"]} */
+  async *exportUsers() {
+    yield* await this.#export("/v1/user-properties/export");
   }
 
   /** @type {api.Client["merge"]} */
@@ -141,17 +161,27 @@ export class Client {
 
   /** @type {api.Client["recommend"]} */
   async recommend(body = {}) {
-    return this.#read([body.user ?? []].flat(), "POST", "/v1/recommendations", { body });
+    return this.#read(userIn(body), "POST", "/v1/recommendations", { body });
   }
 
   /** @type {api.Client["popular"]} */
   async popular(options) {
-    return this.#read([], "GET", "/v1/popular", { query: asQuery(options) });
+    return this.#getList("/v1/popular", options);
   }
 
   /** @type {api.Client["similar"]} */
   async similar(item, options) {
-    return this.#read([], "GET", route`/v1/items/${item}/similar`, { query: asQuery(options) });
+    return this.#getList(route`/v1/items/${item}/similar`, options);
+  }
+
+  /** @type {api.Client["together"]} */
+  async together(item, options) {
+    return this.#getList(route`/v1/items/${item}/together`, options);
+  }
+
+  /** @type {api.Client["togetherWithBasket"]} */
+  async togetherWithBasket(items, options) {
+    return this.#read(userIn(options), "POST", "/v1/together", { body: { ...options, items } });
   }
 
   /** @type {api.Client["similarUsers"]} */
@@ -160,8 +190,8 @@ export class Client {
   }
 
   /** @type {api.Client["item"]} */
-  async item(item) {
-    return this.#read([], "GET", route`/v1/items/${item}`);
+  async item(item, query) {
+    return this.#read([], "GET", route`/v1/items/${item}`, { query });
   }
 
   /** @type {api.Client["searchItems"]} */
@@ -180,18 +210,21 @@ export class Client {
   }
 
   /** @type {api.Client["putItem"]} */
-  async putItem(item, body) {
+  async putItem(item, details) {
+    const body = withPlainVector(details);
     return this.#write([item], "PUT", route`/v1/items/${item}`, { body });
   }
 
   /** @type {api.Client["patchItem"]} */
-  async patchItem(item, body) {
+  async patchItem(item, patch) {
+    const body = withPlainVector(patch);
     checkPatch(body);
     return this.#write([item], "PATCH", route`/v1/items/${item}`, { body });
   }
 
   /** @type {api.Client["patchItems"]} */
-  async patchItems(body) {
+  async patchItems(patches) {
+    const body = patches.map(withPlainVector);
     checkPatch(body);
     const items = body.map(({ item }) => item);
     return this.#write(items, "PATCH", "/v1/items", { body });
@@ -204,13 +237,17 @@ export class Client {
 
   /** @type {api.Client["exportItems"]} */
   async *exportItems() {
-    const options = { query: { format: "jsonl" }, isLines: true };
-    yield* await this.#transport.send("GET", "/v1/catalogue/export", options);
+    yield* await this.#export("/v1/catalogue/export");
   }
 
   /** @type {api.Client["deleteItem"]} */
   async deleteItem(item) {
     return this.#write([item], "DELETE", route`/v1/items/${item}`);
+  }
+
+  /** @type {api.Client["deleteVectors"]} */
+  async deleteVectors() {
+    return this.#write([], "DELETE", "/v1/vectors");
   }
 
   /** @type {api.Client["request"]} */
@@ -227,6 +264,25 @@ export class Client {
   #import(path, file, query) {
     const body = new Blob([/** @type {BlobPart} */ (file)]);
     return this.#transport.send("POST", path, { query, body, timeoutMs: IMPORT_TIMEOUT_MS });
+  }
+
+  /**
+   * @param {string} path
+   * @param {object} [query]
+   */
+  #export(path, query) {
+    return this.#transport.send("GET", path, {
+      query: { ...query, format: "jsonl" },
+      isLines: true,
+    });
+  }
+
+  /**
+   * @param {string} path
+   * @param {api.Selection} [options]
+   */
+  #getList(path, options) {
+    return this.#read(userIn(options), "GET", path, { query: asQuery(options) });
   }
 
   /**
@@ -263,6 +319,11 @@ export class Client {
   }
 }
 
+/** @param {{user?: api.Id}} [options] */
+function userIn(options) {
+  return [options?.user ?? []].flat();
+}
+
 /** @param {{user: api.Id}[]} rows */
 function usersOf(rows) {
   return rows.map(({ user }) => String(user));
@@ -280,6 +341,15 @@ function route(parts, ...ids) {
     }
   }
   return String.raw(parts, ...ids.map(encodeURIComponent));
+}
+
+/**
+ * JSON would write a typed array as an object.
+ * @template {api.ItemPatch} Entry
+ * @param {Entry} entry
+ */
+function withPlainVector(entry) {
+  return ArrayBuffer.isView(entry?.vector) ? { ...entry, vector: [...entry.vector] } : entry;
 }
 
 /**

@@ -7,7 +7,8 @@
  * @param {api.Selection} options
  */
 export function asQuery(options = {}) {
-  const { tags, exclude_tags, boosts, params, boosts_where, max_per, fields, ...others } = options;
+  const { tags, exclude_tags, boosts, params, boosts_where, max_per, fields, ...rest } = options;
+  const { seen_types, context, ...others } = rest;
   return {
     tag: tags,
     exclude_tag: exclude_tags,
@@ -16,16 +17,24 @@ export function asQuery(options = {}) {
     boost_where: boosts_where?.map(({ filter, factor }) => `${filter}:${factor}`),
     max_per: pairs(max_per),
     fields: [fields ?? []].flat().join() || undefined,
+    seen_type: seen_types,
+    context: pairs(context),
     ...others,
   };
 }
 
-/** @param {Record<string, api.Param> | undefined} named */
-function pairs(named) {
+/**
+ * `NAME:VALUE` for each value. What a nested object holds is named with dots.
+ * @param {object | undefined} named
+ * @returns {string[]}
+ */
+function pairs(named, prefix = "") {
   return Object.entries(named ?? {}).flatMap(([name, values]) =>
-    [values ?? []]
-      .flat()
-      .map((value) => `${name}:${value instanceof Date ? value.toISOString() : value}`),
+    [values ?? []].flat().flatMap((value) => {
+      if (value instanceof Date) return `${prefix}${name}:${value.toISOString()}`;
+      if (typeof value === "object") return pairs(value, `${prefix}${name}.`);
+      return `${prefix}${name}:${value}`;
+    }),
   );
 }
 

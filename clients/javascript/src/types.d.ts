@@ -71,6 +71,18 @@ export class Client {
   ): Promise<wire.ImportReport>;
   /** Every event, as it comes. It throws if the stream is cut off. Needs the admin key. */
   exportEvents(options?: { values?: boolean }): AsyncGenerator<wire.ExportedEvent, void>;
+
+  /** Their properties and counts. An unknown user has none. Needs a key. */
+  getUser(user: wire.Id): Promise<wire.User>;
+  /** Changes only the properties that are given. Needs the write key. */
+  patchUser(user: wire.Id, patch: wire.UserPatch): Promise<wire.Written>;
+  /** Stores a file with a user column, whose other columns become properties. Needs the admin key. */
+  importUsers(
+    file: FileBlob | Uint8Array | string,
+    options?: wire.UserImportOptions,
+  ): Promise<wire.ImportReport>;
+  /** Every user who has properties, as they come. It throws if the stream is cut off. Needs the admin key. */
+  exportUsers(): AsyncGenerator<wire.ExportedUser, void>;
   /** Gives `user` all that `from` has, and erases `from`. Needs the write key. */
   merge(user: wire.Id, options: { from: wire.Id }): Promise<wire.Written>;
   eraseUser(user: wire.Id): Promise<wire.Written>;
@@ -83,9 +95,13 @@ export class Client {
   recommend(options?: wire.ListOptions): Promise<wire.List>;
   popular(options?: wire.PopularOptions): Promise<wire.List>;
   similar(item: wire.Id, options?: wire.Selection): Promise<wire.List>;
+  /** What is bought, or read in one sitting, with this item. It rejects for an unknown one. */
+  together(item: wire.Id, options?: wire.Selection): Promise<wire.List>;
+  /** The same for several items. Unknown ones are ignored, and with no known one the list is the popular one. */
+  togetherWithBasket(items: wire.Id[], options?: wire.BasketOptions): Promise<wire.List>;
   similarUsers(user: wire.Id, options?: wire.Page): Promise<wire.SimilarUsers>;
 
-  item(item: wire.Id): Promise<wire.Item>;
+  item(item: wire.Id, options?: wire.ItemOptions): Promise<wire.Item>;
   searchItems(options?: wire.SearchOptions): Promise<wire.Items>;
   tags(options?: wire.Page): Promise<wire.Tags>;
   /** The names that a filter can use, beside `id`, `title`, `tags` and `group`. Needs a key. */
@@ -104,6 +120,8 @@ export class Client {
   /** Every entry of the catalogue, as it comes. It throws if the stream is cut off. Needs the admin key. */
   exportItems(): AsyncGenerator<wire.CatalogueEntry, void>;
   deleteItem(item: wire.Id): Promise<wire.Written>;
+  /** Removes every item's vector, so that those of another model can be stored. Needs the admin key. */
+  deleteVectors(): Promise<wire.Written>;
 
   /** Any other route that answers with JSON. */
   request(method: string, path: string, options?: RequestOptions): Promise<unknown>;

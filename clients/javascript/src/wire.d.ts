@@ -66,21 +66,26 @@ export interface Selection extends Filtering {
   max_per?: Record<string, number>;
   /** From 0 to 1. */
   diversity?: number;
-}
-
-export interface ListOptions extends Selection {
-  /** Whose stored ratings and events to use. */
+  /** Whose history and properties to use. Any list leaves out what they have had. */
   user?: Id;
-  /** For this request alone, oldest first, such as a basket. They are not stored. */
-  events?: { item: Id; type?: string }[];
-  ratings?: { item: Id; rating: number }[];
-  /** Rank only these items. */
-  candidates?: Id[];
+  /** What is known of the visitor for this request alone, such as `{ country: "DE" }`. It overlays their properties. */
+  context?: NewProperties;
   /** What becomes of items that the user has an event for. */
   seen?: "exclude" | "include" | "only";
   /** Only these types count as seen. */
   seen_types?: string[];
   include_rated?: boolean;
+}
+
+export interface BasketOptions extends Selection {
+  /** For this request alone, oldest first, such as a visitor's clicks. They are not stored. */
+  events?: { item: Id; type?: string }[];
+  ratings?: { item: Id; rating: number }[];
+  /** Rank only these items. */
+  candidates?: Id[];
+}
+
+export interface ListOptions extends BasketOptions {
   rank_by?: "relevance" | "rating";
   /** Give each item's `because`. */
   explain?: boolean;
@@ -112,6 +117,8 @@ export interface ItemDetails {
   group?: Id;
   /** Other ids that name the item, such as SKUs. */
   aliases?: Id[];
+  /** Your own embedding of the item. All items' vectors have one length. */
+  vector?: number[] | Float32Array | Float64Array;
 }
 
 /** `null` removes a field, or a property at any level. An array is replaced whole. */
@@ -119,6 +126,16 @@ export type ItemPatch = { [Field in keyof ItemDetails]?: ItemDetails[Field] | nu
 
 export interface NamedPatch extends ItemPatch {
   item: Id;
+}
+
+export interface ItemOptions {
+  /** `false` leaves out the item's vector, and so spares the service a read from its database. */
+  vector?: boolean;
+}
+
+export interface UserPatch {
+  /** `null` removes a property at any level, or in place of all of them removes them all. */
+  properties?: NewProperties | null;
 }
 
 export interface FileOptions {
@@ -145,6 +162,8 @@ export interface ImportOptions extends FileOptions {
   merge?: boolean;
   tag_separator?: string;
 }
+
+export type UserImportOptions = FileOptions & Pick<ImportOptions, "properties" | "merge">;
 
 export interface EventImportOptions extends FileOptions {
   /** `keep` stores an order that names no customer under the user `order:NUMBER`. */
@@ -211,7 +230,7 @@ export interface ListEntry {
 
 export interface List {
   items: ListEntry[];
-  source: "personal" | "popular" | "similar";
+  source: "personal" | "popular" | "similar" | "together";
   /** Null before the first model. */
   model: number | null;
   /** Such as that no item has a property which the filter names. */
@@ -234,6 +253,16 @@ export interface Predictions {
     model: number | null;
   }[];
   model: number | null;
+}
+
+export interface ExportedUser {
+  user: string;
+  properties: Properties;
+}
+
+export interface User extends ExportedUser {
+  ratings: number;
+  events: number;
 }
 
 export interface UserEvents {
@@ -263,12 +292,16 @@ export interface CatalogueEntry {
   properties?: Properties;
   group?: string;
   aliases?: string[];
+  /** A search leaves it out, and so does a reply to a token. */
+  vector?: number[];
 }
 
 export interface Item extends CatalogueEntry {
   ratings: number;
   events?: number;
   mean: number | null;
+  /** Present if the vector could not be fetched. */
+  warnings?: string[];
 }
 
 export interface Items {

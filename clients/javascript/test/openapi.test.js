@@ -22,6 +22,11 @@ const SELECTION = {
   boosts_where: [{ filter: "price < 2", factor: 2 }],
   max_per: { brand: 1 },
   diversity: 0.5,
+  user: "ada",
+  context: { country: "DE" },
+  seen: "include",
+  seen_types: ["view"],
+  include_rated: true,
 };
 const READING = {
   dry_run: false,
@@ -35,13 +40,8 @@ const READING = {
   ids: "exact",
   table: "items",
 };
-const FOR_ITEMS = {
-  missing: "keep",
-  force: false,
-  properties: "all",
-  merge: false,
-  tag_separator: "|",
-};
+const FOR_USERS = { properties: "all", merge: false };
+const FOR_ITEMS = { ...FOR_USERS, missing: "keep", force: false, tag_separator: "|" };
 const FOR_EVENTS = { guests: "keep", type: "view", user: "ada" };
 const EVENT = { user: "ada", item: "a" };
 
@@ -52,11 +52,13 @@ const METHODS = {
   rate: ["POST /v1/ratings", { ...EVENT, rating: 4 }],
   ratings: ["GET /v1/users/{user}/ratings", "ada", PAGE],
   predict: ["POST /v1/predictions", [EVENT]],
-  recommend: ["POST /v1/recommendations", { user: "ada", ...SELECTION }],
+  recommend: ["POST /v1/recommendations", SELECTION],
   popular: ["GET /v1/popular", { ...SELECTION, period: "day", type: "view" }],
   similar: ["GET /v1/items/{item}/similar", "a", SELECTION],
+  together: ["GET /v1/items/{item}/together", "a", SELECTION],
+  togetherWithBasket: ["POST /v1/together", ["a"], SELECTION],
   similarUsers: ["GET /v1/users/{user}/similar", "ada", PAGE],
-  item: ["GET /v1/items/{item}", "a"],
+  item: ["GET /v1/items/{item}", "a", { vector: false }],
   searchItems: ["GET /v1/items", { ...FILTERING, q: "A", tags: ["x"] }],
   tags: ["GET /v1/tags", PAGE],
   properties: ["GET /v1/properties"],
@@ -68,6 +70,15 @@ const METHODS = {
   exportEvents: ["GET /v1/events/export", { values: true }],
   deleteEventType: ["DELETE /v1/event-types/{type}", "like"],
   exportItems: ["GET /v1/catalogue/export"],
+  importUsers: [
+    "POST /v1/users/import",
+    "item,country\nada,DE\n",
+    { ...READING, columns: "item", ...FOR_USERS },
+  ],
+  exportUsers: ["GET /v1/user-properties/export"],
+  getUser: ["GET /v1/users/{user}", "ada"],
+  patchUser: ["PATCH /v1/users/{user}", "ada", { properties: { country: null } }],
+  deleteVectors: ["DELETE /v1/vectors"],
   merge: ["POST /v1/users/{user}/merge", "ada", { from: "bob" }],
   deleteEvents: ["DELETE /v1/users/{user}/events/{item}", "ada", "a", { type: "view" }],
   deleteRating: ["DELETE /v1/users/{user}/ratings/{item}", "ada", "a"],
@@ -87,8 +98,14 @@ function operation(name) {
 
 function queryOf(name) {
   // All imports share one list of options, of which some are for one kind of file.
-  const forOthers = { "POST /v1/items/import": FOR_EVENTS, "POST /v1/events/import": FOR_ITEMS };
-  const pointless = Object.keys(forOthers[name] ?? {});
+  const own = {
+    "POST /v1/items/import": FOR_ITEMS,
+    "POST /v1/events/import": FOR_EVENTS,
+    "POST /v1/users/import": FOR_USERS,
+  }[name];
+  const pointless = own
+    ? Object.keys({ ...FOR_ITEMS, ...FOR_EVENTS }).filter((option) => !(option in own))
+    : [];
   const query = operation(name).parameters.filter((given) => given.in === "query");
   return query.filter((given) => !pointless.includes(given.name));
 }
@@ -140,14 +157,17 @@ function queryType(name) {
     exclude_tag: "exclude_tags",
     boost: "boosts",
     param: "params",
+    seen_type: "seen_types",
     boost_where: "boosts_where",
   };
   const fields = queryOf(name).map((given) => [plurals[given.name] ?? given.name, given.schema]);
   const properties = Object.fromEntries(fields);
   // In a URL these are texts, but the client takes them as JSON does.
-  for (const option of ["exclude", "params", "boosts_where", "max_per", "fields"]) {
+  for (const option of ["exclude", "params", "boosts_where", "max_per", "fields", "context"]) {
     properties[option] &&= openapi.components.schemas.ListOptions.properties[option];
   }
+  // A list's user may be a number, as in JSON. An import has another option of that name.
+  if (properties.context) properties.user = openapi.components.schemas.ListOptions.properties.user;
   for (const option of ["header", "merge", "force"]) properties[option] &&= { type: "boolean" };
   return typeOf({ type: "object", properties });
 }
@@ -159,8 +179,8 @@ const COMPARISONS = `
   // With every field required, one that only one side has makes a difference.
   type Whole<T> = T extends object ? { [K in keyof T]-?: Whole<T[K]> } : T;
   type SameReply<A, B> = Same<A, B> & Same<Whole<A>, Whole<B>>;
-  // The client leaves null out, sends a Date as text, and adds min_seq itself.
-  type Sent<T> = T extends null | undefined | Date ? never
+  // The client leaves null out, sends a Date as text and a typed array as an array, and adds min_seq itself.
+  type Sent<T> = T extends null | undefined | Date | Float32Array | Float64Array ? never
     : T extends (infer E)[] ? Sent<E>[]
     : T extends object ? { [K in keyof T as Exclude<K, "min_seq">]: Sent<T[K]> } : T;
   type SameInput<A, B> = SameReply<Sent<A>, Sent<B>>;
@@ -176,7 +196,11 @@ test("the types are those of the document", async (t) => {
     lines.push(`true satisfies SameReply<${reply}, ${json(responses[200])}>;`);
     if (!requestBody && queryOf(name).every((given) => given.name === "min_seq")) continue;
     const last = `Last<Parameters<Client["${method}"]>>`;
-    const input = method === "predict" ? `{ pairs: ${last} }` : last;
+    const bodies = {
+      predict: `{ pairs: ${last} }`,
+      togetherWithBasket: `${last} & { items: Parameters<Client["${method}"]>[0] }`,
+    };
+    const input = bodies[method] ?? last;
     const expected =
       requestBody && !method.startsWith("import") ? json(requestBody) : queryType(name);
     lines.push(`true satisfies SameInput<${input}, ${expected}>;`);

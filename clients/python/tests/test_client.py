@@ -205,15 +205,22 @@ def test_ids_stay_ids_and_mistakes_are_named(direct, service, tmp_path):
             mistake()
 
 
-def test_the_readme_runs_outside_the_checkout_and_the_package_has_types(service, stored, tmp_path, monkeypatch):
+def test_the_readme_runs_outside_the_checkout_and_the_package_has_types(service, direct, stored, tmp_path, monkeypatch):
     installed = Path(swarmrec.__file__).parent
     assert not installed.is_relative_to(ROOT) and (installed / "py.typed").exists()
     example = "".join(re.findall(r"^```python\n(.*?)^```", (PACKAGE / "README.md").read_text(), re.M | re.S))
+    # The guide's language model is too large for a test, so a module of its name gives each text a row of NumPy.
+    (tmp_path / "sentence_transformers.py").write_text(
+        "import numpy\n"
+        "class SentenceTransformer(str):\n"
+        "    def encode(self, texts): return numpy.ones((len(texts), 384), numpy.float32)\n"
+    )
     # Nothing flushes the last event but the program's end.
     program = example.replace("http://127.0.0.1:8080", service) + "client.track('last', 'a')"
     monkeypatch.setenv("SWARMREC_KEY", KEY)
     printed = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True, timeout=DEADLINE)
-    assert "emma costs 4.5\n" in printed
+    assert "emma costs 4.5\n" in printed and "['emma'] for pt\n" in printed
+    assert len(direct.item("emma")["vector"]) == 384
     assert stored("ada") == ["view dune", "purchase solaris"]
     assert (stored("17"), stored("last")) == (["purchase dune", "purchase solaris"], ["view a"])
 

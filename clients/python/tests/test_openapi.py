@@ -27,6 +27,8 @@ METHODS = {
     "recommend_all": ("GET /v1/recommendations/export",),
     "popular": ("GET /v1/popular",),
     "similar": ("GET /v1/items/{item}/similar", "a"),
+    "together": ("GET /v1/items/{item}/together", "a"),
+    "together_with_basket": ("POST /v1/together", ["a"]),
     "similar_users": ("GET /v1/users/{user}/similar", "ada"),
     "item": ("GET /v1/items/{item}", "a"),
     "search_items": ("GET /v1/items",),
@@ -41,6 +43,11 @@ METHODS = {
     "import_events": ("POST /v1/events/import", b"user,item\nada,a\n"),
     "import_ratings": ("POST /v1/ratings/import", b"user,item,rating\nada,a,4\n"),
     "import_items": ("POST /v1/items/import", b"item,title\nd,D\n"),
+    "import_users": ("POST /v1/users/import", b"user,country\nada,DE\n"),
+    "export_users": ("GET /v1/user-properties/export",),
+    "get_user": ("GET /v1/users/{user}", "ada"),
+    "patch_user": ("PATCH /v1/users/{user}", "ada"),
+    "delete_vectors": ("DELETE /v1/vectors",),
     "merge": ("POST /v1/users/{user}/merge", "ada"),
     "delete_events": ("DELETE /v1/users/{user}/events/{item}", "ada", "a"),
     "delete_rating": ("DELETE /v1/users/{user}/ratings/{item}", "ada", "a"),
@@ -91,6 +98,8 @@ def of_hint(hint, is_input):
         return frozenset().union(*(of_hint(one, is_input) for one in arguments))
     if hint is types.NoneType and is_input:
         return frozenset()
+    if hint is wire.Array:
+        return of_hint(list[float], is_input)
     if origin is typing.Literal:
         return frozenset(map(repr, arguments))
     if origin in (list, Sequence):
@@ -126,7 +135,7 @@ def test_every_route_has_a_method_that_calls_it(connect, relay):
         assert ("min_seq" in sent.query) == ("min_seq" in parameters), name
 
 
-@pytest.mark.parametrize("method", sorted(METHODS.keys() - {"recommend_all", "export_items", "export_events"}))
+@pytest.mark.parametrize("method", [name for name, (route, *_) in METHODS.items() if not route.endswith("/export")])
 def test_a_reply_has_the_documented_type(method):
     hint = typing.get_type_hints(getattr(Client, method))["return"]
     assert of_hint(hint, False) == of_schema(json_of(operation(method)["responses"]["200"]), False)
@@ -140,20 +149,26 @@ def test_the_options_are_the_documented_ones(method):
     if method == "recommend":
         schemas = in_json
         hints["user"] = wire.Id
+    elif method == "together_with_basket":
+        schemas = OPENAPI["components"]["schemas"]["Basket"]["properties"]
+        hints["items"] = list[wire.Id]
     else:
         schemas = {
             given["name"]: given["schema"] for given in operation(method)["parameters"] if given["in"] == "query"
         }
         hints = {PARAMETER_NAMES.get(name, name): hint for name, hint in hints.items()}
         # In a URL these are texts, but the client takes them as JSON does.
-        for option in ("exclude", "params", "boosts_where", "max_per", "fields"):
+        for option in ("exclude", "params", "boosts_where", "max_per", "fields", "context"):
             if (name := PARAMETER_NAMES.get(option, option)) in schemas:
                 schemas[name] = in_json[option]
+        # A list's user may be a number, as in JSON. An import has another option of that name.
+        if "context" in schemas and "user" in schemas:
+            schemas["user"] = in_json["user"]
     expected = {name: of_schema(schema, True) for name, schema in schemas.items() if name not in ("min_seq", "format")}
     assert {name: of_hint(hint, True) for name, hint in hints.items()} == expected
 
 
-@pytest.mark.parametrize("name", ["NewEvent", "NewRating", "Pair", "ItemDetails"])
+@pytest.mark.parametrize("name", ["NewEvent", "NewRating", "Pair", "ItemDetails", "UserPatch"])
 def test_a_body_has_the_documented_type(name):
     assert of_hint(getattr(wire, name), True) == of_schema({"$ref": name}, True)
 

@@ -114,6 +114,14 @@ class Client:
         self.flush()
         return self._write(wire.Written, [], request)
 
+    def get_user(self, user: Id) -> wire.User:
+        """Their properties and counts. An unknown user has none."""
+        return self._get(wire.User, [user], _route("/v1/users/{}", user), {})
+
+    def patch_user(self, user: Id, **patch: Unpack[wire.UserPatch]) -> wire.Written:
+        """Changes only the properties that are given. None removes one, at any level."""
+        return self._write(wire.Written, [], Request("PATCH", _route("/v1/users/{}", user), body=patch))
+
     def merge(self, user: Id, *, from_: Id) -> wire.Written:
         """Gives `user` all that `from_` has, and erases `from_`."""
         request = Request("POST", _route("/v1/users/{}/merge", user), body={"from": from_})
@@ -148,16 +156,27 @@ class Client:
         return self._transport.stream(Request("GET", "/v1/recommendations/export", query, is_read=True))
 
     def popular(self, **options: Unpack[wire.PopularOptions]) -> wire.List:
-        return self._get(wire.List, [], "/v1/popular", options)
+        return self._get(wire.List, _user_in(options), "/v1/popular", options)
 
-    def similar(self, item: Id, **options: Unpack[wire.Selection]) -> wire.List:
-        return self._get(wire.List, [], _route("/v1/items/{}/similar", item), options)
+    def similar(self, item: Id, **options: Unpack[wire.ItemListOptions]) -> wire.List:
+        return self._get(wire.List, _user_in(options), _route("/v1/items/{}/similar", item), options)
+
+    def together(self, item: Id, **options: Unpack[wire.ItemListOptions]) -> wire.List:
+        """What is bought, or read in one sitting, with this item. It raises for an unknown one."""
+        return self._get(wire.List, _user_in(options), _route("/v1/items/{}/together", item), options)
+
+    def together_with_basket(self, items: Iterable[Id], **options: Unpack[wire.BasketOptions]) -> wire.List:
+        """The same for several items. Unknown ones are ignored, and with no known one the list is the popular one."""
+        if isinstance(items, str | Mapping):
+            raise TypeError("give the basket as a list of ids, even if it has one")
+        request = Request("POST", "/v1/together", body={"items": list(items), **options})
+        return self._read(wire.List, _user_in(options), request)
 
     def similar_users(self, user: Id, **options: Unpack[wire.Page]) -> wire.SimilarUsers:
         return self._get(wire.SimilarUsers, [user], _route("/v1/users/{}/similar", user), options)
 
-    def item(self, item: Id) -> wire.Item:
-        return self._get(wire.Item, [], _route("/v1/items/{}", item), {})
+    def item(self, item: Id, **options: Unpack[wire.ItemOptions]) -> wire.Item:
+        return self._get(wire.Item, [], _route("/v1/items/{}", item), options)
 
     def search_items(self, **options: Unpack[wire.SearchOptions]) -> wire.Items:
         return self._get(wire.Items, [], "/v1/items", options)
@@ -184,6 +203,10 @@ class Client:
     def delete_item(self, item: Id) -> wire.Written:
         return self._write(wire.Written, [item], Request("DELETE", _route("/v1/items/{}", item)))
 
+    def delete_vectors(self) -> wire.Written:
+        """Removes every item's vector, so that those of another model can be stored."""
+        return self._write(wire.Written, [], Request("DELETE", "/v1/vectors"))
+
     def import_events(self, source: Table, **options: Unpack[wire.ImportOptions]) -> wire.ImportReport:
         """Stores a frame or a file of any size, all or none. Its columns are found by their names."""
         return self._import("/v1/events/import", source, options)
@@ -194,6 +217,10 @@ class Client:
     def import_items(self, source: Table, **options: Unpack[wire.ImportOptions]) -> wire.ImportReport:
         return self._import("/v1/items/import", source, options)
 
+    def import_users(self, source: Table, **options: Unpack[wire.ImportOptions]) -> wire.ImportReport:
+        """One column names the user, and the others replace their properties, or with `merge=True` add to them."""
+        return self._import("/v1/users/import", source, options)
+
     def export_events(self, *, values: bool = False) -> Iterator[wire.ExportedEvent]:
         """Every event, as it comes. It raises if the stream is cut off."""
         self.flush()
@@ -203,6 +230,10 @@ class Client:
     def export_items(self) -> Iterator[wire.CatalogueEntry]:
         """Every entry of the catalogue, as it comes. It raises if the stream is cut off."""
         return self._transport.stream(Request("GET", "/v1/catalogue/export", {"format": "jsonl"}, is_read=True))
+
+    def export_users(self) -> Iterator[wire.ExportedUser]:
+        """Every user who has properties, as they come. It raises if the stream is cut off."""
+        return self._transport.stream(Request("GET", "/v1/user-properties/export", {"format": "jsonl"}, is_read=True))
 
     def request(
         self,
@@ -242,6 +273,11 @@ class Client:
         if subjects and self._queue.holds(_texts(subjects)):
             self.flush()
         return cast(Reply, self._transport.send(request))
+
+
+def _user_in(options: wire.ItemListOptions) -> list[Id]:
+    user = options.get("user")
+    return [] if user is None else [user]
 
 
 def _texts(ids: Iterable[Id]) -> set[str]:

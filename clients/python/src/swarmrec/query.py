@@ -1,7 +1,7 @@
 """Options have the form of the API's JSON. A GET route takes the same as query parameters."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 from urllib.parse import urlencode
 
@@ -30,13 +30,22 @@ def query_string(query: Mapping[str, Any]) -> str:
 
 
 def _as_parameter(option: str, value: Any) -> Any:
-    if option in ("params", "max_per"):
-        return [f"{name}:{text}" for name, values in value.items() for text in _texts(values)]
+    if option in ("params", "max_per", "context"):
+        return list(_pairs(value))
     if option == "boosts_where":
         return [f"{boost['filter']}:{boost['factor']}" for boost in value]
     if option == "fields":
         return ",".join(_texts(value)) or None
     return value
+
+
+def _pairs(named: dict[str, Any], prefix: str = "") -> Iterator[str]:
+    """NAME:VALUE for each value. What a nested object holds is named with dots."""
+    for name, values in named.items():
+        if isinstance(values, dict):
+            yield from _pairs(values, f"{prefix}{name}.")
+        else:
+            yield from (f"{prefix}{name}:{text}" for text in _texts(values))
 
 
 def _plain(options: Mapping[str, Any]) -> Any:

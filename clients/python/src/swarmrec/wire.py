@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
-from typing import Any, Literal, NotRequired, TypedDict
+from typing import Any, Literal, NotRequired, Protocol, TypedDict
 
 #: 42 and "42" are the same id. Replies always use the string.
 Id = str | int
@@ -12,6 +12,12 @@ Time = str | float | datetime
 Properties = dict[str, Any]
 #: The value of a $NAME in a filter. Of a sequence, any value may match.
 Param = float | str | bool | date | Sequence[float | str | bool | date]
+
+
+class Array(Protocol):
+    """A row of numbers from NumPy or PyTorch. Neither is imported."""
+
+    def tolist(self) -> Any: ...
 
 
 class NewEvent(TypedDict):
@@ -75,24 +81,39 @@ class Selection(Filtering, total=False):
     #: The most items with one value, such as {"brand": 2}. "group" is 1 unless it is given.
     max_per: Mapping[str, int]
     diversity: float
-
-
-class Ranking(Selection, total=False):
+    #: What is known of the visitor for this request alone, such as {"country": "DE"}. It overlays their properties.
+    context: Properties
     seen: Literal["exclude", "include", "only"]
     seen_types: list[str]
     include_rated: bool
+
+
+class ItemListOptions(Selection, total=False):
+    #: Leaves out what this user has had, and leans to their taste.
+    user: Id
+
+
+class Ranking(Selection, total=False):
     rank_by: Literal["relevance", "rating"]
     explain: bool
 
 
-class ListOptions(Ranking, total=False):
-    #: For this request alone, oldest first, such as a basket. They are not stored.
+class Unsaved(TypedDict, total=False):
+    #: For this request alone, oldest first, such as a visitor's clicks. They are not stored.
     events: Sequence[VisitorEvent]
     ratings: Sequence[VisitorRating]
     candidates: Sequence[Id]
 
 
-class PopularOptions(Selection, total=False):
+class ListOptions(Ranking, Unsaved):
+    pass
+
+
+class BasketOptions(ItemListOptions, Unsaved):
+    pass
+
+
+class PopularOptions(ItemListOptions, total=False):
     period: Literal["hour", "day", "week", "month", "all"]
     type: str
 
@@ -115,6 +136,8 @@ class ItemDetails(TypedDict, total=False):
     group: Id
     #: Other ids that name the item, such as SKUs.
     aliases: Sequence[Id]
+    #: Your own embedding of the item. All items' vectors have one length.
+    vector: Sequence[float] | Array
 
 
 class ItemPatch(TypedDict, total=False):
@@ -126,10 +149,21 @@ class ItemPatch(TypedDict, total=False):
     properties: Properties | None
     group: Id | None
     aliases: Sequence[Id] | None
+    vector: Sequence[float] | Array | None
 
 
 class NamedPatch(ItemPatch):
     item: Id
+
+
+class ItemOptions(TypedDict, total=False):
+    #: False leaves out the item's vector, and so spares the service a read from its database.
+    vector: bool
+
+
+class UserPatch(TypedDict, total=False):
+    #: A property that is left out stays as it is, and None removes it. None in place of all removes them all.
+    properties: Properties | None
 
 
 class ImportOptions(TypedDict, total=False):
@@ -154,7 +188,7 @@ class ImportOptions(TypedDict, total=False):
     missing: Literal["keep", "hide"]
     #: Hide even if that is over half of the catalogue.
     force: bool
-    #: Which of a catalogue's other columns become properties: "all", "none", or names with commas between them.
+    #: Which other columns of items or users become properties: "all", "none", or names with commas between them.
     properties: str
 
 
@@ -216,7 +250,7 @@ class ListEntry(TypedDict):
 
 class List(TypedDict):
     items: list[ListEntry]
-    source: Literal["personal", "popular", "similar"]
+    source: Literal["personal", "popular", "similar", "together"]
     model: int | None
     #: Such as that no item has a property which the filter names.
     warnings: NotRequired[list[str]]
@@ -269,6 +303,16 @@ class ExportedEvent(TypedDict):
     value: NotRequired[float]
 
 
+class ExportedUser(TypedDict):
+    user: str
+    properties: Properties
+
+
+class User(ExportedUser):
+    ratings: int
+    events: int
+
+
 class UserEvents(TypedDict):
     events: list[StoredEvent]
     total: int
@@ -294,12 +338,16 @@ class CatalogueEntry(TypedDict):
     properties: NotRequired[Properties]
     group: NotRequired[str]
     aliases: NotRequired[list[str]]
+    #: A search leaves it out.
+    vector: NotRequired[list[float]]
 
 
 class Item(CatalogueEntry):
     ratings: int
     events: NotRequired[int]
     mean: float | None
+    #: Present if the vector could not be fetched.
+    warnings: NotRequired[list[str]]
 
 
 class Items(TypedDict):
