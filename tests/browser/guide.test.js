@@ -40,6 +40,9 @@ test("the front-end guide's page follows a visitor through sign-in, from another
     }
     const clicked = await press();
     await shows(page.locator("#for-you"), `because of ${clicked}`);
+    const goesWith = page.locator("#goes-with button:first-child");
+    await settlesOn(() => goesWith.count(), 3);
+    assert.ok(!(await goesWith.allTextContents()).includes(clicked));
     const dismissed = await press("Not for me");
     const rated = await press("Five stars");
 

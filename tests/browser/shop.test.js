@@ -77,7 +77,7 @@ function orderExport() {
   return csv(orders);
 }
 
-test("the shop guide leads from two exports to four lists", async (t) => {
+test("the shop guide leads from two exports to five lists", async (t) => {
   const pictures = await servePictures(t);
   const files = { "products.csv": productExport(pictures.url), "orders.csv": orderExport() };
   const { site, service, guide, folder, run } = await followGuide(t, "docs/shop.md", files);
@@ -102,7 +102,12 @@ test("the shop guide leads from two exports to four lists", async (t) => {
     const picture = page.getByRole("list", { name: "Trending" }).locator("img").first();
     assert.equal(await picture.getAttribute("src"), `${pictures.url}/paint-11.svg`);
 
-    await page.goto(`${site}/?basket=garden-4`);
+    await page.goto(`${site}/?product=garden-4`);
+    const together = await listed("Bought together");
+    assert.ok((await countOf("Garden", "Bought together")) >= 4, String(together));
+    assert.ok(!together.includes("Garden no. 4"));
+    const addToBasket = () => follow(page.getByRole("link", { name: "Add to the basket" }));
+    await addToBasket();
     const matches = await listed(ADD_ONS);
     assert.ok((await countOf("Garden", ADD_ONS)) >= 4, String(matches));
     assert.ok(!matches.includes("Garden no. 4"));
@@ -110,6 +115,7 @@ test("the shop guide leads from two exports to four lists", async (t) => {
     assert.deepEqual(await prices.allTextContents(), Array(5).fill("3.5"));
 
     await follow(links(ADD_ONS).first());
+    await addToBasket();
     await follow(button(page, "Buy 2"));
     const bought = ["Garden no. 4", matches[0], "Tea no. 0", "Tea no. 1"];
     assert.deepEqual((await listed("Buy again")).sort(), bought.sort());
