@@ -77,6 +77,14 @@ declare namespace Api {
     ratings: number;
     events?: number;
     mean: number | null;
+    vector?: number[];
+    warnings?: string[];
+  }
+
+  interface User {
+    properties: Properties;
+    ratings: number;
+    events: number;
   }
 
   interface Reason extends Partial<Named> {
@@ -95,7 +103,7 @@ declare namespace Api {
 
   interface List {
     items: Entry[];
-    source: "personal" | "popular" | "similar";
+    source: "personal" | "popular" | "similar" | "together";
     model: number | null;
     warnings?: string[];
   }
@@ -141,6 +149,9 @@ declare namespace Api {
     ndcg_at_10: number | null;
     popularity_ndcg_at_10: number | null;
     trending_ndcg_at_10: number | null;
+    together_ndcg_at_10: number | null;
+    counting_ndcg_at_10: number | null;
+    context_properties: string[];
     replayed: boolean;
     type_weights: Record<string, number>;
     personal_lists: boolean;

@@ -68,6 +68,7 @@ pub const ASSETS: &[Asset] = assets! {
         "inspect/popular.js",
         "inspect/rules.js",
         "inspect/user.js",
+        "inspect/visitor.js",
         "items/badges.js",
         "items/cover.js",
         "items/filter-form.js",

@@ -72,7 +72,7 @@ test("a shop with no ratings", async (t) => {
         ["view", "cart", "purchase"].map((type) => quality.type_weights[type].toFixed(2)),
       );
 
-      const measured = region(page, "Model quality");
+      const measured = region(page, "Model quality").locator(".comparison", { hasText: "Top ten" });
       await shows(measured, "on a replay");
       const [names, figures] = [await texts(measured, "dt"), await texts(measured, "dd")];
       assert.deepEqual(Object.fromEntries(names.map((name, at) => [name, figures[at]])), {

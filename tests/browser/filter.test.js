@@ -91,7 +91,7 @@ test("filtering a shop", async (t) => {
         await input.fill("pr");
         await page.getByRole("option", { name: "price" }).tap();
         await page.keyboard.type("<= 3");
-        await button(panel, "Apply").tap();
+        await button(page.locator("form", { has: input }), "Apply").tap();
         await follows(panel, path, { filter: "price <= 3", n });
         assert.equal(await page.getByRole("alert").count(), 0);
         await assertAccessible(page);

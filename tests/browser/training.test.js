@@ -33,6 +33,7 @@ test("an operator trains, refines and rolls back", async (t) => {
       quality.validation_rmse,
       quality.biases_rmse,
       quality.global_mean_rmse,
+      ...[quality.together_ndcg_at_10, quality.counting_ndcg_at_10].filter((it) => it !== null),
     ];
     await settlesOn(
       () => region(page, "Model quality").getByRole("definition").allTextContents(),

@@ -1,4 +1,4 @@
-// An item's properties, its group and its aliases.
+// An item's properties, its group and its aliases, or a user's properties.
 
 import { searchAddress } from "../core/address.js";
 import { h } from "../core/dom.js";
@@ -9,8 +9,8 @@ import { flattened } from "../items/properties.js";
 const ALIASES_UNFOLDED = 12;
 
 /**
- * Nothing for an item that has none of the three.
- * @param {Api.Item} item
+ * Nothing for one that has none of the three.
+ * @param {Pick<Api.Item, "properties" | "group" | "aliases">} described
  */
 export function entryPanel({ properties = {}, group, aliases = [] }) {
   const rows = [

@@ -1,9 +1,10 @@
-// The page for one item: what is stored about it, how its popularity has gone, and what is like it.
+// The page for one item: what is stored about it, how its popularity has gone, what goes with it,
+// and what is like it.
 
 import { idInAddress } from "../core/address.js";
 import { call, ownWrites, route } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { count, estimate, nameOf } from "../core/format.js";
+import { count, counted, estimate, nameOf } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { eventTypes, hasRatings, scale } from "../core/status.js";
 import { counts, empty, facts, failure, notice, panel } from "../core/widgets.js";
@@ -17,17 +18,20 @@ import { ListOptions } from "./options.js";
 import { PERIODS } from "./popular.js";
 
 const PLACES = 100;
+const NONE_FITS = "No other available item fits these options.";
 
 /** @type {Remote<Api.Item & { askedAs: string }>} The address may name it by an alias. */
 const subject = new Remote();
 /** @type {Remote<number[]>} Its place for each of the periods, or 0 for none. */
 const places = new Remote();
+const together = new Listing();
 const similar = new Listing();
-const options = new ListOptions({ isPersonal: false }, loadSimilar);
+const options = new ListOptions({ isPersonal: false, hasItem: true }, loadLists);
 
 let loadedFor = "";
 
-function loadSimilar() {
+function loadLists() {
+  together.load(route`v1/items/${idInAddress()}/together`, options.query());
   similar.load(route`v1/items/${idInAddress()}/similar`, options.query());
 }
 
@@ -70,7 +74,7 @@ export const itemPage = {
 
   refresh(status, { entering }) {
     const item = idInAddress();
-    const parts = [subject, places, similar.reply];
+    const parts = [subject, places, together.reply, similar.reply];
     if (entering) for (const part of parts) part.clear();
     const situation = JSON.stringify([item, status.model]);
     const failed = [...parts, ...vocabulary].some((part) => part.needsRetry);
@@ -78,7 +82,7 @@ export const itemPage = {
     loadedFor = situation;
     loadSubject(item);
     loadVocabulary();
-    loadSimilar();
+    loadLists();
   },
 
   view() {
@@ -90,20 +94,42 @@ export const itemPage = {
     const item = subject.value;
     if (!item) return [failure(subject.error)];
     return [
-      h("div.subject", {}, facts(`id ${item.item}`), back),
+      h("div.subject", {}, facts(`id ${item.item}`, vectorFact(item)), back),
       h(
-        "div.columns",
+        "div.columns.even",
         {},
-        h("div.stack", {}, aboutPanel(item), entryPanel(item), item.available && placesPanel()),
+        h("div.stack", {}, aboutPanel(item), entryPanel(item)),
+        h(
+          "div.stack",
+          {},
+          item.available && placesPanel(),
+          panel({ id: "options-title", title: "Options for both lists" }, options.view()),
+        ),
+      ),
+      h(
+        "div.columns.even",
+        {},
+        panel(
+          { id: "together-title", title: "Goes with it", look: "dark" },
+          together.view(empty("Nothing goes with it", NONE_FITS)),
+        ),
         panel(
           { id: "list-title", title: "Similar items", look: "dark" },
-          options.view(),
-          similar.view(empty("Nothing similar", "No other available item fits these options.")),
+          similar.view(empty("Nothing similar", NONE_FITS)),
         ),
       ),
     ];
   },
 };
+
+/**
+ * The service warns only of a vector that it could not fetch.
+ * @param {Api.Item} item
+ */
+function vectorFact({ vector, warnings }) {
+  if (vector) return `Vector of ${counted(vector.length, "number")}`;
+  return warnings?.[0] ?? "No vector";
+}
 
 /** @param {Api.Item} item */
 function aboutPanel(item) {

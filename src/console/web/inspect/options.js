@@ -1,15 +1,16 @@
-// A list's options, to try: a filter, rules, diversity, and what becomes of seen items.
+// A list's options, to try: whom it is for, a filter, rules, diversity, and what becomes of seen items.
 
 import { h } from "../core/dom.js";
 import { actionTypes } from "../core/status.js";
 import { button, segments, select, valueOf } from "../core/widgets.js";
 import { FilterForm } from "../items/filter-form.js";
 import { RuleForm, ruleChip, rulesAsQuery, rulesInQuery, withRule } from "./rules.js";
+import { contextField, namesInContext, userField } from "./visitor.js";
 
 /**
  * @typedef {import("./rules.js").Rule} Rule
  * @typedef {{ rules: Rule[], match: "any" | "all", diversity: number, seen: string,
- *   seenType: string }} Choices
+ *   seenType: string, user: string, context: string[] }} Choices
  */
 
 /** @type {[Choices["match"], string][]} */
@@ -24,23 +25,39 @@ const SEEN = [
   ["only", "Only these"],
 ];
 /** @type {Choices} */
-const DEFAULTS = { rules: [], match: "any", diversity: 0, seen: "exclude", seenType: "" };
+const DEFAULTS = {
+  rules: [],
+  match: "any",
+  diversity: 0,
+  seen: "exclude",
+  seenType: "",
+  user: "",
+  context: [],
+};
 
 export class ListOptions {
   #chosen = DEFAULTS;
   #filter;
-  #ruleForm = new RuleForm((rule) => this.#choose({ rules: withRule(this.#chosen.rules, rule) }));
+  #ruleForm;
   #isPersonal;
   #onChange;
 
   /**
-   * @param {{ isPersonal: boolean }} list Only a user's list takes `seen`.
+   * @param {{ isPersonal: boolean } & import("../items/filter-input.js").References} list A personal
+   *   list has its user in its path, and any other gets a field for one.
    * @param {() => unknown} onChange
    */
-  constructor({ isPersonal }, onChange) {
+  constructor({ isPersonal, hasItem, userNames }, onChange) {
     this.#isPersonal = isPersonal;
     this.#onChange = onChange;
-    this.#filter = new FilterForm({ parameter: "filter", label: "Filter" }, onChange);
+    const references = {
+      hasItem,
+      userNames: () => [...(userNames?.() ?? []), ...namesInContext(this.#chosen.context)],
+    };
+    this.#filter = new FilterForm({ parameter: "filter", label: "Filter", references }, onChange);
+    this.#ruleForm = new RuleForm(references, (rule) =>
+      this.#choose({ rules: withRule(this.#chosen.rules, rule) }),
+    );
   }
 
   /**
@@ -48,8 +65,10 @@ export class ListOptions {
    * @returns {import("../core/api.js").Query}
    */
   query() {
-    const { rules, match, diversity, seen, seenType } = this.#chosen;
+    const { rules, match, diversity, seen, seenType, user, context } = this.#chosen;
     return {
+      user,
+      context,
       filter: this.#filter.applied,
       ...rulesAsQuery(rules),
       tag_match: this.#hasSeveralTags() && match === "all" ? match : undefined,
@@ -66,13 +85,17 @@ export class ListOptions {
   /** @param {URLSearchParams} options */
   fromAddress(options) {
     this.#filter.fromAddress(options);
-    const personal = (/** @type {string} */ name) => this.#isPersonal && options.get(name);
+    const user = (!this.#isPersonal && options.get("user")) || DEFAULTS.user;
+    const personal = (/** @type {string} */ name) =>
+      (this.#isPersonal || user) && options.get(name);
     this.#chosen = {
       rules: rulesInQuery(options),
       match: options.get("tag_match") === "all" ? "all" : DEFAULTS.match,
       diversity: Number(options.get("diversity")) || DEFAULTS.diversity,
       seen: personal("seen") || DEFAULTS.seen,
       seenType: personal("seen_type") || DEFAULTS.seenType,
+      user,
+      context: options.getAll("context"),
     };
   }
 
@@ -89,6 +112,7 @@ export class ListOptions {
     return h(
       "div.options",
       { role: "group", "aria-label": "Options" },
+      h("div.option-row", {}, this.#visitorFields()),
       h("div.option-row", {}, ownFields, this.#seenFields(), this.#diversityField()),
       this.#filter.view(),
       this.#ruleForm.view(),
@@ -114,8 +138,20 @@ export class ListOptions {
     this.#onChange();
   }
 
+  #visitorFields() {
+    const { seen, seenType } = DEFAULTS;
+    // Without a user nothing is seen, and the fields that could undo `seen=only` are gone.
+    const chooseUser = (/** @type {string} */ user) =>
+      this.#choose(user ? { user } : { user, seen, seenType });
+    return [
+      !this.#isPersonal && userField(this.#chosen.user, chooseUser),
+      contextField(this.#chosen.context, (context) => this.#choose({ context })),
+    ];
+  }
+
   #seenFields() {
-    if (!this.#isPersonal || actionTypes().length === 0) return [];
+    const hasUser = this.#isPersonal || this.#chosen.user !== "";
+    if (!hasUser || actionTypes().length === 0) return [];
     const { seen, seenType } = this.#chosen;
     /** @type {[string, string][]} */
     const types = actionTypes().map((type) => [type, type]);

@@ -94,11 +94,15 @@ export function ruleChip({ kind, subject, amount }, onclick) {
 
 export class RuleForm {
   #parameter = "";
-  #condition = new FilterInput("condition-field", "Condition");
+  #condition;
   #onAdd;
 
-  /** @param {(rule: Rule) => unknown} onAdd */
-  constructor(onAdd) {
+  /**
+   * @param {import("../items/filter-input.js").References} references
+   * @param {(rule: Rule) => unknown} onAdd
+   */
+  constructor(references, onAdd) {
+    this.#condition = new FilterInput("condition-field", "Condition", references);
     this.#onAdd = onAdd;
   }
 

@@ -1,4 +1,4 @@
-// The page for one user: their history, their list with its reasons, and who is like them.
+// The page for one user: their properties and history, their list with its reasons, and who is like them.
 
 import { idInAddress, pageInAddress, userAddress } from "../core/address.js";
 import { call, ownWrites, route } from "../core/api.js";
@@ -6,20 +6,22 @@ import { h } from "../core/dom.js";
 import { counted } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { bars, empty, facts, failure, panel } from "../core/widgets.js";
+import { flattened } from "../items/properties.js";
 import { loadVocabulary, vocabulary } from "../items/vocabulary.js";
+import { entryPanel } from "./entry.js";
 import { events, ratings } from "./history.js";
 import { Listing } from "./listing.js";
 import { ListOptions } from "./options.js";
 
 const USERS_SHOWN = 6;
 
-/** @type {Remote<{ events: number, ratings: number }>} How much the user has stored. */
-const totals = new Remote();
+/** @type {Remote<Api.User>} */
+const subject = new Remote();
 /** @type {Remote<{ users: { user: string, score: number }[] }>} */
 const alike = new Remote();
 const list = new Listing();
 /** They stay as they are from one user to the next, so that a rule can be tried on several. */
-const options = new ListOptions({ isPersonal: true }, loadList);
+const options = new ListOptions({ isPersonal: true, userNames: propertyNames }, loadList);
 
 let seenSeq = -1;
 /** What the page was loaded for. Other people's writes alone do not reshuffle it. */
@@ -31,14 +33,14 @@ function loadList() {
 }
 
 /** @param {string} user */
-function loadTotals(user) {
-  return totals.load(async (signal) => {
-    const query = { n: 1, ...ownWrites() };
-    const totalOf = async (/** @type {string} */ kind) =>
-      (await call("GET", route`v1/users/${user}/${kind}`, { query, signal })).total;
-    const both = await Promise.all([totalOf("events"), totalOf("ratings")]);
-    return { events: both[0], ratings: both[1] };
-  });
+function loadSubject(user) {
+  return subject.load((signal) =>
+    call("GET", route`v1/users/${user}`, { query: ownWrites(), signal }),
+  );
+}
+
+function propertyNames() {
+  return flattened(subject.value?.properties ?? {}).map(([name]) => name);
 }
 
 /** @param {string} user */
@@ -60,28 +62,29 @@ export const userPage = {
 
   async refresh(status, { entering }) {
     const user = idInAddress();
-    const parts = [totals, alike, list.reply, events.page, ratings.page, ...vocabulary];
+    const parts = [subject, alike, list.reply, events.page, ratings.page, ...vocabulary];
     if (entering) {
-      for (const part of [totals, alike, list.reply]) part.clear();
+      for (const part of [subject, alike, list.reply]) part.clear();
       for (const history of [events, ratings]) history.reset();
     }
     const failed = parts.some((part) => part.needsRetry);
-    if (!totals.value || failed || status.seq !== seenSeq) {
-      if (totals.loading) return;
+    if (!subject.value || failed || status.seq !== seenSeq) {
+      if (subject.loading) return;
       const page = pageInAddress();
       seenSeq = status.seq;
-      if (!(await loadTotals(user)) || pageInAddress() !== page) return;
+      if (!(await loadSubject(user)) || pageInAddress() !== page) return;
     }
-    const situation = JSON.stringify([user, status.model, totals.value]);
+    const situation = JSON.stringify([user, status.model, subject.value]);
     if (!entering && situation === loadedFor && !failed) return;
     loadedFor = situation;
     loadAll(user);
   },
 
   view() {
-    if (!totals.value) return [failure(totals.error)];
-    const stored = totals.value;
-    const isKnown = stored.events + stored.ratings > 0;
+    if (!subject.value) return [failure(subject.error)];
+    const stored = subject.value;
+    const hasHistory = stored.events + stored.ratings > 0;
+    const isKnown = hasHistory || propertyNames().length > 0;
     return [
       h(
         "div.subject",
@@ -100,19 +103,26 @@ export const userPage = {
         h(
           "div.stack",
           {},
+          entryPanel(stored),
           stored.events > 0 && events.view(),
           stored.ratings > 0 && ratings.view(),
-          isKnown ? alikePanel() : unknownPanel(),
+          hasHistory ? alikePanel() : noHistoryPanel(isKnown),
         ),
       ),
     ];
   },
 };
 
-function unknownPanel() {
+/** @param {boolean} isKnown */
+function noHistoryPanel(isKnown) {
   return panel(
     { id: "unknown-title", title: "History" },
-    empty("Nothing is stored for this id", "Ids are matched exactly, upper and lower case too."),
+    isKnown
+      ? empty("No ratings or events yet", "Only their properties are stored.")
+      : empty(
+          "Nothing is stored for this id",
+          "Ids are matched exactly, upper and lower case too.",
+        ),
   );
 }
 

@@ -14,11 +14,12 @@ export class FilterForm {
   #onChange;
 
   /**
-   * @param {{ parameter: string, label: string }} names `parameter` is its name in the address.
+   * @param {{ parameter: string, label: string, references?: import("./filter-input.js").References }} names
+   *   `parameter` is its name in the address.
    * @param {() => unknown} onChange
    */
-  constructor({ parameter, label }, onChange) {
-    this.#input = new FilterInput(`${parameter}-field`, label);
+  constructor({ parameter, label, references }, onChange) {
+    this.#input = new FilterInput(`${parameter}-field`, label, references);
     this.#parameter = parameter;
     this.#onChange = onChange;
   }

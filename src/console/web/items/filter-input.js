@@ -3,23 +3,31 @@
 import { h } from "../core/dom.js";
 import { counted } from "../core/format.js";
 import { byId, redraw } from "../core/screen.js";
+import { status } from "../core/status.js";
 import { properties } from "./properties.js";
 
-/** @typedef {{ name: string, note: string }} Suggestion */
+/**
+ * @typedef {{ name: string, note: string }} Suggestion
+ * @typedef {object} References What a list's filter may name after an `@`. A search has none.
+ * @property {boolean} [hasItem] Whether the list is on an item's page.
+ * @property {() => string[]} [userNames] The names in the user's properties and in the context.
+ */
 
 const OWN_FIELDS = ["id", "title", "tags", "group"];
 const QUOTED_TEXT = /"(?:[^"\\]|\\.)*"/g;
 const NAME_BEING_TYPED =
   /(?:^|\(|(?:^|[\s()"\]])(?:and|or|not)\s|@item\.)\s*([\p{L}\p{N}\p{M}_.-]*)$/iu;
+const REFERENCE_BEING_TYPED = /@[\p{L}\p{N}\p{M}_.-]*$/u;
 const REST_OF_NAME = /^[\p{L}\p{N}\p{M}_.-]* ?/u;
 
 /**
- * The start of the name at the end of a filter, or nothing if no name may stand there.
+ * The start of the name or the reference at the end of a filter, or nothing if neither stands there.
  * @param {string} text
  */
 function nameBeingTyped(text) {
   const isInQuotes = text.replace(QUOTED_TEXT, "").includes('"');
-  return isInQuotes ? undefined : text.match(NAME_BEING_TYPED)?.[1];
+  if (isInQuotes) return undefined;
+  return text.match(NAME_BEING_TYPED)?.[1] ?? text.match(REFERENCE_BEING_TYPED)?.[0];
 }
 
 /**
@@ -40,6 +48,23 @@ function namesLike(typed) {
   return [...all.filter((one) => placeIn(one) === 0), ...all.filter((one) => placeIn(one) > 0)];
 }
 
+/**
+ * The references that start with these letters. One that ends in a dot still needs its name.
+ * @param {string} typed
+ * @param {References} references
+ * @returns {Suggestion[]}
+ */
+function referencesLike(typed, { hasItem, userNames }) {
+  const helpful = status.value?.quality?.context_properties ?? [];
+  const names = [...new Set([...(userNames?.() ?? []), ...helpful])].sort();
+  const all = [
+    ...(hasItem ? [{ name: "@item.", note: "a value of this item" }] : []),
+    { name: "@user.", note: "a value of the user, or of the context" },
+    ...names.map((name) => ({ name: `@user.${name}`, note: "of the user" })),
+  ];
+  return all.filter(({ name }) => name.startsWith(typed) && name !== typed);
+}
+
 export class FilterInput {
   text = "";
   /** @type {Suggestion[]} */
@@ -48,12 +73,15 @@ export class FilterInput {
   #active = -1;
   #id;
   #label;
+  #references;
 
   /**
    * @param {string} id Unique on its page.
    * @param {string} label
+   * @param {References} [references]
    */
-  constructor(id, label) {
+  constructor(id, label, references) {
+    this.#references = references;
     this.#id = id;
     this.#label = label;
   }
@@ -124,7 +152,9 @@ export class FilterInput {
     const { value, selectionStart } = this.#element();
     const typed = nameBeingTyped(value.slice(0, selectionStart ?? 0));
     this.text = value;
-    this.#offer(typed === undefined ? [] : namesLike(typed));
+    if (typed === undefined) this.#offer([]);
+    else if (!typed.startsWith("@")) this.#offer(namesLike(typed));
+    else this.#offer(this.#references ? referencesLike(typed, this.#references) : []);
   }
 
   /** @param {Suggestion[]} suggestions */
@@ -140,9 +170,11 @@ export class FilterInput {
     const caret = input.selectionStart ?? 0;
     const start = caret - (nameBeingTyped(input.value.slice(0, caret))?.length ?? 0);
     const end = caret + (input.value.slice(caret).match(REST_OF_NAME)?.[0].length ?? 0);
-    input.setRangeText(`${name} `, start, end, "end");
+    const isWhole = !name.endsWith(".");
+    input.setRangeText(isWhole ? `${name} ` : name, start, end, "end");
     this.text = input.value;
-    this.#offer([]);
+    if (isWhole) this.#offer([]);
+    else this.#suggest();
   }
 
   /** @param {KeyboardEvent} event */

@@ -15,6 +15,7 @@ const FIELD_ORDER = [
   "title",
   "tags",
   "available",
+  "properties",
 ];
 
 /**
@@ -94,13 +95,13 @@ function preview({ columns, header, preview: rows }) {
   const fields = FIELD_ORDER.filter(
     (field) => field in columns || rows.some((row) => field in row),
   );
+  const origin = (/** @type {string} */ field) => {
+    if (field in columns) return `${header ? "" : "column "}${columns[field]}`;
+    return field === "properties" ? "the other columns" : "no column";
+  };
   const heading = (/** @type {string} */ field) => [
     h("b", {}, capitalized(field)),
-    h(
-      "small",
-      {},
-      field in columns ? ` from ${header ? "" : "column "}${columns[field]}` : " from no column",
-    ),
+    h("small", {}, ` from ${origin(field)}`),
   ];
   const cells = rows.map((row) => fields.map((field) => row[field]));
   return table("The first rows, as they were read", fields.map(heading), cells);

@@ -66,7 +66,7 @@ function dropZone() {
     h(
       "span.quiet",
       {},
-      " Events, orders, ratings or a catalogue, as CSV, JSON, Excel or Parquet, packed or not. You see how it reads before anything is stored.",
+      " Events, orders, ratings, a catalogue or users, as CSV, JSON, Excel or Parquet, packed or not. You see how it reads before anything is stored.",
     ),
     h("input", { type: "file", onchange }),
   );

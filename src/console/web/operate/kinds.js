@@ -1,6 +1,6 @@
 // The kinds of file, and noticing that a file was sent as the wrong one.
 
-/** @typedef {"ratings" | "events" | "items"} Kind */
+/** @typedef {"ratings" | "events" | "items" | "users"} Kind */
 
 /**
  * `fields` are the parts of the `columns` option in its order, of which a file must have the
@@ -21,6 +21,7 @@ export const KINDS = {
     fields: ["item", "title", "tags", "available"],
     required: 1,
   },
+  users: { label: "Users", noun: "user", fields: ["user"], required: 1 },
 };
 
 /**
@@ -32,7 +33,9 @@ export const KINDS = {
 export function guessKind(name, usual) {
   if (/rating|review/i.test(name)) return "ratings";
   if (/event|click|order|purchase|interaction|session|feedback/i.test(name)) return "events";
-  return /catalog|item|movies|products|books|titles/i.test(name) ? "items" : usual;
+  if (/catalog|item|movies|products|books|titles/i.test(name)) return "items";
+  // A name such as user_views.csv is more likely a log.
+  return /users|customers|members|subscribers/i.test(name) ? "users" : usual;
 }
 
 /**

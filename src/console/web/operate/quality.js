@@ -24,6 +24,39 @@ export function qualityPanel({ model, quality }) {
     !quality.personal_lists &&
       notice("warn", "Personal lists did no better than popularity, so lists follow popularity."),
     quality.validation_rmse !== null && ratingQuality(name, quality),
+    quality.together_ndcg_at_10 !== null && productPageQuality(name, quality),
+    quality.context_properties.length > 0 && helpfulContext(quality.context_properties),
+  );
+}
+
+/**
+ * @param {string} name
+ * @param {Api.Summary} quality
+ */
+function productPageQuality(name, { together_ndcg_at_10, counting_ndcg_at_10 }) {
+  return comparison(
+    { title: "Product page", unit: "NDCG@10, higher is better" },
+    [
+      [name, together_ndcg_at_10],
+      ["Plain counting", counting_ndcg_at_10],
+    ],
+    "at naming the rest of a later basket from one of its items",
+  );
+}
+
+/** @param {string[]} names */
+function helpfulContext(names) {
+  const chip = (/** @type {string} */ name) => h("li.chip", {}, h("bdi", {}, name));
+  return h(
+    "div.comparison",
+    {},
+    h("h3", {}, "Context that helps"),
+    h("ul.chips", { "aria-label": "Context that helps" }, names.map(chip)),
+    h(
+      "p.quiet",
+      {},
+      "These properties of users tell what people choose. No other changes an order.",
+    ),
   );
 }
 

@@ -43,9 +43,14 @@ const OPTIONS = [
     label: "Merge entries",
     unset: "false",
     choices: ["true"],
-    only: ["items"],
+    only: ["items", "users"],
   },
-  { name: "properties", label: "Columns to keep as properties", unset: "all", only: ["items"] },
+  {
+    name: "properties",
+    label: "Columns to keep as properties",
+    unset: "all",
+    only: ["items", "users"],
+  },
   {
     name: "missing",
     label: "Items that the file lacks",

@@ -20,8 +20,9 @@ const MOST_SHOWN = 100;
 
 /** @type {{ rank_by: "relevance" | "rating", tag: string, n: number }} */
 const options = { rank_by: "relevance", tag: "", n: PAGE };
-export const listFilter = new FilterForm({ parameter: "filter", label: "Filter" }, () =>
-  choose({}),
+export const listFilter = new FilterForm(
+  { parameter: "filter", label: "Filter", references: {} },
+  () => choose({}),
 );
 /** @type {Remote<Api.List & { before?: string[] }>} `before` is the order that a trial upset. */
 export const list = new Remote();
