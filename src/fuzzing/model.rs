@@ -9,7 +9,9 @@ use super::serving::checked_list;
 use crate::data::{Dataset, Details, Event, Rating, Rules, Scale, Timestamp, mix};
 use crate::model::file::seal;
 use crate::model::{Blends, Trained};
-use crate::recommend::{Recommender, SOURCES};
+use crate::recommend::{
+    BUILT_IN_CONTENT_BLEND, BUILT_IN_TOGETHER_BLEND, MODEL_SCHEMA, Recommender, SOURCES,
+};
 use crate::training::{FactorCount, Options, Start, compare, train};
 
 const USERS: u32 = 18;
@@ -41,6 +43,8 @@ pub(super) static SPECIMEN: LazyLock<Specimen> = LazyLock::new(|| {
         unseen: network(),
         repeats: network(),
         stranger: network(),
+        together: Some(BUILT_IN_TOGETHER_BLEND.clone()),
+        content: Some(BUILT_IN_CONTENT_BLEND.clone()),
         dislike_discount: 0.5,
     };
     let body = trained.to_bytes().split_off(seal(Vec::new()).len());
@@ -112,8 +116,8 @@ pub fn model(input: &[u8]) {
             *old = new;
         }
     }
-    assert!(Trained::from_bytes(edits, &SOURCES.schema).is_err());
-    if let Ok(trained) = Trained::from_bytes(&seal(body), &SOURCES.schema) {
+    assert!(Trained::from_bytes(edits, &MODEL_SCHEMA).is_err());
+    if let Ok(trained) = Trained::from_bytes(&seal(body), &MODEL_SCHEMA) {
         serve(&trained, choice);
     }
 }

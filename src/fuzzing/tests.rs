@@ -12,7 +12,7 @@ use super::model::{SPECIMEN, model};
 use crate::data::{Event, Rating, Timestamp};
 use crate::model::Trained;
 use crate::model::file::seal;
-use crate::recommend::{SOURCES, Sequences, Vocabulary};
+use crate::recommend::{MODEL_SCHEMA, Sequences, Vocabulary};
 use crate::store::records::{Change, encode_chunks};
 
 const PIECES: &[&str] = &[
@@ -101,7 +101,7 @@ fn change() -> impl Strategy<Value = Change> {
 
 #[test]
 fn the_model_that_is_fuzzed_has_every_part() {
-    let model = Trained::from_bytes(&seal(SPECIMEN.body.clone()), &SOURCES.schema).unwrap();
+    let model = Trained::from_bytes(&seal(SPECIMEN.body.clone()), &MODEL_SCHEMA).unwrap();
     let ranker = model.ranker();
     assert!(ranker.grading.is_some() && ranker.types.keys.len() == 2);
     assert!(ranker.sources.get::<Sequences>().is_some());
@@ -153,8 +153,8 @@ proptest! {
     fn a_model_that_is_cut_or_has_a_flipped_bit_is_refused(at: Index, bit in 0..8) {
         let mut file = seal(SPECIMEN.body.clone());
         let at = at.index(file.len());
-        prop_assert!(Trained::from_bytes(&file[..at], &SOURCES.schema).is_err());
+        prop_assert!(Trained::from_bytes(&file[..at], &MODEL_SCHEMA).is_err());
         file[at] ^= 1u8 << bit;
-        prop_assert!(Trained::from_bytes(&file, &SOURCES.schema).is_err());
+        prop_assert!(Trained::from_bytes(&file, &MODEL_SCHEMA).is_err());
     }
 }

@@ -4,6 +4,7 @@
 //! vectors: only inlined code is compiled for the instruction set that `dispatch!` chose.
 
 mod block;
+mod bytes;
 mod cholesky;
 mod descent;
 mod eigen;
@@ -23,6 +24,7 @@ mod tests;
 mod top_n;
 
 pub use block::{Block, LANES};
+pub use bytes::{byte_products, differing_bits};
 pub use cholesky::Cholesky;
 pub use descent::{Cell, Descent, Step};
 pub use eigen::eigen;

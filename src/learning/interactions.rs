@@ -1,6 +1,6 @@
 //! Reads a user's history as interactions: the ratings and events that show interest, each with a strength.
 
-use crate::data::{Dataset, History, ItemKey, Timestamp};
+use crate::data::{Dataset, History, ItemKey, Timestamp, TypeKey};
 use crate::model::{Grade, Grading, TypeWeights};
 
 /// Only so many of a user's newest events are learned from, so that a crawler weighs no more than a busy person.
@@ -13,6 +13,8 @@ pub struct Interaction {
     pub time: Timestamp,
     /// Above 0, and up to 1.
     pub strength: f32,
+    /// The event's type. `None` for a rating.
+    pub kind: Option<TypeKey>,
 }
 
 /// A dataset, and the rules that turn its ratings and events into strengths.
@@ -37,6 +39,7 @@ impl InteractionReader<'_> {
                     item: rating.item,
                     time: rating.time,
                     strength: grade.target(),
+                    kind: None,
                 }),
             }
         });
@@ -45,6 +48,7 @@ impl InteractionReader<'_> {
                 item: rating.item,
                 time: rating.time,
                 strength: Grade::Fair.target(),
+                kind: None,
             });
         }
         if history.events.is_empty() {
@@ -58,6 +62,7 @@ impl InteractionReader<'_> {
                     item: event.item,
                     time: event.time,
                     strength: self.types.of(event.kind),
+                    kind: Some(event.kind),
                 });
             }
         }

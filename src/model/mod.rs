@@ -12,9 +12,10 @@ pub use index::Index;
 #[cfg(test)]
 pub use lists::POSITIONAL_FEATURES;
 pub use lists::{
-    Blends, CatalogueMark, CatalogueMarks, Grade, Grading, Interest, InterestCheckpoint, ItemSpace,
-    ItemTable, MAX_WIDTH, Network, Ranker, ReadSourceModel, SourceModel, SourceModels,
-    SourceSchema, Tuning, TypeWeights, grading_in_use, item_weight, user_weight,
+    Blends, CatalogueMark, CatalogueMarks, FeatureRows, Grade, Grading, Interest,
+    InterestCheckpoint, ItemSpace, ItemTable, LogCounts, MAX_WIDTH, Network, Ranker,
+    ReadSourceModel, SourceModel, SourceModels, SourceSchema, Tuning, TypeWeights, counts_of,
+    grading_in_use, item_weight, logarithm_of, logarithms, of_columns, pack_counts, user_weight,
 };
 pub use parts::{Checkpoints, Model, Trained};
 pub use ratings::{

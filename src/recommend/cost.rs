@@ -10,6 +10,8 @@ use super::order::{BLOCK, FIRST_PLACES, SHORTLIST, SMALL_POOL};
 use super::recommender::Recommender;
 use super::request::{ListRequest, RankBy, SearchRequest, Seen, Selection};
 use super::search::{FEW_ITEMS, fold_query, search_condition};
+use super::sources::Segments;
+use super::together::BASKET_ITEMS_READ;
 use crate::data::{GROUP, Item, ItemSet};
 
 /// A first page with no options, apart from its search of the interest factors.
@@ -24,6 +26,11 @@ const ITEM_READ: u64 = 50;
 const ITEM_RANKED: u64 = 400;
 /// Working out a candidate's features and its chance.
 const CANDIDATE: u64 = 1500;
+/// Counting the segments of a candidate's latest people.
+const SEGMENT_LIFT: u64 = 3000;
+/// About how many candidates a first page has, and how many products are taken with the vector of each.
+const USUAL_CANDIDATES: u64 = 150;
+const PRODUCTS_OF_A_VECTOR: u64 = 8;
 /// Writing one item of a reply.
 const ENTRY: u64 = 1500;
 /// Finding the reasons for one item, or its place in a diverse list.
@@ -41,8 +48,6 @@ const MULTIPLICATIONS_PER_NANOSECOND: u64 = 2;
 const SEARCH_FACTOR: u64 = 16;
 /// How many orders by popularity a filtered list searches: one for each horizon that names candidates.
 const SEARCHES: u64 = 5;
-/// Of a basket, only so many of the last known items name candidates.
-const BASKET_ITEMS_READ: usize = 20;
 /// With more tags or values than these, even compiling the filter is no longer cheap.
 const MOST_NAMES: usize = 500;
 
@@ -134,7 +139,29 @@ impl Recommender<'_> {
         if is_known && filtering.members > SMALL_POOL as u64 {
             nanoseconds += self.scanning_factors();
         }
+        let described = request.user.is_some() || !request.context.is_empty();
+        nanoseconds += self.weighing_candidates(selection, described);
         nanoseconds + filtering.nanoseconds + ranking(filtering.members, selection)
+    }
+
+    /// What vectors add to a list, and segments where the visitor may be in some.
+    fn weighing_candidates(&self, selection: &Selection, may_have_segments: bool) -> u64 {
+        let mut candidates = selection
+            .candidates
+            .as_ref()
+            .map_or(USUAL_CANDIDATES, |ids| ids.len() as u64);
+        if selection.wanted() > FIRST_PLACES {
+            candidates = candidates.max(10 * USUAL_CANDIDATES);
+        }
+        let segments = self.ranker.and_then(|it| it.sources.get::<Segments>());
+        let lift = if may_have_segments && segments.is_some() {
+            SEGMENT_LIFT
+        } else {
+            0
+        };
+        let products = PRODUCTS_OF_A_VECTOR * self.dataset.vector_length() as u64;
+        candidates.min(self.dataset.item_count() as u64)
+            * (lift + products / FACTORS_PER_NANOSECOND)
     }
 
     /// One search of the interest factors.

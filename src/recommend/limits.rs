@@ -3,7 +3,7 @@
 use crate::data::Dataset;
 
 /// Past this many ratings and events the data outgrows the processor's caches, so each look costs more. The other
-/// sources also have more to go by then: on a large news log, the narrow limits lose 2% of NDCG and halve the time.
+/// sources also have more to go by then: on a large news log, the narrow limits lose little NDCG and save most of the time.
 const LARGE_DATA: u64 = 1_000_000;
 
 /// The bounds on the work for one list. They depend only on the size of the data.
@@ -17,6 +17,17 @@ pub struct CandidateLimits {
     pub neighbours: usize,
     /// How many of a neighbour's actions vote, on either side of the shared one.
     pub reach: usize,
+    /// How many pairs of the newest pick are kept and read, and how many picks have their pairs read.
+    pub pairs: usize,
+    pub paired_picks: usize,
+    /// How many steps apart the two picks of a pair may be.
+    pub window: usize,
+    /// The most picks whose sequences are read.
+    pub sequence_picks: usize,
+    /// How many people may be asked whether they turned an item down, and how many of their newest ratings and events
+    /// show whether they agree with the user.
+    pub peers: usize,
+    pub peer_actions: usize,
 }
 
 impl CandidateLimits {
@@ -25,20 +36,37 @@ impl CandidateLimits {
         people: 256,
         neighbours: 100,
         reach: 16,
+        pairs: 400,
+        paired_picks: 50,
+        window: 20,
+        sequence_picks: 40,
+        peers: 80,
+        peer_actions: 200,
     };
     const NARROW: CandidateLimits = CandidateLimits {
         depth: 20,
-        people: 128,
-        neighbours: 40,
+        people: 96,
+        neighbours: 32,
         reach: 8,
+        pairs: 32,
+        paired_picks: 8,
+        window: 10,
+        sequence_picks: 8,
+        peers: 40,
+        peer_actions: 60,
     };
 
     /// The limits that suit a dataset of this size.
     pub fn of(dataset: &Dataset) -> CandidateLimits {
-        if dataset.action_count() > LARGE_DATA {
+        if CandidateLimits::is_large(dataset) {
             CandidateLimits::NARROW
         } else {
             CandidateLimits::WIDE
         }
+    }
+
+    /// Whether the data is so large that lists and training keep to narrower limits.
+    pub fn is_large(dataset: &Dataset) -> bool {
+        dataset.action_count() > LARGE_DATA
     }
 }

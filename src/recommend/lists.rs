@@ -6,8 +6,8 @@ use super::because::reasons;
 use super::estimate::Estimator;
 use super::filter::Filter;
 use super::order::{
-    ActiveSources, Aversion, Candidates, Fatigue, Ranking, best_of, diversify, fill_with_blend,
-    fill_with_popular, fill_with_trending, fill_with_unchosen,
+    ActiveSources, Aversion, Candidates, Leaning, Ranking, best_of, content_features, diversify,
+    fill_with_blend, fill_with_leaning, fill_with_popular, fill_with_trending, fill_with_unchosen,
 };
 use super::profile::Profile;
 use super::sources::Evidence;
@@ -15,7 +15,7 @@ use super::trending::Trending;
 use super::{
     List, ListEntry, ListKind, ListRequest, PopularRequest, RankBy, Recommender, Seen, Selection,
 };
-use crate::data::{Credibility, Dataset, Horizon, Item};
+use crate::data::{Credibility, Dataset, Horizon, Item, ItemKey};
 
 /// What a list would be chosen from. The blend is fitted on these.
 pub struct Choice<'a> {
@@ -60,19 +60,21 @@ impl<'a> Recommender<'a> {
         if let Some(estimator) = by_rating {
             fill_by_rating(&mut ranking, &mut filter, self.dataset, estimator);
         } else {
-            let fatigue = Fatigue::of(self.dataset, &profile);
-            fatigue.fill(&mut ranking, &mut filter, |ranking, filter| match evidence
-                .as_ref()
-                .zip(sources.as_ref())
-            {
-                Some((evidence, sources)) => {
-                    fill_personal(ranking, filter, evidence, sources, &fatigue)
-                }
-                None => {
-                    let credibility = profile.credibility(self.dataset);
-                    self.fill_for_stranger(ranking, filter, credibility, &fatigue)
-                }
-            });
+            let leaning = Leaning::new(self, request, &profile, None);
+            leaning
+                .fatigue
+                .fill(&mut ranking, &mut filter, |ranking, filter| match evidence
+                    .as_ref()
+                    .zip(sources.as_ref())
+                {
+                    Some((evidence, sources)) => {
+                        fill_personal(ranking, filter, evidence, sources, &leaning)
+                    }
+                    None => {
+                        let credibility = profile.credibility(self.dataset);
+                        self.fill_for_stranger(ranking, filter, credibility, &leaning)
+                    }
+                });
         }
 
         let mut entries = self.page(ranking, selection, estimator.as_ref());
@@ -105,40 +107,57 @@ impl<'a> Recommender<'a> {
 
     /// What most people choose, of all actions or of one type of event.
     pub fn popular(&self, request: &PopularRequest) -> List<'a> {
-        let profile = Profile::of(self, &request.list);
-        let mut filter = Filter::for_user(self.dataset, &request.list, &profile, None);
-        let mut ranking = Ranking::new(self.dataset, &request.list.selection);
-        match (&request.kind, request.period) {
-            (None, None) => {
-                let everybody = Credibility::trusting(self.dataset);
-                self.fill_for_stranger(&mut ranking, &mut filter, everybody, &Fatigue::default())
-            }
-            (None, period) => {
-                let trending = Trending::new(self.dataset, self.dataset.trends());
-                fill_with_trending(&mut ranking, &mut filter, self.dataset, &trending, period);
-                fill_with_unchosen(
-                    &mut ranking,
-                    &mut filter,
-                    self.dataset,
-                    iter::empty(),
-                    |_| 0.0,
-                );
-            }
-            (Some(name), period) => {
-                if let Some(kind) = self.dataset.type_named(name) {
-                    let trending = Trending::new(self.dataset, &kind.trends).whatever_the_ratings();
-                    fill_with_trending(&mut ranking, &mut filter, self.dataset, &trending, period);
+        let dataset = self.dataset;
+        self.list_about(
+            &[],
+            &request.list,
+            ListKind::Popular,
+            |ranking, filter, leaning| match (&request.kind, request.period) {
+                (None, None) => {
+                    self.fill_for_stranger(ranking, filter, Credibility::trusting(dataset), leaning)
                 }
-            }
-        }
-        let entries = self.page(
-            ranking,
-            &request.list.selection,
-            Estimator::anonymous(self).as_ref(),
-        );
+                (None, period) => {
+                    let trending = Trending::new(dataset, dataset.trends());
+                    fill_with_leaning(ranking, filter, dataset, &trending, period, leaning);
+                    fill_with_unchosen(ranking, filter, dataset, iter::empty(), |_| 0.0);
+                }
+                (Some(name), period) => {
+                    if let Some(kind) = dataset.type_named(name) {
+                        let trending = Trending::new(dataset, &kind.trends).whatever_the_ratings();
+                        fill_with_leaning(ranking, filter, dataset, &trending, period, leaning);
+                    }
+                }
+            },
+        )
+    }
+
+    /// A list whose order comes from `stages`, and only leans to its user. It leaves out the `subjects`, the items that
+    /// it is about, and a filter reads the last of them as `@item`.
+    pub(super) fn list_about(
+        &self,
+        subjects: &[Item<'a>],
+        request: &ListRequest,
+        kind: ListKind,
+        stages: impl Fn(&mut Ranking<'a>, &mut Filter<'a, '_>, &Leaning),
+    ) -> List<'a> {
+        let profile = Profile::of(self, request);
+        let estimator = Estimator::new(self, profile.user, &profile.ratings);
+        let mut filter =
+            Filter::for_user(self.dataset, request, &profile, subjects.last().copied());
+        filter.take(subjects.iter().map(|&item| self.lead_of(item).key));
+        let ranker = self.ranker.filter(|_| !profile.is_blank());
+        let evidence =
+            ranker.map(|ranker| Evidence::new(self, ranker, &profile, estimator.as_ref(), false));
+        let leaning = Leaning::new(self, request, &profile, evidence.as_ref());
+        let mut ranking = Ranking::new(self.dataset, &request.selection);
+        leaning
+            .fatigue
+            .fill(&mut ranking, &mut filter, |ranking, filter| {
+                stages(ranking, filter, &leaning)
+            });
         List {
-            entries,
-            kind: ListKind::Popular,
+            entries: self.page(ranking, &request.selection, estimator.as_ref()),
+            kind,
         }
     }
 
@@ -187,8 +206,28 @@ impl<'a> Recommender<'a> {
         })
     }
 
+    /// These items, with the features of their content for the request's user. `None` if their picks have no vector.
+    pub fn content_choice(
+        &self,
+        request: &ListRequest,
+        keys: &[ItemKey],
+    ) -> Option<Candidates<'a>> {
+        let profile = Profile::of(self, request);
+        let evidence = Evidence::new(self, self.ranker?, &profile, None, false);
+        evidence.vectors.as_ref()?;
+        let items: Vec<Item> = keys
+            .iter()
+            .filter_map(|&key| self.dataset.item(key))
+            .collect();
+        Some(Candidates {
+            features: content_features(&evidence, &items),
+            items,
+            is_complete: true,
+        })
+    }
+
     /// The part of a ranking that was asked for, with its predictions.
-    pub(super) fn page(
+    fn page(
         &self,
         mut ranking: Ranking<'a>,
         selection: &Selection,
@@ -214,13 +253,13 @@ impl<'a> Recommender<'a> {
         entries.take(selection.n).map(entry).collect()
     }
 
-    /// A known user gets this list too where personal ones do no better, with their own `credibility` and `fatigue`.
+    /// A known user gets this list too where personal ones do no better, with their own `credibility` and `leaning`.
     fn fill_for_stranger(
         &self,
         ranking: &mut Ranking<'a>,
         filter: &mut Filter<'a, '_>,
         credibility: Credibility<'a>,
-        fatigue: &Fatigue,
+        leaning: &Leaning,
     ) {
         if let Some(ranker) = self
             .ranker
@@ -235,10 +274,13 @@ impl<'a> Recommender<'a> {
                 filter,
                 &evidence,
                 &ActiveSources::consult(&evidence),
-                fatigue,
+                leaning,
             );
         }
-        fill_with_popular(ranking, filter, self.dataset);
+        if ranking.room() > 0 {
+            let trending = Trending::new(self.dataset, self.dataset.trends());
+            fill_with_leaning(ranking, filter, self.dataset, &trending, None, leaning);
+        }
         fill_with_unchosen(ranking, filter, self.dataset, iter::empty(), |_| 0.0);
     }
 }
@@ -252,17 +294,14 @@ fn fill_personal<'a>(
     filter: &mut Filter<'a, '_>,
     evidence: &Evidence<'a, '_>,
     sources: &ActiveSources,
-    fatigue: &Fatigue,
+    leaning: &Leaning,
 ) {
-    fill_with_blend(ranking, filter, evidence, sources, fatigue);
+    fill_with_blend(ranking, filter, evidence, sources, leaning);
     fill_with_popular(ranking, filter, evidence.dataset);
     let picks = evidence.profile.picks.iter();
     let picked = picks.filter_map(|pick| evidence.dataset.item(pick.item));
     fill_with_unchosen(ranking, filter, evidence.dataset, picked, |item| {
-        evidence
-            .words
-            .as_ref()
-            .map_or(0.0, |words| words.matches(item).lasting)
+        evidence.content_likeness(item)
     });
 }
 

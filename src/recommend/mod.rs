@@ -5,9 +5,11 @@
 
 mod answer;
 mod because;
+mod content;
 mod cost;
 mod estimate;
 mod filter;
+mod item_map;
 mod language;
 mod like_minded;
 mod limits;
@@ -17,20 +19,24 @@ mod predictions;
 mod profile;
 mod recommender;
 mod request;
+mod schema;
 mod search;
 mod similar;
 mod sources;
 #[cfg(test)]
 mod tests;
+mod together;
 mod top_items;
 mod trending;
 
 pub use answer::{Cause, List, ListEntry, ListKind, Matches, Prediction, Reason};
 pub use language::{Expression, FilterReader, Parameter, Parameters};
-pub use lists::Choice;
-pub use order::{has_orders_to_sort, sort_popular_orders};
+pub use limits::CandidateLimits;
+pub use order::{BUILT_IN_CONTENT_BLEND, Candidates, has_orders_to_sort, sort_popular_orders};
 pub use recommender::Recommender;
 pub use request::{ListRequest, PopularRequest, RankBy, SearchRequest, Seen, Selection, TagMatch};
+pub use schema::MODEL_SCHEMA;
+pub use sources::{Baskets, SOURCES, Segments, TrainingData};
 #[cfg(test)]
 pub use sources::{Companions, Sequences, Vocabulary};
-pub use sources::{SOURCES, TrainingData};
+pub use together::BUILT_IN_TOGETHER_BLEND;

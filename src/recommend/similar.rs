@@ -1,13 +1,12 @@
-//! Items like a given one: chosen by the same people, soon before or after it, or described in the same words.
+//! Items like a given one: chosen by the same people, soon before or after it, or described by like words or vectors.
 
 use hashbrown::HashMap;
 
-use super::estimate::Estimator;
+use super::content::ItemContent;
 use super::filter::Filter;
 use super::like_minded::{Stance, visit_around};
-use super::order::{Ranking, best_of, fill_with_popular, fill_with_unchosen};
-use super::profile::Profile;
-use super::sources::{Sequences, Vocabulary, WordProfile};
+use super::order::{Leaning, Ranking, best_of, fill_with_popular, fill_with_unchosen};
+use super::sources::{Nominations, Sequences, Vocabulary};
 use super::{List, ListKind, ListRequest, Recommender};
 use crate::data::{Dataset, Item, ItemKey, UserKey, Visit};
 use crate::kernels::TopN;
@@ -23,8 +22,8 @@ const SMALL_POOL: usize = 1000;
 const TOGETHER_WEIGHT: f32 = 1.0;
 const SEQUENCE_WEIGHT: f32 = 0.7;
 const FACTORS_WEIGHT: f32 = 0.7;
-const WORDS_WEIGHT: f32 = 0.3;
-/// What an item's first few people also chose is mostly their own taste, so its words lead until it has this many.
+const CONTENT_WEIGHT: f32 = 0.3;
+/// What an item's first few people also chose is mostly their own taste, so its content leads until it has this many.
 const TELLING_PEOPLE: f32 = 5.0;
 /// Somebody with more actions than this counts as less than one of those people, down to the least share.
 const FOCUSED_ACTIONS: f32 = 30.0;
@@ -36,56 +35,28 @@ impl<'a> Recommender<'a> {
         self.dataset.items_meant_by(id).next()
     }
 
-    /// What goes with a basket's items. `None` if none of them is known.
-    pub fn together(&self, ids: &[String], request: &ListRequest) -> Option<List<'a>> {
-        let list = ids.iter().rev().find_map(|id| self.similar(id, request))?;
-        Some(List {
-            kind: ListKind::Together,
-            ..list
-        })
-    }
-
     /// `None` for an unknown item.
     pub fn similar(&self, id: &str, request: &ListRequest) -> Option<List<'a>> {
-        let selection = &request.selection;
-        let profile = Profile::of(self, request);
         let subject = self.subject(id)?;
-        let mut filter = Filter::for_user(self.dataset, request, &profile, Some(subject));
         let item = self.lead_of(subject);
-        filter.take([item.key]);
-        let mut ranking = Ranking::new(self.dataset, selection);
         let likeness = Likeness::of(self, item);
-
-        for (named, places) in ROUNDS {
-            if ranking.room() == 0 {
-                break;
-            }
-            let candidates = likeness.candidates(&filter, named);
-            let needed = if ranking.may_refuse() {
-                candidates.len()
-            } else {
-                ranking.room().min(places)
-            };
-            let others = candidates.into_iter().filter_map(|key| filter.admit(key));
-            let scored = others.filter_map(|other| {
-                let score = f64::from(likeness.score(other));
-                (score > 0.0).then(|| (score * filter.boost_of(other), other))
-            });
-            let best = best_of(scored, needed);
-            ranking.append(&mut filter, best, places);
-        }
-        fill_with_popular(&mut ranking, &mut filter, self.dataset);
-        fill_with_unchosen(
-            &mut ranking,
-            &mut filter,
-            self.dataset,
-            [item].into_iter(),
-            |other| likeness.by_words(other),
-        );
-        Some(List {
-            entries: self.page(ranking, selection, Estimator::anonymous(self).as_ref()),
-            kind: ListKind::Similar,
-        })
+        Some(self.list_about(
+            &[subject],
+            request,
+            ListKind::Similar,
+            |ranking, filter, leaning| {
+                likeness.fill(ranking, filter, leaning);
+                fill_with_popular(ranking, filter, self.dataset);
+                let by_content = |other: Item| likeness.content.likeness(other);
+                fill_with_unchosen(
+                    ranking,
+                    filter,
+                    self.dataset,
+                    [item].into_iter(),
+                    by_content,
+                );
+            },
+        ))
     }
 }
 
@@ -96,7 +67,7 @@ struct Likeness<'a> {
     by_people: HashMap<ItemKey, f32>,
     row: Option<usize>,
     people_weight: f32,
-    words: Option<WordProfile<'a>>,
+    content: ItemContent<'a>,
 }
 
 impl<'a> Likeness<'a> {
@@ -126,10 +97,7 @@ impl<'a> Likeness<'a> {
         if !is_chosen {
             by_people.clear();
         }
-        let vocabulary = recommender
-            .ranker
-            .and_then(|ranker| ranker.sources.get::<Vocabulary>());
-        let words = WordProfile::of_item(vocabulary, item);
+        let content = ItemContent::of(recommender, item);
         Likeness {
             recommender: *recommender,
             item,
@@ -138,10 +106,40 @@ impl<'a> Likeness<'a> {
                 .ranker
                 .filter(|_| is_chosen)
                 .and_then(|ranker| ranker.space.row(item.key)),
-            people_weight: words
-                .as_ref()
-                .map_or(1.0, |_| people_weight(recommender.dataset, item)),
-            words,
+            people_weight: if content.is_empty() {
+                1.0
+            } else {
+                people_weight(recommender.dataset, item)
+            },
+            content,
+        }
+    }
+
+    fn fill(&self, ranking: &mut Ranking<'a>, filter: &mut Filter<'a, '_>, leaning: &Leaning) {
+        for (named, places) in ROUNDS {
+            if ranking.room() == 0 {
+                break;
+            }
+            let others = self
+                .candidates(filter, named)
+                .into_iter()
+                .filter_map(|key| filter.admit(key));
+            let scored = others.map(|other| (f64::from(self.score(other)), other));
+            let scored = scored.filter(|entry| entry.0 > 0.0);
+            // These scores lie closer together than chances do, so the visitor moves them less.
+            let leaned = scored.map(|(score, other)| {
+                (
+                    score * filter.boost_of(other) * leaning.factor(other).sqrt(),
+                    other,
+                )
+            });
+            let needed = if ranking.may_refuse() {
+                usize::MAX
+            } else {
+                ranking.room().min(places)
+            };
+            let best = best_of(leaned, needed);
+            ranking.append(filter, best, places);
         }
     }
 
@@ -168,7 +166,7 @@ impl<'a> Likeness<'a> {
                 .neighbours(row, &mut best, |key| filter.allows(key));
             keys.extend(best.into_unsorted());
         }
-        if let Some((words, vocabulary)) = self.words.as_ref().zip(
+        if let Some((words, vocabulary)) = self.content.words.as_ref().zip(
             self.recommender
                 .ranker
                 .and_then(|ranker| ranker.sources.get::<Vocabulary>()),
@@ -177,6 +175,9 @@ impl<'a> Likeness<'a> {
                 keys.extend(vocabulary.items.row(term).take(named).map(|entry| entry.0));
             }
         }
+        let mut by_vectors = Nominations::new(filter, named);
+        self.content.nominate_by_vectors(&mut by_vectors);
+        keys.extend(by_vectors.keys);
         let mut tagged: Vec<_> = self
             .item
             .tags()
@@ -207,18 +208,11 @@ impl<'a> Likeness<'a> {
                     / (people + DAMPING);
             }
         }
-        WORDS_WEIGHT * self.by_words(other) + self.people_weight * score
-    }
-
-    fn by_words(&self, other: Item) -> f32 {
-        self.words.as_ref().map_or(0.0, |words| {
-            let found = words.matches(other);
-            found.lasting.midpoint(found.tags)
-        })
+        CONTENT_WEIGHT * self.content.likeness(other) + self.people_weight * score
     }
 }
 
-/// What the item's people count against its words, from 0 to 1.
+/// What the item's people count against its content, from 0 to 1.
 fn people_weight(dataset: &Dataset, item: Item) -> f32 {
     let share_of_a_person = |visit: &Visit| {
         let history = dataset.history(visit.user);

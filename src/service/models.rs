@@ -13,7 +13,7 @@ use super::tasks::{blocking, persist, release_memory};
 use super::{Result, ServiceError};
 use crate::data::{Scale, Timestamp};
 use crate::model::{Checkpoints, FileError, Model, Summary, Trained};
-use crate::recommend::SOURCES;
+use crate::recommend::MODEL_SCHEMA;
 use crate::store::{JobId, ModelVersion, Store, StoreError, StoredModel};
 
 /// What is stored beside a model's bytes.
@@ -248,5 +248,5 @@ impl ModelRegistry {
 }
 
 fn read_model(bytes: &[u8]) -> Result<Model, FileError> {
-    Model::from_bytes(bytes, &SOURCES.schema)
+    Model::from_bytes(bytes, &MODEL_SCHEMA)
 }

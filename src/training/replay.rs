@@ -1,6 +1,8 @@
 //! Scoring lists as a live site would see them: trained once on the past, and asked just before each later pick.
 
-use super::lists::{Holdout, ListScore, QueryLimits, mean, ndcg_of_list};
+use super::lists::{
+    Holdout, ListScore, QueryLimits, TogetherScore, mean, ndcg_of_list, score_together,
+};
 use super::pipeline::{Start, train};
 use super::{Observer, Options, TrainError};
 use crate::data::{Dataset, FADING, Horizon};
@@ -10,6 +12,7 @@ use crate::recommend::Recommender;
 const QUERIES: QueryLimits = QueryLimits {
     all: 4000,
     of_a_user: 20,
+    future_one_in: 10,
 };
 /// Fewer than this measure nothing.
 const FEWEST_QUERIES: usize = 20;
@@ -25,6 +28,8 @@ pub struct ReplayScore {
     pub popular: f64,
     /// Of what most have chosen lately, at the horizon that did best.
     pub trending: f64,
+    /// Of the product page. `None` if there were too few baskets.
+    pub together: Option<TogetherScore>,
 }
 
 impl Replay {
@@ -66,6 +71,7 @@ impl Replay {
         let score = ReplayScore {
             questions: lists.len(),
             own: ListScore::of(&holdout.past, &lists),
+            together: score_together(holdout, &model, QUERIES, observer)?,
             popular: plain(Horizon::Ever),
             trending: Horizon::ALL[..FADING]
                 .iter()

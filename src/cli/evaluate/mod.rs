@@ -282,5 +282,7 @@ fn run_replay(replay: &Replay, options: &Options, report: &mut Report) -> Result
     report.replayed_lists = Some(score.questions);
     report.popularity_ndcg_at_10 = Some(score.popular);
     report.trending_ndcg_at_10 = Some(score.trending);
+    report.together_ndcg_at_10 = score.together.map(|it| it.own);
+    report.counting_ndcg_at_10 = score.together.map(|it| it.counting);
     Ok((score.own, model.summary.train_seconds))
 }

@@ -13,6 +13,9 @@ pub struct Report {
     pub popularity_ndcg_at_10: Option<f64>,
     /// Only in a replay.
     pub trending_ndcg_at_10: Option<f64>,
+    /// Of the product page, and of plain counting there. Only in a replay with enough baskets.
+    pub together_ndcg_at_10: Option<f64>,
+    pub counting_ndcg_at_10: Option<f64>,
     /// How many lists a replay asked for. Null where lists were scored on the test ratings, or not at all.
     pub replayed_lists: Option<usize>,
     pub users: usize,
@@ -94,7 +97,29 @@ impl Report {
         }
         let mut alignment = [Align::Right; 6];
         alignment[0] = Align::Left;
-        format!("{}\n\n{}", self.introduction(), table(alignment, rows))
+        format!(
+            "{}\n\n{}{}",
+            self.introduction(),
+            table(alignment, rows),
+            self.product_page()
+        )
+    }
+
+    /// A second table, or nothing.
+    fn product_page(&self) -> String {
+        let Some((together, counting)) = self.together_ndcg_at_10.zip(self.counting_ndcg_at_10)
+        else {
+            return String::new();
+        };
+        let rows = vec![
+            ["product page".into(), "NDCG@10".into()],
+            ["counting".into(), format!("{counting:.4}")],
+            ["together".into(), format!("{together:.4}")],
+        ];
+        format!(
+            "\nGiven one item of a later order or sitting, name the others:\n\n{}",
+            table([Align::Left, Align::Right], rows)
+        )
     }
 
     fn introduction(&self) -> String {

@@ -3,6 +3,7 @@
 //! It knows items alone. A user is read from their history on every request, so no list is ever stale.
 
 mod grading;
+mod log_counts;
 mod network;
 mod ranker;
 mod source_models;
@@ -12,7 +13,8 @@ mod stored_network;
 mod table;
 
 pub use grading::{Grade, Grading};
-pub use network::Network;
+pub use log_counts::{LogCounts, counts_of, logarithm_of, logarithms, pack_counts};
+pub use network::{FeatureRows, Network, of_columns};
 pub use ranker::{
     Blends, CatalogueMark, CatalogueMarks, InterestCheckpoint, MAX_WIDTH, Ranker, Tuning,
     TypeWeights, grading_in_use,

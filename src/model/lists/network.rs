@@ -18,6 +18,35 @@ pub struct Network {
     pub output: Units,
 }
 
+/// The features of some candidates. Most sites have no use for most sources, so only some features have a column, and
+/// the others are zero.
+#[derive(Debug, Clone, Default)]
+pub struct FeatureRows {
+    /// For each column, its feature's place among the network's. They rise, and there is at least one.
+    pub columns: Vec<usize>,
+    /// A row for each candidate.
+    pub values: Vec<f32>,
+}
+
+impl FeatureRows {
+    /// Rows with a column for each of the first `width` features.
+    pub fn whole(width: usize, values: Vec<f32>) -> FeatureRows {
+        FeatureRows {
+            columns: (0..width).collect(),
+            values,
+        }
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &[f32]> {
+        self.values.chunks_exact(self.columns.len())
+    }
+}
+
+/// The entries of a list with one for each feature that belong to these columns.
+pub fn of_columns<T: Copy>(all: &[T], columns: &[usize]) -> Vec<T> {
+    columns.iter().map(|&column| all[column]).collect()
+}
+
 impl Network {
     /// A network that only adds up the features, each times its weight.
     pub fn linear(weights: impl IntoIterator<Item = (&'static str, f32)>) -> Network {
@@ -33,27 +62,43 @@ impl Network {
         }
     }
 
-    /// For each row, the logarithm of the chance that it is picked, up to a constant. A row has one value for each
-    /// of the network's features.
-    pub fn logits(&self, values: &[f32]) -> Vec<f32> {
-        let width = self.features.len();
-        debug_assert!(values.len().is_multiple_of(width));
-        let rows = || values.chunks_exact(width);
-        let mut clamped = vec![0.0; values.len()];
-        for (clamped, row) in clamped.chunks_exact_mut(width).zip(rows()) {
-            let ranges = self.lowest.iter().zip(&self.highest);
-            for ((clamped, &value), (&lowest, &highest)) in clamped.iter_mut().zip(row).zip(ranges)
-            {
-                let raised = if value < lowest { lowest } else { value };
-                *clamped = if raised > highest { highest } else { raised };
+    /// For each row, the logarithm of the chance that it is picked, up to a constant.
+    pub fn logits(&self, features: &FeatureRows) -> Vec<f32> {
+        let FeatureRows { columns, values } = features;
+        let [linear, lowest, highest] =
+            [&self.linear, &self.lowest, &self.highest].map(|all| of_columns(all, columns));
+        let mut clamped = values.clone();
+        for row in clamped.chunks_exact_mut(columns.len()) {
+            for ((value, &lowest), &highest) in row.iter_mut().zip(&lowest).zip(&highest) {
+                *value = clamp(*value, lowest, highest);
             }
         }
-        let mut sums = Vec::with_capacity(values.len() / width);
-        forward(level(), &clamped, &self.hidden, &self.bias, &mut sums);
+        let mut bias = self.bias;
+        for absent in (0..self.features.len()).filter(|it| columns.binary_search(it).is_err()) {
+            let value = clamp(0.0, self.lowest[absent], self.highest[absent]);
+            for (bias, weight) in bias.iter_mut().zip(self.hidden[absent]) {
+                *bias += value * weight;
+            }
+        }
+        let mut sums = Vec::with_capacity(values.len() / columns.len());
+        forward(
+            level(),
+            &clamped,
+            &of_columns(&self.hidden, columns),
+            &bias,
+            &mut sums,
+        );
         let logit = |(row, sums): (&[f32], Units)| {
-            let logit = dot(row, &self.linear) + dot(&sums.map(|sum| sum.max(0.0)), &self.output);
+            let logit = dot(row, &linear) + dot(&sums.map(|sum| sum.max(0.0)), &self.output);
             if logit.is_finite() { logit } else { 0.0 }
         };
-        rows().zip(sums).map(logit).collect()
+        features.rows().zip(sums).map(logit).collect()
     }
+}
+
+/// Unlike [`f32::clamp`], it does not panic on the crossed bounds that a damaged file may hold.
+#[inline(always)]
+fn clamp(value: f32, lowest: f32, highest: f32) -> f32 {
+    let raised = if value < lowest { lowest } else { value };
+    if raised > highest { highest } else { raised }
 }

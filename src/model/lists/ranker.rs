@@ -72,6 +72,10 @@ pub struct Blends {
     pub repeats: Option<Network>,
     /// For someone of whom nothing is known.
     pub stranger: Option<Network>,
+    /// For what goes with an item. Its features are its own, as are those of the next.
+    pub together: Option<Network>,
+    /// For items that hardly anybody has chosen, on a site with vectors.
+    pub content: Option<Network>,
     /// The share, from 0 to 1, that is taken off the penalty for items that resemble a disliked one.
     pub dislike_discount: f32,
 }

@@ -21,9 +21,13 @@ pub trait SourceModel: Any + Send + Sync {
 pub type ReadSourceModel = fn(&Reader, usize) -> Result<Option<Arc<dyn SourceModel>>, FileError>;
 
 /// What reading a model file has to know about the sources of this build.
+#[derive(Clone, Default)]
 pub struct SourceSchema {
     /// The names of all features, in the order that a candidate's row has them.
     pub features: Vec<&'static str>,
+    /// The same for the product page's blend, and for the blend of content.
+    pub together_features: Vec<&'static str>,
+    pub content_features: Vec<&'static str>,
     /// One for each trained source.
     pub readers: Vec<ReadSourceModel>,
 }

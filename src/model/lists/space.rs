@@ -38,6 +38,7 @@ pub struct ItemSpace {
 /// A user's place among the items. Their interest in an item is its dot product with the item's row.
 pub struct Interest {
     vector: Vec<f32>,
+    length: f32,
     signals: Vec<Signal>,
 }
 
@@ -67,6 +68,15 @@ impl ItemSpace {
         }
     }
 
+    /// This space without some of its items.
+    pub fn without(&self, is_left_out: impl Fn(u32) -> bool) -> ItemSpace {
+        let mut rows = self.rows.clone();
+        for (row, _) in (0..).zip(self.index.keys()).filter(|it| is_left_out(*it.1)) {
+            rows.row_mut(row).fill(0.0);
+        }
+        ItemSpace::new(self.index.keys(), &self.weights, &rows, self.width)
+    }
+
     /// Folds in a user from items and their targets. `None` if no item of the space has a target above 0.
     pub fn place(
         &self,
@@ -90,9 +100,12 @@ impl ItemSpace {
         let weight = user_weight(confidence, signals.len());
         signals.iter_mut().for_each(|signal| signal.boost *= weight);
         InterestSolver::new(vector.len()).solve(level(), &self.rows, &signals, STEPS, &mut vector);
-        length(&vector)
-            .is_finite()
-            .then_some(Interest { vector, signals })
+        let length = length(&vector);
+        length.is_finite().then_some(Interest {
+            vector,
+            length,
+            signals,
+        })
     }
 
     /// Offers `best` the items of positive interest that `admits` lets in. It is asked only about items that could
@@ -103,7 +116,7 @@ impl ItemSpace {
         best: &mut TopN<u32>,
         mut admits: impl FnMut(u32) -> bool,
     ) {
-        let reach = f64::from(length(&interest.vector)) * ROUNDING;
+        let reach = f64::from(interest.length) * ROUNDING;
         self.narrow.scan(
             level(),
             &interest.vector,
@@ -188,8 +201,7 @@ impl ItemSpace {
 
     /// The cosine between a user and an item.
     pub fn likeness(&self, interest: &Interest, row: usize) -> f32 {
-        self.interest(interest, row)
-            / (length(&interest.vector) * self.lengths[row]).max(f32::MIN_POSITIVE)
+        self.interest(interest, row) / (interest.length * self.lengths[row]).max(f32::MIN_POSITIVE)
     }
 
     #[inline]

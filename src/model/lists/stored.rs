@@ -61,6 +61,8 @@ impl Ranker {
             unseen,
             repeats,
             stranger,
+            together,
+            content,
             dislike_discount,
         } = &self.blends;
         file.vector("lists.leniency", &[*dislike_discount]);
@@ -68,6 +70,8 @@ impl Ranker {
             ("blend.unseen", unseen),
             ("blend.repeats", repeats),
             ("blend.stranger", stranger),
+            ("blend.together", together),
+            ("blend.content", content),
         ] {
             if let Some(network) = network {
                 network.write(file, name);
@@ -115,6 +119,8 @@ impl Ranker {
                 unseen: network("blend.unseen")?,
                 repeats: network("blend.repeats")?,
                 stranger: network("blend.stranger")?,
+                together: Network::read(file, "blend.together", &schema.together_features)?,
+                content: Network::read(file, "blend.content", &schema.content_features)?,
                 dislike_discount: 0.0,
             },
             catalogue_marks: CatalogueMarks {

@@ -177,6 +177,7 @@ fn read_names(file: &Reader, name: &str, inputs: usize) -> Result<Vec<String>, F
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::FeatureRows;
 
     const HOUR: &str = "trends.share_hour";
     const DAY: &str = "trends.share_day";
@@ -225,8 +226,8 @@ mod tests {
         .unwrap()
         .unwrap();
         assert_eq!(
-            moved.logits(&[1.0, 99.0, 3.0, 99.0, 2.0]),
-            network.logits(&[3.0, 2.0, 1.0])
+            moved.logits(&FeatureRows::whole(5, vec![1.0, 99.0, 3.0, 99.0, 2.0])),
+            network.logits(&FeatureRows::whole(3, vec![3.0, 2.0, 1.0]))
         );
         assert_eq!(
             read(&written(&network), &network.features).unwrap(),

@@ -1,21 +1,40 @@
 //! A few weighted items for each of many keys.
 
+use super::log_counts::LogCounts;
 use crate::data::ItemKey;
 use crate::model::Index;
-use crate::model::file::{FileError, Reader, Writer};
+use crate::model::file::{Element, FileError, Reader, Writer};
+
+/// What a table holds for each of a row's items.
+pub trait Weight: Element + Default {
+    /// Reads a tensor of so many.
+    fn read(file: &Reader, name: &str, count: usize) -> Result<Vec<Self>, FileError>;
+}
+
+impl Weight for f32 {
+    fn read(file: &Reader, name: &str, count: usize) -> Result<Vec<f32>, FileError> {
+        file.unsigned(name, &[count])
+    }
+}
+
+impl Weight for LogCounts {
+    fn read(file: &Reader, name: &str, count: usize) -> Result<Vec<LogCounts>, FileError> {
+        file.shaped(name, &[count])
+    }
+}
 
 #[derive(Debug, Default)]
-pub struct ItemTable {
+pub struct ItemTable<W = f32> {
     index: Index,
     /// Where each row ends.
     ends: Vec<u32>,
     items: Vec<ItemKey>,
-    weights: Vec<f32>,
+    weights: Vec<W>,
 }
 
-impl ItemTable {
+impl<W: Weight> ItemTable<W> {
     /// Empty rows are left out.
-    pub fn new(rows: impl IntoIterator<Item = (u32, Vec<(ItemKey, f32)>)>) -> ItemTable {
+    pub fn new(rows: impl IntoIterator<Item = (u32, Vec<(ItemKey, W)>)>) -> ItemTable<W> {
         let mut keys = Vec::new();
         let mut table = ItemTable::default();
         for (key, row) in rows.into_iter().filter(|(_, row)| !row.is_empty()) {
@@ -31,7 +50,7 @@ impl ItemTable {
     }
 
     #[inline]
-    pub fn row(&self, key: u32) -> impl Iterator<Item = (ItemKey, f32)> {
+    pub fn row(&self, key: u32) -> impl Iterator<Item = (ItemKey, W)> {
         let range = match self.index.row(key) {
             None => 0..0,
             Some(0) => 0..self.ends[0] as usize,
@@ -43,10 +62,10 @@ impl ItemTable {
             .zip(self.weights[range].iter().copied())
     }
 
-    pub fn weight(&self, key: u32, item: ItemKey) -> f32 {
+    pub fn weight(&self, key: u32, item: ItemKey) -> W {
         self.row(key)
             .find(|entry| entry.0 == item)
-            .map_or(0.0, |entry| entry.1)
+            .map_or(W::default(), |entry| entry.1)
     }
 
     pub fn write(&self, file: &mut Writer, name: &str) {
@@ -56,7 +75,7 @@ impl ItemTable {
         file.vector(&format!("{name}.weights"), &self.weights);
     }
 
-    pub fn read(file: &Reader, name: &str) -> Result<ItemTable, FileError> {
+    pub fn read(file: &Reader, name: &str) -> Result<ItemTable<W>, FileError> {
         let index = Index::new(file.vector(&format!("{name}.keys"))?);
         let ends: Vec<u32> = file.shaped(&format!("{name}.ends"), &[index.len()])?;
         if !ends.is_sorted() {
@@ -67,7 +86,7 @@ impl ItemTable {
         let entries = ends.last().map_or(0, |&end| end as usize);
         Ok(ItemTable {
             items: file.shaped(&format!("{name}.items"), &[entries])?,
-            weights: file.unsigned(&format!("{name}.weights"), &[entries])?,
+            weights: W::read(file, &format!("{name}.weights"), entries)?,
             index,
             ends,
         })

@@ -1,7 +1,8 @@
-//! Items that hardly anybody has chosen yet. The past cannot tell how they will do, so their words decide.
+//! Items that hardly anybody has chosen yet. The past cannot tell how they will do, so their content decides.
 
 use hashbrown::HashMap;
 
+use super::content::content_scores;
 use super::ranking::sort;
 use crate::data::{Item, ItemKey, tag_term};
 use crate::recommend::sources::Evidence;
@@ -10,7 +11,7 @@ use crate::recommend::sources::Evidence;
 const FEW_PEOPLE: u32 = 10;
 /// The best new item that suits the user gets this place at least, the next twice this, and so on.
 const SPACING: usize = 7;
-/// It suits them if its words match theirs this well, relative to the top of their list.
+/// It suits them if its content matches theirs this well, relative to the top of their list.
 const SUITABLE: f32 = 0.7;
 /// More new items than this, and than a fifth of the rest, are a first import of the catalogue and not arrivals.
 const MANY_ARRIVALS: u32 = 500;
@@ -23,7 +24,7 @@ const TAG_PICKS: usize = 30;
 fn first_new_key(evidence: &Evidence) -> Option<ItemKey> {
     let first = evidence.ranker.catalogue_marks.older.item_key_end;
     let arrivals = evidence.dataset.item_key_end().saturating_sub(first);
-    (evidence.words.is_some() && (1..=MANY_ARRIVALS.max(first / 5)).contains(&arrivals))
+    (evidence.has_content() && (1..=MANY_ARRIVALS.max(first / 5)).contains(&arrivals))
         .then_some(first)
 }
 
@@ -65,50 +66,26 @@ pub fn nominate(evidence: &Evidence) -> Vec<ItemKey> {
     keys
 }
 
-/// How well each item's words suit the user, by their match and by the factors that they predict. The scores compare only with each other.
-fn word_scores(evidence: &Evidence, items: &[Item]) -> Vec<f64> {
-    let mut scores = vec![0.0; items.len()];
-    let Some(words) = &evidence.words else {
-        return scores;
-    };
-    let measure = |&item: &Item| {
-        let found = words.matches(item);
-        [found.lasting, evidence.interest_by_words(item)].map(f64::from)
-    };
-    let measures: Vec<[f64; 2]> = items.iter().map(measure).collect();
-    for at in 0..2 {
-        let mean = measures.iter().map(|values| values[at]).sum::<f64>() / items.len() as f64;
-        let variance = measures
-            .iter()
-            .map(|values| (values[at] - mean).powi(2))
-            .sum::<f64>()
-            / items.len() as f64;
-        for (score, values) in scores.iter_mut().zip(&measures) {
-            *score += (values[at] - mean) / (variance.sqrt() + 1e-9);
-        }
-    }
-    scores
-}
-
-/// The items that nobody has chosen trade chances among themselves, so that the best words get the best chance.
-pub fn order_unchosen_by_words(evidence: &Evidence, items: &[Item], chances: &mut [f64]) {
-    if evidence.words.is_none() {
+/// The items that nobody has chosen trade chances among themselves, so that the best content gets the best chance.
+pub fn order_unchosen_by_content(evidence: &Evidence, items: &[Item], chances: &mut [f64]) {
+    if !evidence.has_content() {
         return;
     }
     let is_unchosen = |&at: &usize| evidence.dataset.trends().people(items[at].key) == 0;
     let places: Vec<usize> = (0..items.len()).filter(is_unchosen).collect();
-    let scores = word_scores(
+    let scores = content_scores(
         evidence,
         &places.iter().map(|&at| items[at]).collect::<Vec<_>>(),
     );
-    let mut by_words: Vec<(f64, usize)> = scores.into_iter().zip(places.iter().copied()).collect();
-    by_words.sort_by(|a, b| {
+    let mut by_content: Vec<(f32, usize)> =
+        scores.into_iter().zip(places.iter().copied()).collect();
+    by_content.sort_by(|a, b| {
         b.0.total_cmp(&a.0)
             .then_with(|| items[a.1].id().cmp(items[b.1].id()))
     });
     let mut traded: Vec<f64> = places.iter().map(|&at| chances[at]).collect();
     traded.sort_by(|a, b| b.total_cmp(a));
-    for ((_, at), chance) in by_words.into_iter().zip(traded) {
+    for ((_, at), chance) in by_content.into_iter().zip(traded) {
         chances[at] = chance;
     }
 }
@@ -120,14 +97,18 @@ pub fn give_places(
     entries: &mut [(f64, Item)],
     is_welcome: impl Fn(Item) -> bool,
 ) {
-    let (Some(first), Some(words)) = (first_new_key(evidence), &evidence.words) else {
+    let Some(first) = first_new_key(evidence) else {
         return;
     };
+    let words = evidence.words.as_ref();
     let is_new =
         |item: Item| item.key >= first && evidence.dataset.trends().people(item.key) < FEW_PEOPLE;
     let fit = |item: Item| {
-        let found = words.matches(item);
-        found.lasting.max(found.tags)
+        let found = words.map(|it| it.matches(item)).unwrap_or_default();
+        found
+            .lasting
+            .max(found.tags)
+            .max(evidence.likeness_by_vector(item))
     };
     let top = &entries[..entries.len().min(10)];
     let usual = top.iter().map(|entry| fit(entry.1)).sum::<f32>() / top.len().max(1) as f32;
@@ -137,7 +118,7 @@ pub fn give_places(
             let items = evidence.dataset.catalogue().tagged(tag);
             items.is_some_and(|items| items.range(..first).next().is_some())
         });
-        words.matches_tags(older.map(|tag| tag_term(tag)))
+        words.map_or(0.0, |it| it.matches_tags(older.map(|tag| tag_term(tag))))
     };
     let least_fit = (SUITABLE * usual).max(0.05);
     let suits = |item: Item| {
@@ -146,15 +127,15 @@ pub fn give_places(
     let places: Vec<usize> = (0..entries.len())
         .filter(|&at| suits(entries[at].1))
         .collect();
-    let scores = word_scores(
+    let scores = content_scores(
         evidence,
         &places.iter().map(|&at| entries[at].1).collect::<Vec<_>>(),
     );
-    let mut by_words: Vec<(f64, usize)> = scores.into_iter().zip(places).collect();
-    by_words.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut by_content: Vec<(f32, usize)> = scores.into_iter().zip(places).collect();
+    by_content.sort_by(|a, b| b.0.total_cmp(&a.0));
 
     let chances: Vec<f64> = entries.iter().map(|entry| entry.0).collect();
-    for (lifted, (_, at)) in by_words.into_iter().enumerate() {
+    for (lifted, (_, at)) in by_content.into_iter().enumerate() {
         // Those that were lifted before it have pushed the rest down.
         let Some(&chance) = chances.get((lifted + 1) * SPACING - 1 - lifted) else {
             break;

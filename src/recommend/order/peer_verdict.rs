@@ -9,14 +9,15 @@ use crate::data::{FADING, History, Item, ItemKey, Role, UserKey};
 use crate::kernels::TopN;
 use crate::model::{Grade, Grading};
 use crate::recommend::estimate::mean_offset;
+use crate::recommend::item_map::ItemMap;
+use crate::recommend::limits::CandidateLimits;
 use crate::recommend::sources::Evidence;
 
 /// The peers are sought among so many of the latest people of each of so many picks.
 const SEARCHED_PEOPLE: usize = 96;
 const SEARCHED_PICKS: usize = 12;
-const SHORTLIST: usize = 80;
-/// How many of a person's newest ratings, and of their events, show whether they agree with the user.
-const ACTIONS_READ: usize = 200;
+/// How many of the user's picks the peers' actions are compared with.
+const PICKS_COMPARED: usize = 200;
 const VARIANTS_READ: usize = 16;
 /// Finding the peers is dear, so they are asked only about an item that this share of all its people dismissed, or
 /// whose mean or predicted rating is less than this many deviations above a poor one.
@@ -92,7 +93,12 @@ impl<'e> PeerVerdict<'e> {
                 rating < grading.fair.min(grading.liked) + SUSPECT_DEVIATIONS * grading.deviation
             };
             let predicted = self.evidence.estimator?.rating(Some(item));
-            let is_low = is_low(own, predicted) || is_low(grading, mean + mean_offset(item, mean));
+            // On large data the predicted rating has heard the peers already, and a search for them costs most.
+            let is_low = if CandidateLimits::is_large(dataset) {
+                own.grade(predicted) == Grade::Poor
+            } else {
+                is_low(own, predicted) || is_low(grading, mean + mean_offset(item, mean))
+            };
             Some(is_low && !dataset.reading().are_counts)
         };
         (dismissals as usize >= FEWEST_AGAINST && is_dismissed())
@@ -128,10 +134,12 @@ impl<'e> PeerVerdict<'e> {
         let Evidence {
             dataset, profile, ..
         } = self.evidence;
-        let liked = profile.picks.iter().take(ACTIONS_READ);
+        let liked = profile.picks.iter().take(PICKS_COMPARED);
         let disliked = profile.dislikes.iter().map(|dislike| (dislike.item, true));
-        let is_against: HashMap<ItemKey, bool> =
-            (liked.map(|pick| (pick.item, false)).chain(disliked)).collect();
+        let mut is_against: ItemMap<bool> = ItemMap::new(dataset, PICKS_COMPARED);
+        for (item, verdict) in liked.map(|pick| (pick.item, false)).chain(disliked) {
+            *is_against.entry(item) = verdict;
+        }
         let peer = |user| {
             let history = dataset.history(user);
             let agreement = self.agreement(history, &is_against);
@@ -155,7 +163,7 @@ impl<'e> PeerVerdict<'e> {
                 *shared.entry(visit.user).or_default() += 1;
             }
         }
-        let mut best = TopN::new(SHORTLIST);
+        let mut best = TopN::new(self.evidence.limits.peers);
         for (user, count) in shared {
             let may_enter = f64::from(count) >= best.floor() && Some(user) != profile.user;
             if may_enter && !credibility.doubts(user) {
@@ -168,21 +176,22 @@ impl<'e> PeerVerdict<'e> {
     }
 
     /// The items on which a person sides with the user, less twice those on which they do not, for their activity.
-    fn agreement(&self, history: History, user_is_against: &HashMap<ItemKey, bool>) -> f64 {
+    fn agreement(&self, history: History, user_is_against: &ItemMap<bool>) -> f64 {
         let dataset = self.evidence.dataset;
         let grading = self.grading_of(history);
         let is_poor = |value| grading.is_some_and(|it| it.grade(value) == Grade::Poor);
-        let rated = history.ratings.iter().rev().take(ACTIONS_READ);
-        let events = history.events.iter().rev().take(ACTIONS_READ);
+        let most = self.evidence.limits.peer_actions;
+        let rated = history.ratings.iter().rev().take(most);
+        let events = history.events.iter().rev().take(most);
         let verdicts = (rated.map(|rating| (rating.item, is_poor(rating.value))))
             .chain(events.map(|event| (event.item, dataset.is_negative(event.kind))));
         let (mut lead, mut read) = (0.0, 1.0_f64);
-        for (item, is_against) in verdicts {
+        verdicts.for_each(|(item, is_against)| {
             read += 1.0;
-            if let Some(&own) = user_is_against.get(&dataset.groups().lead_of(item)) {
+            if let Some(&own) = user_is_against.get(dataset.groups().lead_of(item)) {
                 lead += if own == is_against { 1.0 } else { -2.0 };
             }
-        }
+        });
         lead / read.sqrt()
     }
 }

@@ -1,5 +1,6 @@
 //! The order by popularity, which also fills up every other list. It is exact, and reads little of a large catalogue.
 
+use super::leaning::Leaning;
 use super::ranking::{Ranked, Ranking, TieBreak, sort};
 use crate::data::{Ceiling, Dataset, FADING, Horizon, Item, ItemKey, OrderCache, Trends};
 use crate::kernels::TopN;
@@ -11,6 +12,9 @@ use crate::recommend::trending::Trending;
 
 /// A page that ends here or earlier is first looked for among three times as many items by count.
 const SHALLOW_PAGE: usize = 100;
+
+/// A visitor's preferences reorder so many of the first items.
+const LEANING_PLACES: usize = 100;
 
 /// The order of a popular list: how many people chose an item, times the chance that they liked it.
 struct ListOrder<'a, 't> {
@@ -162,6 +166,40 @@ pub fn fill_with_trending<'a>(
     if period.is_some_and(|period| (period as usize) < FADING) {
         fill_with_trending(ranking, filter, dataset, trending, Some(Horizon::Ever));
     }
+}
+
+/// As [`fill_with_trending`], but the visitor's preferences reorder the first places.
+pub fn fill_with_leaning<'a>(
+    ranking: &mut Ranking<'a>,
+    filter: &mut Filter<'a, '_>,
+    dataset: &'a Dataset,
+    trending: &Trending,
+    period: Option<Horizon>,
+    leaning: &Leaning,
+) {
+    if leaning.has_preferences() && ranking.room() > 0 {
+        let order = ListOrder {
+            dataset,
+            trending,
+            period,
+        };
+        let mut entries = order.first_boosted(filter, LEANING_PLACES);
+        for key in leaning.nominate(filter) {
+            if entries.iter().all(|entry| entry.1.key != key) {
+                entries.extend(
+                    order
+                        .score(key, 0.0)
+                        .map(|(score, item)| (score * filter.boost_of(item), item)),
+                );
+            }
+        }
+        entries
+            .iter_mut()
+            .for_each(|entry| entry.0 *= leaning.factor(entry.1));
+        sort(&mut entries);
+        ranking.append(filter, entries, usize::MAX);
+    }
+    fill_with_trending(ranking, filter, dataset, trending, period);
 }
 
 /// Whether [`sort_popular_orders`] has anything to do. It is quick enough to ask after every list.

@@ -2,13 +2,12 @@
 
 use super::aversion::Aversion;
 use super::blend::{ActiveSources, Candidates};
-use super::fatigue::Fatigue;
+use super::leaning::Leaning;
 use super::newcomers;
 use super::peer_verdict::PeerVerdict;
 use super::ranking::{FIRST_PLACES, Ranking, sort};
 use crate::data::Item;
 use crate::kernels::TopN;
-use crate::model::Network;
 use crate::recommend::filter::Filter;
 use crate::recommend::sources::{Evidence, SOURCES};
 
@@ -35,9 +34,10 @@ pub fn fill_with_blend<'a>(
     filter: &mut Filter<'a, '_>,
     evidence: &Evidence<'a, '_>,
     sources: &ActiveSources,
-    fatigue: &Fatigue,
+    leaning: &Leaning,
 ) {
     let newcomers = newcomers::nominate(evidence);
+    let extra = [leaning.nominate(filter), newcomers.clone()].concat();
     let aversion = Aversion::new(evidence);
     let peers = PeerVerdict::new(evidence);
     let turned_down = |item: Item| {
@@ -54,21 +54,21 @@ pub fn fill_with_blend<'a>(
         if ranking.room() == 0 {
             return;
         }
-        let candidates = sources.candidates(evidence, filter, *depth, &newcomers);
+        let candidates = sources.candidates(evidence, filter, *depth, &extra);
         let mut chances = chances(evidence, &candidates);
-        newcomers::order_unchosen_by_words(evidence, &candidates.items, &mut chances);
+        newcomers::order_unchosen_by_content(evidence, &candidates.items, &mut chances);
 
         let mut entries: Vec<(f64, Item)> = chances.into_iter().zip(candidates.items).collect();
-        // Of an item without people nothing is known, unless its words match the user's.
-        let has_words = |item: Item| {
-            evidence.words.as_ref().is_some_and(|words| {
-                words.matches(item).lasting > 0.0 || evidence.interest_by_words(item) != 0.0
-            })
+        // Of an item without people nothing is known, unless its content matches the user's.
+        let has_match = |item: Item| {
+            evidence.content_likeness(item) > 0.0
+                || evidence.interest_by_words(item) != 0.0
+                || (evidence.vectors.is_some() && item.vector().is_some())
         };
         entries
-            .retain(|&(_, item)| evidence.dataset.trends().people(item.key) > 0 || has_words(item));
+            .retain(|&(_, item)| evidence.dataset.trends().people(item.key) > 0 || has_match(item));
         for entry in &mut entries {
-            entry.0 *= filter.boost_of(entry.1) * fatigue.factor(entry.1.key);
+            entry.0 *= filter.boost_of(entry.1) * leaning.factor(entry.1);
         }
         sort(&mut entries);
         if aversion.is_some() || peers.is_some() {
@@ -81,7 +81,7 @@ pub fn fill_with_blend<'a>(
             lower(&mut entries, needed, turned_down);
         }
         newcomers::give_places(evidence, &mut entries, |item| {
-            filter.boost_of(item) * fatigue.factor(item.key) * turned_down(item) > BURIED
+            filter.boost_of(item) * leaning.fatigue.factor(item.key) * turned_down(item) > BURIED
         });
         if candidates.is_complete {
             return ranking.append(filter, entries, usize::MAX);
@@ -120,7 +120,7 @@ fn chances(evidence: &Evidence, candidates: &Candidates) -> Vec<f64> {
             return popularity();
         };
         let mix = |(fitted, built_in)| (1.0 - BUILT_IN_SHARE) * fitted + BUILT_IN_SHARE * built_in;
-        return softmax(network, candidates)
+        return softmax(network.logits(&candidates.features))
             .into_iter()
             .zip(popularity())
             .map(mix)
@@ -128,14 +128,12 @@ fn chances(evidence: &Evidence, candidates: &Candidates) -> Vec<f64> {
     }
     let repeats = blends.repeats.as_ref().filter(|_| evidence.allows_repeats);
     let built_in = SOURCES.built_in_blend(evidence.ranker.has_times);
-    softmax(
-        repeats.or(blends.unseen.as_ref()).unwrap_or(built_in),
-        candidates,
-    )
+    let network = repeats.or(blends.unseen.as_ref()).unwrap_or(built_in);
+    softmax(network.logits(&candidates.features))
 }
 
-fn softmax(network: &Network, candidates: &Candidates) -> Vec<f64> {
-    let logits = network.logits(&candidates.features);
+/// The chances that have these logits. They add up to 1.
+pub fn softmax(logits: Vec<f32>) -> Vec<f64> {
     let highest = logits.iter().copied().fold(f32::MIN, f32::max);
     normalised(
         logits

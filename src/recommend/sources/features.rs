@@ -1,6 +1,7 @@
 //! Features: the named numbers by which a source describes a candidate to the blend.
 
 use crate::kernels::quick_ln;
+use crate::model::Network;
 
 /// A feature's name, and its weights in the built-in blends. Fitting starts from those weights.
 #[derive(Debug, Clone, Copy)]
@@ -12,6 +13,20 @@ pub struct Feature {
     pub without_times: f32,
 }
 
+impl Feature {
+    /// The built-in blend of some features.
+    pub fn blend<'f>(features: impl IntoIterator<Item = &'f Feature>, has_times: bool) -> Network {
+        let weight = |it: &Feature| {
+            if has_times {
+                it.with_times
+            } else {
+                it.without_times
+            }
+        };
+        Network::linear(features.into_iter().map(|it| (it.name, weight(it))))
+    }
+}
+
 /// Declares a source's features. It defines a struct `Features` with a field for each, so that a source fills them
 /// in by name. A feature's name is the source's name, a dot, and the field's name.
 macro_rules! declare_features {
@@ -19,7 +34,7 @@ macro_rules! declare_features {
         source: $source:literal;
         $($(#[$doc:meta])* $field:ident: with_times $with:literal, without_times $without:literal;)+
     ) => {
-        #[derive(Clone, Copy)]
+        #[derive(Clone, Copy, Default)]
         struct Features {
             $($(#[$doc])* $field: f32,)+
         }

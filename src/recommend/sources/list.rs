@@ -1,5 +1,6 @@
 //! A list of sources, and what is done for all of them at once.
 
+use super::features::Feature;
 use super::source::SourceDefinition;
 use super::trainable::{SourceTraining, TrainingData};
 use crate::model::{Network, SourceModels, SourceSchema};
@@ -7,7 +8,7 @@ use crate::model::{Network, SourceModels, SourceSchema};
 /// Sources in the order that their features have in a candidate's row.
 pub struct SourceList {
     pub definitions: Vec<SourceDefinition>,
-    /// What a model file is read with.
+    /// What the sources' part of a model file is read with.
     pub schema: SourceSchema,
     blend_with_times: Network,
     blend_without_times: Network,
@@ -21,13 +22,10 @@ impl SourceList {
             schema: SourceSchema {
                 features: features().map(|feature| feature.name).collect(),
                 readers: trainings.map(|training| training.read).collect(),
+                ..SourceSchema::default()
             },
-            blend_with_times: Network::linear(
-                features().map(|feature| (feature.name, feature.with_times)),
-            ),
-            blend_without_times: Network::linear(
-                features().map(|feature| (feature.name, feature.without_times)),
-            ),
+            blend_with_times: Feature::blend(features(), true),
+            blend_without_times: Feature::blend(features(), false),
             definitions,
         }
     }

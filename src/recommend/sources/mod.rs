@@ -11,19 +11,27 @@ mod list;
 mod nominations;
 mod source;
 mod trainable;
+mod vector_model;
+mod vector_profile;
 mod vocabulary;
 mod word_profile;
 
 // The sources.
+mod baskets;
 mod companions;
+mod follow_ups;
+mod habits;
 mod interest;
 mod neighbours;
+mod pairs;
 mod ratings;
 mod repeats;
+mod segments;
 mod sequences;
 mod trends;
 mod types;
 mod user;
+mod vectors;
 mod words;
 
 #[cfg(test)]
@@ -31,15 +39,20 @@ pub(super) mod toy;
 
 use std::sync::LazyLock;
 
+pub use baskets::{Baskets, basket_counts, count as basket_count, fading};
 #[cfg(test)]
 pub use companions::Companions;
 pub use evidence::Evidence;
-pub use features::Feature;
+pub(super) use features::declare_features;
+pub use features::{Feature, squash};
+pub use follow_ups::FollowUps;
 pub use list::SourceList;
 pub use nominations::Nominations;
+pub use segments::{Segments, lift};
 pub use sequences::Sequences;
 pub use source::Source;
 pub use trainable::TrainingData;
+pub use vector_profile::VectorProfile;
 pub use vocabulary::Vocabulary;
 pub use word_profile::WordProfile;
 
@@ -56,5 +69,11 @@ pub static SOURCES: LazyLock<SourceList> = LazyLock::new(|| {
         types::DEFINITION,
         repeats::DEFINITION,
         companions::DEFINITION,
+        pairs::DEFINITION,
+        follow_ups::DEFINITION,
+        baskets::DEFINITION,
+        habits::DEFINITION,
+        vectors::DEFINITION,
+        segments::DEFINITION,
     ])
 });

@@ -1,5 +1,7 @@
 //! What the latest people with the user's last items did around them. Live.
 
+use std::cmp::Reverse;
+
 use hashbrown::HashMap;
 
 use super::evidence::Evidence;
@@ -7,7 +9,8 @@ use super::features::{declare_features, squash};
 use super::nominations::Nominations;
 use super::sequences::Sequences;
 use super::source::{Source, SourceDefinition};
-use crate::data::{Credibility, History, Item, ItemKey, Second, Standing, UserKey};
+use crate::data::{Credibility, History, Item, Second, Standing, UserKey};
+use crate::recommend::item_map::ItemMap;
 use crate::recommend::like_minded::{Stance, visit_around};
 
 declare_features! {
@@ -44,6 +47,8 @@ struct Neighbour {
     shared_pick: usize,
     /// When they chose that item.
     shared_at: Second,
+    /// Whether they may be pushing an item. It is looked up only for those who vote.
+    is_doubted: bool,
 }
 
 /// Sums of approving votes, by where the item stood relative to the shared one.
@@ -55,14 +60,14 @@ struct Approval {
 }
 
 /// The neighbours' votes on one item.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Votes {
     approval: Approval,
     /// The part of it that came from newcomers, unless the list believes them all.
     doubted: Approval,
     against: f32,
     /// Each person votes once.
-    last_voter: UserKey,
+    last_voter: Option<UserKey>,
     strongest_vote: f32,
     /// The place of the user's pick through which the strongest vote came.
     strongest_pick: usize,
@@ -70,14 +75,14 @@ struct Votes {
 
 struct NeighbourSource<'e> {
     credibility: &'e Credibility<'e>,
-    votes: HashMap<ItemKey, Votes>,
+    votes: ItemMap<Votes>,
     /// The sums over all items, which start just above zero since they are divided by.
     total: Approval,
 }
 
 fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
     let span = evidence.ranker.sources.get::<Sequences>()?.span;
-    let neighbours = closest(
+    let mut neighbours = closest(
         find_neighbours(evidence, span as f32),
         evidence.limits.neighbours,
     );
@@ -86,7 +91,7 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
     }
     let mut source = NeighbourSource {
         credibility: &evidence.credibility,
-        votes: HashMap::with_capacity(8 * neighbours.len()),
+        votes: ItemMap::new(evidence.dataset, 8 * neighbours.len()),
         total: Approval {
             after: 1e-20,
             before: 1e-20,
@@ -99,6 +104,9 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
         .map(|neighbour| evidence.dataset.history(neighbour.user))
         .collect();
     let lengths: Vec<usize> = histories.iter().map(History::action_count).collect();
+    for neighbour in &mut neighbours {
+        neighbour.is_doubted = evidence.credibility.doubts(neighbour.user);
+    }
     for ((mut neighbour, history), length) in neighbours.into_iter().zip(histories).zip(lengths) {
         // Somebody who does everything says little by doing any one thing.
         let busyness = (length as f32).sqrt();
@@ -120,9 +128,9 @@ fn find_neighbours(evidence: &Evidence, span: f32) -> Vec<Neighbour> {
     let weights = recent.zip(profile.weights(0.82, PICKS));
     let now = dataset.now();
     let [slow_fading, fast_fading] = [3.0, 100.0].map(|parts| parts / span.max(3600.0));
-    let mut neighbours: Vec<Neighbour> = Vec::new();
     let mut places: HashMap<UserKey, u32> =
-        HashMap::with_capacity(128 * profile.picks.len().min(PICKS));
+        HashMap::with_capacity(evidence.limits.people * profile.picks.len().min(PICKS).isqrt() * 2);
+    let mut neighbours: Vec<Neighbour> = Vec::with_capacity(places.capacity());
     for (place, (pick, (recent, lasting))) in profile.picks.iter().zip(weights).enumerate() {
         // An older pick weighs less, so fewer of its people could be among the likest.
         let people = dataset.latest_people(pick.item);
@@ -136,6 +144,7 @@ fn find_neighbours(evidence: &Evidence, span: f32) -> Vec<Neighbour> {
                     wide_likeness: 0.0,
                     shared_pick: place,
                     shared_at: visit.time,
+                    is_doubted: false,
                 });
             }
             let age = now.saturating_sub(visit.time) as f32;
@@ -153,12 +162,11 @@ fn closest(mut neighbours: Vec<Neighbour>, count: usize) -> Vec<Neighbour> {
         let measures: [fn(&Neighbour) -> f32; 2] =
             [|one| one.close_likeness, |one| one.wide_likeness];
         for (round, likeness) in measures.into_iter().enumerate() {
-            let order = |a: &Neighbour, b: &Neighbour| {
-                likeness(b)
-                    .total_cmp(&likeness(a))
-                    .then(b.user.cmp(&a.user))
+            // The bits of numbers that are not negative are in their order, so one comparison settles ties too.
+            let rank = |it: &Neighbour| {
+                Reverse(u64::from(likeness(it).to_bits()) << 32 | u64::from(it.user))
             };
-            neighbours[round * count..].select_nth_unstable_by(count, order);
+            neighbours[round * count..].select_nth_unstable_by_key(count, rank);
         }
         neighbours.truncate(2 * count);
     }
@@ -174,9 +182,9 @@ impl NeighbourSource<'_> {
             wide_likeness,
             shared_pick,
             shared_at,
+            is_doubted,
         } = neighbour;
         let shared = evidence.profile.picks[shared_pick].item;
-        let is_doubted = self.credibility.doubts(user);
         visit_around(
             evidence.dataset,
             Some(evidence.ranker),
@@ -187,22 +195,14 @@ impl NeighbourSource<'_> {
                 if item == shared {
                     return;
                 }
-                let fresh = Votes {
-                    approval: Approval::default(),
-                    doubted: Approval::default(),
-                    against: 0.0,
-                    last_voter: UserKey::MAX,
-                    strongest_vote: 0.0,
-                    strongest_pick: 0,
-                };
-                let votes = self.votes.entry(item).or_insert(fresh);
+                let votes = self.votes.entry(item);
                 let distance = steps.unsigned_abs().max(1) as f32;
                 let wide = wide_likeness / (1.0 + 0.1 * distance);
                 match stance {
                     Stance::Against => votes.against += wide,
-                    Stance::For(_) if votes.last_voter == user => {}
+                    Stance::For(_) if votes.last_voter == Some(user) => {}
                     Stance::For(strength) => {
-                        votes.last_voter = user;
+                        votes.last_voter = Some(user);
                         let close = strength * close_likeness / (distance * distance.sqrt());
                         let doubted = is_doubted.then_some(&mut votes.doubted);
                         for sums in [&mut votes.approval, &mut self.total]
@@ -229,20 +229,13 @@ impl NeighbourSource<'_> {
 
 impl Source for NeighbourSource<'_> {
     fn nominate(&self, nominations: &mut Nominations) {
-        nominations.best_of(
-            self.votes
-                .iter()
-                .map(|(&item, votes)| (item, votes.approval.after + 0.5 * votes.approval.before)),
-        );
-        nominations.best_of(
-            self.votes
-                .iter()
-                .map(|(&item, votes)| (item, votes.approval.near)),
-        );
+        let close = |votes: &Votes| votes.approval.after + 0.5 * votes.approval.before;
+        nominations.best_of(self.votes.scores(close));
+        nominations.best_of(self.votes.scores(|votes| votes.approval.near));
     }
 
     fn describe(&self, item: Item, row: &mut [f32]) {
-        if let Some(votes) = self.votes.get(&item.key) {
+        if let Some(votes) = self.votes.get(item.key) {
             let close_total = self.total.after + self.total.before;
             let mut approval = votes.approval;
             if votes.doubted.near > 0.0
@@ -268,7 +261,7 @@ impl Source for NeighbourSource<'_> {
     fn credit(&self, item: Item, credits: &mut [f32]) {
         if let Some(votes) = self
             .votes
-            .get(&item.key)
+            .get(item.key)
             .filter(|votes| votes.strongest_vote > 0.0)
         {
             let share = (votes.approval.after + votes.approval.before)

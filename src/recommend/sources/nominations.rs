@@ -46,20 +46,23 @@ impl<'n> Nominations<'n> {
         let may_be_named = |&(key, score): &(ItemKey, f32)| {
             score > 0.0 && members.is_none_or(|members| members.contains(key))
         };
-        let mut scored: Vec<(ItemKey, f32)> = scores.filter(may_be_named).collect();
-        let best_first =
-            |a: &(ItemKey, f32), b: &(ItemKey, f32)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
+        // As one number an entry compares in a single step. The bits of numbers above zero are in their order, so the
+        // lowest number has the highest score, and then the lowest key.
+        let as_number =
+            |(key, score): (ItemKey, f32)| u64::from(!score.to_bits()) << 32 | u64::from(key);
+        let mut scored = Vec::with_capacity(scores.size_hint().0);
+        scored.extend(scores.filter(may_be_named).map(as_number));
         // Testing the filter's conditions costs more than sorting, so the items are tested in order, in ever larger batches.
         let end = self.keys.len() + self.depth;
         let mut rest = &mut scored[..];
         let mut size = self.depth + self.depth / 2;
         while self.keys.len() < end && !rest.is_empty() {
             if size < rest.len() {
-                rest.select_nth_unstable_by(size, best_first);
+                rest.select_nth_unstable(size);
             }
             let (batch, later) = rest.split_at_mut(size.min(rest.len()));
-            batch.sort_unstable_by(best_first);
-            for &(key, _) in &*batch {
+            batch.sort_unstable();
+            for key in batch.iter().map(|&entry| entry as ItemKey) {
                 if self.keys.len() < end && self.filter.allows(key) {
                     self.keys.push(key);
                 }

@@ -20,6 +20,9 @@ pub trait Trainable: SourceModel + Sized {
     /// Whether what it learns is only valid with the [`TrainingData::space`] that it was trained with.
     const DEPENDS_ON_FACTORS: bool = false;
 
+    /// Whether any blend's features come from it. If none do, it is trained only once, on all the data.
+    const FEEDS_BLEND: bool = true;
+
     /// `None` if the data has nothing for this source. The result must not depend on the number of threads.
     fn train(data: &TrainingData) -> Option<Self>;
 }
@@ -46,6 +49,7 @@ pub struct TrainingData<'a> {
 pub struct SourceTraining {
     pub needs_signals: bool,
     pub depends_on_factors: bool,
+    pub feeds_blend: bool,
     pub(super) model_type: fn() -> TypeId,
     pub(super) train: fn(&TrainingData) -> Option<Arc<dyn SourceModel>>,
     pub(super) read: ReadSourceModel,
@@ -57,6 +61,7 @@ impl SourceTraining {
         SourceTraining {
             needs_signals: T::NEEDS_SIGNALS,
             depends_on_factors: T::DEPENDS_ON_FACTORS,
+            feeds_blend: T::FEEDS_BLEND,
             model_type: TypeId::of::<T>,
             train: |data| T::train(data).map(shared),
             read: |file, factor_count| Ok(T::read(file, factor_count)?.map(shared)),

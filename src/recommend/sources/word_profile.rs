@@ -24,6 +24,14 @@ pub struct TasteWeights {
     pub lasting: f32,
 }
 
+impl TasteWeights {
+    /// The weights of an item that is all that a profile has.
+    pub const WHOLE: TasteWeights = TasteWeights {
+        recent: 1.0,
+        lasting: 1.0,
+    };
+}
+
 /// The terms of some items, each with its weights.
 pub struct WordProfile<'a> {
     vocabulary: Option<&'a Vocabulary>,
@@ -73,11 +81,7 @@ impl<'a> WordProfile<'a> {
 
     /// The profile of a single item, to compare other items with. `None` if it has no words.
     pub fn of_item(vocabulary: Option<&'a Vocabulary>, item: Item<'a>) -> Option<WordProfile<'a>> {
-        let weights = TasteWeights {
-            recent: 1.0,
-            lasting: 1.0,
-        };
-        WordProfile::new(vocabulary, std::iter::once((item, weights)))
+        WordProfile::new(vocabulary, std::iter::once((item, TasteWeights::WHOLE)))
     }
 
     #[inline]

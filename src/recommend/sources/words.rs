@@ -1,7 +1,5 @@
 //! Titles and tags, against the user's last items and their whole history. An item without people has nothing else.
 
-use hashbrown::HashMap;
-
 use super::evidence::Evidence;
 use super::features::{declare_features, squash};
 use super::nominations::Nominations;
@@ -9,7 +7,8 @@ use super::source::{Source, SourceDefinition};
 use super::trainable::SourceTraining;
 use super::vocabulary::Vocabulary;
 use super::word_profile::{WordMatch, WordProfile};
-use crate::data::{Item, ItemKey};
+use crate::data::Item;
+use crate::recommend::item_map::ItemMap;
 
 declare_features! {
     source: "words";
@@ -51,13 +50,13 @@ impl Source for WordSource<'_> {
         let Some(vocabulary) = self.vocabulary else {
             return;
         };
-        let mut scores: HashMap<ItemKey, f32> = HashMap::with_capacity(512);
+        let mut scores: ItemMap<f32> = ItemMap::new(self.evidence.dataset, 512);
         for (term, weight) in self.words.leading_terms(NOMINATING_TERMS) {
             for (item, own_weight) in vocabulary.items.row(term) {
-                *scores.entry(item).or_default() += weight * own_weight;
+                *scores.entry(item) += weight * own_weight;
             }
         }
-        nominations.best_of(scores.into_iter());
+        nominations.best_of(scores.scores(|&score| score));
     }
 
     fn describe(&self, item: Item, row: &mut [f32]) {

@@ -139,6 +139,12 @@ fn objection(comparison: Comparison) -> Option<String> {
     })
 }
 
-fn describe(Setback { served, candidate }: Setback) -> String {
-    format!("NDCG@10 {candidate:.4} against {served:.4} for the same held-out picks")
+fn describe(setback: Setback) -> String {
+    let Setback {
+        served,
+        candidate,
+        is_of_together,
+    } = setback;
+    let queries = if is_of_together { "baskets" } else { "picks" };
+    format!("NDCG@10 {candidate:.4} against {served:.4} for the same held-out {queries}")
 }

@@ -1,32 +1,24 @@
-//! Fits the blends by running the holdout's queries through the code that serves, and measures how well they do.
+//! Fits the blends of personal lists by running the holdout's queries through the code that serves, and measures how well they do.
 
-use rayon::prelude::*;
-
+use super::cross_validation::{FEWEST_EXAMPLES, Fold, Validated, fit_and_validate};
 use super::dislike_discount;
 use super::example::Example;
-use super::fit::fit;
+use super::fit::Fitting;
 use super::holdout::{Holdout, HoldoutQuery};
 use super::ndcg::ndcg_of_list;
-use super::significance::{leads, mean};
-use crate::data::{Dataset, Horizon, mix, stable_hash};
+use super::setback::Setback;
+use super::significance::mean;
+use crate::data::{Dataset, Horizon};
 use crate::model::{Blends, Network, Predictor, Ranker};
 use crate::recommend::{ListRequest, Recommender, SOURCES};
 use crate::training::{Observer, TrainError};
 
-/// With fewer examples of a kind, the built-in weights stay.
-pub const FEWEST_EXAMPLES: usize = 150;
 /// Where real strangers are fewer than this, other queries are also put as if nothing were known of their user.
 const WANTED_STRANGERS: usize = 800;
 /// Up to this many queries are also put to the served model.
 const COMPARED_QUERIES: usize = 2000;
 const TREND_HORIZONS: [Horizon; 4] = [Horizon::Hour, Horizon::Day, Horizon::Week, Horizon::Month];
-/// Standard errors by which the built-in weights must win. The networks that they are set against saw only half the examples.
-const BUILT_IN_MARGIN: f64 = 2.0;
-/// Lists are clearly worse at this share of the other's NDCG, by this many standard errors.
-const WORSE_RATIO: f64 = 0.8;
-const WORSE_MARGIN: f64 = 3.0;
 /// The share of the usual number of steps that the less important networks are fitted for.
-const FOLD_EFFORT: f32 = 0.5;
 const STRANGER_EFFORT: f32 = 0.5;
 const REPEATS_EFFORT: f32 = 0.7;
 /// With this many examples the main network is fitted for twice as long. With fewer, that would only fit their noise.
@@ -38,13 +30,6 @@ pub struct ListQuality {
     pub popular: Vec<f64>,
     /// Their mean, for the one horizon of plain trends that did best.
     pub trending: Option<f64>,
-}
-
-/// The mean NDCG@10 of two models on the same queries.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Setback {
-    pub served: f64,
-    pub candidate: f64,
 }
 
 /// The fitted blends, and how well they did on the holdout.
@@ -63,23 +48,6 @@ pub struct Blending<'a> {
     pub served: Option<&'a Ranker>,
     pub seed: u64,
     pub observer: &'a dyn Observer,
-}
-
-/// The two halves that the users are split into for cross-validation.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Fold {
-    Even,
-    Odd,
-}
-
-impl Fold {
-    fn of(user: &str) -> Fold {
-        if mix(stable_hash(user)).is_multiple_of(2) {
-            Fold::Even
-        } else {
-            Fold::Odd
-        }
-    }
 }
 
 /// What came of one query.
@@ -101,27 +69,8 @@ struct PersonalResult {
     served: Option<f64>,
 }
 
-/// The networks for items that are new to the user.
-struct PersonalNetworks {
-    /// The one that serves, which is fitted on all users.
-    all: Network,
-    /// Each of these is fitted on one fold alone, so that it can be tested on the other.
-    of_even_fold: Network,
-    of_odd_fold: Network,
-}
-
-impl PersonalNetworks {
-    /// The network that has seen no user of this fold.
-    fn to_test_on(&self, fold: Fold) -> &Network {
-        match fold {
-            Fold::Even => &self.of_odd_fold,
-            Fold::Odd => &self.of_even_fold,
-        }
-    }
-}
-
 impl Blending<'_> {
-    /// Fits every blend. One that has too few examples, or that loses to the built-in weights, is left out.
+    /// Fits each of these blends. One that has too few examples, or that loses to the built-in weights, is left out.
     pub fn run(&self) -> Result<Blended, TrainError> {
         let results = self.run_queries()?;
         let mut blended = self.fit_and_compare(&results);
@@ -156,14 +105,11 @@ impl Blending<'_> {
         let is_replay = self.holdout.cut.is_some();
         let recommender = self.recommender(dataset, self.ranker);
         let request = query.request(dataset);
-        let example_of = |recommender: Recommender, request: &ListRequest| {
-            Some(Example::new(recommender.choice(request)?, &query.relevant))
-        };
         let Some(choice) = recommender.choice(&request) else {
             return QueryResult::default();
         };
         let has_picks = choice.has_picks;
-        let example = Example::new(choice, &query.relevant);
+        let example = Example::new(choice.candidates, choice.penalties, &query.relevant);
         if !has_picks {
             return QueryResult {
                 personal: None,
@@ -176,7 +122,7 @@ impl Blending<'_> {
                 user: None,
                 ..request.clone()
             };
-            stranger = example_of(recommender, &anonymous);
+            stranger = example_of(recommender, &anonymous, query);
         }
         let most_chosen =
             |horizon| ndcg_of_list(recommender.most_chosen(&request, horizon), &query.relevant);
@@ -192,7 +138,7 @@ impl Blending<'_> {
                 .map(|horizon| if is_replay { most_chosen(horizon) } else { 0.0 }),
             served: served.and_then(|served| {
                 let network = served.blends.unseen.as_ref().unwrap_or(self.built_in());
-                Some(example_of(self.recommender(dataset, served), &request)?.ndcg(network))
+                Some(example_of(self.recommender(dataset, served), &request, query)?.ndcg(network))
             }),
         };
         QueryResult {
@@ -211,23 +157,33 @@ impl Blending<'_> {
             .iter()
             .filter_map(|result| result.stranger.as_ref())
             .collect();
-        let (networks, stranger) = rayon::join(
-            || self.fit_personal(&personal),
-            || (strangers.len() >= FEWEST_EXAMPLES).then(|| self.fit(&strangers, STRANGER_EFFORT)),
-        );
-        let (fitted, built_in): (Vec<f64>, Vec<f64>) = personal
-            .par_iter()
-            .map(|PersonalResult { example, fold, .. }| {
-                (
-                    example.ndcg(networks.to_test_on(*fold)),
-                    example.ndcg(self.built_in()),
+        let effort = if personal.len() >= PLENTY_OF_EXAMPLES {
+            2.0
+        } else {
+            1.0
+        };
+        let with_folds = Vec::from_iter(personal.iter().map(|it| (&it.example, it.fold)));
+        let (
+            Validated {
+                network: unseen,
+                scores: own,
+            },
+            stranger,
+        ) = rayon::join(
+            || {
+                fit_and_validate(
+                    self.fitting(self.built_in(), effort),
+                    &with_folds,
+                    Example::ndcg,
                 )
-            })
-            .unzip();
-        let keeps_built_in =
-            personal.len() < FEWEST_EXAMPLES || leads(&built_in, &fitted, BUILT_IN_MARGIN);
-        let own = if keeps_built_in { built_in } else { fitted };
-        let unseen = (!keeps_built_in).then_some(networks.all);
+            },
+            || {
+                (strangers.len() >= FEWEST_EXAMPLES).then(|| {
+                    self.fitting(self.built_in(), STRANGER_EFFORT)
+                        .fit(strangers.into_iter())
+                })
+            },
+        );
 
         let examples: Vec<&Example> = personal.iter().map(|result| &result.example).collect();
         let dislike_discount =
@@ -240,41 +196,19 @@ impl Blending<'_> {
         Blended {
             blends: Blends {
                 unseen,
-                repeats: None,
                 stranger,
                 dislike_discount,
+                ..Blends::default()
             },
-            setback: setback(&personal, &own),
+            setback: Setback::among(
+                personal.iter().map(|it| it.served).zip(own.iter().copied()),
+                false,
+            ),
             quality: ListQuality {
                 own,
                 popular: personal.iter().map(|result| result.popular).collect(),
                 trending: self.holdout.cut.and(trending.reduce(f64::max)),
             },
-        }
-    }
-
-    fn fit_personal(&self, results: &[&PersonalResult]) -> PersonalNetworks {
-        let examples: Vec<&Example> = results.iter().map(|result| &result.example).collect();
-        let fit_fold = |fold: Fold| {
-            let members = results.iter().filter(|result| result.fold == fold);
-            self.fit(
-                &Vec::from_iter(members.map(|result| &result.example)),
-                FOLD_EFFORT,
-            )
-        };
-        let effort = if examples.len() >= PLENTY_OF_EXAMPLES {
-            2.0
-        } else {
-            1.0
-        };
-        let (all, (of_even_fold, of_odd_fold)) = rayon::join(
-            || self.fit(&examples, effort),
-            || rayon::join(|| fit_fold(Fold::Even), || fit_fold(Fold::Odd)),
-        );
-        PersonalNetworks {
-            all,
-            of_even_fold,
-            of_odd_fold,
         }
     }
 
@@ -289,24 +223,28 @@ impl Blending<'_> {
             .holdout
             .replay(&queries, self.observer, |_, query, dataset| {
                 let recommender = self.recommender(dataset, self.ranker);
-                Some(Example::new(
-                    recommender.choice(&query.request(dataset))?,
-                    &query.relevant,
-                ))
+                example_of(recommender, &query.request(dataset), query)
             })?;
-        let examples: Vec<&Example> = examples.iter().flatten().collect();
-        Ok(Some(self.fit(&examples, REPEATS_EFFORT)))
+        Ok(Some(
+            self.fitting(self.built_in(), REPEATS_EFFORT)
+                .fit(examples.iter().flatten()),
+        ))
     }
 
     fn built_in(&self) -> &'static Network {
         SOURCES.built_in_blend(self.ranker.has_times)
     }
 
-    fn fit(&self, examples: &[&Example], effort: f32) -> Network {
-        fit(examples, self.built_in(), effort, self.seed, self.observer)
+    pub fn fitting<'a>(&'a self, start: &'a Network, effort: f32) -> Fitting<'a> {
+        Fitting {
+            start,
+            effort,
+            seed: self.seed,
+            observer: self.observer,
+        }
     }
 
-    fn recommender<'a>(&'a self, dataset: &'a Dataset, ranker: &'a Ranker) -> Recommender<'a> {
+    pub fn recommender<'a>(&'a self, dataset: &'a Dataset, ranker: &'a Ranker) -> Recommender<'a> {
         Recommender {
             dataset,
             predictor: self.predictor,
@@ -315,17 +253,15 @@ impl Blending<'_> {
     }
 }
 
-/// `Some` if the lists, whose NDCG@10 for each result is `own`, are clearly worse than the served model's.
-fn setback(results: &[&PersonalResult], own: &[f64]) -> Option<Setback> {
-    let (served, own): (Vec<f64>, Vec<f64>) = results
-        .iter()
-        .zip(own)
-        .filter_map(|(result, &own)| Some((result.served?, own)))
-        .unzip();
-    let setback = Setback {
-        served: mean(&served),
-        candidate: mean(&own),
-    };
-    (setback.candidate < WORSE_RATIO * setback.served && leads(&served, &own, WORSE_MARGIN))
-        .then_some(setback)
+fn example_of(
+    recommender: Recommender,
+    request: &ListRequest,
+    query: &HoldoutQuery,
+) -> Option<Example> {
+    let choice = recommender.choice(request)?;
+    Some(Example::new(
+        choice.candidates,
+        choice.penalties,
+        &query.relevant,
+    ))
 }

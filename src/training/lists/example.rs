@@ -3,33 +3,36 @@
 use super::ndcg::ndcg;
 use crate::data::ItemKey;
 use crate::kernels::TopN;
-use crate::model::Network;
-use crate::recommend::Choice;
+use crate::model::{FeatureRows, Network};
+use crate::recommend::Candidates;
 
 /// One query's candidates, with each feature rounded to a byte so that thousands of examples fit in memory.
 pub struct Example {
     /// A row for each candidate, each feature as a step between its lowest and highest value in this example.
     levels: Vec<u8>,
+    /// As in [`FeatureRows`]. There is a lowest value and a step for each.
+    pub columns: Vec<usize>,
     lowest: Vec<f32>,
     steps: Vec<f32>,
-    /// As in [`Choice`].
+    /// What a rule takes off each candidate's logit. Empty if none does.
     penalties: Vec<f32>,
     pub is_relevant: Vec<bool>,
     /// How many items were relevant, including those that no source named.
     relevant_count: usize,
+    /// What it counts in a fit, relative to the others.
+    pub weight: f32,
 }
 
 impl Example {
     /// `relevant` must be sorted.
-    pub fn new(choice: Choice, relevant: &[ItemKey]) -> Example {
-        let candidates = choice.candidates;
-        let width = candidates.width;
-        let mut lowest = candidates
-            .features
+    pub fn new(candidates: Candidates, penalties: Vec<f32>, relevant: &[ItemKey]) -> Example {
+        let FeatureRows { columns, values } = candidates.features;
+        let width = columns.len();
+        let mut lowest = values
             .get(..width)
             .map_or(vec![0.0; width], <[f32]>::to_vec);
         let mut highest = lowest.clone();
-        for row in candidates.features.chunks_exact(width) {
+        for row in values.chunks_exact(width) {
             for ((lowest, highest), &value) in lowest.iter_mut().zip(&mut highest).zip(row) {
                 *lowest = lowest.min(value);
                 *highest = highest.max(value);
@@ -40,8 +43,8 @@ impl Example {
             .zip(highest)
             .map(|(lowest, highest)| (highest - lowest) / 255.0)
             .collect();
-        let mut levels = Vec::with_capacity(candidates.features.len());
-        for row in candidates.features.chunks_exact(width) {
+        let mut levels = Vec::with_capacity(values.len());
+        for row in values.chunks_exact(width) {
             levels.extend(
                 row.iter()
                     .zip(&lowest)
@@ -56,11 +59,13 @@ impl Example {
             .collect();
         Example {
             levels,
+            columns,
             lowest,
             steps,
-            penalties: choice.penalties,
+            penalties,
             is_relevant,
             relevant_count: relevant.len(),
+            weight: 1.0,
         }
     }
 
@@ -73,7 +78,17 @@ impl Example {
         self.is_relevant.contains(&true)
     }
 
-    /// Replaces `features` with the candidates', each as `(value − mean) / scale`.
+    /// Makes the example count in a fit as it does in NDCG, which gains more from a query with many relevant items.
+    pub fn weighted_as_in_ndcg(self) -> Example {
+        let found = self.is_relevant.iter().filter(|&&it| it).count();
+        Example {
+            weight: found as f32 * ndcg(&[true], self.relevant_count, 10) as f32,
+            ..self
+        }
+    }
+
+    /// Replaces `features` with the candidates', each as `(value − mean) / scale`. There is a mean and a scale for
+    /// each of the example's columns.
     pub fn unpack(&self, means: &[f32], scales: &[f32], features: &mut Vec<f32>) {
         let width = self.steps.len();
         let offsets: Vec<f32> = (0..width)
@@ -93,14 +108,17 @@ impl Example {
         }
     }
 
-    pub fn features(&self) -> Vec<f32> {
+    pub fn features(&self) -> FeatureRows {
         let mut features = Vec::new();
         self.unpack(
             &vec![0.0; self.steps.len()],
             &vec![1.0; self.steps.len()],
             &mut features,
         );
-        features
+        FeatureRows {
+            columns: self.columns.clone(),
+            values: features,
+        }
     }
 
     /// NDCG@10 of the candidates in the network's order.
@@ -108,7 +126,7 @@ impl Example {
         self.ndcg_with_penalties(network, 0.0)
     }
 
-    /// NDCG@10 after `severity` times each candidate's dislike penalty is taken off its logit.
+    /// NDCG@10 after `severity` times each candidate's penalty is taken off its logit.
     pub fn ndcg_with_penalties(&self, network: &Network, severity: f32) -> f64 {
         let mut logits = network.logits(&self.features());
         for (logit, penalty) in logits.iter_mut().zip(&self.penalties) {
@@ -133,11 +151,13 @@ impl Example {
     pub fn descending(penalties: Vec<f32>) -> Example {
         Example {
             levels: (0..penalties.len() as u8).rev().collect(),
+            columns: vec![0],
             lowest: vec![0.0],
             steps: vec![0.1],
             is_relevant: (0..penalties.len()).map(|place| place == 0).collect(),
             penalties,
             relevant_count: 1,
+            weight: 1.0,
         }
     }
 }

@@ -3,14 +3,14 @@
 use super::example::Example;
 use crate::data::mix;
 use crate::kernels::{UNITS, Units, backward, dot, forward, level};
-use crate::model::Network;
+use crate::model::{Network, of_columns};
 use crate::training::Observer;
 
 const BATCH: usize = 32;
 /// Passes over the examples, within these bounds on the number of steps.
 const EPOCHS: usize = 8;
 const FEWEST_STEPS: usize = 100;
-const MOST_STEPS: usize = 1200;
+const MOST_STEPS: usize = 1500;
 const RATE: f32 = 0.02;
 /// Examples' worth of pull: of the linear weights toward the built-in ones, and of the hidden ones toward zero.
 const LINEAR_PULL: f32 = 10.0;
@@ -26,6 +26,7 @@ struct FeatureStatistics {
     scales: Vec<f32>,
     lowest: Vec<f32>,
     highest: Vec<f32>,
+    mean_weight: f32,
 }
 
 impl FeatureStatistics {
@@ -38,9 +39,13 @@ impl FeatureStatistics {
             .iter()
             .step_by(examples.len() / SAMPLED_EXAMPLES + 1)
         {
-            for row in example.features().chunks_exact(width) {
+            for absent in (0..width).filter(|at| !example.columns.contains(at)) {
+                lowest[absent] = lowest[absent].min(0.0);
+                highest[absent] = highest[absent].max(0.0);
+            }
+            for row in example.features().rows() {
                 rows += 1.0;
-                for (at, &value) in row.iter().enumerate() {
+                for (&at, &value) in example.columns.iter().zip(row) {
                     sums[at].0 += f64::from(value);
                     sums[at].1 += f64::from(value * value);
                     lowest[at] = lowest[at].min(value);
@@ -56,6 +61,7 @@ impl FeatureStatistics {
             scales: sums.iter().map(|sums| deviation(sums) + 0.1).collect(),
             lowest,
             highest,
+            mean_weight: examples.iter().map(|it| it.weight).sum::<f32>() / examples.len() as f32,
         }
     }
 }
@@ -91,24 +97,39 @@ impl Parameters {
     }
 }
 
-/// `start` is linear. `effort` scales the number of steps. With no example to learn from, the result is `start`.
-pub fn fit(
-    examples: &[&Example],
-    start: &Network,
-    effort: f32,
-    seed: u64,
-    observer: &dyn Observer,
-) -> Network {
-    let examples: Vec<&Example> = examples
-        .iter()
-        .copied()
-        .filter(|example| example.has_relevant())
-        .collect();
+/// How a network is to be fitted.
+#[derive(Clone, Copy)]
+pub struct Fitting<'a> {
+    /// The built-in weights, which are linear.
+    pub start: &'a Network,
+    /// Scales the number of steps.
+    pub effort: f32,
+    pub seed: u64,
+    pub observer: &'a dyn Observer,
+}
+
+impl Fitting<'_> {
+    /// With no example to learn from, the result is `start`.
+    pub fn fit<'e>(self, examples: impl Iterator<Item = &'e Example>) -> Network {
+        fit(
+            &Vec::from_iter(examples.filter(|it| it.has_relevant())),
+            self,
+        )
+    }
+}
+
+fn fit(examples: &[&Example], fitting: Fitting) -> Network {
+    let Fitting {
+        start,
+        effort,
+        seed,
+        observer,
+    } = fitting;
     if examples.is_empty() {
         return start.clone();
     }
     let width = start.linear.len();
-    let statistics = FeatureStatistics::of(&examples, width);
+    let statistics = FeatureStatistics::of(examples, width);
 
     let mut anchor = Parameters::zeros(width);
     let mut pulls = Parameters(vec![HIDDEN_PULL / examples.len() as f32; anchor.0.len()]);
@@ -140,11 +161,11 @@ pub fn fit(
     for step in (1..=steps).take_while(|_| !observer.canceled()) {
         gradient.0.fill(0.0);
         for example in draws.by_ref().take(BATCH).map(|at| examples[at]) {
-            example.unpack(&statistics.means, &statistics.scales, &mut features);
-            add_gradient(
+            add_example(
                 &weights.split(),
-                &features,
-                &example.is_relevant,
+                &statistics,
+                example,
+                &mut features,
                 &mut gradient.split(),
             );
         }
@@ -174,6 +195,58 @@ fn shuffled_passes(count: usize, seed: u64) -> impl Iterator<Item = usize> {
         order.sort_by_cached_key(|&at| mix(salt ^ at as u64));
         order
     })
+}
+
+/// Adds one example's gradient. It is worked out for the example's own columns, since the other features are the same
+/// for all candidates and so act as a bias. `features` is working memory.
+fn add_example(
+    weights: &Split,
+    statistics: &FeatureStatistics,
+    example: &Example,
+    features: &mut Vec<f32>,
+    gradient: &mut Split,
+) {
+    let FeatureStatistics { means, scales, .. } = statistics;
+    let columns = &example.columns;
+    example.unpack(
+        &of_columns(means, columns),
+        &of_columns(scales, columns),
+        features,
+    );
+    let absent =
+        (0..means.len()).filter(|at| means[*at] != 0.0 && columns.binary_search(at).is_err());
+    let absent: Vec<(usize, f32)> = absent.map(|at| (at, -means[at] / scales[at])).collect();
+    let mut bias = *weights.bias;
+    for &(at, value) in &absent {
+        add_scaled(&mut bias, value, &weights.hidden[at]);
+    }
+    let own_weights = Split {
+        hidden: &mut of_columns(weights.hidden, columns),
+        bias: &mut bias,
+        output: &mut { *weights.output },
+        linear: &mut of_columns(weights.linear, columns),
+    };
+    let mut own_gradient = Parameters::zeros(columns.len());
+    let mut own = own_gradient.split();
+    add_gradient(&own_weights, features, &example.is_relevant, &mut own);
+
+    let weight = example.weight / statistics.mean_weight;
+    add_scaled(gradient.bias, weight, own.bias);
+    add_scaled(gradient.output, weight, own.output);
+    for (column, &at) in columns.iter().enumerate() {
+        add_scaled(&mut gradient.hidden[at], weight, &own.hidden[column]);
+        gradient.linear[at] += weight * own.linear[column];
+    }
+    for (at, value) in absent {
+        add_scaled(&mut gradient.hidden[at], weight * value, own.bias);
+    }
+}
+
+#[inline(always)]
+fn add_scaled(sums: &mut Units, factor: f32, values: &Units) {
+    for (sum, value) in sums.iter_mut().zip(values) {
+        *sum += factor * value;
+    }
 }
 
 fn add_gradient(weights: &Split, features: &[f32], is_relevant: &[bool], gradient: &mut Split) {

@@ -4,20 +4,23 @@
 //! Where the data has times, its newest part is held out and then replayed in order, as a live site would receive it.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeMap, BinaryHeap};
 
 use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::validation::ValidationSet;
-use crate::data::{Dataset, Event, ItemKey, Rating, Timestamp, UserKey};
+use crate::data::{Dataset, Event, ItemKey, Rating, Timestamp, TypeKey, UserKey};
 use crate::learning::holding_out::is_held_out;
+use crate::learning::interactions::Interaction;
 use crate::model::{Grade, Grading};
 use crate::recommend::{ListRequest, Seen};
 use crate::training::{Observer, TrainError};
 
-/// The future is a tenth of the data, and no more than this.
+/// The future is a share of the data, and no more actions than this.
 const MOST_FUTURE: u64 = 40_000;
+/// Coming back to an item is easier to learn than finding a new one.
+const MOST_REPEAT_QUERIES: usize = 4000;
 /// How many queries have their datasets kept at once, so that they can run in parallel.
 const BATCH: usize = 128;
 
@@ -25,6 +28,27 @@ const BATCH: usize = 128;
 enum Action {
     Rate(Rating),
     Record(Event),
+}
+
+impl Action {
+    fn item(self) -> ItemKey {
+        match self {
+            Action::Rate(rating) => rating.item,
+            Action::Record(event) => event.item,
+        }
+    }
+
+    /// Its item, and its type if it is an event. `None` unless the user liked the item.
+    fn pick(self, past: &Dataset, grading: Option<Grading>) -> Option<(ItemKey, Option<TypeKey>)> {
+        match self {
+            Action::Rate(rating) => {
+                (grading?.grade(rating.value) == Grade::Liked).then_some((rating.item, None))
+            }
+            Action::Record(event) => {
+                (!past.is_negative(event.kind)).then_some((event.item, Some(event.kind)))
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -38,7 +62,7 @@ struct FutureAction {
 #[derive(Debug, Clone)]
 pub struct HoldoutQuery {
     pub user: UserKey,
-    time: Timestamp,
+    pub time: Timestamp,
     /// The items that the user picked at that moment, sorted.
     pub relevant: Vec<ItemKey>,
     /// Whether what the user has had before may be relevant.
@@ -47,9 +71,29 @@ pub struct HoldoutQuery {
     pub is_known: bool,
     /// Whether one of the relevant items is something that they have had before.
     pub is_repeat: bool,
+    /// The item whose page it is, in a query about a basket.
+    pub subject: Option<ItemKey>,
 }
 
 impl HoldoutQuery {
+    /// A query for the other items of a basket that began at this time.
+    pub fn about(
+        subject: ItemKey,
+        user: UserKey,
+        time: Timestamp,
+        relevant: Vec<ItemKey>,
+    ) -> HoldoutQuery {
+        HoldoutQuery {
+            user,
+            time,
+            relevant,
+            with_repeats: false,
+            is_known: false,
+            is_repeat: false,
+            subject: Some(subject),
+        }
+    }
+
     /// The request that the user would have made.
     pub fn request(&self, dataset: &Dataset) -> ListRequest {
         let mut request = ListRequest::top_ten(dataset.user_id(self.user).unwrap_or_default());
@@ -65,6 +109,8 @@ impl HoldoutQuery {
 pub struct QueryLimits {
     pub all: usize,
     pub of_a_user: usize,
+    /// The newest one in so many actions are held out.
+    pub future_one_in: u64,
 }
 
 /// A dataset split into what training may see, and queries about the rest.
@@ -83,7 +129,7 @@ pub struct Holdout {
 impl Holdout {
     /// `None` if the data has no newest part that is apart from the rest.
     pub fn by_time(dataset: &Dataset, most: QueryLimits) -> Option<Holdout> {
-        let cut = find_cut(dataset)?;
+        let cut = find_cut(dataset, most.future_one_in)?;
         let mut future = Vec::new();
         let mut editor = dataset.clone().edit();
         for (user, history) in dataset
@@ -116,7 +162,14 @@ impl Holdout {
             }
         }
         let queries = sample(&past, queries, most);
-        let repeat_queries = sample(&past, repeat_queries, most);
+        let repeat_queries = sample(
+            &past,
+            repeat_queries,
+            QueryLimits {
+                all: most.all.min(MOST_REPEAT_QUERIES),
+                ..most
+            },
+        );
         Some(Holdout {
             past,
             cut: Some(cut),
@@ -153,6 +206,7 @@ impl Holdout {
                 with_repeats: false,
                 is_known: true,
                 is_repeat: false,
+                subject: None,
             });
         }
         Holdout {
@@ -162,6 +216,23 @@ impl Holdout {
             queries,
             repeat_queries: Vec::new(),
         }
+    }
+
+    /// Each user who picked anything after the cut, with those picks.
+    pub fn future_picks(&self) -> BTreeMap<UserKey, Vec<Interaction>> {
+        let grading = Grading::of(&self.past);
+        let mut picks: BTreeMap<UserKey, Vec<Interaction>> = BTreeMap::new();
+        for &FutureAction { time, user, action } in &self.future {
+            if let Some((item, kind)) = action.pick(&self.past, grading) {
+                picks.entry(user).or_default().push(Interaction {
+                    item,
+                    time,
+                    strength: 1.0,
+                    kind,
+                });
+            }
+        }
+        picks
     }
 
     /// Calls `run` with each query, its place among `queries`, and the data as it was just before the query.
@@ -218,10 +289,10 @@ fn catch_up(dataset: Dataset, actions: &[FutureAction]) -> Dataset {
     editor.finish()
 }
 
-/// The moment at which the newest tenth starts. If much of the data shares that moment, the one after it.
-fn find_cut(dataset: &Dataset) -> Option<Timestamp> {
+/// The moment at which the newest one in so many actions start. If much of the data shares that moment, the one after it.
+fn find_cut(dataset: &Dataset, one_in: u64) -> Option<Timestamp> {
     let total = dataset.stored_ratings() + dataset.event_count();
-    let size = (total / 10).min(MOST_FUTURE) as usize;
+    let size = (total / one_in).min(MOST_FUTURE) as usize;
     // One user fills no more than a quarter of it.
     let of_one_user = size / 4 + 1;
     let mut newest = BinaryHeap::with_capacity(3 * size + 1);
@@ -270,15 +341,8 @@ fn all_queries(past: &Dataset, future: &[FutureAction]) -> Vec<HoldoutQuery> {
         let mut items = Vec::new();
         let mut picks = Vec::new();
         for held_out in moment {
-            let (item, is_pick) = match held_out.action {
-                Action::Rate(rating) => (
-                    rating.item,
-                    grading.is_some_and(|grading| grading.grade(rating.value) == Grade::Liked),
-                ),
-                Action::Record(event) => (event.item, !past.is_negative(event.kind)),
-            };
-            items.push(item);
-            picks.extend(is_pick.then_some(item));
+            items.push(held_out.action.item());
+            picks.extend(held_out.action.pick(past, grading).map(|pick| pick.0));
         }
         picks.sort_unstable();
         picks.dedup();
@@ -297,6 +361,7 @@ fn all_queries(past: &Dataset, future: &[FutureAction]) -> Vec<HoldoutQuery> {
                     with_repeats,
                     is_known,
                     is_repeat,
+                    subject: None,
                 });
             }
         }
@@ -305,7 +370,7 @@ fn all_queries(past: &Dataset, future: &[FutureAction]) -> Vec<HoldoutQuery> {
 }
 
 /// Keeps some queries, chosen by a hash of the user and the time.
-fn sample(
+pub fn sample(
     dataset: &Dataset,
     mut queries: Vec<HoldoutQuery>,
     most: QueryLimits,

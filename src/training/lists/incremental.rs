@@ -46,6 +46,9 @@ pub fn keep(dataset: &Dataset, served: &Trained, summary: &mut Summary) -> Optio
     summary.ndcg_at_10 = earlier.ndcg_at_10;
     summary.popularity_ndcg_at_10 = earlier.popularity_ndcg_at_10;
     summary.trending_ndcg_at_10 = earlier.trending_ndcg_at_10;
+    summary.together_ndcg_at_10 = earlier.together_ndcg_at_10;
+    summary.counting_ndcg_at_10 = earlier.counting_ndcg_at_10;
+    summary.context_properties = earlier.context_properties.clone();
     summary.type_weights = earlier.type_weights.clone();
     Some(TrainedRanker {
         ranker: Ranker {

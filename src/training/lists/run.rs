@@ -10,9 +10,13 @@ use std::sync::Arc;
 
 use hashbrown::HashSet;
 
-use super::blending::{Blended, Blending, FEWEST_EXAMPLES, ListQuality, Setback};
+use super::blending::{Blended, Blending, ListQuality};
+use super::content::fit_content;
+use super::cross_validation::FEWEST_EXAMPLES;
 use super::holdout::{Holdout, QueryLimits};
+use super::setback::Setback;
 use super::significance::{leads, mean};
+use super::together::{TogetherScore, fit_together};
 use super::validation::ValidationSet;
 use super::{catalogue_marks, interest, mixed_scales, type_weights};
 use crate::data::{Dataset, Timestamp};
@@ -22,14 +26,20 @@ use crate::model::{
     Blends, InterestCheckpoint, ItemSpace, Predictor, Ranker, SourceModels, Summary, Trained,
     Tuning,
 };
-use crate::recommend::{SOURCES, TrainingData};
+use crate::recommend::{CandidateLimits, SOURCES, Segments, TrainingData};
 use crate::training::monitor::Monitor;
 use crate::training::{Options, TrainError};
 
 /// Where few users act, a low limit for each would leave too few examples to fit a blend on.
 const QUERIES: QueryLimits = QueryLimits {
-    all: 6000,
+    all: 12_000,
     of_a_user: 60,
+    future_one_in: 6,
+};
+/// On large data each query costs more, and the sources have so much to go by that the blend needs fewer.
+const QUERIES_ON_LARGE_DATA: QueryLimits = QueryLimits {
+    all: 6000,
+    ..QUERIES
 };
 /// Standard errors by which personal lists must beat popularity. More than the usual 2, as they are the best of many trials.
 const POPULARITY_MARGIN: f64 = 2.5;
@@ -94,7 +104,12 @@ impl<'a> ListTraining<'a, '_> {
     pub fn run(mut self, summary: &mut Summary) -> Result<TrainedRanker, TrainError> {
         self.monitor.begin("ranker", 1.0);
         let dataset = self.dataset;
-        let by_time = Holdout::by_time(dataset, QUERIES).filter(|holdout| {
+        let limits = if CandidateLimits::is_large(dataset) {
+            QUERIES_ON_LARGE_DATA
+        } else {
+            QUERIES
+        };
+        let by_time = Holdout::by_time(dataset, limits).filter(|holdout| {
             holdout
                 .queries
                 .iter()
@@ -134,11 +149,12 @@ impl<'a> ListTraining<'a, '_> {
         self.monitor.advance(0.75);
 
         let mut personal = quality.as_ref().is_none_or(beats_popularity);
-        let mut setback = None;
+        let (mut setback, mut together) = (None, None);
         if let Some(holdout) = holdout {
-            let blended = self.fit_blends(&holdout, &ranker, served.as_ref())?;
+            let (blended, score) = self.fit_blends(&holdout, &ranker, served.as_ref())?;
             personal |= beats_popularity(&blended.quality);
             setback = blended.setback;
+            together = score;
             quality = Some(blended.quality);
             // Blends that were fitted without times would ignore the sources that need them.
             if ranker.has_times == split.has_times {
@@ -164,10 +180,14 @@ impl<'a> ListTraining<'a, '_> {
         ranker
             .sources
             .append(SOURCES.train(&data, |source| !source.needs_signals));
+        ranker.blends.content =
+            fit_content(reader, &ranker, self.options.seed, self.monitor.observer);
         self.monitor.check()?;
         self.monitor.advance(1.0);
 
         summary.replayed = split.cut.is_some();
+        summary.together_ndcg_at_10 = together.map(|it| it.own);
+        summary.counting_ndcg_at_10 = together.map(|it| it.counting);
         summarise(dataset, &ranker, quality, summary);
         Ok(TrainedRanker {
             ranker,
@@ -242,7 +262,7 @@ impl<'a> ListTraining<'a, '_> {
                 space: &space,
                 factor_count: tuning.width,
             },
-            |_| true,
+            |source| source.feeds_blend,
         );
         let ranker = Ranker {
             grading,
@@ -305,17 +325,21 @@ impl<'a> ListTraining<'a, '_> {
         holdout: &Holdout,
         ranker: &Ranker,
         served: Option<&Ranker>,
-    ) -> Result<Blended, TrainError> {
+    ) -> Result<(Blended, Option<TogetherScore>), TrainError> {
         let predictor = (self.holdout_predictor)(holdout.cut.map(|_| &holdout.past))?;
-        Blending {
+        let blending = Blending {
             holdout,
             predictor: predictor.as_ref(),
             ranker,
             served,
             seed: self.options.seed,
             observer: self.monitor.observer,
-        }
-        .run()
+        };
+        let mut blended = blending.run()?;
+        let together = fit_together(&blending, self.served_ranker().map(|it| it.0))?;
+        blended.blends.together = together.network;
+        blended.setback = blended.setback.or(together.setback);
+        Ok((blended, together.score))
     }
 
     fn served_ranker(&self) -> Option<(&'a Ranker, &'a InterestCheckpoint)> {
@@ -360,6 +384,8 @@ fn summarise(
     summary: &mut Summary,
 ) {
     summary.personal_lists = ranker.personal;
+    let segments = ranker.sources.get::<Segments>();
+    summary.context_properties = segments.map_or_else(Vec::new, |it| it.property_names(dataset));
     summary.ndcg_at_10 = quality.as_ref().map(|quality| mean(&quality.own));
     summary.popularity_ndcg_at_10 = quality.as_ref().map(|quality| mean(&quality.popular));
     summary.trending_ndcg_at_10 = quality.and_then(|quality| quality.trending);

@@ -3,7 +3,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::score_lists;
 use crate::data::{Batch, Timestamp, mix};
 use crate::model::Trained;
-use crate::recommend::{Companions, SOURCES};
+use crate::recommend::{Companions, MODEL_SCHEMA};
 use crate::training::evaluation::Experiment;
 use crate::training::tests::{afresh, refine};
 use crate::training::{FactorCount, Observer, Options, Progress, TrainError};
@@ -49,7 +49,7 @@ fn quality(experiment: &Experiment, model: Option<&Trained>) -> f64 {
 fn refreshes_keep_the_settings_and_the_quality_and_do_not_flatter_themselves() {
     let experiment = experiment(400);
     let first = afresh(&experiment.train, &options(), &()).unwrap();
-    let mut model = Trained::from_bytes(&first.to_bytes(), &SOURCES.schema).unwrap();
+    let mut model = Trained::from_bytes(&first.to_bytes(), &MODEL_SCHEMA).unwrap();
     for _ in 0..20 {
         model = refine(&experiment.train, &model, Some(1), &options(), &()).unwrap();
     }
@@ -85,7 +85,7 @@ fn a_refresh_tunes_again_once_the_ratings_have_grown_by_half() {
 fn an_items_companions_are_of_its_genre_and_are_stored_with_the_model() {
     let dataset = experiment(2000).train;
     let stored = afresh(&dataset, &options(), &()).unwrap().to_bytes();
-    let trained = Trained::from_bytes(&stored, &SOURCES.schema).unwrap();
+    let trained = Trained::from_bytes(&stored, &MODEL_SCHEMA).unwrap();
     let Companions(companions) = trained.ranker().sources.get().unwrap();
     let genre = |key| dataset.item(key).unwrap().id().parse::<u32>().unwrap() / 10;
     for item in dataset.items() {

@@ -156,7 +156,7 @@ fn odd_ratings_give_finite_predictions_that_survive_storage() {
                 };
                 let model =
                     refine(&dataset, &trained(&dataset, &options), None, &options, &()).unwrap();
-                let model = Trained::from_bytes(&model.to_bytes(), &SOURCES.schema).unwrap();
+                let model = Trained::from_bytes(&model.to_bytes(), &MODEL_SCHEMA).unwrap();
                 for (user, item) in [("u0", "i0"), ("u0", "new"), ("new", "i0"), ("new", "new")] {
                     let (rating, stddev) = predict(&model, &dataset, user, item);
                     assert!(

@@ -39,7 +39,7 @@ fn an_incremental_update_learns_the_new_ratings_and_leaves_the_rest_alone() {
     );
     assert!(can_update_incrementally(&after, &served, &options));
     let updated = update_incrementally(&after, &served, &options, &()).unwrap();
-    let updated = Trained::from_bytes(&updated.to_bytes(), &SOURCES.schema).unwrap();
+    let updated = Trained::from_bytes(&updated.to_bytes(), &MODEL_SCHEMA).unwrap();
 
     let ada = after.user_key("ada").unwrap();
     assert!(

@@ -13,7 +13,7 @@ use super::evaluation::Experiment;
 use super::*;
 use crate::data::{Batch, Dataset, Timestamp};
 use crate::model::Trained;
-use crate::recommend::SOURCES;
+use crate::recommend::MODEL_SCHEMA;
 
 type Row = (String, String, f64);
 

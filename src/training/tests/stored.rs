@@ -20,7 +20,7 @@ fn small() -> (Dataset, Trained) {
 #[test]
 fn a_stored_model_comes_back_whole() {
     let (_, model) = small();
-    let read = Trained::from_bytes(&model.to_bytes(), &SOURCES.schema).unwrap();
+    let read = Trained::from_bytes(&model.to_bytes(), &MODEL_SCHEMA).unwrap();
     assert!(
         read.predictor().factors == model.predictor().factors
             && read.checkpoints.predictor.as_ref().unwrap().factors
@@ -37,15 +37,15 @@ fn any_damage_is_noticed() {
         let mut flipped = bytes.clone();
         flipped[at] ^= 1 << (at % 8);
         assert!(
-            Trained::from_bytes(&flipped, &SOURCES.schema).is_err()
-                && Trained::from_bytes(&bytes[..at], &SOURCES.schema).is_err(),
+            Trained::from_bytes(&flipped, &MODEL_SCHEMA).is_err()
+                && Trained::from_bytes(&bytes[..at], &MODEL_SCHEMA).is_err(),
             "byte {at}"
         );
     }
     let mut newer = bytes;
     newer[8] = 2;
     assert!(matches!(
-        Trained::from_bytes(&newer, &SOURCES.schema),
+        Trained::from_bytes(&newer, &MODEL_SCHEMA),
         Err(FileError::Newer(2))
     ));
 }
@@ -60,7 +60,7 @@ fn damage_under_a_valid_checksum_is_refused_or_harmless() {
         let mut body = body.clone();
         let at = random.random_range(0..body.len());
         body[at] = random.random();
-        if let Ok(model) = Trained::from_bytes(&seal(body), &SOURCES.schema) {
+        if let Ok(model) = Trained::from_bytes(&seal(body), &MODEL_SCHEMA) {
             let (rating, stddev) = predict(&model, &dataset, "u1", "i1");
             assert!(!rating.is_nan() && !stddev.is_nan(), "byte {at}");
             let selection = Selection {

@@ -1,8 +1,8 @@
 //! What came soon after the user's last items, and near them, in everybody's histories at the last training.
 
 mod model;
-
-use hashbrown::HashMap;
+mod steps;
+mod window;
 
 pub use model::Sequences;
 
@@ -11,8 +11,9 @@ use super::features::{declare_features, squash};
 use super::nominations::Nominations;
 use super::source::{Source, SourceDefinition};
 use super::trainable::SourceTraining;
-use crate::data::{Item, ItemKey};
+use crate::data::Item;
 use crate::model::ItemTable;
+use crate::recommend::item_map::ItemMap;
 use crate::recommend::profile::Pick;
 
 declare_features! {
@@ -62,7 +63,7 @@ struct SequenceSource<'e> {
     picks: &'e [Pick],
     after: WeightedTable<'e>,
     near: WeightedTable<'e>,
-    scores: HashMap<ItemKey, Scores>,
+    scores: ItemMap<Scores>,
 }
 
 fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
@@ -73,17 +74,18 @@ fn consult<'e>(evidence: &'e Evidence) -> Option<Box<dyn Source + 'e>> {
         .sources
         .get::<Sequences>()
         .filter(|_| !picks.is_empty())?;
+    let most = evidence.limits.sequence_picks;
     let after = WeightedTable {
         table: &sequences.after,
-        short_weights: profile.weights(0.0, 20),
-        long_weights: profile.weights(0.85, 20),
+        short_weights: profile.weights(0.0, most / 2),
+        long_weights: profile.weights(0.85, most / 2),
     };
     let near = WeightedTable {
         table: &sequences.near,
-        short_weights: profile.weights(RECENT_DECAY, 20),
-        long_weights: profile.weights(LASTING_DECAY, 40),
+        short_weights: profile.weights(RECENT_DECAY, most / 2),
+        long_weights: profile.weights(LASTING_DECAY, most),
     };
-    let mut scores = HashMap::with_capacity(40 * picks.len().min(40));
+    let mut scores = ItemMap::new(evidence.dataset, 40 * picks.len().min(40));
     after.add_rows(picks, &mut scores, |scores| &mut scores.after);
     near.add_rows(picks, &mut scores, |scores| &mut scores.near);
     Some(Box::new(SequenceSource {
@@ -99,13 +101,13 @@ impl WeightedTable<'_> {
     fn add_rows(
         &self,
         picks: &[Pick],
-        scores: &mut HashMap<ItemKey, Scores>,
+        scores: &mut ItemMap<Scores>,
         sums_of: impl Fn(&mut Scores) -> &mut Sums,
     ) {
         for (place, (pick, &long)) in picks.iter().zip(&self.long_weights).enumerate() {
             let short = self.short_weights.get(place).copied().unwrap_or(0.0);
             for (item, weight) in self.table.row(pick.item) {
-                let sums = sums_of(scores.entry(item).or_default());
+                let sums = sums_of(scores.entry(item));
                 sums.short += short * weight;
                 sums.long += long * weight;
             }
@@ -115,11 +117,7 @@ impl WeightedTable<'_> {
 
 impl SequenceSource<'_> {
     fn nominate_by(&self, nominations: &mut Nominations, score: impl Fn(&Scores) -> f32) {
-        nominations.best_of(
-            self.scores
-                .iter()
-                .map(|(&item, scores)| (item, score(scores))),
-        );
+        nominations.best_of(self.scores.scores(score));
     }
 }
 
@@ -137,7 +135,7 @@ impl Source for SequenceSource<'_> {
     }
 
     fn describe(&self, item: Item, row: &mut [f32]) {
-        if let Some(Scores { after, near }) = self.scores.get(&item.key) {
+        if let Some(Scores { after, near }) = self.scores.get(item.key) {
             Features {
                 after_last: squash(after.short, LAST_PICK_FLOOR),
                 after_recent: squash(after.long, FLOOR),
@@ -149,7 +147,7 @@ impl Source for SequenceSource<'_> {
     }
 
     fn credit(&self, item: Item, credits: &mut [f32]) {
-        let Some(scores) = self.scores.get(&item.key) else {
+        let Some(scores) = self.scores.get(item.key) else {
             return;
         };
         for (weighted, sums) in [(&self.after, scores.after), (&self.near, scores.near)] {
