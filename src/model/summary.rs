@@ -39,7 +39,7 @@ pub struct Summary {
     /// The same for what most people chose lately. Null unless `replayed`.
     pub trending_ndcg_at_10: Option<f64>,
     /// Quality of the product page: given one item of a later basket, how well `/together` names the others. Null
-    /// unless `replayed`, or if there were too few baskets.
+    /// without times, or with too few baskets.
     pub together_ndcg_at_10: Option<f64>,
     /// The same for plain counting of the baskets that held both items.
     pub counting_ndcg_at_10: Option<f64>,

@@ -70,8 +70,14 @@ impl<'a> ItemContent<'a> {
             nominations.best_of(scores.scores(|&score| score));
         }
         self.nominate_by_vectors(nominations);
+        // In a catalogue that is mostly unsold, the likest of all would leave out the likest that anybody has chosen.
+        let chosen = self.dataset.trends().chosen().len() as usize;
+        if let Some(vectors) = &self.vectors {
+            nominations.best_of(vectors.search(nominations.depth, chosen, 0));
+        }
     }
 
+    /// Names the likest items by vectors alone.
     pub fn nominate_by_vectors(&self, nominations: &mut Nominations) {
         if let Some(vectors) = &self.vectors {
             let newest = if vectors.has_model() {

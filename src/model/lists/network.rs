@@ -67,6 +67,13 @@ impl Network {
         let FeatureRows { columns, values } = features;
         let [linear, lowest, highest] =
             [&self.linear, &self.lowest, &self.highest].map(|all| of_columns(all, columns));
+        let finite = |logit: f32| if logit.is_finite() { logit } else { 0.0 };
+        if self.output == [0.0; UNITS] {
+            return features
+                .rows()
+                .map(|row| finite(dot(row, &linear)))
+                .collect();
+        }
         let mut clamped = values.clone();
         for row in clamped.chunks_exact_mut(columns.len()) {
             for ((value, &lowest), &highest) in row.iter_mut().zip(&lowest).zip(&highest) {
@@ -89,8 +96,7 @@ impl Network {
             &mut sums,
         );
         let logit = |(row, sums): (&[f32], Units)| {
-            let logit = dot(row, &linear) + dot(&sums.map(|sum| sum.max(0.0)), &self.output);
-            if logit.is_finite() { logit } else { 0.0 }
+            finite(dot(row, &linear) + dot(&sums.map(|sum| sum.max(0.0)), &self.output))
         };
         features.rows().zip(sums).map(logit).collect()
     }

@@ -49,6 +49,11 @@ impl<W: Weight> ItemTable<W> {
         }
     }
 
+    /// The keys that have a row.
+    pub fn keys(&self) -> &[u32] {
+        self.index.keys()
+    }
+
     #[inline]
     pub fn row(&self, key: u32) -> impl Iterator<Item = (ItemKey, W)> {
         let range = match self.index.row(key) {

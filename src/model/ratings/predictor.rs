@@ -184,7 +184,7 @@ impl Predictor {
         let factors = self.factors.count();
         let p = user_row.mean();
         let q = self.factors.items.rows.halves(item_row).0;
-        let dot: f32 = p[..factors].iter().zip(q).map(|(p, q)| p * q).sum();
-        self.standard.rating(dot + p[factors] + q[factors])
+        self.standard
+            .rating(dot(&p[..factors], &q[..factors]) + p[factors] + q[factors])
     }
 }

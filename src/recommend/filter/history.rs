@@ -5,8 +5,11 @@ use std::borrow::Cow;
 
 use super::condition::Condition;
 use crate::data::{Dataset, ItemSet, Role, TypeKey, item_set};
+use crate::recommend::item_map::ItemMap;
 use crate::recommend::profile::{GivenEvent, Profile};
 use crate::recommend::request::{ListRequest, Seen};
+
+const FEW_ITEMS: u64 = 1000;
 
 #[derive(Default)]
 pub struct HistoryConditions<'a> {
@@ -58,6 +61,25 @@ impl<'a> HistoryConditions<'a> {
             }
         }
         conditions
+    }
+
+    /// The groups of `must_not`, unless they are so many that listing them costs more than looking candidates up.
+    pub fn few_ruled_out(&self, dataset: &Dataset) -> Option<ItemMap<()>> {
+        let count: u64 = self
+            .must_not
+            .iter()
+            .map(|it| it.estimate(dataset).most)
+            .sum();
+        (count <= FEW_ITEMS).then(|| {
+            let mut ruled_out = ItemMap::new(dataset, count as usize);
+            for condition in &self.must_not {
+                condition
+                    .members(dataset)
+                    .iter()
+                    .for_each(|key| *ruled_out.entry(key) = ());
+            }
+            ruled_out
+        })
     }
 }
 

@@ -31,6 +31,7 @@ pub use variants::{CatalogueCondition, with_tags};
 use self::boosts::Boosts;
 use self::history::HistoryConditions;
 use self::variants::Variants;
+use super::item_map::ItemMap;
 use super::profile::Profile;
 use super::request::{ListRequest, Selection};
 use crate::data::{Dataset, Item, ItemKey, ItemSet, item_set};
@@ -39,6 +40,9 @@ use crate::data::{Dataset, Item, ItemKey, ItemSet, item_set};
 pub struct Filter<'a, 'r> {
     dataset: &'a Dataset,
     condition: Condition<'r>,
+    /// What the user has had, where the condition is only that an item is available and none of these. Most lists have
+    /// such a condition, and test hundreds of items against it.
+    had: Option<ItemMap<()>>,
     variants: Rc<Variants<'r>>,
     /// The groups that the request's options select, whatever the user has had. `None` stands for all that are available.
     selected: Option<Arc<ItemSet>>,
@@ -110,6 +114,8 @@ impl<'a: 'r, 'r> Filter<'a, 'r> {
         let requested = history.must.iter().chain(&tagged).chain(filtered);
         let sizes = requested.map(|part| part.estimate(dataset).most);
         let most_requested = sizes.min().unwrap_or(u64::MAX);
+        let is_plain = matches!(groups, Condition::Available) && history.must.is_none();
+        let had = is_plain.then(|| history.few_ruled_out(dataset)).flatten();
         let ruled_out = history.must_not.into_iter().map(Condition::negated);
         let mut parts = Vec::from_iter(ruled_out.chain(history.must));
         // A selection turns down the most, so it is tested first.
@@ -117,6 +123,7 @@ impl<'a: 'r, 'r> Filter<'a, 'r> {
         let filter = Filter {
             dataset,
             condition: Condition::All(parts),
+            had,
             taken: variants.excluded_groups(),
             variants: Rc::new(variants),
             selected,
@@ -142,6 +149,7 @@ impl<'a: 'r, 'r> Filter<'a, 'r> {
         Filter {
             dataset: self.dataset,
             condition: Condition::Any(Vec::new()),
+            had: None,
             variants: self.variants.clone(),
             selected: None,
             boosts: Boosts::none(self.dataset),
@@ -161,9 +169,14 @@ impl<'a> Filter<'a, '_> {
     /// Whether the list may still take the group with this lead.
     #[inline]
     pub fn allows(&self, key: ItemKey) -> bool {
-        match self.members.get() {
-            Some(members) => members.contains(key),
-            None => !self.taken.contains(key) && self.condition.matches(self.dataset, key),
+        match (self.members.get(), &self.had) {
+            (Some(members), _) => members.contains(key),
+            (None, Some(had)) => {
+                had.get(key).is_none()
+                    && self.dataset.is_available(key)
+                    && !self.taken.contains(key)
+            }
+            (None, None) => !self.taken.contains(key) && self.condition.matches(self.dataset, key),
         }
     }
 

@@ -23,8 +23,8 @@ const SECOND_ROUND: Round = Round {
     depth: 300,
     places: 1000,
 };
-/// The share of a stranger's list that goes by the built-in mix of trends. A past without bursts teaches the
-/// network to ignore them, and the first one should show all the same.
+/// The share of the chances that goes by built-in weights, for a stranger and after an item that is newer than the model.
+/// A past without bursts or new items teaches the network to ignore them, and the first should show all the same.
 const BUILT_IN_SHARE: f64 = 0.15;
 /// A newcomer whose chance boosts, fatigue and dislikes cut to this share gets no place of its own.
 const BURIED: f64 = 0.2;
@@ -115,21 +115,30 @@ fn chances(evidence: &Evidence, candidates: &Candidates) -> Vec<f64> {
         normalised(candidates.items.iter().map(popularity).collect())
     };
     let blends = &evidence.ranker.blends;
-    if evidence.profile.picks.is_empty() {
+    let Some(last) = evidence.profile.picks.first() else {
         let Some(network) = &blends.stranger else {
             return popularity();
         };
-        let mix = |(fitted, built_in)| (1.0 - BUILT_IN_SHARE) * fitted + BUILT_IN_SHARE * built_in;
-        return softmax(network.logits(&candidates.features))
-            .into_iter()
-            .zip(popularity())
-            .map(mix)
-            .collect();
-    }
+        return mixed(softmax(network.logits(&candidates.features)), popularity());
+    };
     let repeats = blends.repeats.as_ref().filter(|_| evidence.allows_repeats);
     let built_in = SOURCES.built_in_blend(evidence.ranker.has_times);
-    let network = repeats.or(blends.unseen.as_ref()).unwrap_or(built_in);
-    softmax(network.logits(&candidates.features))
+    let by_built_in = || softmax(built_in.logits(&candidates.features));
+    let Some(network) = repeats.or(blends.unseen.as_ref()) else {
+        return by_built_in();
+    };
+    let fitted = softmax(network.logits(&candidates.features));
+    if last.item >= evidence.ranker.catalogue_marks.newer.item_key_end
+        && evidence.ranker.space.row(last.item).is_none()
+    {
+        return mixed(fitted, by_built_in());
+    }
+    fitted
+}
+
+fn mixed(fitted: Vec<f64>, built_in: Vec<f64>) -> Vec<f64> {
+    let mix = |(fitted, built_in)| (1.0 - BUILT_IN_SHARE) * fitted + BUILT_IN_SHARE * built_in;
+    fitted.into_iter().zip(built_in).map(mix).collect()
 }
 
 /// The chances that have these logits. They add up to 1.

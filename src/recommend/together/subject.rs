@@ -39,9 +39,9 @@ declare_features! {
     vectors: with_times 1.0, without_times 1.0;
     /// The item's share of the people who bought or chose anything, at each horizon.
     share_hour: with_times 0.0, without_times 0.0;
-    share_day: with_times 0.1, without_times 0.1;
-    share_week: with_times 0.1, without_times 0.1;
-    share_month: with_times 0.2, without_times 0.2;
+    share_day: with_times 0.05, without_times 0.05;
+    share_week: with_times 0.05, without_times 0.05;
+    share_month: with_times 0.15, without_times 0.15;
     share_year: with_times 0.0, without_times 0.0;
     /// How many people have ever done so.
     people: with_times 0.0, without_times 0.0;

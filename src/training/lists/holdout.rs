@@ -218,6 +218,11 @@ impl Holdout {
         }
     }
 
+    /// How many of the queries about new items are about somebody who had acted before.
+    pub fn known_queries(&self) -> usize {
+        self.queries.iter().filter(|query| query.is_known).count()
+    }
+
     /// Each user who picked anything after the cut, with those picks.
     pub fn future_picks(&self) -> BTreeMap<UserKey, Vec<Interaction>> {
         let grading = Grading::of(&self.past);
@@ -388,4 +393,25 @@ pub fn sample(
     queries.truncate(most.all);
     queries.sort_by_key(|query| query.time);
     queries
+}
+
+/// Whether the data's times mean anything. They do not if most of it came in a few imports, each user's at one moment.
+pub fn has_times(dataset: &Dataset) -> bool {
+    const FEWEST_DAYS: usize = 5;
+    let mut at_one_moment = 0;
+    let mut days = HashSet::new();
+    for (_, history) in dataset.users() {
+        let mut times = history
+            .ratings
+            .iter()
+            .map(|rating| rating.time)
+            .chain(history.events.iter().map(|event| event.time));
+        let Some(first) = times.next() else { continue };
+        at_one_moment += 1 + times.take_while(|&time| time == first).count() as u64;
+        if days.len() < FEWEST_DAYS {
+            days.insert(first.second() / 86_400);
+        }
+    }
+    days.len() >= FEWEST_DAYS
+        || 10 * at_one_moment < 7 * (dataset.rating_count() + dataset.event_count())
 }

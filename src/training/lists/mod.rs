@@ -14,9 +14,11 @@ pub mod incremental;
 mod interest;
 mod mixed_scales;
 mod ndcg;
+mod rewinding;
 mod run;
 mod setback;
 mod significance;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod together;

@@ -8,15 +8,15 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashSet;
-
-use super::blending::{Blended, Blending, ListQuality};
+use super::blending::{Blending, ListQuality};
 use super::content::fit_content;
 use super::cross_validation::FEWEST_EXAMPLES;
-use super::holdout::{Holdout, QueryLimits};
+use super::holdout::{Holdout, QueryLimits, has_times};
+use super::rewinding::{without_factors, without_held_out_data};
 use super::setback::Setback;
-use super::significance::{leads, mean};
-use super::together::{TogetherScore, fit_together};
+use super::significance::leads;
+use super::summary::summarise;
+use super::together::{TogetherBlend, fit_together};
 use super::validation::ValidationSet;
 use super::{catalogue_marks, interest, mixed_scales, type_weights};
 use crate::data::{Dataset, Timestamp};
@@ -26,7 +26,7 @@ use crate::model::{
     Blends, InterestCheckpoint, ItemSpace, Predictor, Ranker, SourceModels, Summary, Trained,
     Tuning,
 };
-use crate::recommend::{CandidateLimits, SOURCES, Segments, TrainingData};
+use crate::recommend::{CandidateLimits, SOURCES, TrainingData};
 use crate::training::monitor::Monitor;
 use crate::training::{Options, TrainError};
 
@@ -109,14 +109,10 @@ impl<'a> ListTraining<'a, '_> {
         } else {
             QUERIES
         };
-        let by_time = Holdout::by_time(dataset, limits).filter(|holdout| {
-            holdout
-                .queries
-                .iter()
-                .filter(|query| query.is_known)
-                .count()
-                >= FEWEST_EXAMPLES
-        });
+        let (by_time, for_baskets_alone) = match Holdout::by_time(dataset, limits) {
+            Some(holdout) if holdout.known_queries() < FEWEST_EXAMPLES => (None, Some(holdout)),
+            holdout => (holdout, None),
+        };
         let split = DataSplit {
             past: by_time
                 .as_ref()
@@ -149,18 +145,33 @@ impl<'a> ListTraining<'a, '_> {
         self.monitor.advance(0.75);
 
         let mut personal = quality.as_ref().is_none_or(beats_popularity);
-        let (mut setback, mut together) = (None, None);
+        let mut setback = None;
+        let mut together = TogetherBlend::default();
         if let Some(holdout) = holdout {
-            let (blended, score) = self.fit_blends(&holdout, &ranker, served.as_ref())?;
+            let predictor = (self.holdout_predictor)(holdout.cut.map(|_| &holdout.past))?;
+            let blending = Blending {
+                predictor: predictor.as_ref(),
+                served: served.as_ref(),
+                ..self.blending(&holdout, &ranker)
+            };
+            let blended = blending.run()?;
+            together = fit_together(&blending, self.served_ranker().map(|it| it.0))?;
             personal |= beats_popularity(&blended.quality);
             setback = blended.setback;
-            together = score;
             quality = Some(blended.quality);
             // Blends that were fitted without times would ignore the sources that need them.
             if ranker.has_times == split.has_times {
                 ranker.blends = blended.blends;
             }
         }
+        if let Some(holdout) = for_baskets_alone.filter(|_| split.has_times) {
+            let of_the_past = without_factors(&ranker, &holdout.past);
+            together = fit_together(
+                &self.blending(&holdout, &of_the_past),
+                self.served_ranker().map(|it| it.0),
+            )?;
+        }
+        ranker.blends.together = together.network;
         self.monitor.advance(0.95);
 
         // The sources of the past are freed before the remaining ones are trained on all the data.
@@ -186,13 +197,11 @@ impl<'a> ListTraining<'a, '_> {
         self.monitor.advance(1.0);
 
         summary.replayed = split.cut.is_some();
-        summary.together_ndcg_at_10 = together.map(|it| it.own);
-        summary.counting_ndcg_at_10 = together.map(|it| it.counting);
-        summarise(dataset, &ranker, quality, summary);
+        summarise(dataset, &ranker, quality, together.score, summary);
         Ok(TrainedRanker {
             ranker,
             checkpoint,
-            setback,
+            setback: setback.or(together.setback),
         })
     }
 
@@ -320,26 +329,16 @@ impl<'a> ListTraining<'a, '_> {
         Ok(MatrixParts { space, sources })
     }
 
-    fn fit_blends(
-        &self,
-        holdout: &Holdout,
-        ranker: &Ranker,
-        served: Option<&Ranker>,
-    ) -> Result<(Blended, Option<TogetherScore>), TrainError> {
-        let predictor = (self.holdout_predictor)(holdout.cut.map(|_| &holdout.past))?;
-        let blending = Blending {
+    /// With no rating model, and no served ranker to compare with.
+    fn blending<'s>(&'s self, holdout: &'s Holdout, ranker: &'s Ranker) -> Blending<'s> {
+        Blending {
             holdout,
-            predictor: predictor.as_ref(),
+            predictor: None,
             ranker,
-            served,
+            served: None,
             seed: self.options.seed,
             observer: self.monitor.observer,
-        };
-        let mut blended = blending.run()?;
-        let together = fit_together(&blending, self.served_ranker().map(|it| it.0))?;
-        blended.blends.together = together.network;
-        blended.setback = blended.setback.or(together.setback);
-        Ok((blended, together.score))
+        }
     }
 
     fn served_ranker(&self) -> Option<(&'a Ranker, &'a InterestCheckpoint)> {
@@ -348,74 +347,6 @@ impl<'a> ListTraining<'a, '_> {
     }
 }
 
-/// The served ranker, made fit for a fair comparison with `candidate` on the holdout.
-///
-/// Its factors and sources have seen the held-out data. The factors go back to their checkpoint, and the sources are
-/// the candidate's, except for those that only work with the served factors.
-fn without_held_out_data(
-    served: &Ranker,
-    checkpoint: &InterestCheckpoint,
-    candidate: &Ranker,
-    matrix: &PickMatrix,
-) -> Ranker {
-    Ranker {
-        has_times: candidate.has_times,
-        space: Arc::new(interest::space_of(matrix, checkpoint, &served.tuning)),
-        sources: SOURCES.combine(|source| {
-            if source.depends_on_factors {
-                &served.sources
-            } else {
-                &candidate.sources
-            }
-        }),
-        blends: if served.has_times == candidate.has_times {
-            served.blends.clone()
-        } else {
-            Blends::default()
-        },
-        ..served.clone()
-    }
-}
-
-fn summarise(
-    dataset: &Dataset,
-    ranker: &Ranker,
-    quality: Option<ListQuality>,
-    summary: &mut Summary,
-) {
-    summary.personal_lists = ranker.personal;
-    let segments = ranker.sources.get::<Segments>();
-    summary.context_properties = segments.map_or_else(Vec::new, |it| it.property_names(dataset));
-    summary.ndcg_at_10 = quality.as_ref().map(|quality| mean(&quality.own));
-    summary.popularity_ndcg_at_10 = quality.as_ref().map(|quality| mean(&quality.popular));
-    summary.trending_ndcg_at_10 = quality.and_then(|quality| quality.trending);
-    let weights = ranker.types.keys.iter().zip(&ranker.types.weights);
-    summary.type_weights = weights
-        .filter_map(|(&key, &weight)| Some((dataset.event_type(key)?.name.to_string(), weight)))
-        .collect();
-}
-
 fn beats_popularity(quality: &ListQuality) -> bool {
     leads(&quality.own, &quality.popular, POPULARITY_MARGIN)
-}
-
-/// Whether the data's times mean anything. They do not if most of it came in a few imports, each user's at one moment.
-fn has_times(dataset: &Dataset) -> bool {
-    const FEWEST_DAYS: usize = 5;
-    let mut at_one_moment = 0;
-    let mut days = HashSet::new();
-    for (_, history) in dataset.users() {
-        let mut times = history
-            .ratings
-            .iter()
-            .map(|rating| rating.time)
-            .chain(history.events.iter().map(|event| event.time));
-        let Some(first) = times.next() else { continue };
-        at_one_moment += 1 + times.take_while(|&time| time == first).count() as u64;
-        if days.len() < FEWEST_DAYS {
-            days.insert(first.second() / 86_400);
-        }
-    }
-    days.len() >= FEWEST_DAYS
-        || 10 * at_one_moment < 7 * (dataset.rating_count() + dataset.event_count())
 }

@@ -10,6 +10,7 @@ use crate::app::user_token;
 fn a_token_reads_and_names_only_public_properties() {
     let app = locked()
         .set("items.public_properties", "price,stock.DE")
+        .set("auth.token_requests_per_second", 1000)
         .start();
     open_shop(&app);
     let browser = app.with_key(&user_token(TOKEN_SECRET, "ada"));

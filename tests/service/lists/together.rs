@@ -116,7 +116,10 @@ fn with_a_user_the_item_stays_the_subject_and_their_taste_chooses_among_what_fit
             let listed = app.get(&format!("/v1/popular?n=20{period}{query}")).items();
             listed.iter().filter(|id| id.starts_with(genre)).count()
         };
-        let (leaning, plain) = (of_genre(&format!("&user={genre}-fan-0")), of_genre(""));
+        let (leaning, plain) = (
+            of_genre(&format!("&user={genre}-fan-0&seen=include")),
+            of_genre(""),
+        );
         assert!(leaning > plain, "{period}: {leaning} against {plain}");
     }
 }
