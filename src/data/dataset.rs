@@ -291,6 +291,7 @@ impl Dataset {
             ids: &self.item_ids,
             columns: self.catalogue.columns(),
             vectors: &self.vectors,
+            groups: &self.groups,
         })
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::ItemKey;
 use super::catalogue::{ALIASES, CatalogueEntry, Columns, Details, GROUP, Value};
+use super::groups::Groups;
 use super::id_index::IdIndex;
 use super::slots::Slot;
 use super::totals::Sum;
@@ -58,6 +59,7 @@ pub struct Item<'a> {
     pub(super) ids: &'a IdIndex,
     pub(super) columns: &'a Columns,
     pub(super) vectors: &'a Vectors,
+    pub(super) groups: &'a Groups,
 }
 
 impl<'a> Item<'a> {
@@ -153,6 +155,15 @@ impl<'a> Item<'a> {
     #[inline]
     pub fn vector(&self) -> Option<&'a [i8]> {
         self.vectors.get(self.key)
+    }
+
+    /// Its vector, or else that of the first variant of its group that has one.
+    #[inline]
+    pub fn group_vector(&self) -> Option<&'a [i8]> {
+        self.vector().or_else(|| {
+            let mut variants = self.groups.variants_of(&self.key).iter();
+            variants.find_map(|&key| self.vectors.get(key))
+        })
     }
 
     /// A copy of its catalogue entry, but without the vector, whose exact numbers only the store has.

@@ -41,6 +41,7 @@ pub(super) static SPECIMEN: LazyLock<Specimen> = LazyLock::new(|| {
     ranker.personal = true;
     ranker.blends = Blends {
         unseen: network(),
+        siblings: Vec::from_iter(network()),
         repeats: network(),
         stranger: network(),
         together: Some(BUILT_IN_TOGETHER_BLEND.clone()),

@@ -1,7 +1,7 @@
 //! Baskets: the items that one person bought in one order, or chose in one sitting.
 
 use super::interactions::{Interaction, InteractionReader};
-use crate::data::{Dataset, History, Role, Second, TypeKey};
+use crate::data::{Dataset, History, Role, Second, TypeKey, mix};
 
 /// A pause of more than this ends a sitting, and so an order too.
 pub const LONGEST_PAUSE: Second = 1800;
@@ -36,14 +36,6 @@ impl BasketKind {
         BasketKind::Sitting
     }
 
-    /// How many picks on either side of one are paired with it. It bounds the work on a very large basket.
-    pub fn reach(self) -> usize {
-        match self {
-            BasketKind::Order => 100,
-            BasketKind::Sitting => 12,
-        }
-    }
-
     /// Whether a pick goes into such a basket. `kind` is its event's type, and `None` for a rating.
     #[inline]
     pub fn holds(self, dataset: &Dataset, kind: Option<TypeKey>) -> bool {
@@ -74,7 +66,10 @@ pub fn visit_sittings(picks: &mut [Interaction], mut visit: impl FnMut(&[Interac
         basket.extend_from_slice(sitting);
         basket.sort_unstable_by_key(|pick| (pick.item, pick.time));
         basket.dedup_by_key(|pick| pick.item);
-        basket.sort_unstable_by_key(|pick| (pick.time, pick.item));
+        // Only so many neighbours in a large basket are paired, and within one moment they must not always be the same.
+        let salt = mix(sitting[0].time.micros() as u64 ^ sitting.len() as u64)
+            ^ u64::from(sitting[sitting.len() / 2].item) << 32;
+        basket.sort_unstable_by_key(|pick| (pick.time, mix(salt ^ u64::from(pick.item))));
         visit(&basket);
     }
 }

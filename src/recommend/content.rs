@@ -47,7 +47,7 @@ impl<'a> ItemContent<'a> {
 
     /// By words and by vectors, as far as both items have them.
     pub fn likeness(&self, other: Item) -> f32 {
-        let has_vectors = self.vectors.is_some() && other.vector().is_some();
+        let has_vectors = self.vectors.is_some() && other.group_vector().is_some();
         match (
             self.words.is_some() && !other.terms().is_empty(),
             has_vectors,

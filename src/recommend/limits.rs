@@ -1,10 +1,13 @@
 //! The limits on how many candidates one list considers, and on how many other people it reads to find them.
 
 use crate::data::Dataset;
+use crate::learning::baskets::BasketKind;
 
 /// Past this many ratings and events the data outgrows the processor's caches, so each look costs more. The other
 /// sources also have more to go by then: on a large news log, the narrow limits lose little NDCG and save most of the time.
 const LARGE_DATA: u64 = 1_000_000;
+/// Wholesale orders are long, and few beside the views, so they are paired further than sittings.
+const ORDER_REACH: usize = 100;
 
 /// The bounds on the work for one list. They depend only on the size of the data.
 #[derive(Debug, Clone, Copy)]
@@ -24,6 +27,8 @@ pub struct CandidateLimits {
     pub window: usize,
     /// The most picks whose sequences are read.
     pub sequence_picks: usize,
+    /// How many picks on either side of one in a sitting are paired with it.
+    sitting_reach: usize,
     /// How many people may be asked whether they turned an item down, and how many of their newest ratings and events
     /// show whether they agree with the user.
     pub peers: usize,
@@ -40,6 +45,7 @@ impl CandidateLimits {
         paired_picks: 50,
         window: 20,
         sequence_picks: 40,
+        sitting_reach: 50,
         peers: 80,
         peer_actions: 200,
     };
@@ -52,6 +58,7 @@ impl CandidateLimits {
         paired_picks: 8,
         window: 10,
         sequence_picks: 8,
+        sitting_reach: 12,
         peers: 40,
         peer_actions: 60,
     };
@@ -62,6 +69,14 @@ impl CandidateLimits {
             CandidateLimits::NARROW
         } else {
             CandidateLimits::WIDE
+        }
+    }
+
+    /// How many picks on either side of one in a basket are paired with it. It bounds the work on a very large basket.
+    pub fn basket_reach(&self, kind: BasketKind) -> usize {
+        match kind {
+            BasketKind::Order => ORDER_REACH,
+            BasketKind::Sitting => self.sitting_reach,
         }
     }
 

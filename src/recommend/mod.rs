@@ -36,7 +36,7 @@ pub use order::{BUILT_IN_CONTENT_BLEND, Candidates, has_orders_to_sort, sort_pop
 pub use recommender::Recommender;
 pub use request::{ListRequest, PopularRequest, RankBy, SearchRequest, Seen, Selection, TagMatch};
 pub use schema::MODEL_SCHEMA;
-pub use sources::{Baskets, SOURCES, Segments, TrainingData};
+pub use sources::{Baskets, FollowUps, SOURCES, Segments, TrainingData};
 #[cfg(test)]
 pub use sources::{Companions, Sequences, Vocabulary};
 pub use together::BUILT_IN_TOGETHER_BLEND;

@@ -23,6 +23,8 @@ const TOGETHER_WEIGHT: f32 = 1.0;
 const SEQUENCE_WEIGHT: f32 = 0.7;
 const FACTORS_WEIGHT: f32 = 0.7;
 const CONTENT_WEIGHT: f32 = 0.3;
+/// A vector that is very near says more than shared words do, and this is added for it.
+const NEAR_VECTOR_WEIGHT: f32 = 0.7;
 /// What an item's first few people also chose is mostly their own taste, so its content leads until it has this many.
 const TELLING_PEOPLE: f32 = 5.0;
 /// Somebody with more actions than this counts as less than one of those people, down to the least share.
@@ -208,7 +210,8 @@ impl<'a> Likeness<'a> {
                     / (people + DAMPING);
             }
         }
-        CONTENT_WEIGHT * self.content.likeness(other) + self.people_weight * score
+        let by_vectors = NEAR_VECTOR_WEIGHT * self.content.by_vectors(other).powi(2);
+        CONTENT_WEIGHT * self.content.likeness(other) + by_vectors + self.people_weight * score
     }
 }
 

@@ -117,7 +117,7 @@ impl Report {
             ["together".into(), format!("{together:.4}")],
         ];
         format!(
-            "\nGiven one item of a later order or sitting, name the others:\n\n{}",
+            "\nGiven one item of a later order or sitting, name the others. Together holds best sellers back, which\ncan cost it some hits:\n\n{}",
             table([Align::Left, Align::Right], rows)
         )
     }

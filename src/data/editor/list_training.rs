@@ -118,6 +118,10 @@ impl Editor {
             self.withhold(user, is_follower);
         }
         for follower in groups.followers() {
+            let lead = groups.lead_of(follower);
+            if let Some(vector) = before.item(lead).and_then(|lead| lead.group_vector()) {
+                self.data.vectors.set(lead, vector);
+            }
             self.remove_item(follower);
         }
         // No count moves, since the followers' people were counted for their leads already.

@@ -68,6 +68,8 @@ impl TypeWeights {
 pub struct Blends {
     /// For items that are new to the user.
     pub unseen: Option<Network>,
+    /// More networks like `unseen`, fitted from other random starts. A list goes by the mean of all their logits.
+    pub siblings: Vec<Network>,
     /// For lists that may hold what the user has had before.
     pub repeats: Option<Network>,
     /// For someone of whom nothing is known.

@@ -16,6 +16,10 @@ use crate::model::file::{Reader, Writer};
 /// What replicas of format 1 raise the chance of a good rating to, in their lists.
 const RATING_POWER_OF_FORMAT_1: f32 = 0.25;
 
+fn sibling_name(place: usize) -> String {
+    format!("blend.sibling_{place}")
+}
+
 impl Ranker {
     /// Writes the ranker, with the model of each source.
     pub fn write(&self, file: &mut Writer) {
@@ -62,6 +66,7 @@ impl Ranker {
             repeats,
             stranger,
             together,
+            siblings,
             content,
             dislike_discount,
         } = &self.blends;
@@ -76,6 +81,9 @@ impl Ranker {
             if let Some(network) = network {
                 network.write(file, name);
             }
+        }
+        for (place, sibling) in siblings.iter().enumerate() {
+            sibling.write(file, &sibling_name(place));
         }
     }
 
@@ -106,6 +114,9 @@ impl Ranker {
             time: 0,
         };
         let network = |name| Network::read(file, name, &schema.features);
+        let siblings = (0..).map_while(|place| {
+            Network::read(file, &sibling_name(place), &schema.features).transpose()
+        });
         let mut ranker = Ranker {
             grading: read_grading(file)?,
             types: TypeWeights::default(),
@@ -121,6 +132,7 @@ impl Ranker {
                 stranger: network("blend.stranger")?,
                 together: Network::read(file, "blend.together", &schema.together_features)?,
                 content: Network::read(file, "blend.content", &schema.content_features)?,
+                siblings: siblings.collect::<Result<_, _>>()?,
                 dislike_discount: 0.0,
             },
             catalogue_marks: CatalogueMarks {

@@ -45,8 +45,14 @@ pub fn fill_with_blend<'a>(
         by_user * peers.as_ref().map_or(1.0, |it| it.factor(item))
     };
     let is_stranger = evidence.profile.is_blank();
+    // What a visitor prefers may be some way down everybody's trends, and a stranger has no other source.
+    let widening = if is_stranger && leaning.has_preferences() {
+        2
+    } else {
+        1
+    };
     let first_round = Round {
-        depth: evidence.limits.depth,
+        depth: evidence.limits.depth * widening,
         places: FIRST_PLACES,
     };
     let rounds = [first_round, SECOND_ROUND];
@@ -63,7 +69,7 @@ pub fn fill_with_blend<'a>(
         let has_match = |item: Item| {
             evidence.content_likeness(item) > 0.0
                 || evidence.interest_by_words(item) != 0.0
-                || (evidence.vectors.is_some() && item.vector().is_some())
+                || (evidence.vectors.is_some() && item.group_vector().is_some())
         };
         entries
             .retain(|&(_, item)| evidence.dataset.trends().people(item.key) > 0 || has_match(item));
@@ -127,7 +133,19 @@ fn chances(evidence: &Evidence, candidates: &Candidates) -> Vec<f64> {
     let Some(network) = repeats.or(blends.unseen.as_ref()) else {
         return by_built_in();
     };
-    let fitted = softmax(network.logits(&candidates.features));
+    let mut logits = network.logits(&candidates.features);
+    if repeats.is_none() && !blends.siblings.is_empty() {
+        for sibling in &blends.siblings {
+            let others = sibling.logits(&candidates.features);
+            logits
+                .iter_mut()
+                .zip(others)
+                .for_each(|(sum, other)| *sum += other);
+        }
+        let count = (1 + blends.siblings.len()) as f32;
+        logits.iter_mut().for_each(|sum| *sum /= count);
+    }
+    let fitted = softmax(logits);
     if last.item >= evidence.ranker.catalogue_marks.newer.item_key_end
         && evidence.ranker.space.row(last.item).is_none()
     {

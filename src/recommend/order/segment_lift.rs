@@ -10,6 +10,8 @@ use crate::recommend::{ListRequest, Recommender};
 
 /// It bounds the work for a visitor with very many properties, or with long lists of values.
 const MOST_SEGMENTS: usize = 8;
+/// The weights are fitted among picks of the same moment. A list also has items that few choose, whose lifts are noisier.
+const CAUTION: f32 = 0.75;
 const FAVOURITES: usize = 15;
 /// A history tells much of what the segments would, so with this many picks they count half.
 const HALVING_PICKS: f32 = 10.0;
@@ -60,7 +62,7 @@ impl<'a> SegmentLift<'a> {
             own.extend(values.iter().map(|&(segment, place)| OwnSegment {
                 segment,
                 place,
-                weight: fading * model.weight(place) / values.len() as f32,
+                weight: CAUTION * fading * model.weight(place) / values.len() as f32,
             }));
         }
         (!own.is_empty()).then_some(SegmentLift {

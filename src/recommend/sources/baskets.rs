@@ -10,6 +10,7 @@ use crate::learning::baskets::BasketKind;
 use crate::learning::interactions::InteractionReader;
 use crate::model::file::{FileError, Reader, Writer};
 use crate::model::{ItemTable, LogCounts, SourceModel, pack_counts};
+use crate::recommend::limits::CandidateLimits;
 
 pub const DEFINITION: SourceDefinition = SourceDefinition {
     features: &[],
@@ -161,7 +162,7 @@ impl AllBaskets {
             items,
             item_key_end: reader.dataset.item_key_end() as usize,
             now: reader.dataset.now(),
-            reach: kind.reach(),
+            reach: CandidateLimits::of(reader.dataset).basket_reach(kind),
         }
     }
 

@@ -65,7 +65,7 @@ impl VectorModel {
 
 /// The item's vector at unit length, less the mean, and at unit length again. `None` if it has none of that length.
 pub fn direction_of(item: Item, mean: &[f32]) -> Option<Vec<f32>> {
-    let bytes = item.vector().filter(|it| it.len() == mean.len())?;
+    let bytes = item.group_vector().filter(|it| it.len() == mean.len())?;
     let mut direction: Vec<f32> = bytes.iter().map(|&byte| f32::from(byte)).collect();
     normalise(&mut direction);
     direction

@@ -111,7 +111,7 @@ impl<'a> VectorProfile<'a> {
         let [recent, lasting, by_factors] = &self.queries;
         let ([along_mean, products @ ..], square) = byte_products(
             level(),
-            item.vector()?,
+            item.group_vector()?,
             [&self.mean, recent, lasting, by_factors],
         );
         let centre = self.centring(along_mean, square);
@@ -126,7 +126,7 @@ impl<'a> VectorProfile<'a> {
 
     /// The highest cosine between the item and any one of the newest few picks. `None` for an item without a vector.
     pub fn closest(&self, item: Item) -> Option<f32> {
-        let bytes = item.vector()?;
+        let bytes = item.group_vector()?;
         let ([along_mean], square) = byte_products(level(), bytes, [&self.mean]);
         let centre = self.centring(along_mean, square);
         let cosine = |(direction, offset): &(Vec<f32>, f32)| {

@@ -23,7 +23,7 @@ use crate::model::Network;
 /// Of a basket, only so many of the last known items name candidates.
 pub(super) const BASKET_ITEMS_READ: usize = 20;
 /// The power of popularity. At 0 the same best sellers stand on every page, and at 1 rare items that met by chance do.
-const POPULARITY_POWER: f32 = 0.45;
+const POPULARITY_POWER: f32 = 0.5;
 /// How many items each kind of evidence names, and how many places that fills. Only a deep page pays for the second.
 const ROUNDS: [(usize, usize); 2] = [(20, FIRST_PLACES), (150, usize::MAX)];
 

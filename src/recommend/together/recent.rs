@@ -6,6 +6,7 @@ use crate::learning::interactions::Interaction;
 use crate::model::{Grade, grading_in_use};
 use crate::recommend::Recommender;
 use crate::recommend::item_map::ItemMap;
+use crate::recommend::limits::CandidateLimits;
 use crate::recommend::sources::{Baskets, basket_count, basket_counts};
 
 /// The most people who are read: so many who came since the training, or else so many whenever they came.
@@ -24,7 +25,7 @@ pub struct Pair {
     /// The logarithms of how often the other item came soon after the subject, and soon before it.
     pub after: f32,
     pub before: f32,
-    /// How many people went on to it from a purchase of the subject.
+    /// How many people went on to it from a purchase of the subject, with less for each step between.
     pub after_purchase: f32,
 }
 
@@ -48,10 +49,11 @@ pub fn count_recent(
         .take_while(|(place, visit)| *place < LAST_PEOPLE || visit.time >= since);
     // Each history lies somewhere else in memory. A short loop lets the processor fetch many at once.
     let people = Vec::from_iter(people.map(|(_, visit)| (visit.time, dataset.history(visit.user))));
+    let reach = CandidateLimits::of(dataset).basket_reach(kind);
     let mut picks = Vec::new();
     let mut items = Vec::new();
     for (place, (time, history)) in people.into_iter().enumerate() {
-        picks_around(recommender, history, time, kind.reach(), &mut picks);
+        picks_around(recommender, history, time, reach, &mut picks);
         let mut sittings =
             picks.chunk_by(|a, b| b.time.second() - a.time.second() <= LONGEST_PAUSE);
         let is_visit = |pick: &Interaction| pick.item == subject && pick.time.second() == time;

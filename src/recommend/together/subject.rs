@@ -22,11 +22,11 @@ declare_features! {
     source: "together";
     /// The logarithms of the pair's four counts of baskets, up to this moment.
     plain: with_times 0.1, without_times 0.1;
-    damped: with_times 0.6, without_times 0.6;
-    season: with_times 0.3, without_times 0.3;
+    damped: with_times 0.45, without_times 0.45;
+    season: with_times 0.25, without_times 0.25;
     lately: with_times 0.1, without_times 0.1;
     /// How often the subject's last people chose the item in the same sitting.
-    sittings: with_times 0.1, without_times 0.1;
+    sittings: with_times 0.05, without_times 0.05;
     /// How often the item came soon after the subject, and soon before it.
     after: with_times 0.1, without_times 0.1;
     before: with_times 0.05, without_times 0.05;
@@ -39,12 +39,14 @@ declare_features! {
     vectors: with_times 1.0, without_times 1.0;
     /// The item's share of the people who bought or chose anything, at each horizon.
     share_hour: with_times 0.0, without_times 0.0;
-    share_day: with_times 0.05, without_times 0.05;
+    share_day: with_times 0.0, without_times 0.0;
     share_week: with_times 0.05, without_times 0.05;
-    share_month: with_times 0.15, without_times 0.15;
+    share_month: with_times 0.05, without_times 0.05;
     share_year: with_times 0.0, without_times 0.0;
     /// How many people have ever done so.
     people: with_times 0.0, without_times 0.0;
+    /// Its popularity if it has never been in a basket with the subject. Nothing else orders such items.
+    unpaired_popularity: with_times 0.5, without_times 0.5;
     /// How many baskets the subject has been in, ever and lately. These are the same for all candidates.
     subject_baskets: with_times 0.0, without_times 0.0;
     subject_lately: with_times 0.0, without_times 0.0;
@@ -62,7 +64,7 @@ const POPULARITY: [(Horizon, f64); 3] = [
     (Horizon::Year, 0.01),
 ];
 /// An item with much less than this share of all popularity crowds no pages, and is hardly held back.
-const POPULAR_SHARE: f32 = 0.0017;
+const POPULAR_SHARE: f32 = 0.001;
 /// How many of what came soon before or after the subject are read.
 const SEQUENCE_PAIRS: usize = 60;
 
@@ -92,9 +94,17 @@ impl<'a> Subject<'a> {
         } else {
             BasketKind::Sitting
         };
-        let kind = baskets.map_or(untrained, |it| it.kind);
+        let mut kind = baskets.map_or(untrained, |it| it.kind);
 
         let mut pairs = count_recent(recommender, item.key, kind, baskets);
+        // Before any training, sittings stand in for an item that has been in no order with another.
+        let is_ordered = pairs
+            .get(item.key)
+            .is_some_and(|own| own.baskets[basket_count::PLAIN] > 0.0);
+        if baskets.is_none() && kind == BasketKind::Order && !is_ordered {
+            kind = BasketKind::Sitting;
+            pairs = count_recent(recommender, item.key, kind, None);
+        }
         // What the model learned about an item no longer counts once all its people are gone.
         if let Some(sources) = sources.filter(|_| dataset.trends().people(item.key) > 0) {
             if let Some(Baskets {
@@ -171,8 +181,12 @@ impl<'a> Subject<'a> {
 
     /// The logarithm of how many people have lately bought or chosen the item.
     pub fn log_popularity(&self, item: Item) -> f32 {
+        self.popularity_of(self.trending.trends.counts(item.key))
+    }
+
+    fn popularity_of(&self, counts: [f64; HORIZONS]) -> f32 {
         let floor = 1.0 + POPULAR_SHARE * popularity(self.trending.totals);
-        squash(popularity(self.trending.trends.counts(item.key)), floor)
+        squash(popularity(counts), floor)
     }
 
     /// From 0 to 1.
@@ -241,6 +255,11 @@ impl<'a> Subject<'a> {
             share_month: share(Horizon::Month),
             share_year: share(Horizon::Year),
             people: squash(counts[Horizon::Ever as usize] as f32, 1.0),
+            unpaired_popularity: if plain > 0.0 {
+                0.0
+            } else {
+                self.popularity_of(counts)
+            },
             subject_baskets: logarithm_of(own.baskets[basket_count::DAMPED]),
             subject_lately: logarithm_of(own.baskets[basket_count::LATELY]),
         }

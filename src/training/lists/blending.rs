@@ -1,5 +1,7 @@
 //! Fits the blends of personal lists by running the holdout's queries through the code that serves, and measures how well they do.
 
+use rayon::prelude::*;
+
 use super::cross_validation::{FEWEST_EXAMPLES, Fold, Validated, fit_and_validate};
 use super::dislike_discount;
 use super::example::Example;
@@ -8,9 +10,9 @@ use super::holdout::{Holdout, HoldoutQuery};
 use super::ndcg::ndcg_of_list;
 use super::setback::Setback;
 use super::significance::mean;
-use crate::data::{Dataset, Horizon};
+use crate::data::{Dataset, Horizon, mix};
 use crate::model::{Blends, Network, Predictor, Ranker};
-use crate::recommend::{ListRequest, Recommender, SOURCES};
+use crate::recommend::{CandidateLimits, ListRequest, Recommender, SOURCES};
 use crate::training::{Observer, TrainError};
 
 /// Where real strangers are fewer than this, other queries are also put as if nothing were known of their user.
@@ -21,6 +23,9 @@ const TREND_HORIZONS: [Horizon; 4] = [Horizon::Hour, Horizon::Day, Horizon::Week
 /// The share of the usual number of steps that the less important networks are fitted for.
 const STRANGER_EFFORT: f32 = 0.5;
 const REPEATS_EFFORT: f32 = 0.7;
+/// How many more networks are fitted beside the main one, and for what share of its steps.
+const SIBLINGS: u64 = 3;
+const SIBLING_EFFORT: f32 = 0.5;
 /// With this many examples the main network is fitted for twice as long. With fewer, that would only fit their noise.
 const PLENTY_OF_EXAMPLES: usize = 2000;
 
@@ -163,13 +168,12 @@ impl Blending<'_> {
             1.0
         };
         let with_folds = Vec::from_iter(personal.iter().map(|it| (&it.example, it.fold)));
-        let (
-            Validated {
-                network: unseen,
-                scores: own,
-            },
-            stranger,
-        ) = rayon::join(
+        let examples: Vec<&Example> = personal.iter().map(|result| &result.example).collect();
+        let fit_stranger = || {
+            let fitting = self.fitting(self.built_in(), STRANGER_EFFORT);
+            (strangers.len() >= FEWEST_EXAMPLES).then(|| fitting.fit(strangers.into_iter()))
+        };
+        let (validated, (siblings, stranger)) = rayon::join(
             || {
                 fit_and_validate(
                     self.fitting(self.built_in(), effort),
@@ -177,15 +181,13 @@ impl Blending<'_> {
                     Example::ndcg,
                 )
             },
-            || {
-                (strangers.len() >= FEWEST_EXAMPLES).then(|| {
-                    self.fitting(self.built_in(), STRANGER_EFFORT)
-                        .fit(strangers.into_iter())
-                })
-            },
+            || rayon::join(|| self.fit_siblings(&examples, effort), fit_stranger),
         );
+        let Validated {
+            network: unseen,
+            scores: own,
+        } = validated;
 
-        let examples: Vec<&Example> = personal.iter().map(|result| &result.example).collect();
         let dislike_discount =
             dislike_discount::choose(&examples, unseen.as_ref().unwrap_or(self.built_in()));
         let trending = (0..TREND_HORIZONS.len()).map(|horizon| {
@@ -195,6 +197,11 @@ impl Blending<'_> {
         });
         Blended {
             blends: Blends {
+                siblings: if unseen.is_some() {
+                    siblings
+                } else {
+                    Vec::new()
+                },
                 unseen,
                 stranger,
                 dislike_discount,
@@ -210,6 +217,23 @@ impl Blending<'_> {
                 trending: self.holdout.cut.and(trending.reduce(f64::max)),
             },
         }
+    }
+
+    /// A network depends on its random start, and the mean of several depends on it less. On large data the time that
+    /// they would add to each list counts for more.
+    fn fit_siblings(&self, examples: &[&Example], main_effort: f32) -> Vec<Network> {
+        if examples.len() < FEWEST_EXAMPLES || CandidateLimits::is_large(&self.holdout.past) {
+            return Vec::new();
+        }
+        let fit = |sibling: u64| {
+            let fitting = self.fitting(self.built_in(), SIBLING_EFFORT * main_effort);
+            Fitting {
+                seed: mix(self.seed) ^ sibling,
+                ..fitting
+            }
+            .fit(examples.iter().copied())
+        };
+        (0..SIBLINGS).into_par_iter().map(fit).collect()
     }
 
     /// `None` where too few people come back to an item.

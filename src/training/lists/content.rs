@@ -17,8 +17,10 @@ use crate::recommend::{BUILT_IN_CONTENT_BLEND, ListRequest, Recommender, SOURCES
 use crate::training::Observer;
 
 /// One in so many of the items is treated as new, and no more than so many in all.
-const ONE_IN: usize = 6;
-const MOST_ITEMS: usize = 500;
+const ONE_IN: usize = 4;
+const MOST_ITEMS: usize = 2500;
+/// Each user ranks the new items that they chose among about so many others.
+const OTHERS: u64 = 250;
 const MOST_USERS: usize = 1500;
 
 /// `None` where the site has no vectors, or where the built-in weights stay. `ranker` is trained on all of `reader`'s data.
@@ -75,7 +77,15 @@ pub fn fit_content(
     };
     let example = |(user, wished): &(UserKey, Vec<ItemKey>)| {
         let id = dataset.user_id(*user)?;
-        let candidates = recommender.content_choice(&ListRequest::top_ten(id), &new)?;
+        let is_drawn = |item: ItemKey| {
+            mix(u64::from(*user) << 32 | u64::from(item)) % (new.len() as u64) < OTHERS
+        };
+        let keys = new
+            .iter()
+            .copied()
+            .filter(|item| is_drawn(*item) || wished.binary_search(item).is_ok());
+        let candidates =
+            recommender.content_choice(&ListRequest::top_ten(id), &Vec::from_iter(keys))?;
         Some((Example::new(candidates, Vec::new(), wished), Fold::of(id)))
     };
     let examples: Vec<(Example, Fold)> = wishes.par_iter().filter_map(example).collect();

@@ -39,7 +39,7 @@ pub fn without_held_out_data(
 }
 
 /// The ranker with sources that are trained on `past`, and with no interest factors, since its own have seen what came
-/// later. A shop whose orders all come from guests has no other holdout by time.
+/// later. It serves a holdout by time that is too short to be the main one, as on a small site or a shop of guests.
 pub fn without_factors(ranker: &Ranker, past: &Dataset) -> Ranker {
     let space = Arc::new(ranker.space.without(|_| true));
     let data = TrainingData {

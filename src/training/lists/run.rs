@@ -26,7 +26,7 @@ use crate::model::{
     Blends, InterestCheckpoint, ItemSpace, Predictor, Ranker, SourceModels, Summary, Trained,
     Tuning,
 };
-use crate::recommend::{CandidateLimits, SOURCES, TrainingData};
+use crate::recommend::{CandidateLimits, FollowUps, SOURCES, TrainingData};
 use crate::training::monitor::Monitor;
 use crate::training::{Options, TrainError};
 
@@ -109,7 +109,7 @@ impl<'a> ListTraining<'a, '_> {
         } else {
             QUERIES
         };
-        let (by_time, for_baskets_alone) = match Holdout::by_time(dataset, limits) {
+        let (by_time, too_short) = match Holdout::by_time(dataset, limits) {
             Some(holdout) if holdout.known_queries() < FEWEST_EXAMPLES => (None, Some(holdout)),
             holdout => (holdout, None),
         };
@@ -164,12 +164,11 @@ impl<'a> ListTraining<'a, '_> {
                 ranker.blends = blended.blends;
             }
         }
-        if let Some(holdout) = for_baskets_alone.filter(|_| split.has_times) {
+        // Baskets need nobody to come back, so a holdout with few known users may still have plenty.
+        if let Some(holdout) = too_short.filter(|_| split.has_times) {
             let of_the_past = without_factors(&ranker, &holdout.past);
-            together = fit_together(
-                &self.blending(&holdout, &of_the_past),
-                self.served_ranker().map(|it| it.0),
-            )?;
+            let blending = self.blending(&holdout, &of_the_past);
+            together = fit_together(&blending, self.served_ranker().map(|it| it.0))?;
         }
         ranker.blends.together = together.network;
         self.monitor.advance(0.95);
@@ -179,7 +178,6 @@ impl<'a> ListTraining<'a, '_> {
         ranker.sources = final_parts.sources;
         ranker.space = Arc::new(final_parts.space);
         ranker.has_times = split.has_times;
-        ranker.personal = personal;
         let data = TrainingData {
             dataset,
             has_times: split.has_times,
@@ -191,6 +189,9 @@ impl<'a> ListTraining<'a, '_> {
         ranker
             .sources
             .append(SOURCES.train(&data, |source| !source.needs_signals));
+        // Even where popularity is as good on average, a buyer must not get what a mere viewer gets.
+        let follow_ups = ranker.sources.get::<FollowUps>();
+        ranker.personal = personal || follow_ups.is_some_and(FollowUps::has_diverging_type);
         ranker.blends.content =
             fit_content(reader, &ranker, self.options.seed, self.monitor.observer);
         self.monitor.check()?;

@@ -86,12 +86,35 @@ fn on_a_site_without_orders_a_sitting_is_the_basket() {
             writeln!(csv, "r{reader},{item}-{story},view,{}", time + after).unwrap();
         }
     }
+    // One subscription does not make it a shop.
+    writeln!(csv, "r4,subscription,purchase,{END}").unwrap();
     let app = TestApp::start();
     app.import_events(csv);
     for _ in ["without a model", "with one"] {
         assert_eq!(first(&app, "story-4"), "sequel-4");
         assert_eq!(first(&app, "sequel-9"), "story-9");
         app.train();
+    }
+}
+
+#[test]
+fn a_long_sitting_at_one_moment_pairs_its_items_whatever_their_order() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(4);
+    let mut csv = String::from("user,item\n");
+    for user in 0..400 {
+        let sets = rand::seq::index::sample(&mut random, 200, 20).into_vec();
+        for (kind, set) in ["pot", "cup"]
+            .iter()
+            .flat_map(|kind| sets.iter().map(move |set| (kind, set)))
+        {
+            writeln!(csv, "u{user},{kind}-{set}").unwrap();
+        }
+    }
+    let app = TestApp::start();
+    app.import_events(csv);
+    app.train();
+    for set in 0..20 {
+        assert_eq!(first(&app, &format!("pot-{set}")), format!("cup-{set}"));
     }
 }
 

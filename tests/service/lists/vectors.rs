@@ -98,6 +98,24 @@ fn an_item_that_has_only_a_vector_finds_its_like_and_reaches_those_it_suits() {
 }
 
 #[test]
+fn a_group_has_the_vector_of_any_of_its_variants() {
+    let app = TestApp::start();
+    app.import_events(site::log());
+    describe(&app, 0..PER_GENRE, true);
+    let genre = GENRES[2];
+    let vector = app.get(&format!("/v1/items/{genre}-7")).ok()["vector"].clone();
+    let variants = json!([{"item": "small", "group": "coat"}, {"item": "large", "group": "coat", "vector": vector}]);
+    app.patch("/v1/items", variants).ok();
+    for _ in ["without a model", "with one"] {
+        assert_eq!(
+            app.get("/v1/items/small/similar?n=1").items(),
+            [format!("{genre}-7")]
+        );
+        app.train();
+    }
+}
+
+#[test]
 fn a_model_of_another_length_of_vectors_still_answers() {
     let app = trained(true);
     app.delete("/v1/vectors").ok();

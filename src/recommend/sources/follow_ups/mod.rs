@@ -20,7 +20,7 @@ declare_features! {
     /// The item's share of what followed an event like the user's last: one of that type, for that item.
     same_type_last: with_times 0.8, without_times 0.0;
     /// The logarithm of its share of what followed the other types, times how far the user's type leads elsewhere.
-    other_types_last: with_times -1.0, without_times 0.0;
+    other_types_last: with_times -3.5, without_times 0.0;
     /// As the first, for the last few picks.
     same_type_recent: with_times 0.2, without_times 0.0;
     /// How much of the last pick was of a rarer type than the commonest. It is the same for all candidates.

@@ -18,7 +18,9 @@ const LONGEST_ROW: usize = 40;
 /// About what one follower adds to a count.
 const ONE_FOLLOWER: f32 = 0.75;
 /// A type's divergence is shrunk as if so many more of its followers had been expected to agree with the others'.
-const DIVERGENCE_DAMPING: f32 = 0.5;
+const DIVERGENCE_DAMPING: f32 = 3.0;
+/// Chance hardly ever gives a type a higher divergence.
+const CLEAR_DIVERGENCE: f32 = 0.45;
 
 /// What followed one type of event.
 pub struct TypeTable {
@@ -49,6 +51,13 @@ impl FollowUps {
         tables.flat_map(move |table| table.followers.row(item))
     }
 
+    /// Whether some type clearly leads elsewhere than the others.
+    pub fn has_diverging_type(&self) -> bool {
+        self.0
+            .iter()
+            .any(|table| table.divergence > CLEAR_DIVERGENCE)
+    }
+
     /// Compares how often a follower of this type is the same item as one of the other types, with how often two of
     /// theirs are the same.
     fn divergence(&self, table: &TypeTable) -> f32 {
@@ -66,7 +75,8 @@ impl FollowUps {
                 expected += count * among_others.max(0.0) / (total * (total - ONE_FOLLOWER));
             }
         }
-        (1.0 - agreeing / expected).max(0.0)
+        // The square makes little of the small differences that chance gives.
+        (1.0 - agreeing / expected).max(0.0).powi(2)
     }
 }
 

@@ -9,8 +9,8 @@ use std::cmp::Reverse;
 
 use hashbrown::HashMap;
 
-use self::lift::FEWEST_MEMBERS;
 pub use self::lift::lift;
+use self::lift::{FEWEST_MEMBERS, trained_lift};
 use self::people::{Person, newest_people};
 use super::source::SourceDefinition;
 use super::trainable::{SourceTraining, Trainable, TrainingData};
@@ -172,7 +172,7 @@ fn count_favourites(dataset: &Dataset, people: &[Person], model: &Segments) -> I
         let with_lift = |(_, item): (f64, ItemKey)| {
             let expected =
                 described[&(model.segments[place].property, item)] as f32 * model.shares[place];
-            (item, lift(members[&item], expected, 1.0))
+            (item, trained_lift(members[&item], expected))
         };
         (
             place as u32,
