@@ -24,6 +24,9 @@ declare_features! {
     vector_closest: with_times 0.0, without_times 0.0;
 }
 
+/// A few popular items decide most of a fit, so the built-in weights keep this much say beside a fitted network.
+const BUILT_IN_WEIGHT: f32 = 0.15;
+
 /// The weights that serve where the site has no vectors, or too few people to learn their worth from.
 pub static BUILT_IN_CONTENT_BLEND: LazyLock<Network> =
     LazyLock::new(|| Feature::blend(Features::ALL, true));
@@ -89,7 +92,12 @@ pub fn content_scores(evidence: &Evidence, items: &[Item]) -> Vec<f32> {
         .content
         .as_ref()
         .filter(|_| evidence.vectors.is_some());
-    fitted
-        .unwrap_or(&BUILT_IN_CONTENT_BLEND)
-        .logits(&content_features(evidence, items))
+    let features = content_features(evidence, items);
+    let built_in = BUILT_IN_CONTENT_BLEND.logits(&features);
+    let Some(fitted) = fitted else {
+        return built_in;
+    };
+    let both = fitted.logits(&features).into_iter().zip(built_in);
+    both.map(|(fitted, built_in)| fitted + BUILT_IN_WEIGHT * built_in)
+        .collect()
 }

@@ -3,6 +3,7 @@
 //! A blend gives each candidate's chance of being in the basket. Best sellers are in many baskets by chance alone, so
 //! that chance is divided by a power of the candidate's popularity.
 
+mod indirect;
 mod recent;
 mod subject;
 
@@ -23,7 +24,7 @@ use crate::model::Network;
 /// Of a basket, only so many of the last known items name candidates.
 pub(super) const BASKET_ITEMS_READ: usize = 20;
 /// The power of popularity. At 0 the same best sellers stand on every page, and at 1 rare items that met by chance do.
-const POPULARITY_POWER: f32 = 0.5;
+const POPULARITY_POWER: f32 = 0.55;
 /// How many items each kind of evidence names, and how many places that fills. Only a deep page pays for the second.
 const ROUNDS: [(usize, usize); 2] = [(20, FIRST_PLACES), (150, usize::MAX)];
 

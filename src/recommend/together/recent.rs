@@ -27,6 +27,8 @@ pub struct Pair {
     pub before: f32,
     /// How many people went on to it from a purchase of the subject, with less for each step between.
     pub after_purchase: f32,
+    /// Its share of the baskets of the subject's closest companions.
+    pub through_companions: f32,
 }
 
 /// Each item that shared a sitting with `subject`, and `subject` itself, with the baskets that `trained` lacks.

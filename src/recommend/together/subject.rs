@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use super::indirect::add_through_companions;
 use super::recent::{Pair, count_recent};
 use crate::data::{HORIZONS, Horizon, Item, ItemKey, Role};
 use crate::learning::baskets::BasketKind;
@@ -32,6 +33,8 @@ declare_features! {
     before: with_times 0.05, without_times 0.05;
     /// How often it followed a purchase of the subject.
     after_purchase: with_times 0.3, without_times 0.3;
+    /// How often it was in a basket with the subject's closest companions.
+    through_companions: with_times 0.1, without_times 0.1;
     /// The cosine between the two items' interest factors.
     factors: with_times 1.0, without_times 1.0;
     /// How alike their words are, and their vectors.
@@ -46,7 +49,7 @@ declare_features! {
     /// How many people have ever done so.
     people: with_times 0.0, without_times 0.0;
     /// Its popularity if it has never been in a basket with the subject. Nothing else orders such items.
-    unpaired_popularity: with_times 0.5, without_times 0.5;
+    unpaired_popularity: with_times 0.55, without_times 0.55;
     /// How many baskets the subject has been in, ever and lately. These are the same for all candidates.
     subject_baskets: with_times 0.0, without_times 0.0;
     subject_lately: with_times 0.0, without_times 0.0;
@@ -134,6 +137,9 @@ impl<'a> Subject<'a> {
                     pairs.entry(other).after_purchase = count;
                 }
             }
+        }
+        if let Some(baskets) = baskets {
+            add_through_companions(&mut pairs, baskets, item.key);
         }
         let of_orders = purchases.filter(|_| kind == BasketKind::Order);
         Subject {
@@ -246,6 +252,7 @@ impl<'a> Subject<'a> {
             after: pair.after,
             before: pair.before,
             after_purchase: squash(pair.after_purchase, 0.5),
+            through_companions: squash(pair.through_companions, 0.01),
             factors: cosine.unwrap_or(0.0),
             words: squash(self.content.by_words(item), 0.1),
             vectors: self.content.by_vectors(item),

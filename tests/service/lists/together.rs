@@ -166,8 +166,7 @@ fn a_model_that_spoils_the_product_page_is_not_published() {
     for round in 0..4 {
         app.import_events(pairs(round));
     }
-    app.train();
-    app.import_events(pairs(10));
+    app.import_events(format!("{HEADER}passer,pot-0,view,{}\n", END + 10 * DAY));
     app.train();
 
     // An old export arrives whose orders were put together wrongly.
