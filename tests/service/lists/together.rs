@@ -171,15 +171,14 @@ fn a_model_that_spoils_the_product_page_is_not_published() {
 
     // An old export arrives whose orders were put together wrongly.
     let mut mixed_up = String::from(HEADER);
-    for (set, decoy, copy) in (0..SETS)
-        .flat_map(|set| (1..=6).flat_map(move |decoy| (0..6).map(move |copy| (set, decoy, copy))))
-    {
+    for order in 0..36 * SETS {
         let time = END + random.random_range(0..10 * DAY);
+        let (pot, wrong_by) = (order % SETS, 7 * random.random_range(1..=6));
         for item in [
-            format!("pot-{set}"),
-            format!("cup-{}", (set + 7 * decoy) % SETS),
+            format!("pot-{pot}"),
+            format!("cup-{}", (pot + wrong_by) % SETS),
         ] {
-            writeln!(mixed_up, "m{set}-{decoy}-{copy},{item},purchase,{time}").unwrap();
+            writeln!(mixed_up, "m{order},{item},purchase,{time}").unwrap();
         }
     }
     app.import_events(mixed_up);
