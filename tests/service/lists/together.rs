@@ -150,39 +150,38 @@ fn with_a_user_the_item_stays_the_subject_and_their_taste_chooses_among_what_fit
 #[test]
 fn a_model_that_spoils_the_product_page_is_not_published() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(2);
-    // One order of each pair, by customers who come no more.
-    let pairs = |round: u64| {
-        let lines = (0..SETS).flat_map(|set| {
-            ["pot", "cup"].map(|kind| {
-                format!(
-                    "c{round}-{set},{kind}-{set},purchase,{}\n",
-                    END + round * DAY + set
-                )
-            })
-        });
-        HEADER.to_owned() + &String::from_iter(lines)
+    // Orders of a pot and a cup in the ten days before `END`, or in the day after it, each by another customer.
+    let mut customer = 0;
+    let mut orders = |count: u64, are_mixed_up: bool, are_later: bool| {
+        let mut csv = String::from(HEADER);
+        for pot in (0..count).map(|order| order % SETS) {
+            let wrong_by = if are_mixed_up {
+                7 * random.random_range(1..=6)
+            } else {
+                0
+            };
+            let time = if are_later {
+                END + 1 + 200 * pot
+            } else {
+                END - random.random_range(0..10 * DAY)
+            };
+            customer += 1;
+            for item in [
+                format!("pot-{pot}"),
+                format!("cup-{}", (pot + wrong_by) % SETS),
+            ] {
+                writeln!(csv, "c{customer},{item},purchase,{time}").unwrap();
+            }
+        }
+        csv
     };
     let app = TestApp::start();
-    for round in 0..4 {
-        app.import_events(pairs(round));
-    }
-    app.import_events(format!("{HEADER}passer,pot-0,view,{}\n", END + 10 * DAY));
+    app.import_events(orders(4 * SETS, false, false) + &format!("passer,pot-0,view,{END}\n"));
     app.train();
 
-    // An old export arrives whose orders were put together wrongly.
-    let mut mixed_up = String::from(HEADER);
-    for order in 0..36 * SETS {
-        let time = END + random.random_range(0..10 * DAY);
-        let (pot, wrong_by) = (order % SETS, 7 * random.random_range(1..=6));
-        for item in [
-            format!("pot-{pot}"),
-            format!("cup-{}", (pot + wrong_by) % SETS),
-        ] {
-            writeln!(mixed_up, "m{order},{item},purchase,{time}").unwrap();
-        }
-    }
-    app.import_events(mixed_up);
-    app.import_events(pairs(11));
+    // An old export arrives whose orders were put together wrongly, while new orders are as they always were.
+    app.import_events(orders(36 * SETS, true, false));
+    app.import_events(orders(SETS, false, true));
     let job = app.post_empty("/v1/train?wait=true").ok();
     assert_eq!(job["state"], "rejected", "{job}");
     assert!(
