@@ -79,6 +79,7 @@ pub struct Subject<'a> {
     content: ItemContent<'a>,
     /// Of purchases where baskets are orders, since what is only looked at is not what sells.
     trending: Trending<'a>,
+    kind: BasketKind,
 }
 
 impl<'a> Subject<'a> {
@@ -146,6 +147,7 @@ impl<'a> Subject<'a> {
             recommender: *recommender,
             item,
             pairs,
+            kind,
             content: ItemContent::of(recommender, item),
             trending: Trending::new(dataset, of_orders.map_or(dataset.trends(), |it| &it.trends)),
         }
@@ -240,6 +242,14 @@ impl<'a> Subject<'a> {
         let counts = self.trending.trends.counts(item.key);
         let shares = self.trending.shares_of(counts);
         let share = |horizon: Horizon| squash(shares[horizon as usize] as f32, 1e-5);
+        // News is read together because it is new. A few large orders in one hour say nothing of what goes with what.
+        let burst = |horizon| {
+            if self.kind == BasketKind::Order {
+                0.0
+            } else {
+                share(horizon)
+            }
+        };
         let space = self.recommender.ranker.map(|ranker| &ranker.space);
         let cosine = space
             .and_then(|space| Some(space.cosine(space.row(self.item.key)?, space.row(item.key)?)));
@@ -256,8 +266,8 @@ impl<'a> Subject<'a> {
             factors: cosine.unwrap_or(0.0),
             words: squash(self.content.by_words(item), 0.1),
             vectors: self.content.by_vectors(item),
-            share_hour: share(Horizon::Hour),
-            share_day: share(Horizon::Day),
+            share_hour: burst(Horizon::Hour),
+            share_day: burst(Horizon::Day),
             share_week: share(Horizon::Week),
             share_month: share(Horizon::Month),
             share_year: share(Horizon::Year),
