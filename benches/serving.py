@@ -50,7 +50,9 @@ def training(service: Service) -> Iterator[None]:
 
 def measure(service: Service, pairs: Sequence[tuple[str, str]], seconds: int) -> dict[str, Load]:
     lists = [f"/v1/users/{user}/recommendations?n=10" for user, _ in pairs]
-    kinds = {"livez": ["/livez"], "top-10": lists, "similar": [f"/v1/items/{item}/similar" for _, item in pairs]}
+    kinds = {"livez": ["/livez"], "top-10": lists}
+    for route in ("similar", "together"):
+        kinds[route] = [f"/v1/items/{item}/{route}" for _, item in pairs]
     if service.call("GET", "/v1/status")["ratings"]:
         kinds["prediction"] = [f"/v1/predictions?user={user}&item={item}" for user, item in pairs]
     loads = {name: wrk(service.url, paths=paths, seconds=seconds) for name, paths in kinds.items()}
@@ -64,7 +66,7 @@ def report(rounds: Sequence[dict[str, Load]]) -> bool:
     for name in rounds[0]:
         loads = sorted((loads[name] for loads in rounds), key=lambda load: load.per_second)
         print(f"{name:22} {loads[len(loads) // 2]}")
-    targets = [("top-10 while training", "top-10", 0.6)]
+    targets = [("top-10 while training", "top-10", 0.6), ("together", "top-10", 1)]
     if "prediction" in rounds[0]:
         targets += [("prediction", "livez", 0.6), ("top-10", "livez", 0.25)]
     else:
