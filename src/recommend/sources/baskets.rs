@@ -24,7 +24,8 @@ const MOST_ACTIONS_WITHOUT_TIMES: u64 = 1_000_000;
 const BASKETS_OF_AN_ITEM: usize = 2000;
 const BASKETS_OF_A_USER: usize = 5;
 const LONGEST_ROW: usize = 120;
-/// All rows together have about this many entries at most.
+const SHORTEST_ROW: usize = 10;
+/// This many entries are shared out evenly among the rows, and as many by how often each item was in a basket.
 const BUDGET: usize = 1_500_000;
 
 /// The counts of a pair of items, by their places in [`LogCounts`].
@@ -180,7 +181,10 @@ impl AllBaskets {
             .iter()
             .for_each(|&item| starts[item as usize] += 1);
         let used = starts.iter().filter(|&&count| count > 0).count();
-        let length = (BUDGET / used.max(1)).clamp(10, LONGEST_ROW);
+        let length = |lines: usize| {
+            let share = (BUDGET / used).max(BUDGET * lines / self.items.len());
+            share.clamp(SHORTEST_ROW, LONGEST_ROW)
+        };
         counts_to_starts(&mut starts);
         let mut lines = vec![Line::default(); self.items.len()];
         let mut next = starts.clone();
@@ -207,14 +211,10 @@ impl AllBaskets {
             .map_init(
                 || vec![[0.0; 4]; self.item_key_end],
                 |sums, item| {
+                    let own = &lines[starts[item]..starts[item + 1]];
                     (
                         item as ItemKey,
-                        self.row(
-                            &lines[starts[item]..starts[item + 1]],
-                            &weights,
-                            length,
-                            sums,
-                        ),
+                        self.row(own, &weights, length(own.len()), sums),
                     )
                 },
             )
