@@ -4,15 +4,17 @@ use std::sync::Arc;
 
 use imbl::OrdSet;
 
+use super::annotations::Annotations;
+use super::assignments::Assignments;
 use super::catalogue::{ALIASES, Catalogue, GROUP};
 use super::crawlers::Crawlers;
-use super::event_values::EventValues;
 use super::groups::Groups;
 use super::history::{Events, History, NO_EVENTS, NO_RATINGS, Ratings};
 use super::id_index::IdIndex;
 use super::item::{Item, ItemTotals};
 use super::item_set::ItemSet;
 use super::latest::{Latest, Visit};
+use super::placements::Placements;
 use super::reading::Reading;
 use super::set_cache::SetCache;
 use super::slots::Slots;
@@ -22,7 +24,7 @@ use super::trends::Trends;
 use super::user_properties::UserProperties;
 use super::values::ValueCounts;
 use super::vectors::Vectors;
-use super::{Event, ItemKey, Role, Rules, Second, Standing, Timestamp, TypeKey, UserKey};
+use super::{Event, ItemKey, ListId, Role, Rules, Second, Standing, Timestamp, TypeKey, UserKey};
 
 #[derive(Debug, Clone)]
 pub struct EventType {
@@ -33,7 +35,9 @@ pub struct EventType {
     pub events: u64,
     /// The people with an event of this type, other than a purchase that was taken back.
     pub trends: Trends,
-    pub(super) values: EventValues,
+    pub values: Annotations<f64>,
+    /// The list in which the user met each event's item.
+    pub lists: Annotations<ListId>,
 }
 
 /// Users and items that programs send in place of a missing id, or whose ids are spelled like those.
@@ -84,6 +88,9 @@ pub struct Dataset {
     pub(super) values: ValueCounts,
     pub(super) reading: Reading,
     pub(super) sum: Sum,
+
+    pub(super) placements: Arc<Placements>,
+    pub(super) assignments: Assignments,
 
     /// Keys that have lost their last rating, event or property, and whose ids can be reclaimed.
     pub(super) emptied_users: OrdSet<UserKey>,
@@ -407,6 +414,11 @@ impl Dataset {
     /// The value that came with one of the user's events.
     pub fn value_of(&self, user: UserKey, event: Event) -> Option<f64> {
         self.event_type(event.kind)?.values.get(user, event)
+    }
+
+    /// The list that came with one of the user's events.
+    pub fn list_of(&self, user: UserKey, event: Event) -> Option<ListId> {
+        self.event_type(event.kind)?.lists.get(user, event)
     }
 
     pub fn types(&self) -> &[EventType] {

@@ -1,9 +1,10 @@
-//! Reading what a site says beside the catalogue's entries: its users' properties, and its items' vectors.
+//! Reading what a site says beside the catalogue's entries: its users' properties, its items' vectors, and its placements.
 
 use super::catalogue::{ItemEdit, Properties, WrongLength};
 use super::dataset::Dataset;
 use super::id::{ItemKey, UserKey};
 use super::item_set::{ItemSet, item_set};
+use super::placements::{Assignment, ExperimentKey, Placements};
 use super::segment::Segment;
 
 /// Users' properties.
@@ -29,9 +30,24 @@ impl Dataset {
         self.user_properties.users()
     }
 
-    /// Whether the user has no rating, no event and no property, so that their id can be forgotten.
+    /// Whether the user has no rating, no event, no property and no place in an experiment, so that their id can be forgotten.
     pub fn is_user_unused(&self, user: UserKey) -> bool {
-        self.history(user).is_empty() && !self.user_properties.contains(user)
+        self.history(user).is_empty()
+            && !self.user_properties.contains(user)
+            && !self.assignments.has_user(user)
+    }
+}
+
+/// Placements and experiments.
+impl Dataset {
+    pub fn placements(&self) -> &Placements {
+        &self.placements
+    }
+
+    /// The user's place in a running experiment, once it is stored.
+    #[inline]
+    pub fn assignment(&self, experiment: ExperimentKey, user: UserKey) -> Option<Assignment> {
+        self.assignments.get(experiment, user)
     }
 }
 

@@ -1,5 +1,7 @@
 //! The vocabulary of the whole crate: ids, ratings, events, the catalogue, and the dataset that holds them in memory.
 
+mod annotations;
+mod assignments;
 mod batch;
 mod behaviour;
 mod by_user;
@@ -9,10 +11,10 @@ mod counting;
 mod crawlers;
 mod credibility;
 mod dataset;
+mod day;
 mod descriptions;
 mod editor;
 mod event;
-mod event_values;
 #[cfg(test)]
 mod group_tests;
 mod groups;
@@ -23,6 +25,7 @@ mod id_list;
 mod item;
 mod item_set;
 mod latest;
+mod list_id;
 mod live;
 mod loading;
 mod log;
@@ -31,6 +34,7 @@ mod meaning_tests;
 mod order_cache;
 mod packed;
 mod peaks;
+mod placements;
 mod reading;
 mod rules;
 mod scale;
@@ -65,6 +69,7 @@ pub use catalogue::{
 pub use counting::counts_to_starts;
 pub use credibility::{Credibility, CredibleCounts};
 pub use dataset::Dataset;
+pub use day::Day;
 pub use editor::Editor;
 pub use event::{
     DEFAULT_TYPE, Event, EventBatch, EventRow, LARGEST_VALUE, MAX_TYPES, TypeKey, fold_type,
@@ -75,7 +80,13 @@ pub use id_list::IdList;
 pub use item::Item;
 pub use item_set::{ItemSet, item_set};
 pub use latest::Visit;
+pub use list_id::{ListId, PlacementKey};
 pub use order_cache::OrderCache;
+pub use placements::{
+    Assignment, Definition, Ending, Experiment, ExperimentKey, ExperimentPlan, Goal, Overlay, Pin,
+    Placement, PlacementEdit, PlacementError, PlacementList, PlacementOptions, Placements, Variant,
+    VariantTotals,
+};
 pub use reading::{Reading, ValueClass};
 pub use rules::{Role, Rules};
 pub use scale::Scale;

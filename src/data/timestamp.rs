@@ -70,6 +70,14 @@ impl serde::Serialize for Timestamp {
     }
 }
 
+/// Reads what [`Timestamp`] serializes. Clients' times have more forms, which the API reads.
+impl<'de> serde::Deserialize<'de> for Timestamp {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Timestamp, D::Error> {
+        let time = jiff::Timestamp::deserialize(deserializer)?;
+        Ok(Timestamp::from_micros(time.as_microsecond()))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

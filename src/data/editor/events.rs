@@ -9,7 +9,7 @@ use crate::data::log::Log;
 use crate::data::packed::Action;
 use crate::data::slots::Slots;
 use crate::data::undoing::Undoing;
-use crate::data::{Event, ItemKey, Role, Timestamp, TypeKey, UserKey};
+use crate::data::{Event, ItemKey, ListId, Role, Timestamp, TypeKey, UserKey};
 
 /// What leaves one of a user's logs, and what joins it.
 #[derive(Default)]
@@ -77,6 +77,17 @@ impl Editor {
         }
     }
 
+    /// Gives lists to events that are stored. An event that has one keeps it.
+    pub fn record_lists(&mut self, user: UserKey, lists: &[(Event, ListId)]) {
+        let history = self.data.history(user);
+        let mut lists = lists.to_vec();
+        lists.retain(|&(event, _)| history.has_event(event));
+        for kind in Arc::make_mut(&mut self.data.types) {
+            let own = lists.iter().filter(|(event, _)| event.kind == kind.key);
+            kind.lists.add(user, own.copied());
+        }
+    }
+
     /// Deletes the user's events for the item: those of one type, or all.
     pub fn unrecord(&mut self, user: UserKey, item: ItemKey, kind: Option<TypeKey>) {
         self.remove_events(user, |log| {
@@ -116,7 +127,9 @@ impl Editor {
             for kind in Arc::make_mut(&mut self.data.types) {
                 let is_own = |action: &&Action| action.code == u64::from(kind.key);
                 let own = in_force.removed.iter().filter(is_own);
-                kind.values.remove(user, own.map(|&it| it.into()));
+                let own = own.map(|&action| Event::from(action));
+                kind.values.remove(user, own.clone());
+                kind.lists.remove(user, own);
             }
         }
 

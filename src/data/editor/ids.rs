@@ -57,6 +57,7 @@ impl Editor {
             events: 0,
             trends: Trends::default(),
             values: Default::default(),
+            lists: Default::default(),
         };
         let types = Arc::make_mut(&mut self.data.types);
         types.insert(types.partition_point(|other| other.key < key), kind);
@@ -77,6 +78,7 @@ impl Editor {
 
     pub fn remove_user(&mut self, key: UserKey) {
         self.withhold(key, |_| true);
+        self.data.assignments.remove_user(key);
         self.set_user_properties(key, &Properties::default());
         if self.data.placeholder_names.users.contains(&key) {
             let names = Arc::make_mut(&mut self.data.placeholder_names);

@@ -4,6 +4,7 @@ mod catalogue;
 mod events;
 mod ids;
 mod list_training;
+mod placements;
 mod ratings;
 mod standings;
 mod users;
