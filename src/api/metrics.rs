@@ -216,7 +216,7 @@ fn counts(status: &Status) -> [Gauge<u64>; 7] {
 }
 
 /// A figure that does not exist yet is left out, because a zero would read as perfect or as terrible.
-fn measures(status: &Status) -> [Gauge<Option<f64>>; 8] {
+fn measures(status: &Status) -> [Gauge<Option<f64>>; 9] {
     let served = status.snapshot.model.as_deref();
     let age = served
         .map(|served| (Timestamp::now().micros() - served.created_at.micros()).max(0) as f64 / 1e6);
@@ -263,6 +263,11 @@ fn measures(status: &Status) -> [Gauge<Option<f64>>; 8] {
             "live_popular_hit_rate",
             "The share of them that stood in the popular ten",
             status.live.popular_hit_rate,
+        ),
+        (
+            "live_trending_hit_rate",
+            "The share of them that stood in the trending ten",
+            status.live.trending_hit_rate,
         ),
     ]
 }

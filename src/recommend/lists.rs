@@ -177,6 +177,18 @@ impl<'a> Recommender<'a> {
         ranking.entries.into_iter().map(|entry| entry.1).collect()
     }
 
+    /// The popular list without a period as a stranger gets it, less what the request's user may not be shown.
+    pub fn trending_for(&self, request: &ListRequest) -> Vec<Item<'a>> {
+        let profile = Profile::of(self, request);
+        let mut filter = Filter::for_user(self.dataset, request, &profile, None);
+        let mut ranking = Ranking::new(self.dataset, &request.selection);
+        let no_leaning = Leaning::new(self, &ListRequest::default(), &Profile::stranger(), None);
+        let credibility = Credibility::trusting(self.dataset);
+        self.fill_for_stranger(&mut ranking, &mut filter, credibility, &no_leaning);
+        let first = ranking.entries.into_iter().take(request.selection.n);
+        first.map(|entry| entry.1).collect()
+    }
+
     /// The candidates for the first places of a user's list, with their features. `None` without a model.
     pub fn choice(&self, request: &ListRequest) -> Option<Choice<'a>> {
         let profile = Profile::of(self, request);

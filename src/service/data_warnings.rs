@@ -45,13 +45,14 @@ pub fn about_data(snapshot: &Snapshot, live: &HitRates) -> Vec<String> {
             top * stretch
         ));
     }
-    if let (true, Some(own), Some(popular)) = (live.is_behind, live.hit_rate, live.popular_hit_rate)
+    if let (true, Some(own), Some(trending)) =
+        (live.is_behind, live.hit_rate, live.trending_hit_rate)
     {
         warnings.push(format!(
-            "the live hit rate is clearly behind plain popularity: {:.1}% against {:.1}% of the last {} picks; check that \
+            "the live hit rate is clearly behind the trending list: {:.1}% against {:.1}% of the last {} picks; check that \
              the site sends the same user ids with events and lists, and train again",
             100.0 * own,
-            100.0 * popular,
+            100.0 * trending,
             live.picks
         ));
     }

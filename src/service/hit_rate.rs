@@ -1,4 +1,4 @@
-//! The live hit rate: was each new pick in that user's top ten just before, and would plain popularity have had it?
+//! The live hit rate: was each new pick in that user's top ten just before, and would a plain list have had it?
 
 use std::collections::VecDeque;
 use std::num::NonZeroU32;
@@ -21,7 +21,7 @@ const PICKS_PER_SECOND: NonZeroU32 = NonZeroU32::new(20).unwrap();
 const WINDOW: usize = 2000;
 const SLICES: usize = 20;
 const FEWEST_IN_SLICE: usize = 10;
-/// Lists are clearly behind at this share of popularity's hits, by this many standard errors.
+/// Lists are clearly behind at this share of the trending list's hits, by this many standard errors.
 const BEHIND_RATIO: f64 = 0.9;
 const BEHIND_MARGIN: f64 = 3.0;
 
@@ -38,6 +38,9 @@ pub struct HitRates {
     /// The share that stood among the ten all-time most popular items that the user had not had.
     #[schema(required)]
     pub popular_hit_rate: Option<f64>,
+    /// The share that stood in the trending ten: `/v1/popular` as a stranger gets it, less what the user had had.
+    #[schema(required)]
+    pub trending_hit_rate: Option<f64>,
     /// The same for up to twenty parts of the sample, oldest first.
     #[schema(inline)]
     pub history: Vec<HitRateSlice>,
@@ -53,6 +56,7 @@ pub struct HitRateSlice {
     picks: usize,
     hit_rate: f64,
     popular_hit_rate: f64,
+    trending_hit_rate: f64,
 }
 
 /// A write that may be a pick, with the snapshot from before it.
@@ -67,6 +71,7 @@ struct MeasuredPick {
     time: Timestamp,
     is_hit: bool,
     is_popular_hit: bool,
+    is_trending_hit: bool,
 }
 
 pub struct HitCounter {
@@ -135,22 +140,24 @@ impl HitCounter {
         let count = |is_counted: fn(&&MeasuredPick) -> bool| {
             outcomes.iter().filter(is_counted).count() as f64
         };
-        let only_ours = count(|outcome| outcome.is_hit && !outcome.is_popular_hit);
-        let only_popular = count(|outcome| outcome.is_popular_hit && !outcome.is_hit);
+        let only_ours = count(|outcome| outcome.is_hit && !outcome.is_trending_hit);
+        let only_trending = count(|outcome| outcome.is_trending_hit && !outcome.is_hit);
         let whole = slice(&outcomes);
         // McNemar's test: only the picks on which the two differ tell them apart.
-        let is_clear = only_popular - only_ours > BEHIND_MARGIN * (only_popular + only_ours).sqrt();
+        let is_clear =
+            only_trending - only_ours > BEHIND_MARGIN * (only_trending + only_ours).sqrt();
         HitRates {
             picks: outcomes.len(),
             hit_rate: whole.as_ref().map(|whole| whole.hit_rate),
             popular_hit_rate: whole.as_ref().map(|whole| whole.popular_hit_rate),
+            trending_hit_rate: whole.as_ref().map(|whole| whole.trending_hit_rate),
             history: outcomes
                 .chunks(outcomes.len().div_ceil(SLICES).max(FEWEST_IN_SLICE))
                 .filter_map(slice)
                 .collect(),
             is_behind: is_clear
                 && whole
-                    .is_some_and(|whole| whole.hit_rate < BEHIND_RATIO * whole.popular_hit_rate),
+                    .is_some_and(|whole| whole.hit_rate < BEHIND_RATIO * whole.trending_hit_rate),
         }
     }
 }
@@ -164,6 +171,7 @@ fn slice(outcomes: &[MeasuredPick]) -> Option<HitRateSlice> {
         picks: outcomes.len(),
         hit_rate: share(|outcome| outcome.is_hit),
         popular_hit_rate: share(|outcome| outcome.is_popular_hit),
+        trending_hit_rate: share(|outcome| outcome.is_trending_hit),
     })
 }
 
@@ -199,5 +207,6 @@ fn judge(Candidate { before, user, item }: &Candidate) -> MeasuredPick {
             .most_chosen(&request, Horizon::Ever)
             .iter()
             .any(is_pick),
+        is_trending_hit: recommender.trending_for(&request).iter().any(is_pick),
     }
 }

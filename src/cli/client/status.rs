@@ -54,17 +54,23 @@ struct Status {
 }
 
 #[derive(Deserialize)]
-struct Live {
+pub struct Live {
     picks: u64,
     hit_rate: Option<f64>,
     popular_hit_rate: Option<f64>,
+    /// An older service measures only popularity.
+    trending_hit_rate: Option<f64>,
 }
 
 impl Live {
-    fn describe(&self) -> Option<String> {
+    pub fn describe(&self) -> Option<String> {
+        let trending = self
+            .trending_hit_rate
+            .map(|rate| format!("trending {:.1}%, ", 100.0 * rate));
         Some(format!(
-            "{:.1}% of picks were in the user's top ten (popularity {:.1}%; sample of {})",
+            "{:.1}% of picks were in the user's top ten ({}popularity {:.1}%; sample of {})",
             100.0 * self.hit_rate?,
+            trending.unwrap_or_default(),
             100.0 * self.popular_hit_rate?,
             grouped(self.picks)
         ))

@@ -45,7 +45,8 @@ fn import_train_status_and_recommend() {
     );
     assert!(!status.contains("Live hits"), "{status}");
 
-    let popular = app.get("/v1/popular?period=all&n=20").items();
+    let mut popular = app.get("/v1/popular?period=all&n=20").items();
+    popular.extend(app.get("/v1/popular?n=20").items());
     let mut listed = app.list_for("jazz-fan-1", "").into_iter();
     app.record(
         "jazz-fan-1",
@@ -59,7 +60,7 @@ fn import_train_status_and_recommend() {
         &run(&url, "status").ok(),
         &[
             "Live hits   100.0% of picks",
-            "(popularity 0.0%; sample of 1)",
+            "(trending 0.0%, popularity 0.0%; sample of 1)",
         ],
     );
 
