@@ -1,6 +1,6 @@
 //! Events: what users did, which may happen again.
 
-use super::{IdList, ItemKey, Timestamp};
+use super::{IdList, ItemKey, ListId, Timestamp};
 
 /// The store's number for a type of event. Counted up from 0 and never reused.
 pub type TypeKey = u32;
@@ -63,6 +63,27 @@ impl Event {
     }
 }
 
+/// What came with an event and is no part of its identity.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct EventExtras {
+    pub value: Option<f64>,
+    pub list: Option<ListId>,
+}
+
+impl EventExtras {
+    pub fn is_empty(self) -> bool {
+        self == EventExtras::default()
+    }
+
+    /// The extras of an event that is sent again. The first value and the first list stay.
+    pub fn or(self, later: EventExtras) -> EventExtras {
+        EventExtras {
+            value: self.value.or(later.value),
+            list: self.list.or(later.list),
+        }
+    }
+}
+
 /// One event, with its ids and its type as numbers in the batch's three lists.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[repr(C, packed(4))]
@@ -82,6 +103,8 @@ pub struct EventBatch {
     pub rows: Vec<EventRow>,
     /// By the place of their rows, with NaN for none. It ends with the last row that has one, so most batches have none.
     pub values: Vec<f64>,
+    /// By the place of their rows. Like `values`, it may end early.
+    pub lists: Vec<Option<ListId>>,
 }
 
 impl EventBatch {
@@ -106,6 +129,30 @@ impl EventBatch {
         self.values.get(place).copied().filter(|it| !it.is_nan())
     }
 
+    pub fn set_last_list(&mut self, list: ListId) {
+        self.lists.resize(self.rows.len() - 1, None);
+        self.lists.push(Some(list));
+    }
+
+    /// The value and the list of the row at this place.
+    pub fn extras(&self, place: usize) -> EventExtras {
+        EventExtras {
+            value: self.value(place),
+            list: self.lists.get(place).copied().flatten(),
+        }
+    }
+
+    /// Takes the lists from all events of some types.
+    pub fn drop_lists_of(&mut self, is_dropped: impl Fn(&str) -> bool) {
+        if self.lists.is_empty() {
+            return;
+        }
+        let dropped: Vec<bool> = self.types.iter().map(is_dropped).collect();
+        for (list, row) in self.lists.iter_mut().zip(&self.rows) {
+            list.take_if(|_| dropped[row.kind as usize]);
+        }
+    }
+
     pub fn append(&mut self, other: &EventBatch) {
         (0..other.rows.len()).for_each(|place| self.copy_row(other, place));
     }
@@ -118,8 +165,12 @@ impl EventBatch {
             other.types.get(row.kind),
             row.time,
         );
-        if let Some(value) = other.value(place) {
+        let EventExtras { value, list } = other.extras(place);
+        if let Some(value) = value {
             self.set_last_value(value);
+        }
+        if let Some(list) = list {
+            self.set_last_list(list);
         }
     }
 

@@ -72,7 +72,8 @@ pub use dataset::Dataset;
 pub use day::Day;
 pub use editor::Editor;
 pub use event::{
-    DEFAULT_TYPE, Event, EventBatch, EventRow, LARGEST_VALUE, MAX_TYPES, TypeKey, fold_type,
+    DEFAULT_TYPE, Event, EventBatch, EventExtras, EventRow, LARGEST_VALUE, MAX_TYPES, TypeKey,
+    fold_type,
 };
 pub use history::{Events, History, Rating, Ratings};
 pub use id::{GUEST_PREFIX, ItemKey, UserKey, check_id, mix, stable_hash};

@@ -1,7 +1,7 @@
 //! Writes all ratings or events in a form that reads back to the same state.
 
 use std::borrow::Cow;
-use std::fmt::{Display, Write};
+use std::fmt::{self, Display, Write};
 
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -10,8 +10,13 @@ use super::spelling::is_missing;
 use crate::data::{DEFAULT_TYPE, Dataset, Event, History, ItemKey, Rating, Timestamp, UserKey};
 
 pub(super) const CSV_HEADER: &str = "user,item,rating,timestamp\n";
-pub(super) const EVENTS_HEADER: &str = "user,item,type,timestamp\n";
-pub(super) const VALUED_EVENTS_HEADER: &str = "user,item,type,timestamp,value\n";
+/// With no further column, with values, with lists, and with both.
+pub(super) const EVENTS_HEADERS: [&str; 4] = [
+    "user,item,type,timestamp\n",
+    "user,item,type,timestamp,value\n",
+    "user,item,type,timestamp,list\n",
+    "user,item,type,timestamp,value,list\n",
+];
 pub(super) const CHUNK_BYTES: usize = 64 << 10;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, ToSchema)]
@@ -62,40 +67,45 @@ pub fn export_ratings(
         ("rating", CSV_HEADER),
         |history| history.stored_ratings(),
         write_value,
-        None,
+        |_, _, _, _| Ok(()),
     )
+}
+
+/// The further columns of an export of events.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct EventColumns {
+    pub values: bool,
+    pub lists: bool,
 }
 
 /// See [`export_ratings`].
 pub fn export_events(
     dataset: Dataset,
     format: ExportFormat,
+    EventColumns { values, lists }: EventColumns,
 ) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
-    events(dataset, format, EVENTS_HEADER, None)
-}
-
-/// As [`export_events`], with a last column for the events' values.
-pub fn export_valued_events(
-    dataset: Dataset,
-    format: ExportFormat,
-) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
-    events(
-        dataset,
-        format,
-        VALUED_EVENTS_HEADER,
-        Some(Dataset::value_of),
-    )
-}
-
-/// Finds the value that came with one of a user's rows.
-type ValueOf<Row> = fn(&Dataset, UserKey, Row) -> Option<f64>;
-
-fn events(
-    dataset: Dataset,
-    format: ExportFormat,
-    header: &'static str,
-    value_of: Option<ValueOf<Event>>,
-) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
+    let header = EVENTS_HEADERS[usize::from(values) + 2 * usize::from(lists)];
+    let write_extras = move |out: &mut String, dataset: &Dataset, user, event| {
+        if values {
+            // A float displays with the fewest digits that read back to the same number.
+            match (format, dataset.value_of(user, event)) {
+                (ExportFormat::Csv, None) => out.push(','),
+                (ExportFormat::Csv, Some(value)) => write!(out, ",{value}")?,
+                (ExportFormat::Jsonl, None) => {}
+                (ExportFormat::Jsonl, Some(value)) => write!(out, r#","value":{value}"#)?,
+            }
+        }
+        if lists {
+            // The text of a list needs no escaping, and starts with a letter.
+            match (format, dataset.list_of(user, event)) {
+                (ExportFormat::Csv, None) => out.push(','),
+                (ExportFormat::Csv, Some(list)) => write!(out, ",{list}")?,
+                (ExportFormat::Jsonl, None) => {}
+                (ExportFormat::Jsonl, Some(list)) => write!(out, r#","list":"{list}""#)?,
+            }
+        }
+        Ok(())
+    };
     let write_type = move |dataset: &Dataset, event: Event| {
         let name = dataset
             .event_type(event.kind)
@@ -108,19 +118,19 @@ fn events(
         ("type", header),
         |history| history.stored_events(),
         write_type,
-        value_of,
+        write_extras,
     )
 }
 
-/// `cells_of` gives a row's item, its time, and the cell that stands under `name`. With `value_of`, a column for
-/// the values follows.
+/// `cells_of` gives a row's item, its time, and the cell that stands under `name`. `write_more` adds any further
+/// cells of a user's row.
 fn export<Row: Copy + Send + 'static, Value: Display>(
     dataset: Dataset,
     format: ExportFormat,
     (name, header): (&'static str, &str),
     rows_of: fn(History) -> Vec<Row>,
     cells_of: impl Fn(&Dataset, Row) -> (ItemKey, Timestamp, Value) + Send + 'static,
-    value_of: Option<ValueOf<Row>>,
+    write_more: impl Fn(&mut String, &Dataset, UserKey, Row) -> fmt::Result + Send + 'static,
 ) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
     let mut users = 0..dataset.user_key_end();
     let mut user_key = 0;
@@ -153,18 +163,11 @@ fn export<Row: Copy + Send + 'static, Value: Display>(
                 ),
             };
             written.expect("every time displays");
-            let value = value_of.map(|value_of| value_of(&dataset, user_key, row));
-            // A float displays with the fewest digits that read back to the same number.
-            let ended = match (format, value) {
-                (ExportFormat::Csv, None) => writeln!(chunk),
-                (ExportFormat::Csv, Some(None)) => writeln!(chunk, ","),
-                (ExportFormat::Csv, Some(Some(value))) => writeln!(chunk, ",{value}"),
-                (ExportFormat::Jsonl, None | Some(None)) => writeln!(chunk, "}}"),
-                (ExportFormat::Jsonl, Some(Some(value))) => {
-                    writeln!(chunk, r#","value":{value}}}"#)
-                }
-            };
-            ended.expect("a string takes any write");
+            write_more(&mut chunk, &dataset, user_key, row).expect("a string takes any write");
+            chunk.push_str(match format {
+                ExportFormat::Csv => "\n",
+                ExportFormat::Jsonl => "}\n",
+            });
         }
         (!chunk.is_empty()).then(|| std::mem::take(&mut chunk).into_bytes())
     })

@@ -46,7 +46,7 @@ mod values;
 pub use catalogue_export::export_catalogue;
 pub use error::{LineError, OptionQuestion, ReadError, ReadErrorKind};
 pub use events::read_events;
-pub use export::{ExportFormat, export_events, export_ratings, export_valued_events};
+pub use export::{EventColumns, ExportFormat, export_events, export_ratings};
 pub use items::{check_details, check_properties, read_items};
 pub use options::{DetailLimits, OptionSpec, READ_OPTIONS, ReadLimits, ReadOptions};
 #[cfg(any(fuzzing, test))]

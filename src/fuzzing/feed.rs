@@ -3,13 +3,18 @@
 use std::sync::LazyLock;
 
 use super::serving::checked_list;
-use crate::data::{Dataset, Rules};
+use crate::data::{
+    Dataset, Definition, EventExtras, ExperimentKey, ExperimentPlan, Goal, ListId, PlacementEdit,
+    PlacementList, Placements, Rules, Timestamp, Variant,
+};
 use crate::recommend::Recommender;
 use crate::store::records::{
-    Change, apply, decode_chunk, decode_events, decode_ratings, decode_values, encode_chunks,
+    Change, apply, decode_chunk, decode_events, decode_extras, decode_ratings, encode_chunks,
 };
 
-/// A few ids and types, and nothing else. Changes to any other key must be ignored.
+const EXPERIMENT: ExperimentKey = 1;
+
+/// A few ids and types, one experiment, and nothing else. Changes to any other key must be ignored.
 static DECLARED: LazyLock<Dataset> = LazyLock::new(|| {
     let rules = Rules {
         negative_types: vec!["dismiss".into()],
@@ -31,8 +36,43 @@ static DECLARED: LazyLock<Dataset> = LazyLock::new(|| {
         editor.declare_item(key, &key.to_string());
         editor.declare_type(key, kind);
     }
+    editor.set_placements(one_experiment());
     editor.finish()
 });
+
+fn one_experiment() -> Placements {
+    let put = PlacementEdit::Put {
+        name: "home".into(),
+        definition: Definition {
+            list: PlacementList::Popular,
+            options: Default::default(),
+            pins: Vec::new(),
+        },
+        is_generated: false,
+    };
+    let variant = |name: &str| Variant {
+        name: name.into(),
+        share: 0.5,
+        overlay: Default::default(),
+    };
+    let start = PlacementEdit::StartExperiment {
+        name: "spring".into(),
+        plan: ExperimentPlan {
+            placement: "home".into(),
+            goal: Goal::Revenue,
+            variants: vec![variant("a"), variant("b")],
+        },
+        started_at: Timestamp::from_micros(0),
+        is_generated: false,
+    };
+    let mut placements = Placements::default();
+    for edit in [put, start] {
+        placements
+            .apply(edit, EXPERIMENT)
+            .expect("both edits are valid");
+    }
+    placements
+}
 
 /// Damaged bytes are refused, or else are changes that a replica can follow and answer from.
 ///
@@ -44,9 +84,20 @@ pub fn feed(input: &[u8]) {
     let mut changes = decode_chunk(bytes).unwrap_or_default();
     changes.extend(decode_ratings(bytes).map(|ratings| Change::Rate(1, ratings)));
     changes.extend(decode_events(bytes).map(|events| Change::Record(1, events)));
-    if let Ok(values) = decode_values(bytes) {
-        let events = values.iter().map(|&(event, _)| event).collect();
-        changes.extend(Change::recording(2, events, values));
+    if let Ok(lists) = decode_extras::<ListId>(bytes) {
+        let events = lists.iter().map(|&(event, _)| event).collect();
+        let values = decode_extras::<f64>(bytes).unwrap_or_default();
+        let extras = lists.into_iter().enumerate().map(|(place, (event, list))| {
+            let value = values.get(place).map(|&(_, value)| value);
+            (
+                event,
+                EventExtras {
+                    value,
+                    list: Some(list),
+                },
+            )
+        });
+        changes.extend(Change::recording(2, events, Vec::from_iter(extras)));
     }
     if changes.is_empty() {
         return;
@@ -67,7 +118,13 @@ pub fn feed(input: &[u8]) {
         }
         for event in history.stored_events() {
             assert_eq!(dataset.value_of(user, event), other.value_of(user, event));
+            assert_eq!(dataset.list_of(user, event), other.list_of(user, event));
         }
+    }
+    for user in 0..dataset.user_key_end() {
+        let assignment = dataset.assignment(EXPERIMENT, user);
+        assert_eq!(assignment, other.assignment(EXPERIMENT, user));
+        assert!(assignment.is_none() || dataset.user_id(user).is_some());
     }
     assert_eq!(dataset.user_count(), dataset.users().count());
     assert_eq!(dataset.item_count(), dataset.items().count());

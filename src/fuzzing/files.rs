@@ -10,8 +10,8 @@ use crate::data::{
     check_id, fold_type,
 };
 use crate::formats::{
-    ExportFormat, Imported, ReadOptions, check_details, check_properties, export_ratings,
-    export_valued_events, read_events, read_items, read_ratings, read_users,
+    EventColumns, ExportFormat, Imported, ReadOptions, check_details, check_properties,
+    export_events, export_ratings, read_events, read_items, read_ratings, read_users,
 };
 
 const OPTIONS: &[(&str, &str)] = &[
@@ -178,7 +178,7 @@ fn check_events(imported: Imported<EventBatch>) {
             .all(|id| check_id(id).is_ok())
     );
     assert!(batch.types.len() <= MAX_TYPES);
-    assert!(batch.values.len() <= batch.rows.len());
+    assert!(batch.values.len().max(batch.lists.len()) <= batch.rows.len());
     assert!(!batch.values.iter().any(|value| value.abs() > LARGEST_VALUE));
     let users = batch.users.len() as u32;
     assert!(batch.rows.iter().all(|row| row.user < users));
@@ -199,9 +199,17 @@ fn check_events(imported: Imported<EventBatch>) {
         return;
     }
     let export = |batch| {
-        export_valued_events(Dataset::from_events(rules(), batch), ExportFormat::Csv)
-            .flatten()
-            .collect::<Vec<u8>>()
+        let columns = EventColumns {
+            values: true,
+            lists: true,
+        };
+        export_events(
+            Dataset::from_events(rules(), batch),
+            ExportFormat::Csv,
+            columns,
+        )
+        .flatten()
+        .collect::<Vec<u8>>()
     };
     let csv = export(batch);
     let again = read_events(&csv[..], &ReadOptions::default()).expect("an export can be read");

@@ -9,7 +9,7 @@ use super::feed::feed;
 use super::files::{file, parquet, workbook, zip};
 use super::filter::filter;
 use super::model::{SPECIMEN, model};
-use crate::data::{Event, Rating, Timestamp};
+use crate::data::{Assignment, Event, ListId, Rating, Timestamp};
 use crate::model::Trained;
 use crate::model::file::seal;
 use crate::recommend::{MODEL_SCHEMA, Sequences, Vocabulary};
@@ -82,7 +82,7 @@ fn change() -> impl Strategy<Value = Change> {
     let value = select(&[0.0, 1.0, 4.5, -99.0, 1e9, -1e9, 5e-324][..]);
     let micros = select(&[i64::MIN, -1, 0, 1_700_000_000_000_000, i64::MAX][..]);
     let key = || select(&[0, 1, 1, 2, 4][..]);
-    (0..12, key(), key(), key(), value, micros).prop_map(
+    (0..16, key(), key(), key(), value, micros).prop_map(
         |(tag, user, item, kind, value, micros)| {
             let time = Timestamp::from_micros(micros);
             match tag {
@@ -93,6 +93,18 @@ fn change() -> impl Strategy<Value = Change> {
                 8 => Change::RemoveUser(user),
                 9 => Change::RemoveItem(item),
                 10 => Change::ForgetType(kind),
+                11 => Change::Values(user, vec![(Event { time, item, kind }, value)]),
+                12 => Change::Lists(
+                    user,
+                    vec![(Event { time, item, kind }, ListId(value.to_bits()))],
+                ),
+                13 | 14 => {
+                    let assignment = Assignment {
+                        variant: kind as u8,
+                        first_list: (tag == 13).then_some(time),
+                    };
+                    Change::Assign(user, item.into(), assignment)
+                }
                 _ => Change::Expire(time),
             }
         },

@@ -5,10 +5,12 @@ use std::time::Instant;
 
 use tokio_util::sync::CancellationToken;
 
+use super::exposures::ExposureQueue;
 use super::follower::Follower;
 use super::health::DatabaseHealth;
 use super::hit_rate::HitCounter;
 use super::jobs::JobQueue;
+use super::list_counts::ListCounter;
 use super::models::ModelRegistry;
 use super::snapshot::Current;
 use super::tasks::{sit_out_outage, spawn_vital};
@@ -30,6 +32,8 @@ pub struct Components {
     pub jobs: Arc<JobQueue>,
     pub trainer: Arc<Trainer>,
     pub hits: HitCounter,
+    pub exposures: Arc<ExposureQueue>,
+    pub lists: Arc<ListCounter>,
     store: Arc<dyn Store>,
 }
 
@@ -107,6 +111,8 @@ impl Components {
         );
         Ok(Components {
             vectors: VectorReader::new(store.clone(), follower.clone()),
+            exposures: ExposureQueue::start(store.clone(), follower.clone()),
+            lists: ListCounter::start(store.clone()),
             current,
             follower,
             writer,
@@ -119,7 +125,14 @@ impl Components {
     }
 
     pub async fn close(&self) {
-        self.trainer.stopped().await;
+        let (_, counts, exposures) = tokio::join!(
+            self.trainer.stopped(),
+            self.lists.flush(),
+            self.exposures.flush()
+        );
+        if let Err(error) = counts.and(exposures) {
+            tracing::warn!(%error, "the last lists are missing from reports and experiments");
+        }
         if let Err(error) = self.store.checkpoint().await {
             tracing::warn!(%error, "the newest writes stay in the database's log file");
         }

@@ -6,6 +6,7 @@
 mod components;
 mod data_warnings;
 mod error;
+mod exposures;
 mod follower;
 mod hangs;
 mod health;
@@ -13,6 +14,7 @@ mod hit_rate;
 mod item_names;
 mod jobs;
 mod lineage;
+mod list_counts;
 mod models;
 mod placements;
 mod snapshot;
@@ -36,11 +38,12 @@ use tokio_util::sync::CancellationToken;
 pub use self::error::{Result, ServiceError};
 pub use self::hit_rate::HitRates;
 pub use self::jobs::{Job, JobKind, JobRequest};
+pub use self::list_counts::ListCounts;
 pub use self::models::ModelInfo;
-pub use self::placements::{Exposure, ListCounts};
 pub use self::snapshot::Snapshot;
 pub use self::status::{LoadingStatus, Status};
 pub use self::too_old::TooOld;
+pub use crate::store::Exposure;
 
 use self::components::Components;
 use self::health::DatabaseHealth;
@@ -53,7 +56,8 @@ use crate::training::Pool;
 
 /// How long a read waits for its `min_seq`.
 const CATCH_UP_PATIENCE: Duration = Duration::from_secs(2);
-/// How long the exit waits for the database. Nothing is lost without it: the lease simply runs out.
+/// How long the exit waits for the database. Without it the lease simply runs out, and only the last counts of lists
+/// and first lists in experiments are lost.
 const HANDOVER_PATIENCE: Duration = Duration::from_secs(2);
 
 pub struct Service {
@@ -266,9 +270,12 @@ impl Service {
         self.too_old.count(too_old);
     }
 
-    /// Gives one user's ratings, events and properties to another, and erases the first.
+    /// Gives one user's ratings, events, properties and variants to another, and erases the first.
     pub async fn merge(&self, from: String, into: String) -> Result<Seq> {
-        self.components()?.writer.merge(from, into).await
+        let components = self.components()?;
+        // The store must know whether either has had a list.
+        components.exposures.flush().await?;
+        components.writer.merge(from, into).await
     }
 
     pub async fn import(&self, import: Import) -> Result<Seq> {

@@ -14,7 +14,7 @@ use super::snapshot::Current;
 use super::tasks::{Outage, blocking, release_memory, spawn_vital};
 use super::vectors::{all_have_length, change_of_length};
 use super::{Result, ServiceError};
-use crate::data::{Dataset, EventBatch, ItemEdit, Standing};
+use crate::data::{Dataset, EventBatch, ItemEdit, PlacementEdit, Role, Standing};
 use crate::store::{Import, Seq, Store, StoreError, Write};
 
 /// A group stops growing at this many rows, which keeps each commit short.
@@ -71,13 +71,14 @@ impl StoreWriter {
         }
     }
 
-    pub async fn write(&self, write: Write) -> Result<Seq> {
+    pub async fn write(&self, mut write: Write) -> Result<Seq> {
         let arrival = self.hangs.earliest_arrival();
         // Before any use of the database, which may have ended this replica's sessions during the hang.
         if self.store.is_shared() && arrival.elapsed() > LONGEST_WAIT {
             return Err(StoreError::waited_too_long().into());
         }
-        if let Write::Record(batch) = &write {
+        if let Write::Record(batch) = &mut write {
+            self.drop_shown_lists(batch);
             self.admit_types(batch).await?;
         }
         let (write, may_regroup) = self.with_own_ids(write).await?;
@@ -122,6 +123,25 @@ impl StoreWriter {
             }
         }
         self.write(Write::Merge { from, into, recent }).await
+    }
+
+    /// Goes past the queue, so that an edit that is refused fails no other request's commit.
+    pub async fn edit_placements(&self, edit: PlacementEdit) -> Result<Seq> {
+        let deadline = self.hangs.earliest_arrival() + LONGEST_WAIT;
+        let deadline = self.store.is_shared().then_some(deadline);
+        let committed = self.store.edit_placements(edit, deadline).await;
+        if let Err(StoreError::Placement(_)) = committed {
+            // The reason may be another replica's edit, which the caller will want to read next.
+            self.follower.skim().await.ok();
+        } else {
+            self.health.note_write(&committed);
+        }
+        let seq = committed?;
+        self.follower
+            .skim()
+            .await
+            .map_err(ServiceError::Unconfirmed)?;
+        Ok(seq)
     }
 
     pub async fn has_imported(&self, digest: String) -> Result<bool> {
@@ -171,6 +191,12 @@ impl StoreWriter {
         }
     }
 
+    /// An impression is never a click, and impressions outnumber all other events, so their lists would only take room.
+    fn drop_shown_lists(&self, batch: &mut EventBatch) {
+        let snapshot = self.current.get();
+        batch.drop_lists_of(|name| snapshot.dataset.rules().role_of(name) == Role::Shown);
+    }
+
     /// A step of its own, so that one type too many fails no other request's commit.
     async fn admit_types(&self, batch: &EventBatch) -> Result<()> {
         let snapshot = self.current.get();
@@ -188,8 +214,9 @@ impl StoreWriter {
     }
 
     /// Goes past the queue: the store interleaves it with other writes.
-    pub async fn import(&self, import: Import, digest: Option<String>) -> Result<Seq> {
-        if let Import::Events(batch) = &import {
+    pub async fn import(&self, mut import: Import, digest: Option<String>) -> Result<Seq> {
+        if let Import::Events(batch) = &mut import {
+            self.drop_shown_lists(batch);
             self.admit_types(batch).await?;
         }
         if self.store.is_shared() {

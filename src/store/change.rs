@@ -2,13 +2,14 @@
 //!
 //! Numbers are little-endian. A rating is 20 bytes: item key (u32), value (f64), microseconds (i64).
 //! An event is 16 bytes: item key (u32), type key (u32), microseconds (i64). A value is 24: its event, and an f64.
+//! So is a list: its event, and the list's id (u64).
 //! A change is a tag byte, the key that it is about (u32), the length of its body (u32), and the body.
 //!
 //! Format 1 has the tags 1 to 5, and takes any other for damage: its replicas would stop following the feed, yet stay
 //! ready. They do ignore the body of a user's removal, so the tags 6 to 10 travel inside the removal of nobody.
 //!
 //! Format 2 has the tags up to 10, and its replicas turn unready at any other. They do ignore the events of a user whom
-//! they do not know. So the tags 11 to 14, which they can do without, travel as the events of nobody: such a record is
+//! they do not know. So the tags 11 to 16, which they can do without, travel as the events of nobody: such a record is
 //! padded with zeros to a whole number of events, and is the body of a record with the tag 6.
 
 use bytes::{Buf, BufMut};
@@ -16,11 +17,14 @@ use bytes::{Buf, BufMut};
 use super::item_records::{decode_edit, encode_edit};
 use super::user_records::{decode_user_edit, encode_user_edit};
 use super::{Result, StoreError};
-use crate::data::{Event, ItemEdit, ItemKey, Rating, Scale, Timestamp, TypeKey, UserEdit, UserKey};
+use crate::data::{
+    Assignment, Event, EventExtras, ExperimentKey, ItemEdit, ItemKey, ListId, Rating, Scale,
+    Timestamp, TypeKey, UserEdit, UserKey,
+};
 
 const RATING_BYTES: usize = 20;
 pub const EVENT_BYTES: usize = 16;
-const VALUE_BYTES: usize = 24;
+const EXTRA_BYTES: usize = 24;
 const OLDEST_EVENT_BYTES: usize = 12;
 
 const LAST_TAG_OF_FORMAT_1: u8 = 5;
@@ -60,25 +64,39 @@ pub enum Change {
     /// It lists users who have such events, each with the time of their oldest.
     Trim(TypeKey, Timestamp, Vec<(UserKey, Timestamp)>),
     DescribeUser(UserKey, UserEdit),
+    /// As [`Change::Values`], for the lists in which the user met the items.
+    Lists(UserKey, Vec<(Event, ListId)>),
+    /// Replaces the user's place in an experiment. It is for memory alone, since the write has changed the table.
+    Assign(UserKey, ExperimentKey, Assignment),
 }
 
 impl Change {
-    /// Records the events, and gives those their values that have one.
+    /// Records the events, and gives those their values and lists that have any.
     pub fn recording(
         user: UserKey,
         events: Vec<Event>,
-        values: Vec<(Event, f64)>,
+        extras: impl IntoIterator<Item = (Event, EventExtras)>,
     ) -> impl Iterator<Item = Change> {
+        let mut values = Vec::new();
+        let mut lists = Vec::new();
+        for (event, EventExtras { value, list }) in extras {
+            values.extend(value.map(|value| (event, value)));
+            lists.extend(list.map(|list| (event, list)));
+        }
         let values = (!values.is_empty()).then_some(Change::Values(user, values));
-        std::iter::once(Change::Record(user, events)).chain(values)
+        let lists = (!lists.is_empty()).then_some(Change::Lists(user, lists));
+        std::iter::once(Change::Record(user, events))
+            .chain(values)
+            .chain(lists)
     }
 
-    /// How many ratings, events or values it adds.
+    /// How many ratings, events, values or lists it adds.
     pub fn rows(&self) -> usize {
         match self {
             Change::Rate(_, ratings) => ratings.len(),
             Change::Record(_, events) => events.len(),
             Change::Values(_, values) => values.len(),
+            Change::Lists(_, lists) => lists.len(),
             _ => 0,
         }
     }
@@ -87,6 +105,7 @@ impl Change {
     pub fn histories(&self) -> usize {
         match self {
             Change::Trim(_, _, users) => users.len(),
+            Change::Assign(..) => 0,
             _ => 1,
         }
     }
@@ -114,10 +133,14 @@ impl Change {
             Change::Expire(before) => (8, 0, before.micros().to_le_bytes().to_vec()),
             Change::ForgetItem(item) => (9, item, Vec::new()),
             Change::ForgetType(kind) => (10, kind, Vec::new()),
-            Change::Values(user, ref values) => (11, user, encode_values(values.iter().copied())),
+            Change::Values(user, ref values) => (11, user, encode_extras(values.iter().copied())),
             Change::ExpireType(kind, before) => (12, kind, before.micros().to_le_bytes().to_vec()),
             Change::Trim(kind, before, ref users) => (13, kind, encode_trim(before, users)),
             Change::DescribeUser(user, ref edit) => (14, user, encode_user_edit(edit)),
+            Change::Lists(user, ref lists) => (15, user, encode_extras(lists.iter().copied())),
+            Change::Assign(user, experiment, assignment) => {
+                (16, user, encode_assignment(experiment, assignment))
+            }
         };
         let mut length = HEAD_BYTES + body.len();
         if tag > LAST_TAG_OF_FORMAT_2 {
@@ -164,12 +187,14 @@ impl Change {
             }
             (9, [], []) => Change::ForgetItem(key),
             (10, [], []) => Change::ForgetType(key),
-            (11, ..) => Change::Values(key, decode_values(body)?),
+            (11, ..) => Change::Values(key, decode_extras(body)?),
             (12, [_, _], []) => {
                 Change::ExpireType(key, Timestamp::from_micros({ body }.get_i64_le()))
             }
             (13, ..) => decode_trim(key, body).ok_or_else(|| unreadable("change"))?,
             (14, ..) => Change::DescribeUser(key, decode_user_edit(body)?),
+            (15, ..) => Change::Lists(key, decode_extras(body)?),
+            (16, ..) => decode_assignment(key, body).ok_or_else(|| unreadable("change"))?,
             (1..=13, ..) => return Err(unreadable("change")),
             _ => return Err(StoreError::UnknownRecord(tag)),
         })
@@ -271,24 +296,61 @@ pub fn decode_events(bytes: &[u8]) -> Result<Vec<Event>> {
         .collect())
 }
 
-pub fn encode_values(values: impl Iterator<Item = (Event, f64)>) -> Vec<u8> {
+/// One of the [`EventExtras`], which is stored in eight bytes after a copy of its event.
+pub trait Extra: Copy {
+    fn to_bits(self) -> u64;
+
+    /// `None` for bits that no write gives.
+    fn from_bits(bits: u64) -> Option<Self>;
+
+    fn among(extras: &mut EventExtras) -> &mut Option<Self>;
+}
+
+impl Extra for f64 {
+    fn to_bits(self) -> u64 {
+        f64::to_bits(self)
+    }
+
+    fn from_bits(bits: u64) -> Option<f64> {
+        Some(f64::from_bits(bits)).filter(|value| value.is_finite())
+    }
+
+    fn among(extras: &mut EventExtras) -> &mut Option<f64> {
+        &mut extras.value
+    }
+}
+
+impl Extra for ListId {
+    fn to_bits(self) -> u64 {
+        self.0
+    }
+
+    fn from_bits(bits: u64) -> Option<ListId> {
+        Some(ListId(bits))
+    }
+
+    fn among(extras: &mut EventExtras) -> &mut Option<ListId> {
+        &mut extras.list
+    }
+}
+
+pub fn encode_extras<T: Extra>(extras: impl Iterator<Item = (Event, T)>) -> Vec<u8> {
     let mut out = Vec::new();
-    for (event, value) in values {
+    for (event, extra) in extras {
         write_event(&mut out, &event);
-        out.put_f64_le(value);
+        out.put_u64_le(extra.to_bits());
     }
     out
 }
 
-pub fn decode_values(bytes: &[u8]) -> Result<Vec<(Event, f64)>> {
-    let (records, rest) = bytes.as_chunks::<VALUE_BYTES>();
-    let decode = |mut record: &[u8]| (read_event(&mut record), record.get_f64_le());
-    let values: Vec<(Event, f64)> = records.iter().map(|record| decode(record)).collect();
-    if rest.is_empty() && values.iter().all(|(_, value)| value.is_finite()) {
-        Ok(values)
-    } else {
-        Err(unreadable("list of values"))
-    }
+pub fn decode_extras<T: Extra>(bytes: &[u8]) -> Result<Vec<(Event, T)>> {
+    let (records, rest) = bytes.as_chunks::<EXTRA_BYTES>();
+    let decode =
+        |mut record: &[u8]| Some((read_event(&mut record), T::from_bits(record.get_u64_le())?));
+    let extras: Option<Vec<_>> = records.iter().map(|record| decode(record)).collect();
+    extras
+        .filter(|_| rest.is_empty())
+        .ok_or_else(|| unreadable("list of events' values or lists"))
 }
 
 /// The time comes first (i64), and then for each user their key (u32) and the time of their oldest event (i64).
@@ -314,6 +376,26 @@ fn decode_trim(kind: TypeKey, mut body: &[u8]) -> Option<Change> {
     };
     let users = records.iter().map(|record| decode(record));
     Some(Change::Trim(kind, before, users.collect()))
+}
+
+/// The experiment's key (u64), the variant (u8), and the time of the first list (i64) if there has been one.
+fn encode_assignment(experiment: ExperimentKey, assignment: Assignment) -> Vec<u8> {
+    let mut out = experiment.to_le_bytes().to_vec();
+    out.put_u8(assignment.variant);
+    if let Some(time) = assignment.first_list {
+        out.put_i64_le(time.micros());
+    }
+    out
+}
+
+fn decode_assignment(user: UserKey, mut body: &[u8]) -> Option<Change> {
+    let experiment = body.try_get_u64_le().ok()?;
+    let assignment = Assignment {
+        variant: body.try_get_u8().ok()?,
+        first_list: body.try_get_i64_le().ok().map(Timestamp::from_micros),
+    };
+    body.is_empty()
+        .then_some(Change::Assign(user, experiment, assignment))
 }
 
 fn unreadable(what: &str) -> StoreError {

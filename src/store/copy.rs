@@ -6,7 +6,7 @@ use super::value::Value;
 use super::{Result, StoreError};
 
 /// Each table, the leading columns that are its key, and how many rows to move at a time.
-pub(super) const TABLES: [(&str, &[&str], usize); 18] = [
+pub(super) const TABLES: [(&str, &[&str], usize); 24] = [
     ("state", &["singleton"], 1),
     ("lease", &["singleton"], 1),
     ("users", &["key"], 5_000),
@@ -21,6 +21,12 @@ pub(super) const TABLES: [(&str, &[&str], usize); 18] = [
     ("user_properties", &["user_key"], 1_000),
     ("removed_items", &["item_key"], 5_000),
     ("removed_types", &["type_key"], 5_000),
+    ("placements", &["key"], 100),
+    ("experiments", &["key"], 100),
+    ("assignments", &["user_key", "experiment_key"], 5_000),
+    ("ended_experiments", &["experiment_key"], 5_000),
+    ("departed_users", &["id_hash", "seq"], 5_000),
+    ("list_counts", &["day", "run"], 250),
     ("chunks", &["blob_id", "part"], 4),
     ("loose_blobs", &["blob_id"], 5_000),
     ("jobs", &["id"], 100),

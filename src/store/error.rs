@@ -1,6 +1,6 @@
 //! Why the store could not do something. No message holds a password.
 
-use crate::data::{MAX_TYPES, WrongLength};
+use crate::data::{MAX_TYPES, PlacementError, WrongLength};
 
 pub type Result<T, E = StoreError> = std::result::Result<T, E>;
 
@@ -42,6 +42,8 @@ pub enum StoreError {
     TooManyTypes(String),
     #[error(transparent)]
     VectorLength(#[from] WrongLength),
+    #[error(transparent)]
+    Placement(#[from] PlacementError),
     #[error("another replica has taken over training")]
     LeaseLost,
     #[error("the database refused an operation: {0}")]

@@ -1,60 +1,80 @@
-//! Some of one user's events with their values, and what changes in the feed do to them.
+//! Some of one user's events with their values and lists, and what changes in the feed do to them.
 
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
-use super::change::Change;
-use crate::data::{Event, ItemKey, Timestamp, TypeKey, UserKey};
+use super::change::{Change, Extra};
+use crate::data::{Event, EventExtras, ItemKey, Timestamp, TypeKey, UserKey};
 
 #[derive(Debug, Clone, Default)]
-pub struct ValuedEvents {
+pub struct AnnotatedEvents {
     pub events: Vec<Event>,
-    /// Only for those of the events that have one.
-    pub values: BTreeMap<Event, f64>,
+    /// Only for those of the events that have any.
+    pub extras: BTreeMap<Event, EventExtras>,
 }
 
-impl ValuedEvents {
-    /// Adds events that came later. An event that has a value keeps it.
-    pub fn append(&mut self, later: ValuedEvents) {
+impl AnnotatedEvents {
+    /// Adds events that came later. An event that has a value or a list keeps it.
+    pub fn append(&mut self, later: AnnotatedEvents) {
         self.events.extend(later.events);
-        self.add_values(later.values);
+        for (event, extras) in later.extras {
+            let own = self.extras.entry(event).or_default();
+            *own = own.or(extras);
+        }
     }
 
-    fn add_values(&mut self, values: impl IntoIterator<Item = (Event, f64)>) {
-        for (event, value) in values {
-            self.values.entry(event).or_insert(value);
+    /// Gives events their values, or their lists. An event that has one keeps it.
+    pub fn add_extras<T: Extra>(&mut self, given: impl IntoIterator<Item = (Event, T)>) {
+        for (event, extra) in given {
+            T::among(self.extras.entry(event).or_default()).get_or_insert(extra);
         }
+    }
+
+    /// All values, or all lists.
+    pub fn extras<T: Extra>(&self) -> impl Iterator<Item = (Event, T)> {
+        let all = self.extras.iter();
+        all.filter_map(|(&event, &extras)| Some((event, (*T::among(&mut { extras }))?)))
+    }
+
+    /// Whether `later` has a value or a list that one of these events lacks.
+    pub fn gains_extras_from(&self, later: &AnnotatedEvents) -> bool {
+        self.events.iter().any(|event| {
+            later.extras.get(event).is_some_and(|&extras| {
+                let own = self.extras.get(event).copied().unwrap_or_default();
+                own.or(extras) != own
+            })
+        })
     }
 
     /// Returns whether it took out any event.
     pub fn retain(&mut self, is_kept: impl Fn(&Event) -> bool) -> bool {
         let before = self.events.len();
         self.events.retain(&is_kept);
-        self.values.retain(|event, _| is_kept(event));
+        self.extras.retain(|event, _| is_kept(event));
         self.events.len() < before
     }
 
     /// Oldest first, and each once.
-    pub fn sorted(mut self) -> ValuedEvents {
+    pub fn sorted(mut self) -> AnnotatedEvents {
         self.events.sort();
         self.events.dedup();
         self
     }
 
     /// Splits sorted events into pieces of at most this many.
-    pub fn pieces(&self, size: usize) -> impl Iterator<Item = ValuedEvents> {
+    pub fn pieces(&self, size: usize) -> impl Iterator<Item = AnnotatedEvents> {
         self.events.chunks(size).map(|events| {
-            let values = self.values.range(events[0]..=events[events.len() - 1]);
-            ValuedEvents {
+            let extras = self.extras.range(events[0]..=events[events.len() - 1]);
+            AnnotatedEvents {
                 events: events.to_vec(),
-                values: values.map(|(&event, &value)| (event, value)).collect(),
+                extras: extras.map(|(&event, &extras)| (event, extras)).collect(),
             }
         })
     }
 
     /// The changes that give them to a user.
     pub fn into_changes(self, user: UserKey) -> impl Iterator<Item = Change> {
-        Change::recording(user, self.events, self.values.into_iter().collect())
+        Change::recording(user, self.events, self.extras)
     }
 }
 
@@ -84,7 +104,7 @@ impl Removal {
 #[derive(Default)]
 pub struct EventEdit {
     removed: Vec<Removal>,
-    added: ValuedEvents,
+    added: AnnotatedEvents,
 }
 
 impl EventEdit {
@@ -93,9 +113,9 @@ impl EventEdit {
     }
 
     /// It records the events again, because the change that did so may have been folded a step earlier.
-    pub fn record_values(&mut self, values: &[(Event, f64)]) {
-        self.added.events.extend(values.iter().map(|entry| entry.0));
-        self.added.add_values(values.iter().copied());
+    pub fn record_extras<T: Extra>(&mut self, extras: &[(Event, T)]) {
+        self.added.events.extend(extras.iter().map(|entry| entry.0));
+        self.added.add_extras(extras.iter().copied());
     }
 
     pub fn remove(&mut self, removal: Removal) {
@@ -125,10 +145,9 @@ impl EventEdit {
     }
 
     /// The result is sorted.
-    pub fn apply(&self, mut stored: ValuedEvents) -> ValuedEvents {
+    pub fn apply(&self, mut stored: AnnotatedEvents) -> AnnotatedEvents {
         stored.retain(|event| self.keeps(event));
-        stored.events.extend(&self.added.events);
-        stored.add_values(self.added.values.clone());
+        stored.append(self.added.clone());
         stored.sorted()
     }
 }

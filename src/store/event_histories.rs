@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
 use super::Result;
-use super::change::{EVENT_BYTES, decode_events, decode_values, encode_events, encode_values};
+use super::change::{
+    EVENT_BYTES, Extra, decode_events, decode_extras, encode_events, encode_extras,
+};
 use super::database::Tx;
-use super::event_edit::{EventEdit, ValuedEvents};
+use super::event_edit::{AnnotatedEvents, EventEdit};
 use super::value::{ColumnReader, FromColumns, Value, params};
-use crate::data::{Event, Timestamp, TypeKey, UserKey};
+use crate::data::{Event, ListId, Timestamp, TypeKey, UserKey};
 
 const EVENTS_PER_PART: usize = 512;
 const USERS_PER_STATEMENT: usize = 250;
@@ -16,14 +18,14 @@ const PARTS_PER_PAGE: u32 = 1000;
 const PARTS_PER_EXPIRY: u32 = 500;
 
 /// Selects [`HistoryPart`]s.
-const PARTS: &str = "SELECT user_key, part, events, event_values FROM event_histories";
+const PARTS: &str = "SELECT user_key, part, events, event_values, event_lists FROM event_histories";
 
 /// A row of the table.
 struct HistoryPart {
     user: UserKey,
     number: u64,
     /// Sorted.
-    content: ValuedEvents,
+    content: AnnotatedEvents,
 }
 
 impl FromColumns for HistoryPart {
@@ -36,15 +38,24 @@ impl FromColumns for HistoryPart {
     }
 }
 
-impl FromColumns for ValuedEvents {
-    fn read(columns: &mut ColumnReader) -> Result<ValuedEvents> {
-        let events = decode_events(&columns.take::<Vec<u8>>()?)?;
-        let mut values = decode_values(&columns.take::<Option<Vec<u8>>>()?.unwrap_or_default())?;
-        // An older replica leaves the values behind when it takes events out of a part.
-        values.retain(|(event, _)| events.binary_search(event).is_ok());
-        let values = values.into_iter().collect();
-        Ok(ValuedEvents { events, values })
+impl FromColumns for AnnotatedEvents {
+    fn read(columns: &mut ColumnReader) -> Result<AnnotatedEvents> {
+        let mut content = AnnotatedEvents {
+            events: decode_events(&columns.take::<Vec<u8>>()?)?,
+            ..AnnotatedEvents::default()
+        };
+        read_extras::<f64>(columns, &mut content)?;
+        read_extras::<ListId>(columns, &mut content)?;
+        Ok(content)
     }
+}
+
+fn read_extras<T: Extra>(columns: &mut ColumnReader, content: &mut AnnotatedEvents) -> Result<()> {
+    let mut extras = decode_extras::<T>(&columns.take::<Option<Vec<u8>>>()?.unwrap_or_default())?;
+    // An older replica leaves them behind when it takes events out of a part.
+    extras.retain(|(event, _)| content.events.binary_search(event).is_ok());
+    content.add_extras(extras);
+    Ok(())
 }
 
 /// A row, without its events if it is full.
@@ -52,7 +63,7 @@ struct Outline {
     user: UserKey,
     number: u64,
     times: RangeInclusive<Timestamp>,
-    unless_full: Option<ValuedEvents>,
+    unless_full: Option<AnnotatedEvents>,
 }
 
 impl FromColumns for Outline {
@@ -78,7 +89,8 @@ pub fn edit(tx: &mut Tx, mut edits: BTreeMap<UserKey, EventEdit>) -> Result<()> 
     let has_room = format!("length(events) < {}", EVENTS_PER_PART * EVENT_BYTES);
     let select = format!(
         "SELECT user_key, part, oldest, newest,
-             CASE WHEN {has_room} THEN events END, CASE WHEN {has_room} THEN event_values END
+             CASE WHEN {has_room} THEN events END, CASE WHEN {has_room} THEN event_values END,
+             CASE WHEN {has_room} THEN event_lists END
          FROM event_histories WHERE user_key IN {{}} ORDER BY user_key, part"
     );
     for users in users.chunks(USERS_PER_STATEMENT) {
@@ -101,10 +113,10 @@ fn edit_user(
     edit: &EventEdit,
     outlines: &[Outline],
 ) -> Result<Vec<HistoryPart>> {
-    let mut added = edit.apply(ValuedEvents::default());
+    let mut added = edit.apply(AnnotatedEvents::default());
     // These new events are in full parts that stay as they are.
     let mut repeated: Vec<Event> = Vec::new();
-    let mut loose = ValuedEvents::default();
+    let mut loose = AnnotatedEvents::default();
     let mut free_numbers = Vec::new();
     for outline in outlines {
         let first_inside =
@@ -121,9 +133,7 @@ fn edit_user(
             None => continue,
         };
         let has_lost = stored.retain(|event| edit.keeps(event));
-        let gains_value =
-            |event| added.values.contains_key(event) && !stored.values.contains_key(event);
-        if outline.unless_full.is_some() || has_lost || stored.events.iter().any(gains_value) {
+        if outline.unless_full.is_some() || has_lost || stored.gains_extras_from(&added) {
             loose.append(stored);
             free_numbers.push(outline.number);
         } else {
@@ -150,7 +160,7 @@ fn edit_user(
     parts.extend(free_numbers.map(|number| HistoryPart {
         user,
         number,
-        content: ValuedEvents::default(),
+        content: AnnotatedEvents::default(),
     }));
     Ok(parts)
 }
@@ -159,7 +169,7 @@ fn edit_user(
 pub fn scan(
     tx: &mut Tx,
     users: Range<u64>,
-    mut visit: impl FnMut(UserKey, ValuedEvents),
+    mut visit: impl FnMut(UserKey, AnnotatedEvents),
 ) -> Result<()> {
     scan_parts(tx, users, |part| visit(part.user, part.content))
 }
@@ -209,22 +219,28 @@ pub fn erase(tx: &mut Tx, users: &[Value]) -> Result<()> {
     tx.execute_among("DELETE FROM event_histories WHERE user_key IN {}", users)
 }
 
+/// NULL if no event has one.
+fn extras_column<T: Extra>(content: &AnnotatedEvents) -> Value<'static> {
+    let bytes = encode_extras(content.extras::<T>());
+    (!bytes.is_empty())
+        .then(|| Value::Bytes(bytes.into()))
+        .into()
+}
+
 /// A part with no events is deleted.
 fn save(tx: &mut Tx, parts: &[HistoryPart]) -> Result<()> {
     let mut rows = Vec::new();
     for part in parts {
-        let ValuedEvents { events, values } = &part.content;
+        let events = &part.content.events;
         if let (Some(oldest), Some(newest)) = (events.first(), events.last()) {
-            let values = encode_values(values.iter().map(|(&event, &value)| (event, value)));
             rows.push([
                 part.user.into(),
                 part.number.into(),
                 oldest.time.micros().into(),
                 newest.time.micros().into(),
                 Value::Bytes(encode_events(events).into()),
-                (!values.is_empty())
-                    .then(|| Value::Bytes(values.into()))
-                    .into(),
+                extras_column::<f64>(&part.content),
+                extras_column::<ListId>(&part.content),
             ]);
         } else {
             tx.execute(
@@ -233,8 +249,8 @@ fn save(tx: &mut Tx, parts: &[HistoryPart]) -> Result<()> {
             )?;
         }
     }
-    let sql = "INSERT INTO event_histories (user_key, part, oldest, newest, events, event_values) VALUES {}
+    let sql = "INSERT INTO event_histories (user_key, part, oldest, newest, events, event_values, event_lists) VALUES {}
         ON CONFLICT (user_key, part) DO UPDATE SET oldest = excluded.oldest, newest = excluded.newest,
-            events = excluded.events, event_values = excluded.event_values";
+            events = excluded.events, event_values = excluded.event_values, event_lists = excluded.event_lists";
     tx.insert(sql, &rows)
 }

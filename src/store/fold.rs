@@ -12,7 +12,7 @@ use super::feed::{self, FeedEntry};
 use super::histories::{self, RatingEdit};
 use super::item_records::{decode_details, encode_details};
 use super::value::{Value, params};
-use super::{Result, Seq, user_properties, vectors};
+use super::{Result, Seq, assignments, user_properties, vectors};
 use crate::data::{ItemEdit, ItemKey, UserEdit};
 
 const ENTRIES_PER_FOLD: u32 = 64;
@@ -39,7 +39,8 @@ pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
                 let removal = Removal::OfItem(item, kind);
                 events.entry(user).or_default().remove(removal);
             }
-            Change::Values(user, values) => events.entry(user).or_default().record_values(&values),
+            Change::Values(user, values) => events.entry(user).or_default().record_extras(&values),
+            Change::Lists(user, lists) => events.entry(user).or_default().record_extras(&lists),
             Change::Trim(kind, before, users) => {
                 for (user, oldest) in users {
                     let removal = Removal::During(oldest..before, Some(kind));
@@ -49,12 +50,13 @@ pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
             Change::Describe(item, edit) => item_edits.entry(item).or_default().push(edit),
             Change::DescribeUser(user, edit) => user_edits.entry(user).or_default().push(edit),
             Change::RemoveItem(item) => removed_items.push([item.into()]),
-            // The write deleted the user's rows, but an older replica knows nothing of their events or properties.
+            // The write deleted the user's rows, but an older replica knows nothing of their events, properties or variants.
             Change::RemoveUser(user) => removed_users.push(user.into()),
             // It is the only change here, and stays in the feed until the last of its many steps.
             Change::Expire(before) if event_histories::expire(tx, before)? => return Ok(true),
             Change::Expire(_)
             | Change::ExpireType(..)
+            | Change::Assign(..)
             | Change::ForgetItem(_)
             | Change::ForgetType(_) => {}
         }
@@ -64,6 +66,7 @@ pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
     event_histories::erase(tx, &removed_users)?;
     user_properties::edit(tx, user_edits)?;
     user_properties::erase(tx, &removed_users)?;
+    assignments::erase(tx, &removed_users)?;
     describe(tx, item_edits)?;
     // An older replica that deletes an item leaves its vector.
     vectors::erase(tx, removed_items.as_flattened())?;
@@ -72,7 +75,7 @@ pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
         &removed_items,
     )?;
     let sql = "UPDATE state SET folded_seq = $1, events_folded_seq = $1, catalogue_folded_seq = $1,
-        values_folded_seq = $1, vectors_folded_seq = $1,
+        values_folded_seq = $1, vectors_folded_seq = $1, lists_folded_seq = $1,
         folded_time = (SELECT written_at FROM changes WHERE seq = $1)";
     tx.execute(sql, params![last])?;
     tx.execute(

@@ -2,16 +2,16 @@
 
 use super::change::Change;
 use super::database::Tx;
-use super::event_edit::{EventEdit, Removal, ValuedEvents};
+use super::event_edit::{AnnotatedEvents, EventEdit, Removal};
 use super::event_histories;
 use super::histories::{self, RatingEdit};
 use super::mirror::Mirror;
 use super::{Result, Seq, feed, user_properties};
-use crate::data::{Properties, Rating, UserKey};
+use crate::data::{EventExtras, Properties, Rating, UserKey};
 
 pub struct Holdings {
     pub ratings: Vec<Rating>,
-    pub events: ValuedEvents,
+    pub events: AnnotatedEvents,
     pub properties: Properties,
 }
 
@@ -23,14 +23,20 @@ pub fn of_user(
     pending: &[Change],
 ) -> Result<Holdings> {
     let mut ratings = Vec::new();
-    let mut events = ValuedEvents::default();
+    let mut events = AnnotatedEvents::default();
     let mut properties;
     let after: Seq = if recent.is_continued(tx)? {
         let history = recent.dataset.history(user);
         ratings = history.stored_ratings();
         events.events = history.stored_events();
-        let with_value = |&event| Some((event, recent.dataset.value_of(user, event)?));
-        events.values = events.events.iter().filter_map(with_value).collect();
+        let with_extras = |&event| {
+            let extras = EventExtras {
+                value: recent.dataset.value_of(user, event),
+                list: recent.dataset.list_of(user, event),
+            };
+            (!extras.is_empty()).then_some((event, extras))
+        };
+        events.extras = events.events.iter().filter_map(with_extras).collect();
         properties = recent.dataset.user_properties(user);
         recent.seq
     } else {
@@ -47,7 +53,8 @@ pub fn of_user(
         Change::Rate(own, ref added) if own == user => rating_edit.rate(added),
         Change::Unrate(own, item) if own == user => rating_edit.unrate(item),
         Change::Record(own, ref added) if own == user => event_edit.record(added),
-        Change::Values(own, ref values) if own == user => event_edit.record_values(values),
+        Change::Values(own, ref values) if own == user => event_edit.record_extras(values),
+        Change::Lists(own, ref lists) if own == user => event_edit.record_extras(lists),
         Change::Unrecord(own, item, kind) if own == user => {
             event_edit.remove(Removal::OfItem(item, kind))
         }

@@ -3,14 +3,15 @@
 use async_trait::async_trait;
 use serde_json::Value as Json;
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
 use super::Unused;
 use super::{
-    Import, Job, JobEnd, JobId, Lease, Mirror, ModelVersion, NewModel, Requester, Result, Seq,
-    StoredModel, VectorPlaces, Write,
+    DailyCounts, Exposure, Import, Job, JobEnd, JobId, Lease, Mirror, ModelVersion, NewModel,
+    Requester, Result, RunId, Seq, StoredModel, VectorPlaces, Write,
 };
-use crate::data::{ItemKey, ItemSet, Timestamp, Vector};
+use crate::data::{Day, ItemKey, ItemSet, PlacementEdit, Timestamp, Vector};
 
 /// Every change is atomic, and on disk when its call returns. A call runs to its end off the async
 /// runtime even if its future is dropped. After `StoreError::Unavailable` it may or may not have committed.
@@ -37,6 +38,23 @@ pub trait Store: Send + Sync {
     /// Refuses types that would be too many. Call it before writing events of a type that may be new.
     /// The `reserved` ones are never refused.
     async fn admit_types(&self, names: Vec<String>, reserved: Vec<String>) -> Result<()>;
+
+    /// Changes a placement or an experiment, unless its turn comes after the deadline.
+    async fn edit_placements(&self, edit: PlacementEdit, deadline: Option<Instant>) -> Result<Seq>;
+
+    /// Stores users' first lists in one transaction. Repeating it changes nothing.
+    /// Those of experiments that have ended are dropped, and so are those of users who have been erased since.
+    async fn expose(&self, exposures: Vec<Exposure>) -> Result<()>;
+
+    /// Stores all that one process has served on these days. A late or repeated call never lowers a count.
+    async fn save_list_counts(&self, run: RunId, days: DailyCounts) -> Result<()>;
+
+    /// What all processes but this one have served.
+    async fn list_counts_of_others(
+        &self,
+        run: RunId,
+        days: RangeInclusive<Day>,
+    ) -> Result<DailyCounts>;
 
     /// Deletes all events from before this time.
     async fn expire(&self, before: Timestamp) -> Result<Seq>;

@@ -2,13 +2,16 @@
 
 use super::change::Change;
 use super::database::{Database, TransactionKind, Tx};
-use super::event_edit::ValuedEvents;
+use super::event_edit::AnnotatedEvents;
 use super::feed::{self, FeedEntry};
 use super::ids::{ITEMS, TYPES, USERS};
 use super::item_records::decode_details;
 use super::value::{ColumnReader, FromColumns, params};
 use super::vector_places::VectorPlaces;
-use super::{ModelVersion, Result, Seq, event_histories, histories, user_properties, vectors};
+use super::{
+    ModelVersion, Result, Seq, assignments, event_histories, histories, placements,
+    user_properties, vectors,
+};
 use crate::data::{Dataset, Editor, Rules, UserKey};
 
 const ALL_USERS: std::ops::Range<u64> = 0..1 << UserKey::BITS;
@@ -26,6 +29,8 @@ pub struct Mirror {
     pub vector_places: VectorPlaces,
     /// The next key of users, of items and of types.
     next_keys: [u64; 3],
+    /// The position of the last change to a placement or an experiment.
+    placements_seq: Seq,
     /// When the change at `seq` was written, which tells it from another that took the same position.
     written_at: Option<i64>,
 }
@@ -57,6 +62,7 @@ struct StoredState {
     next_keys: [u64; 3],
     active_model: Option<ModelVersion>,
     held: bool,
+    placements_seq: Seq,
     written_at: Option<i64>,
     written_at_mirror: Option<i64>,
 }
@@ -64,7 +70,7 @@ struct StoredState {
 impl StoredState {
     fn fetch(tx: &mut Tx, mirror: &Mirror) -> Result<StoredState> {
         // A write in progress has taken its position but has no entry yet, which affects `written_at` alone.
-        let sql = "SELECT seq, folded_seq, next_user_key, next_item_key, next_type_key, active_model, held,
+        let sql = "SELECT seq, folded_seq, next_user_key, next_item_key, next_type_key, active_model, held, placements_seq,
             COALESCE((SELECT written_at FROM changes WHERE changes.seq = state.seq), folded_time),
             COALESCE((SELECT written_at FROM changes WHERE changes.seq = $1), folded_time) FROM state";
         tx.one(sql, params![mirror.seq])
@@ -90,6 +96,7 @@ impl FromColumns for StoredState {
             next_keys: [columns.take()?, columns.take()?, columns.take()?],
             active_model: columns.take()?,
             held: columns.take()?,
+            placements_seq: columns.take()?,
             written_at: columns.take()?,
             written_at_mirror: columns.take()?,
         })
@@ -117,6 +124,10 @@ pub fn catch_up(database: &dyn Database, mut mirror: Mirror, slow: SlowChanges) 
         if state.continues(&mirror) {
             let mut editor = mirror.dataset.edit();
             declare_ids(tx, &mut editor, mirror.next_keys, state.next_keys)?;
+            // They come before the feed, which may already put users into a new experiment.
+            if state.placements_seq != mirror.placements_seq {
+                editor.set_placements(placements::load(tx)?);
+            }
             let skipped = follow_feed(tx, &mut editor, &mut places, mirror.seq, slow)?;
             return Ok((editor, state, mirror.is_partial || skipped));
         }
@@ -148,6 +159,7 @@ pub fn catch_up(database: &dyn Database, mut mirror: Mirror, slow: SlowChanges) 
         held: state.held,
         is_partial,
         next_keys: state.next_keys,
+        placements_seq: state.placements_seq,
         written_at: state.written_at,
     })
 }
@@ -181,10 +193,10 @@ fn load_tables(tx: &mut Tx, editor: &mut Editor) -> Result<()> {
     histories::scan(tx, ALL_USERS, |user, ratings| editor.rate(user, ratings))?;
 
     // A user's parts are applied together.
-    let mut record = |(user, stored): (UserKey, ValuedEvents)| {
+    let mut record = |(user, stored): (UserKey, AnnotatedEvents)| {
         (stored.into_changes(user)).for_each(|change| apply(editor, change));
     };
-    let mut gathered = (0, ValuedEvents::default());
+    let mut gathered = (0, AnnotatedEvents::default());
     event_histories::scan(tx, ALL_USERS, |user, events| {
         if user == gathered.0 {
             gathered.1.append(events);
@@ -193,7 +205,12 @@ fn load_tables(tx: &mut Tx, editor: &mut Editor) -> Result<()> {
         }
     })?;
     record(gathered);
-    Ok(())
+
+    editor.set_placements(placements::load(tx)?);
+    // Unlike the other tables this one is ahead of the feed, whose last record for each row then sets it to the same.
+    assignments::scan(tx, |user, experiment, assignment| {
+        editor.assign(user, experiment, assignment)
+    })
 }
 
 /// Returns whether it passed over anything.
@@ -248,6 +265,8 @@ pub fn apply(editor: &mut Editor, change: Change) {
         Change::Unrecord(user, item, kind) => editor.unrecord(user, item, kind),
         Change::Expire(before) => editor.expire(before, None),
         Change::Values(user, values) => editor.record_values(user, &values),
+        Change::Lists(user, lists) => editor.record_lists(user, &lists),
+        Change::Assign(user, experiment, assignment) => editor.assign(user, experiment, assignment),
         Change::ExpireType(kind, before) => editor.expire(before, Some(kind)),
         Change::Trim(..) => {}
         Change::RemoveUser(user) => editor.remove_user(user),

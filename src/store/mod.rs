@@ -6,11 +6,13 @@
 //!
 //! The logic is written once, in SQL that both engines speak. `sqlite/` and `postgres/` supply transactions.
 
+mod assignments;
 mod blobs;
 mod change;
 mod connect;
 mod copy;
 mod database;
+mod departures;
 mod error;
 mod event_edit;
 mod event_histories;
@@ -25,9 +27,11 @@ mod interface;
 mod item_records;
 mod jobs;
 mod lease;
+mod list_counts;
 mod mirror;
 mod models;
 mod numbers;
+mod placements;
 mod postgres;
 mod reclaim;
 mod resolve;
@@ -43,14 +47,16 @@ mod vector_places;
 mod vectors;
 mod writes;
 
+pub use self::assignments::Exposure;
 pub use self::copy::copy;
 pub use self::error::{Result, StoreError};
 pub use self::interface::Store;
 pub use self::jobs::{Job, JobEnd, JobState, Requester};
 pub use self::lease::Lease;
+pub use self::list_counts::DailyCounts;
 pub use self::mirror::Mirror;
 pub use self::models::{NewModel, StoredModel};
-pub use self::numbers::{JobId, ModelVersion, Seq};
+pub use self::numbers::{JobId, ModelVersion, RunId, Seq};
 pub use self::reclaim::Unused;
 pub use self::resolve::Import;
 pub use self::sql_store::open;
@@ -61,7 +67,7 @@ pub use self::writes::Write;
 #[cfg(any(fuzzing, test))]
 pub mod records {
     pub use super::change::{
-        Change, decode_chunk, decode_events, decode_ratings, decode_values, encode_chunks,
+        Change, decode_chunk, decode_events, decode_extras, decode_ratings, encode_chunks,
     };
     pub use super::mirror::apply;
 }

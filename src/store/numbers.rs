@@ -7,3 +7,6 @@ pub type JobId = u64;
 
 /// Counts up from 1, and is never reused.
 pub type ModelVersion = u64;
+
+/// Tells one process's counts of lists from all others'. Unlike the rest it is drawn at random, below 2^63.
+pub type RunId = u64;

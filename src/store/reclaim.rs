@@ -10,7 +10,7 @@ use super::value::{Value, params};
 use super::{Result, feed, writes};
 use crate::data::{ItemKey, TypeKey, UserKey};
 
-/// Keys that had no rating, event, property or catalogue entry in some mirror.
+/// Keys that had no rating, event, property, variant or catalogue entry in some mirror.
 #[derive(Debug, Clone, Default)]
 pub struct Unused {
     pub users: BTreeSet<UserKey>,
@@ -39,7 +39,9 @@ impl Unused {
                 }
             }
             Change::Describe(item, _) => drop(self.items.remove(&item)),
-            Change::DescribeUser(user, _) => drop(self.users.remove(&user)),
+            Change::DescribeUser(user, _) | Change::Assign(user, ..) => {
+                drop(self.users.remove(&user))
+            }
             _ => {}
         }
     }

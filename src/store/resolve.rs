@@ -107,21 +107,18 @@ pub fn resolve(
                 item: items[item as usize],
                 kind: types[kind as usize],
             };
-            if batch.values.is_empty() {
+            if batch.values.is_empty() && batch.lists.is_empty() {
                 let grouped = by_user(batch.rows, |row| row.user, users, move |_, row| event(row))?;
                 return Ok(Box::new(
                     grouped.map(|(user, events)| Change::Record(user, events)),
                 ));
             }
             let rows = std::mem::take(&mut batch.rows);
-            let valued = move |place, row| (event(row), batch.value(place));
-            let grouped = by_user(rows, |row| row.user, users, valued)?;
+            let annotated = move |place, row| (event(row), batch.extras(place));
+            let grouped = by_user(rows, |row| row.user, users, annotated)?;
             Ok(Box::new(grouped.flat_map(|(user, rows)| {
                 let events = rows.iter().map(|&(event, _)| event).collect();
-                let values = rows
-                    .iter()
-                    .filter_map(|&(event, value)| Some((event, value?)));
-                Change::recording(user, events, values.collect())
+                Change::recording(user, events, rows)
             })))
         }
         Import::Users(ids, edits) => {

@@ -1,6 +1,7 @@
 //! [`Store`] over either engine: each call is a transaction, or a few, on a blocking thread.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -12,11 +13,12 @@ use super::connect::{blocking, connect};
 use super::database::{Database, TransactionKind, Tx};
 use super::mirror::SlowChanges;
 use super::{
-    Import, Job, JobEnd, JobId, Lease, Mirror, ModelVersion, NewModel, Requester, Result, Seq,
-    Store, StoreError, StoredModel, Unused, VectorPlaces, Write, blobs, expiry, fold, ids, imports,
-    jobs, lease, mirror, models, reclaim, scrub, vectors, writes,
+    DailyCounts, Exposure, Import, Job, JobEnd, JobId, Lease, Mirror, ModelVersion, NewModel,
+    Requester, Result, RunId, Seq, Store, StoreError, StoredModel, Unused, VectorPlaces, Write,
+    assignments, blobs, departures, expiry, fold, ids, imports, jobs, lease, list_counts, mirror,
+    models, placements, reclaim, scrub, vectors, writes,
 };
-use crate::data::{ItemKey, ItemSet, Timestamp, Vector};
+use crate::data::{Day, ItemKey, ItemSet, PlacementEdit, Timestamp, Vector};
 
 /// Opens `sqlite://PATH` or `postgres://…`, creating or migrating the schema.
 pub async fn open(url: &str) -> Result<Arc<dyn Store>> {
@@ -66,6 +68,14 @@ fn purge(database: &dyn Database, due: &AtomicBool) {
     }
 }
 
+/// Call it with the writers' lock, so that no later write can overtake this one afterwards.
+fn check_deadline(deadline: Option<Instant>) -> Result<()> {
+    if deadline.is_some_and(|deadline| Instant::now() > deadline) {
+        return Err(StoreError::waited_too_long());
+    }
+    Ok(())
+}
+
 #[async_trait]
 impl Store for SqlStore {
     fn is_shared(&self) -> bool {
@@ -77,10 +87,7 @@ impl Store for SqlStore {
         let purge_due = self.purge_due.clone();
         self.run(move |database| {
             let seq = database.transact(TransactionKind::Write, |tx| {
-                // From here on it holds the writers' lock, so no later write can overtake it.
-                if deadline.is_some_and(|deadline| Instant::now() > deadline) {
-                    return Err(StoreError::waited_too_long());
-                }
+                check_deadline(deadline)?;
                 writes::write(tx, writes)
             })?;
             if erases {
@@ -107,6 +114,39 @@ impl Store for SqlStore {
     async fn admit_types(&self, names: Vec<String>, reserved: Vec<String>) -> Result<()> {
         self.transact(TransactionKind::Write, move |tx| {
             ids::admit_types(tx, &names, &reserved)
+        })
+        .await
+    }
+
+    async fn edit_placements(&self, edit: PlacementEdit, deadline: Option<Instant>) -> Result<Seq> {
+        self.transact(TransactionKind::Write, move |tx| {
+            check_deadline(deadline)?;
+            placements::edit(tx, edit)
+        })
+        .await
+    }
+
+    async fn expose(&self, exposures: Vec<Exposure>) -> Result<()> {
+        self.transact(TransactionKind::Write, move |tx| {
+            assignments::expose(tx, exposures)
+        })
+        .await
+    }
+
+    async fn save_list_counts(&self, run: RunId, days: DailyCounts) -> Result<()> {
+        self.transact(TransactionKind::Write, move |tx| {
+            list_counts::save(tx, run, &days)
+        })
+        .await
+    }
+
+    async fn list_counts_of_others(
+        &self,
+        run: RunId,
+        days: RangeInclusive<Day>,
+    ) -> Result<DailyCounts> {
+        self.transact(TransactionKind::Glance, move |tx| {
+            list_counts::of_other_runs(tx, run, days)
         })
         .await
     }
@@ -160,7 +200,9 @@ impl Store for SqlStore {
         self.run(move |database| {
             purge(database, &purge_due);
             // A step of each, so that steady writes cannot starve the other two.
-            let swept = database.transact(TransactionKind::Write, blobs::sweep)?;
+            let swept = database.transact(TransactionKind::Write, |tx| {
+                Ok(blobs::sweep(tx)? | assignments::sweep(tx)? | departures::sweep(tx)?)
+            })?;
             let folded =
                 database.transact(TransactionKind::Write, |tx| fold::fold(tx, retention))?;
             let scrubbed = database.transact(TransactionKind::Write, scrub::scrub)?;

@@ -8,7 +8,7 @@ use super::mirror::Mirror;
 use super::resolve::{Import, ROWS_PER_CHANGE, resolve};
 use super::value::{Value, params};
 use super::vectors::{self, LengthClaim};
-use super::{Result, Seq, event_histories, feed, user_properties};
+use super::{Result, Seq, assignments, event_histories, feed, user_properties};
 use crate::data::{Batch, EventBatch, ItemEdit, UserEdit};
 
 /// Deleting what is not there is no error.
@@ -117,8 +117,15 @@ pub fn write(tx: &mut Tx, writes: Vec<Write>) -> Result<Seq> {
             Write::Unrecord { user, item, kind } => {
                 changes.extend(unrecord(tx, &user, &item, kind.as_deref())?);
             }
-            Write::Merge { from, into, recent } => merge(tx, &from, &into, &recent, &mut changes)?,
-            Write::EraseUser(user) => changes.extend(erase_user(tx, &user)?),
+            Write::Merge { from, into, .. } if from == into => {}
+            Write::Merge { from, into, recent } => {
+                changes.extend(assignments::hand_on(tx, seq, &from, &into)?);
+                merge(tx, &from, &into, &recent, &mut changes)?;
+            }
+            Write::EraseUser(user) => {
+                assignments::note_erasure(tx, seq, &user)?;
+                changes.extend(erase_user(tx, &user)?);
+            }
             Write::DeleteItem(item) => {
                 if let Some(key) = ITEMS.remove(tx, &item)? {
                     tx.execute("DELETE FROM catalogue WHERE item_key = $1", params![key])?;
@@ -144,10 +151,12 @@ fn delete_type(tx: &mut Tx, name: &str) -> Result<Option<Change>> {
     Ok(Some(Change::ForgetType(key)))
 }
 
-/// Deletes the users' folded ratings, events and properties. What is still in the feed is dropped when that is folded.
+/// Deletes the users' folded ratings, events and properties, and their variants.
+/// What is still in the feed is dropped when that is folded.
 pub fn erase_rows(tx: &mut Tx, users: &[Value]) -> Result<()> {
     tx.execute_among("DELETE FROM histories WHERE user_key IN {}", users)?;
     user_properties::erase(tx, users)?;
+    assignments::erase(tx, users)?;
     event_histories::erase(tx, users)
 }
 
@@ -179,7 +188,7 @@ fn merge(
     recent: &Mirror,
     changes: &mut Vec<Change>,
 ) -> Result<()> {
-    let Some(key) = USERS.find(tx, from)?.filter(|_| from != into) else {
+    let Some(key) = USERS.find(tx, from)? else {
         return Ok(());
     };
     let Holdings {

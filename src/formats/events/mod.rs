@@ -25,7 +25,7 @@ use super::schema::{EVENTS, Field};
 use super::spelling::is_unset;
 use super::values::{CheckedId, Entry, IdPairs, NO_USER, ROWS_PER_SETTLING, Times};
 use super::{Format, Imported, ReadError, ReadOptions};
-use crate::data::{DEFAULT_TYPE, EventBatch, EventRow};
+use crate::data::{DEFAULT_TYPE, EventBatch, EventRow, ListId};
 
 /// Reads events in any of the known formats. A row with no time gets [`crate::data::Timestamp::UNSET`].
 pub fn read_events(
@@ -39,6 +39,7 @@ pub fn read_events(
         ids: IdPairs::new(options.ids),
         types: Types::new(options),
         values: Values::default(),
+        lists: Vec::new(),
         guests: options.keep_guests.then(|| Guests::new(options.ids)),
         times: Times::new(options.dates),
         order: None,
@@ -67,6 +68,8 @@ struct EventsBuilder<'a> {
     types: Types<'a>,
     times: Times,
     values: Values,
+    /// See [`EventBatch::lists`].
+    lists: Vec<Option<ListId>>,
     /// Present under `guests=keep`.
     guests: Option<Guests>,
     /// The order that the last line belonged to.
@@ -190,6 +193,9 @@ impl EventsBuilder<'_> {
             if !row.plan.amounts.names.is_empty() {
                 self.keep_value(row, place, ordered.total, shared.order)?;
             }
+            if row.plan.has(Field::List) {
+                self.keep_list(row, place)?;
+            }
             if self.rows.len().is_multiple_of(ROWS_PER_SETTLING) {
                 self.meter.add(self.ids.settle(&mut self.rows))?;
             }
@@ -212,6 +218,18 @@ impl EventsBuilder<'_> {
         self.meter.add(cost)
     }
 
+    /// Other programs' logs have a column of this name too, with texts such as "Search results".
+    fn keep_list(&mut self, row: &Row, place: usize) -> Result<(), ReadError> {
+        let Some(list) = ListId::parse(row.text(Field::List)) else {
+            return Ok(());
+        };
+        let new_bytes = (place + 1 - self.lists.len()) * size_of::<Option<ListId>>();
+        self.meter.add(Cost::LIST + Cost::of_buffer(new_bytes))?;
+        self.lists.resize(place, None);
+        self.lists.push(Some(list));
+        Ok(())
+    }
+
     fn finish(mut self, format: &mut Format) -> Result<EventBatch, ReadError> {
         self.meter.add(self.ids.settle(&mut self.rows))?;
         let mut rows = self.rows;
@@ -222,6 +240,7 @@ impl EventsBuilder<'_> {
             items,
             rows,
             values: self.values.finish(self.options, format),
+            lists: self.lists,
             ..EventBatch::default()
         };
         if let Some(guests) = self.guests {
@@ -269,5 +288,7 @@ fn preview(batch: &EventBatch, place: usize) -> BTreeMap<&'static str, String> {
             .value(place)
             .map(|value| (values::LABEL, value.to_string())),
     );
+    let list = batch.extras(place).list;
+    preview.extend(list.map(|list| ("list", list.to_string())));
     preview
 }

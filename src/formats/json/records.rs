@@ -260,6 +260,8 @@ impl Mapping {
         if let Some(known) = schema.fields.iter().find(|known| is_wanted(known.field)) {
             self.plan.bind(known.field, Some(column));
             intake.format.columns.insert(&known.label, key.into());
+        } else if schema.kind == FileKind::Events && key == "list" && !self.plan.has(Field::List) {
+            self.plan.bind(Field::List, Some(column));
         } else if schema.kind.owner().is_none() {
             if !bind_late_amount(&mut self.plan, column, key) {
                 return None;

@@ -17,6 +17,8 @@ impl Cost {
     pub const EVENT: Cost = Cost { now: 20, later: 60 };
     /// What its value adds to an event.
     pub const VALUE: Cost = Cost { now: 8, later: 32 };
+    /// What its list adds to an event. The reader holds a place for every row up to the last that has one.
+    pub const LIST: Cost = Cost { now: 0, later: 32 };
 
     pub fn of_id(id: &str) -> Cost {
         let bytes = id.len() as u64;

@@ -30,6 +30,8 @@ pub enum Field {
     CancelledAt,
     /// The value of an event in a log.
     Value,
+    /// The list in which the user met the item. A cell that is no list's id is passed over.
+    List,
     /// What a whole line of an order cost.
     LineTotal,
     /// The totals that go with [`Field::MoreItems`], in the same order.
@@ -90,7 +92,7 @@ impl Field {
         self.is_amount()
             || matches!(
                 self,
-                MoreLineTotals
+                List | MoreLineTotals
                     | Group
                     | Aliases
                     | Sku

@@ -14,7 +14,7 @@ use split::{Cells, Split, Splitter};
 use super::ReadError;
 use super::catalogue_export::CATALOGUE_HEADER;
 use super::error::Excerpt;
-use super::export::{CSV_HEADER, EVENTS_HEADER, VALUED_EVENTS_HEADER, unguard};
+use super::export::{CSV_HEADER, EVENTS_HEADERS, unguard};
 use super::input::Text;
 use super::intake::Intake;
 use super::options::{Delimiter, Ids};
@@ -28,14 +28,9 @@ pub fn read(
     intake: &mut Intake,
 ) -> Result<(), ReadError> {
     let declared = declared_delimiter(text)?;
-    let headers = [
-        CSV_HEADER,
-        EVENTS_HEADER,
-        VALUED_EVENTS_HEADER,
-        CATALOGUE_HEADER,
-        USERS_HEADER,
-    ];
-    let is_ours = headers.iter().any(|header| text.rest().starts_with(header));
+    let headers = [CSV_HEADER, CATALOGUE_HEADER, USERS_HEADER];
+    let is_ours =
+        (headers.iter().chain(&EVENTS_HEADERS)).any(|header| text.rest().starts_with(header));
     // A title such as "a;id;b" could otherwise pass for a header.
     let declared = declared.or(is_ours.then_some(Delimiter::COMMA));
     let is_export = is_ours && intake.options.ids != Some(Ids::Exact);

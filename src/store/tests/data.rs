@@ -7,9 +7,9 @@ use rand::{RngExt, SeedableRng};
 use serde_json::json;
 
 use super::fixture::{
-    Contents, Fixture, batch, describe, empty_mirror, rate, record, record_with, titled,
+    Contents, Fixture, batch, describe, empty_mirror, rate, record, record_with_extras, titled,
 };
-use crate::data::Timestamp;
+use crate::data::{EventExtras, ListId, Timestamp};
 use crate::data::{ItemEdit, Patch, UserEdit, UserPropertyEdits, Vector};
 use crate::store::{Mirror, Unused, Write};
 
@@ -32,13 +32,18 @@ fn random_write(random: &mut Xoshiro256PlusPlus, recent: &Mirror) -> Write {
     let kind = ["view", "buy", "impression"][random.random_range(0..3)];
     let time = random.random_range(0..900);
     let price: f64 = random.random();
-    let some_priced = |time| (time % 3 > 0).then_some(price);
+    // Each write has lists for other times, so an event that is stored with a value may later gain a list.
+    let shift = time;
+    let extras = |time| EventExtras {
+        value: (time % 3 > 0).then_some(price),
+        list: ((time + shift) % 4 == 0).then_some(ListId(price.to_bits().reverse_bits())),
+    };
     match random.random_range(0..43) {
         36..40 => any_user_edit(user, random),
         40.. => any_edit(item, random),
         30 => Write::DeleteType(kind.into()),
-        31 | 32 => record_with(&user, &item, kind, time..time + 700, some_priced),
-        33..36 => record_with(&user, &item, kind, time..time + 2, some_priced),
+        31 | 32 => record_with_extras(&user, &item, kind, time..time + 700, extras),
+        33..36 => record_with_extras(&user, &item, kind, time..time + 2, extras),
         16 => Write::Merge {
             from: user,
             into: format!("u{}", time % 6),
@@ -120,7 +125,7 @@ async fn followers_and_loads_agree_with_a_plain_map(store: Fixture) {
         if random.random_ratio(1, 20) {
             let before = random.random_range(0..1200);
             seq = store.expire(Timestamp::from_micros(before)).await.unwrap();
-            expected.events.retain(|event, _| event.3 >= before);
+            expected.retain_events(|event| event.3 >= before);
         }
         if random.random_ratio(1, 5) {
             // The mirror is a few writes behind, and these may have brought more old impressions.
@@ -138,9 +143,7 @@ async fn followers_and_loads_agree_with_a_plain_map(store: Fixture) {
                     .unwrap();
                 seq = store.load().await.seq;
                 let is_old = |kind: &str, time| kind == "impression" && time < before.micros();
-                expected
-                    .events
-                    .retain(|event, _| !is_old(&event.2, event.3));
+                expected.retain_events(|event| !is_old(&event.2, event.3));
             }
         }
         for (_, mirror) in followers

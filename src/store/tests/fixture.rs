@@ -9,8 +9,8 @@ use parking_lot::Mutex;
 use tempfile::TempDir;
 
 use super::postgres::Postgres;
-use crate::data::EventBatch;
 use crate::data::{Batch, Dataset, Details, ItemEdit, Properties, Rules, Timestamp, UserEdit};
+use crate::data::{EventBatch, EventExtras, ListId};
 use crate::store::database::{Database, TransactionKind};
 use crate::store::{Mirror, Store, Write, sql_store};
 
@@ -145,11 +145,28 @@ pub fn record_with(
     times: std::ops::Range<i64>,
     value_at: impl Fn(i64) -> Option<f64>,
 ) -> Write {
+    let extras_at = |time| EventExtras {
+        value: value_at(time),
+        list: None,
+    };
+    record_with_extras(user, item, kind, times, extras_at)
+}
+
+pub fn record_with_extras(
+    user: &str,
+    item: &str,
+    kind: &str,
+    times: std::ops::Range<i64>,
+    extras_at: impl Fn(i64) -> EventExtras,
+) -> Write {
     let mut batch = EventBatch::default();
     for time in times {
         batch.push(user, item, kind, Timestamp::from_micros(time));
-        if let Some(value) = value_at(time) {
+        if let Some(value) = extras_at(time).value {
             batch.set_last_value(value);
+        }
+        if let Some(list) = extras_at(time).list {
+            batch.set_last_list(list);
         }
     }
     Write::Record(Box::new(batch))
@@ -173,6 +190,8 @@ pub struct Contents {
     pub ratings: BTreeMap<(String, String), (f64, i64)>,
     /// By user, item, type and time, with each one's value.
     pub events: BTreeMap<(String, String, String, i64), Option<f64>>,
+    /// The same, for the events that have a list.
+    pub lists: BTreeMap<(String, String, String, i64), ListId>,
     /// Without the vectors, which a dataset has only rounded.
     pub catalogue: BTreeMap<String, Details>,
     pub vectors: BTreeMap<String, Vec<i8>>,
@@ -194,10 +213,12 @@ impl Contents {
             }
             for event in history.stored_events() {
                 let kind = dataset.event_type(event.kind).unwrap().name.to_string();
-                contents.events.insert(
-                    (user.into(), item_id(event.item), kind, event.time.micros()),
-                    dataset.value_of(key, event),
-                );
+                let named = (user.into(), item_id(event.item), kind, event.time.micros());
+                let list = dataset.list_of(key, event);
+                contents
+                    .lists
+                    .extend(list.map(|list| (named.clone(), list)));
+                contents.events.insert(named, dataset.value_of(key, event));
             }
         }
         for key in dataset.users_with_properties() {
@@ -217,6 +238,12 @@ impl Contents {
         assert_eq!(dataset.stored_ratings(), contents.ratings.len() as u64);
         assert_eq!(dataset.event_count(), contents.events.len() as u64);
         contents
+    }
+
+    /// Deletes the events that `is_kept` turns down, with their lists.
+    pub fn retain_events(&mut self, is_kept: impl Fn(&(String, String, String, i64)) -> bool) {
+        self.events.retain(|event, _| is_kept(event));
+        self.lists.retain(|event, _| is_kept(event));
     }
 
     /// What a write means, said as plainly as possible.
@@ -247,11 +274,14 @@ impl Contents {
                     ]
                     .map(String::from);
                     let event = (user, item, kind, { row.time }.micros());
+                    if let Some(list) = batch.extras(place).list {
+                        self.lists.entry(event.clone()).or_insert(list);
+                    }
                     let value = self.events.entry(event).or_default();
                     *value = value.or(batch.value(place));
                 }
             }
-            Write::Unrecord { user, item, kind } => self.events.retain(|event, _| {
+            Write::Unrecord { user, item, kind } => self.retain_events(|event| {
                 (&event.0, &event.1) != (&user, &item)
                     || kind.as_ref().is_some_and(|kind| *kind != event.2)
             }),
@@ -263,9 +293,17 @@ impl Contents {
                 {
                     self.apply(&rate(&into, &item, value, time));
                 }
-                for ((user, item, kind, time), value) in before.events {
+                for (event, value) in before.events {
+                    let list = before.lists.get(&event).copied();
+                    let (user, item, kind, time) = event;
                     if user == from {
-                        self.apply(&record_with(&into, &item, &kind, time..time + 1, |_| value));
+                        self.apply(&record_with_extras(
+                            &into,
+                            &item,
+                            &kind,
+                            time..time + 1,
+                            |_| EventExtras { value, list },
+                        ));
                     }
                 }
                 if let Some(properties) = self.users.remove(&from) {
@@ -275,16 +313,16 @@ impl Contents {
             }
             Write::EraseUser(erased) => {
                 self.ratings.retain(|(user, _), _| *user != erased);
-                self.events.retain(|event, _| event.0 != erased);
+                self.retain_events(|event| event.0 != erased);
                 self.users.remove(&erased);
             }
             Write::DeleteItem(deleted) => {
                 self.ratings.retain(|(_, item), _| *item != deleted);
-                self.events.retain(|event, _| event.1 != deleted);
+                self.retain_events(|event| event.1 != deleted);
                 self.catalogue.remove(&deleted);
                 self.vectors.remove(&deleted);
             }
-            Write::DeleteType(deleted) => self.events.retain(|event, _| event.2 != deleted),
+            Write::DeleteType(deleted) => self.retain_events(|event| event.2 != deleted),
             Write::Describe(edits) => {
                 for (item, edit) in edits {
                     if edit.vector().is_some() {

@@ -4,6 +4,7 @@ mod data;
 mod events;
 mod fixture;
 mod imports;
+mod placements;
 mod postgres_only;
 mod records;
 mod sqlite_only;

@@ -3,7 +3,9 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::data::{Event, ItemEdit, Patch, Rating, Timestamp, UserEdit, UserPropertyEdits};
+use crate::data::{
+    Assignment, Event, ItemEdit, ListId, Patch, Rating, Timestamp, UserEdit, UserPropertyEdits,
+};
 use crate::store::StoreError;
 use crate::store::change::{Change, decode_chunk, decode_ratings, encode_chunks, encode_ratings};
 
@@ -69,8 +71,8 @@ fn the_records_of_format_2_stay_readable_and_wrapped() {
     assert_eq!(decode_chunk(stored).unwrap(), changes);
     assert_eq!(encode_chunks(changes.into_iter()).next().unwrap(), stored);
     assert_eq!(
-        decode_chunk(b"\x0f\0\0\0\0\0\0\0\0"),
-        Err(StoreError::UnknownRecord(15))
+        decode_chunk(b"\x7f\0\0\0\0\0\0\0\0"),
+        Err(StoreError::UnknownRecord(127))
     );
 }
 
@@ -116,6 +118,39 @@ fn the_records_of_users_properties_stay_readable_and_look_like_the_events_of_nob
         assert_eq!(decode_chunk(&stored).unwrap(), changes);
         assert_eq!(encode_chunks(changes.into_iter()).next().unwrap(), stored);
     }
+}
+
+#[test]
+fn the_records_of_lists_and_variants_stay_readable_and_look_like_the_events_of_nobody() {
+    let stored: &[u8] = b"\x03\xff\xff\xff\xff\x39\0\0\0\x06\xff\xff\xff\xff\x30\0\0\0\
+        \x0f\x07\0\0\0\x18\0\0\0\x02\0\0\0\x01\0\0\0\x09\0\0\0\0\0\0\0\x05\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\
+        \x03\xff\xff\xff\xff\x29\0\0\0\x06\xff\xff\xff\xff\x20\0\0\0\
+        \x10\x07\0\0\0\x11\0\0\0\x04\0\0\0\0\0\0\0\x01\x09\0\0\0\0\0\0\0\0\0\0\0\0\0\
+        \x03\xff\xff\xff\xff\x29\0\0\0\x06\xff\xff\xff\xff\x20\0\0\0\
+        \x10\x07\0\0\0\x09\0\0\0\x04\0\0\0\0\0\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
+    let time = Timestamp::from_micros(9);
+    let event = Event {
+        time,
+        item: 2,
+        kind: 1,
+    };
+    let assign = |first_list| {
+        Change::Assign(
+            7,
+            4,
+            Assignment {
+                variant: 1,
+                first_list,
+            },
+        )
+    };
+    let changes = [
+        Change::Lists(7, vec![(event, ListId(5))]),
+        assign(Some(time)),
+        assign(None),
+    ];
+    assert_eq!(decode_chunk(stored).unwrap(), changes);
+    assert_eq!(encode_chunks(changes.into_iter()).next().unwrap(), stored);
 }
 
 #[test]

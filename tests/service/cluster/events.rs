@@ -64,8 +64,5 @@ fn the_schema_stops_a_replica_of_format_3_from_folding_the_feed() {
          END $$;
          SELECT refusal FROM outcome",
     );
-    assert!(
-        outcome.contains("only_upgraded_replicas_fold_the_values"),
-        "{outcome}"
-    );
+    assert!(outcome.contains("only_upgraded_replicas_fold"), "{outcome}");
 }

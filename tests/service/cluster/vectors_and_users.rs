@@ -103,10 +103,7 @@ fn the_schema_stops_older_replicas_from_folding_and_from_reclaiming_but_not_this
          END $$;
          SELECT refusal FROM outcome",
     );
-    assert!(
-        outcome.contains("only_upgraded_replicas_fold_the_vectors"),
-        "{outcome}"
-    );
+    assert!(outcome.contains("only_upgraded_replicas_fold"), "{outcome}");
 
     let app = &cluster.replicas[0];
     app.rate("bo", "dune", 4.0);

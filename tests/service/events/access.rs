@@ -36,6 +36,9 @@ fn a_token_sends_only_its_own_harmless_events_for_items_that_exist() {
         json!([event("ada", "mug", "cart"), event("ada", "made-up", "view")]),
     )
     .refused(403, &["[1].item", "made-up"]);
+    let priced = json!({"user": "ada", "item": "mug", "type": "cart", "value": 0});
+    ada.post("/v1/events", priced)
+        .refused(403, &["value", "write key"]);
     assert_eq!(ada.get("/v1/users/ada/events").ok()["total"], 1);
     assert_eq!(ada.get("/v1/popular").items(), ["mug"]);
     for reply in [

@@ -5,6 +5,7 @@ mod ages;
 mod impressions;
 mod keeping;
 mod lists;
+mod origins;
 mod reading;
 mod returns;
 mod traffic;

@@ -9,7 +9,7 @@ use crate::api::capacity::Effort;
 use crate::api::extract::{EventType, Page, Query, UserPath};
 use crate::api::problem::Result;
 use crate::api::reply::encode;
-use crate::data::{Dataset, Event, Events, Role, Timestamp, UserKey};
+use crate::data::{Dataset, Event, Events, ListId, Role, Timestamp, UserKey};
 
 /// About how long reading one of a user's events takes.
 const NANOSECONDS_PER_EVENT: u64 = 30;
@@ -46,6 +46,10 @@ pub struct StoredEvent<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     value: Option<f64>,
+    /// The list in which the user met the item.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>, nullable = false)]
+    list: Option<ListId>,
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     title: Option<&'a str>,
@@ -126,6 +130,7 @@ fn stored(dataset: &Dataset, user: UserKey, event: Event) -> Option<StoredEvent<
         kind: &dataset.event_type(event.kind)?.name,
         timestamp: event.time,
         value: dataset.value_of(user, event),
+        list: dataset.list_of(user, event),
         title: item.title(),
     })
 }

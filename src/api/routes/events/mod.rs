@@ -17,7 +17,7 @@ use crate::api::extract::{ArrayLimit, ItemPath, JsonBody, JsonId, Query, TypePat
 use crate::api::problem::{Code, Result};
 use crate::api::reply::Written;
 use crate::data::EventBatch;
-use crate::formats::{self, ReadOptions};
+use crate::formats::{self, EventColumns, ReadOptions};
 use crate::service::{Service, TooOld};
 use crate::store::{Import, Write};
 
@@ -67,7 +67,8 @@ pub struct Merge {
 /// Merge another id into a user
 ///
 /// Its ratings and events become this user's, and it is erased. Of two ratings for one item the newer stays.
-/// This user gains those of its properties that they lack.
+/// This user gains those of its properties that they lack. In a running experiment they keep their variant if they
+/// have had a list, and else take the other's.
 /// It is safe to repeat. A placeholder id such as `undefined`, which stands for many people, is refused on either side.
 #[utoipa::path(
     post, path = "/v1/users/{user}/merge", tag = "Events", params(UserPath), request_body = Merge,
@@ -118,17 +119,20 @@ pub async fn import_events(
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
-pub struct ValuesQuery {
-    /// Add each event's `value`, as the last column or field. It is empty or absent where an event has none.
+pub struct ColumnsQuery {
+    /// Add each event's `value`, as a further column or field. It is empty or absent where an event has none.
     #[serde(default)]
     values: bool,
+    /// Add each event's `list` in the same way, after any `value`.
+    #[serde(default)]
+    lists: bool,
 }
 
 /// Export all events
 ///
 /// Streams them as they were when the request came. Importing the file gives the same events again.
 #[utoipa::path(
-    get, path = "/v1/events/export", tag = "Events", params(ExportQuery, ValuesQuery),
+    get, path = "/v1/events/export", tag = "Events", params(ExportQuery, ColumnsQuery),
     responses((status = OK, description = "The file.", content(
         (inline(File) = "text/csv", example = "user,item,type,timestamp\nada,dune,view,2024-05-01T18:30:00Z\n"),
         (inline(File) = "application/x-ndjson"),
@@ -137,16 +141,9 @@ pub struct ValuesQuery {
 pub async fn export_events(
     api: State,
     Query(ExportQuery { format }): Query<ExportQuery>,
-    Query(ValuesQuery { values }): Query<ValuesQuery>,
+    Query(ColumnsQuery { values, lists }): Query<ColumnsQuery>,
 ) -> Result<Response> {
     let dataset = api.service.snapshot()?.dataset.clone();
-    Ok(if values {
-        files::download(
-            "events",
-            format,
-            formats::export_valued_events(dataset, format),
-        )
-    } else {
-        files::download("events", format, formats::export_events(dataset, format))
-    })
+    let file = formats::export_events(dataset, format, EventColumns { values, lists });
+    Ok(files::download("events", format, file))
 }

@@ -15,7 +15,9 @@ use crate::api::routes::rows::{
     one_or_many, one_or_many_schema, place_of, read_timestamp, timestamp_schema,
 };
 use crate::api::{Api, State, reply};
-use crate::data::{DEFAULT_TYPE, Dataset, EventBatch, EventRow, LARGEST_VALUE, Role, Timestamp};
+use crate::data::{
+    DEFAULT_TYPE, Dataset, EventBatch, EventRow, LARGEST_VALUE, ListId, Role, Timestamp,
+};
 use crate::service::TooOld;
 
 /// Something that a user did, which may happen again. Events that agree in user, item, type and time are one.
@@ -31,9 +33,21 @@ pub struct NewEvent {
     #[schema(schema_with = timestamp_schema)]
     timestamp: Option<Timestamp>,
     /// For a purchase, what the whole line cost. If the event is sent again, the first value that was stored stays.
+    /// A user token may not send it.
     #[serde(default, deserialize_with = "read_value")]
     #[schema(minimum = -1e15, maximum = 1e15, example = 19.9)]
     value: Option<f64>,
+    /// The `list` of the reply in which the user met this item. Anything else is ignored, and the event is stored.
+    /// If the event is sent again, the first list that was stored stays.
+    #[serde(default, deserialize_with = "read_list")]
+    #[schema(value_type = Value, required = false)]
+    list: Option<ListId>,
+}
+
+/// A list travels through pages and links, where it may be damaged. That must not cost the event.
+fn read_list<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<ListId>, D::Error> {
+    let text = serde_json::from_str::<String>(<&RawValue>::deserialize(deserializer)?.get());
+    Ok(text.ok().and_then(|text| ListId::parse(&text)))
 }
 
 /// It reads the raw text, so that a number too large for a float gets the same answer as any other that is too large.
@@ -87,7 +101,8 @@ pub struct AcceptedEvents {
 ///
 /// Takes one event or an array, and stores all of them or none. With timestamps it is safe to repeat.
 /// Only those that are already too old to be kept are left out, and the reply then says so.
-/// A user token may send only the types in `events.token_types` and `events.shown_types`, and only for items that exist.
+/// A user token may send only the types in `events.token_types` and `events.shown_types`, only for items that exist,
+/// and with no `value`.
 #[utoipa::path(
     post, path = "/v1/events", tag = "Events",
     request_body(content = NewEvents, example = json!({"user": "ada", "item": "dune", "type": "view"})),
@@ -122,7 +137,7 @@ fn read_batch(api: &Api, caller: &Caller, body: &JsonBody) -> Result<EventBatch>
         caller.may_act_for(&event.user.0)?;
         let kind = event.kind.as_ref().map_or(DEFAULT_TYPE, |kind| &kind.0);
         if let Caller::User(_) = caller {
-            check_for_token(api, &snapshot.dataset, &event.item.0, kind)
+            check_for_token(api, &snapshot.dataset, &event, kind)
                 .map_err(|fault| Code::Forbidden.because(place_of(body, index) + &fault))?;
         }
         batch.push(
@@ -133,6 +148,9 @@ fn read_batch(api: &Api, caller: &Caller, body: &JsonBody) -> Result<EventBatch>
         );
         if let Some(value) = event.value {
             batch.set_last_value(value);
+        }
+        if let Some(list) = event.list {
+            batch.set_last_list(list);
         }
     }
     Ok(batch)
@@ -163,7 +181,12 @@ fn spend_allowances(api: &Api, caller: &Caller, batch: &mut EventBatch) -> Resul
     }
 }
 
-fn check_for_token(api: &Api, dataset: &Dataset, item: &str, kind: &str) -> Result<(), String> {
+fn check_for_token(
+    api: &Api,
+    dataset: &Dataset,
+    event: &NewEvent,
+    kind: &str,
+) -> Result<(), String> {
     let allowed = &api.service.settings().events.token_types;
     if !allowed.iter().any(|name| name == kind) && dataset.rules().role_of(kind) != Role::Shown {
         return Err(format!(
@@ -171,6 +194,11 @@ fn check_for_token(api: &Api, dataset: &Dataset, item: &str, kind: &str) -> Resu
              send it with the write key"
         ));
     }
+    if event.value.is_some() {
+        return Err("value: a user token may not send a value, since reports count it as revenue; leave it out, \
+             or send the event with the write key".into());
+    }
+    let item = &event.item.0;
     if dataset.item_or_group_named(item).is_none() {
         return Err(format!(
             "item: a user token may send events only for items that exist, and {item:?} does not; put it in the catalogue first"
