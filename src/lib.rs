@@ -15,6 +15,7 @@ mod kernels;
 mod learning;
 mod model;
 mod recommend;
+mod reports;
 mod service;
 mod store;
 mod training;

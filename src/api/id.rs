@@ -11,7 +11,7 @@ use crate::data::check_id;
 use crate::formats::json_id;
 
 /// An id in a URL.
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Id(pub String);
 

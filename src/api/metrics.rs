@@ -11,6 +11,7 @@ use prometheus_client::metrics::histogram::Histogram;
 use prometheus_client::registry::Registry;
 
 use super::endpoint::Endpoint;
+use super::placement_metrics::PlacementMetrics;
 use crate::data::Timestamp;
 use crate::service::{Service, Status};
 use crate::store::JobState;
@@ -71,7 +72,12 @@ impl Traffic {
 }
 
 /// In the OpenMetrics text format.
-pub fn render(traffic: &Traffic, is_ready: bool, service: &Service) -> String {
+pub fn render(
+    traffic: &Traffic,
+    placements: &PlacementMetrics,
+    is_ready: bool,
+    service: &Service,
+) -> String {
     let mut registry = Registry::with_prefix("swarmrec");
     registry.register(
         "http_requests",
@@ -100,6 +106,7 @@ pub fn render(traffic: &Traffic, is_ready: bool, service: &Service) -> String {
             }
         }
     }
+    placements.register(&mut registry, service);
     let mut page = String::new();
     text::encode(&mut page, &registry).expect("a String takes any text");
     page

@@ -11,6 +11,7 @@ mod extract;
 mod id;
 mod metrics;
 mod openapi;
+mod placement_metrics;
 mod problem;
 mod reply;
 mod routes;

@@ -7,6 +7,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::reply::encode;
+use crate::data::PlacementError;
 use crate::formats::{LineError, OptionQuestion, ReadError, ReadErrorKind};
 use crate::service::ServiceError;
 use crate::store::StoreError;
@@ -49,10 +50,13 @@ codes! {
     NoSuchItem: NOT_FOUND, "There is no such item";
     NoSuchJob: NOT_FOUND, "There is no such job";
     NoSuchModel: NOT_FOUND, "There is no such model";
+    NoSuchPlacement: NOT_FOUND, "There is no such placement";
+    NoSuchExperiment: NOT_FOUND, "There is no such experiment";
     MethodNotAllowed: METHOD_NOT_ALLOWED, "The route does not take this method";
     Stalled: REQUEST_TIMEOUT, "The body arrived too slowly";
     NoRatingModel: CONFLICT, "The model has no rating factors";
     DamagedModel: CONFLICT, "The stored model is damaged";
+    Conflict: CONFLICT, "An experiment or another placement stands in the way";
     TooLarge: PAYLOAD_TOO_LARGE, "The request is over a size limit";
     InvalidField: UNPROCESSABLE_ENTITY, "A field of the body is missing, unknown or not valid";
     InvalidParameter: UNPROCESSABLE_ENTITY, "A parameter is missing, unknown or not valid";
@@ -131,6 +135,13 @@ struct FileFaults {
     question: Option<OptionQuestion>,
 }
 
+impl Problem {
+    /// Says in which part of the body the cause lies.
+    pub fn within(self, place: &str) -> Problem {
+        self.code.because(format!("{place}: {}", self.detail))
+    }
+}
+
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         let mut response = (self.code.status(), encode(&self)).into_response();
@@ -151,6 +162,7 @@ impl IntoResponse for Problem {
 impl From<ServiceError> for Problem {
     fn from(error: ServiceError) -> Problem {
         let code = match &error {
+            ServiceError::Store(StoreError::Placement(error)) => return error.clone().into(),
             ServiceError::Loading => Code::Loading,
             ServiceError::Draining => Code::Draining,
             ServiceError::Behind { .. } => Code::Behind,
@@ -168,6 +180,21 @@ impl From<ServiceError> for Problem {
             ServiceError::NoRatingModel(_) => Code::NoRatingModel,
             ServiceError::Store(_) => Code::DatabaseFailed,
             ServiceError::Internal(_) => Code::Internal,
+        };
+        code.because(error.to_string())
+    }
+}
+
+impl From<PlacementError> for Problem {
+    fn from(error: PlacementError) -> Problem {
+        let code = match error {
+            PlacementError::NoSuchPlacement(_) => Code::NoSuchPlacement,
+            PlacementError::NoSuchExperiment(_) => Code::NoSuchExperiment,
+            PlacementError::NoSuchVariant(_) => Code::InvalidField,
+            PlacementError::TooMany(_) => Code::OverLimit,
+            PlacementError::InExperiment { .. }
+            | PlacementError::ExperimentExists(_)
+            | PlacementError::SameKey(..) => Code::Conflict,
         };
         code.because(error.to_string())
     }

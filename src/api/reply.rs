@@ -53,3 +53,21 @@ impl IntoResponse for Written {
         json(&self)
     }
 }
+
+/// The write is on disk.
+#[derive(Serialize, ToSchema)]
+pub struct Saved {
+    /// Pass it as `min_seq` to read this write from any replica.
+    #[schema(example = 42)]
+    pub seq: u64,
+    /// What is allowed, yet probably a slip, such as a property that no item has.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    pub warnings: Vec<String>,
+}
+
+impl IntoResponse for Saved {
+    fn into_response(self) -> Response {
+        json(&self)
+    }
+}

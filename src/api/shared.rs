@@ -4,6 +4,7 @@ use super::access::Credentials;
 use super::allowance::Allowances;
 use super::capacity::Capacity;
 use super::metrics::Traffic;
+use super::placement_metrics::PlacementMetrics;
 use crate::config::Limits;
 use crate::data::Scale;
 use crate::service::Service;
@@ -16,6 +17,7 @@ pub struct Api {
     pub(super) capacity: Capacity,
     pub(super) allowances: Allowances,
     pub(super) traffic: Traffic,
+    pub(super) placement_metrics: PlacementMetrics,
     pub(super) is_demo: bool,
     has_started: AtomicBool,
 }
@@ -30,6 +32,7 @@ impl Api {
             allowances: Allowances::new(&settings.auth),
             capacity: Capacity::new(settings),
             traffic: Traffic::default(),
+            placement_metrics: PlacementMetrics::default(),
             service,
             is_demo,
             has_started: AtomicBool::new(false),

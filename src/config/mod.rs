@@ -15,7 +15,7 @@ use std::path::Path;
 pub use error::SettingsError;
 pub use secret::Secret;
 pub use sections::{
-    Auth, Database, Events, Http, Items, Limits, Log, LogFormat, LoggedRequests, Training,
+    Auth, Database, Events, Http, Items, Limits, Log, LogFormat, LoggedRequests, Reports, Training,
 };
 pub use values::parse_address;
 
@@ -30,6 +30,7 @@ pub struct Settings {
     pub ratings: Scale,
     pub events: Events,
     pub items: Items,
+    pub reports: Reports,
     pub training: Training,
     pub limits: Limits,
     pub log: Log,
@@ -64,6 +65,7 @@ impl Settings {
             ratings: sections::read_scale(sources)?,
             events: Events::read(sources)?,
             items: Items::read(sources)?,
+            reports: Reports::read(sources)?,
             training: Training::read(sources)?,
             limits: Limits::read(sources)?,
             log: Log::read(sources)?,

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use super::sources::Sources;
 use super::values::{
-    access_key, log_filter, named, number, one_of, origin, parse_address, seconds, secret, switch,
-    whole,
+    access_key, days, log_filter, named, number, one_of, origin, parse_address, seconds, secret,
+    switch, whole,
 };
 use super::{Secret, SettingsError};
 use crate::data::{DEFAULT_TYPE, Scale, check_property_name, fold_type};
@@ -177,9 +177,6 @@ impl Events {
     pub(super) fn read(sources: &mut Sources) -> Result<Events, SettingsError> {
         let event_type =
             |text: &str| fold_type(text).map_err(|fault| format!("lists a type that {fault}"));
-        let days = |text: &str| {
-            number(1e-6..=1e6)(text).map(|days| Duration::from_secs_f64(days * 86_400.0))
-        };
 
         Ok(Events {
             negative_types: sources.list("events.negative_types", event_type)?,
@@ -192,6 +189,18 @@ impl Events {
             keep: sources.optional("events.keep_days", days)?,
             shown_keep: sources.optional("events.shown_keep_days", days)?,
         })
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Reports {
+    pub window: Duration,
+}
+
+impl Reports {
+    pub(super) fn read(sources: &mut Sources) -> Result<Reports, SettingsError> {
+        let window = sources.get("reports.window_days", days)?;
+        Ok(Reports { window })
     }
 }
 

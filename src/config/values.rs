@@ -47,6 +47,10 @@ pub fn seconds(least: f64) -> impl Fn(&str) -> Result<Duration, String> {
     }
 }
 
+pub fn days(text: &str) -> Result<Duration, String> {
+    number(1e-6..=1e6)(text).map(|days| Duration::from_secs_f64(days * 86_400.0))
+}
+
 pub fn one_of<T: Copy>(choices: &[(&str, T)]) -> impl Fn(&str) -> Result<T, String> {
     move |text| match choices
         .iter()

@@ -1,5 +1,7 @@
 //! Reading what a site says beside the catalogue's entries: its users' properties, its items' vectors, and its placements.
 
+use std::sync::Arc;
+
 use super::catalogue::{ItemEdit, Properties, WrongLength};
 use super::dataset::Dataset;
 use super::id::{ItemKey, UserKey};
@@ -40,7 +42,7 @@ impl Dataset {
 
 /// Placements and experiments.
 impl Dataset {
-    pub fn placements(&self) -> &Placements {
+    pub fn placements(&self) -> &Arc<Placements> {
         &self.placements
     }
 

@@ -53,9 +53,13 @@ impl Event {
     }
 
     /// A sender's clock may be a little ahead. Its times are kept, or each retry would store the event anew.
+    pub fn latest_time(now: Timestamp) -> Timestamp {
+        const TOLERATED_LEAD_MICROS: i64 = 300_000_000;
+        Timestamp::from_micros(now.micros() + TOLERATED_LEAD_MICROS)
+    }
+
     pub fn stored_time(sent: Timestamp, now: Timestamp) -> Timestamp {
-        const TOLERATED_LEAD: std::time::Duration = std::time::Duration::from_secs(300);
-        if sent.minus(TOLERATED_LEAD) <= now {
+        if sent <= Event::latest_time(now) {
             sent
         } else {
             now

@@ -84,9 +84,9 @@ pub use latest::Visit;
 pub use list_id::{ListId, PlacementKey};
 pub use order_cache::OrderCache;
 pub use placements::{
-    Assignment, Definition, Ending, Experiment, ExperimentKey, ExperimentPlan, Goal, Overlay, Pin,
-    Placement, PlacementEdit, PlacementError, PlacementList, PlacementOptions, Placements, Variant,
-    VariantTotals,
+    Assignment, Definition, Ending, Experiment, ExperimentKey, ExperimentPlan, Goal, LAST_SLOT,
+    ListKind, Overlay, Pin, Placement, PlacementEdit, PlacementError, PlacementOptions, Placements,
+    Variant, VariantTotals,
 };
 pub use reading::{Reading, ValueClass};
 pub use rules::{Role, Rules};

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::data::Item;
+use super::estimate::Estimator;
+use crate::data::{Item, ListKind};
 use crate::model;
 
 /// `rating` and `stddev` are `None` only while there are no ratings at all.
@@ -14,18 +15,10 @@ pub struct Prediction {
     pub known_item: bool,
 }
 
-/// What a list's order rests on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum ListKind {
-    Personal,
-    Popular,
-    Similar,
-    Together,
-}
-
 #[derive(Debug, Clone)]
 pub struct List<'a> {
     pub entries: Vec<ListEntry<'a>>,
+    /// What the order rests on.
     pub kind: ListKind,
 }
 
@@ -40,6 +33,33 @@ pub struct ListEntry<'a> {
     pub because: Option<Vec<Reason<'a>>>,
     /// Whether far more people choose it now than usually. Only with an explanation.
     pub is_trending: bool,
+    /// Whether a placement's pin put it here.
+    pub is_pinned: bool,
+}
+
+impl<'a> ListEntry<'a> {
+    /// With its prediction, and a score of 0.
+    pub(super) fn new(item: Item<'a>, estimator: Option<&Estimator>) -> ListEntry<'a> {
+        ListEntry {
+            item,
+            score: 0.0,
+            prediction: estimator.map(|estimator| estimator.predict(Some(item))),
+            because: None,
+            is_trending: false,
+            is_pinned: false,
+        }
+    }
+}
+
+/// Why a pin is not shown.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum PassedOver {
+    Unknown,
+    Unavailable,
+    Filtered,
+    Dismissed,
+    /// Its group is on the page already, or is what the page is about.
+    Repeated,
 }
 
 /// One of the user's own ratings or events.

@@ -3,16 +3,19 @@
 //! The service runs cheap requests at once and queues dear ones. So an estimate must itself be cheap, and need only be
 //! right within a small factor. The constants are nanoseconds on one core of a present-day server.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use super::filter::{CatalogueCondition, Compiler, FEW_BOOSTS, References, split_into_few_groups};
 use super::order::{BLOCK, FIRST_PLACES, SHORTLIST, SMALL_POOL};
 use super::recommender::Recommender;
-use super::request::{ListRequest, RankBy, SearchRequest, Seen, Selection};
+use super::request::{
+    ListRequest, PageRequest, RankBy, SearchRequest, Seen, Selection, Shelf, ShelfOrder,
+};
 use super::search::{FEW_ITEMS, fold_query, search_condition};
 use super::sources::Segments;
 use super::together::BASKET_ITEMS_READ;
-use crate::data::{GROUP, Item, ItemSet};
+use crate::data::{GROUP, Item, ItemSet, LAST_SLOT};
 
 /// A first page with no options, apart from its search of the interest factors.
 const PLAIN_LIST: u64 = 200_000;
@@ -106,6 +109,27 @@ impl Recommender<'_> {
         let basket =
             ids.len() as u64 * LOOK_UP + read as u64 * (PLAIN_LIST + self.scanning_factors()) / 2;
         Duration::from_nanos(basket + self.listing(request, known.first().copied()))
+    }
+
+    /// For [`Recommender::shelves`].
+    pub fn cost_of_page(&self, page: &PageRequest) -> Duration {
+        let named = (page.items.len() + page.visitor.events.len()) as u64 * LOOK_UP;
+        let cost = |shelf: &Shelf| {
+            let mut request = Cow::Borrowed(&shelf.request);
+            // A page that pins reach into is worked out from the start of the list.
+            if !shelf.pins.is_empty() && (1..=LAST_SLOT).contains(&request.selection.offset) {
+                let selection = &mut request.to_mut().selection;
+                (selection.offset, selection.n) = (0, selection.wanted());
+            }
+            let of_list = match (&shelf.order, page.items.last()) {
+                (ShelfOrder::Empty, _) => Duration::ZERO,
+                (ShelfOrder::Together, _) => self.cost_of_together(&page.items, &request),
+                (ShelfOrder::Similar, Some(id)) => self.cost_of_similar(id, &request),
+                _ => self.cost_of_list(&request),
+            };
+            of_list + Duration::from_nanos(named + shelf.pins.len() as u64 * LOOK_UP)
+        };
+        page.shelves.iter().map(cost).sum()
     }
 
     /// What every kind of list does: reading the user, filtering and ranking. `subject` is the item whose page it is.

@@ -12,10 +12,12 @@ use super::order::{
 use super::profile::Profile;
 use super::sources::Evidence;
 use super::trending::Trending;
+use super::visitor::{Visitor, allows_repeats};
 use super::{
-    List, ListEntry, ListKind, ListRequest, PopularRequest, RankBy, Recommender, Seen, Selection,
+    List, ListEntry, ListRequest, PopularCounting, PopularRequest, RankBy, Recommender, Seen,
+    Selection,
 };
-use crate::data::{Credibility, Dataset, Horizon, Item, ItemKey};
+use crate::data::{Credibility, Dataset, Horizon, Item, ItemKey, ListKind};
 
 /// What a list would be chosen from. The blend is fitted on these.
 pub struct Choice<'a> {
@@ -28,67 +30,67 @@ pub struct Choice<'a> {
 impl<'a> Recommender<'a> {
     /// A user's or a visitor's list. Someone of whom nothing is known gets the popular one.
     pub fn recommend(&self, request: &ListRequest) -> List<'a> {
+        self.with_visitor(Profile::of(self, request), |visitor| {
+            self.personal_list(visitor, request)
+        })
+    }
+
+    pub(super) fn personal_list(
+        &self,
+        visitor: &Visitor<'a, '_>,
+        request: &ListRequest,
+    ) -> List<'a> {
         let selection = &request.selection;
-        let profile = Profile::of(self, request);
-        let estimator = Estimator::new(self, profile.user, &profile.ratings);
-        let mut filter = Filter::for_user(self.dataset, request, &profile, None);
-        let by_rating = estimator
-            .as_ref()
-            .filter(|_| request.rank_by == RankBy::Rating);
+        let (profile, estimator) = (visitor.profile, visitor.estimator);
+        let mut filter = Filter::for_user(self.dataset, request, profile, None);
+        let by_rating = estimator.filter(|_| request.rank_by == RankBy::Rating);
 
         // Where personal lists do no better, only the user's own items are still ordered by their history.
-        let mut evidence = None;
-        if let Some(ranker) = self.ranker
-            && !profile.is_blank()
-            && (ranker.personal || by_rating.is_some() || request.seen == Seen::Only)
-        {
-            evidence = Some(Evidence::new(
-                self,
-                ranker,
-                &profile,
-                estimator.as_ref(),
-                allows_repeats(request),
-            ));
-        }
+        let is_personal = self.ranker.is_some_and(|ranker| ranker.personal)
+            || by_rating.is_some()
+            || request.seen == Seen::Only;
+        let evidence = is_personal
+            .then(|| visitor.evidence(allows_repeats(request)))
+            .flatten();
         let needs_sources = by_rating.is_none() || request.explain;
         let sources = evidence
-            .as_ref()
             .filter(|_| needs_sources)
-            .map(ActiveSources::consult);
+            .map(|evidence| visitor.sources(evidence));
 
         let mut ranking = Ranking::new(self.dataset, selection);
         if let Some(estimator) = by_rating {
             fill_by_rating(&mut ranking, &mut filter, self.dataset, estimator);
         } else {
-            let leaning = Leaning::new(self, request, &profile, None);
+            let leaning = Leaning::new(self, request, profile, None);
             leaning
                 .fatigue
-                .fill(&mut ranking, &mut filter, |ranking, filter| match evidence
-                    .as_ref()
-                    .zip(sources.as_ref())
-                {
-                    Some((evidence, sources)) => {
-                        fill_personal(ranking, filter, evidence, sources, &leaning)
-                    }
-                    None => {
-                        let credibility = profile.credibility(self.dataset);
-                        self.fill_for_stranger(ranking, filter, credibility, &leaning)
-                    }
-                });
+                .fill(
+                    &mut ranking,
+                    &mut filter,
+                    |ranking, filter| match evidence.zip(sources) {
+                        Some((evidence, sources)) => {
+                            fill_personal(ranking, filter, evidence, sources, &leaning)
+                        }
+                        None => {
+                            let credibility = profile.credibility(self.dataset);
+                            self.fill_for_stranger(ranking, filter, credibility, &leaning)
+                        }
+                    },
+                );
         }
 
-        let mut entries = self.page(ranking, selection, estimator.as_ref());
+        let mut entries = self.page(ranking, selection, estimator);
         if request.explain {
             let trending = Trending::new(self.dataset, self.dataset.trends());
             for entry in &mut entries {
                 let lead = self.lead_of(entry.item);
-                let credits = sources.as_ref().map_or_else(Vec::new, |sources| {
+                let credits = sources.map_or_else(Vec::new, |sources| {
                     sources.credits(lead, profile.picks.len())
                 });
                 entry.because = Some(reasons(
                     self.dataset,
                     request,
-                    &profile,
+                    profile,
                     entry.item,
                     &credits,
                 ));
@@ -107,12 +109,24 @@ impl<'a> Recommender<'a> {
 
     /// What most people choose, of all actions or of one type of event.
     pub fn popular(&self, request: &PopularRequest) -> List<'a> {
+        self.with_visitor(Profile::of(self, &request.list), |visitor| {
+            self.popular_list(visitor, &request.counting, &request.list)
+        })
+    }
+
+    pub(super) fn popular_list(
+        &self,
+        visitor: &Visitor<'a, '_>,
+        counting: &PopularCounting,
+        request: &ListRequest,
+    ) -> List<'a> {
         let dataset = self.dataset;
         self.list_about(
+            visitor,
             &[],
-            &request.list,
+            request,
             ListKind::Popular,
-            |ranking, filter, leaning| match (&request.kind, request.period) {
+            |ranking, filter, leaning| match (&counting.kind, counting.period) {
                 (None, None) => {
                     self.fill_for_stranger(ranking, filter, Credibility::trusting(dataset), leaning)
                 }
@@ -135,20 +149,16 @@ impl<'a> Recommender<'a> {
     /// it is about, and a filter reads the last of them as `@item`.
     pub(super) fn list_about(
         &self,
+        visitor: &Visitor<'a, '_>,
         subjects: &[Item<'a>],
         request: &ListRequest,
         kind: ListKind,
         stages: impl Fn(&mut Ranking<'a>, &mut Filter<'a, '_>, &Leaning),
     ) -> List<'a> {
-        let profile = Profile::of(self, request);
-        let estimator = Estimator::new(self, profile.user, &profile.ratings);
-        let mut filter =
-            Filter::for_user(self.dataset, request, &profile, subjects.last().copied());
+        let profile = visitor.profile;
+        let mut filter = Filter::for_user(self.dataset, request, profile, subjects.last().copied());
         filter.take(subjects.iter().map(|&item| self.lead_of(item).key));
-        let ranker = self.ranker.filter(|_| !profile.is_blank());
-        let evidence =
-            ranker.map(|ranker| Evidence::new(self, ranker, &profile, estimator.as_ref(), false));
-        let leaning = Leaning::new(self, request, &profile, evidence.as_ref());
+        let leaning = Leaning::new(self, request, profile, visitor.evidence(false));
         let mut ranking = Ranking::new(self.dataset, &request.selection);
         leaning
             .fatigue
@@ -156,7 +166,7 @@ impl<'a> Recommender<'a> {
                 stages(ranking, filter, &leaning)
             });
         List {
-            entries: self.page(ranking, &request.selection, estimator.as_ref()),
+            entries: self.page(ranking, &request.selection, visitor.estimator),
             kind,
         }
     }
@@ -255,11 +265,8 @@ impl<'a> Recommender<'a> {
             );
         }
         let entry = |(score, item)| ListEntry {
-            item,
             score,
-            prediction: estimator.map(|estimator| estimator.predict(Some(item))),
-            because: None,
-            is_trending: false,
+            ..ListEntry::new(item, estimator)
         };
         let entries = ranking.entries.into_iter().skip(selection.offset);
         entries.take(selection.n).map(entry).collect()
@@ -295,10 +302,6 @@ impl<'a> Recommender<'a> {
         }
         fill_with_unchosen(ranking, filter, self.dataset, iter::empty(), |_| 0.0);
     }
-}
-
-fn allows_repeats(request: &ListRequest) -> bool {
-    request.seen != Seen::Exclude || !request.seen_types.is_empty()
 }
 
 fn fill_personal<'a>(

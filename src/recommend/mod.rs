@@ -21,6 +21,7 @@ mod recommender;
 mod request;
 mod schema;
 mod search;
+mod shelves;
 mod similar;
 mod sources;
 #[cfg(test)]
@@ -28,14 +29,19 @@ mod tests;
 mod together;
 mod top_items;
 mod trending;
+mod visitor;
 
-pub use answer::{Cause, List, ListEntry, ListKind, Matches, Prediction, Reason};
-pub use language::{Expression, FilterReader, Parameter, Parameters};
+pub use answer::{Cause, List, ListEntry, Matches, PassedOver, Prediction, Reason};
+pub use language::{Expression, FilterReader, GivenValue, Parameter, Parameters, ValueSource};
 pub use limits::CandidateLimits;
 pub use order::{BUILT_IN_CONTENT_BLEND, Candidates, has_orders_to_sort, sort_popular_orders};
 pub use recommender::Recommender;
-pub use request::{ListRequest, PopularRequest, RankBy, SearchRequest, Seen, Selection, TagMatch};
+pub use request::{
+    ListRequest, PageRequest, PopularCounting, PopularRequest, RankBy, SearchRequest, Seen,
+    Selection, Shelf, ShelfOrder, TagMatch,
+};
 pub use schema::MODEL_SCHEMA;
+pub use shelves::ShelfList;
 pub use sources::{Baskets, FollowUps, SOURCES, Segments, TrainingData};
 #[cfg(test)]
 pub use sources::{Companions, Sequences, Vocabulary};

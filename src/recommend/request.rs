@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::language::Expression;
-use crate::data::{Horizon, Owner, Properties};
+use crate::data::{Horizon, ItemKey, Owner, Pin, Properties};
 
 /// Which items may appear, and which page of them is wanted.
 #[derive(Debug, Clone, Default)]
@@ -28,6 +28,10 @@ pub struct Selection {
     pub max_per: BTreeMap<String, usize>,
     /// From 0 to 1.
     pub diversity: f64,
+    /// The leads of the groups that the page shows elsewhere.
+    pub taken: Vec<ItemKey>,
+    /// The items that pins put on this list. They count towards `max_per`.
+    pub pinned: Vec<ItemKey>,
 }
 
 impl Selection {
@@ -129,13 +133,48 @@ impl From<Selection> for ListRequest {
     }
 }
 
+/// What a popular list counts.
 #[derive(Debug, Clone, Default)]
-pub struct PopularRequest {
+pub struct PopularCounting {
     /// Without one, the mix of horizons that predicts best.
     pub period: Option<Horizon>,
     /// Folded. Counts only the people with an event of this type, and lists only items that have any.
     pub kind: Option<String>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct PopularRequest {
+    pub counting: PopularCounting,
     pub list: ListRequest,
+}
+
+/// What orders a shelf.
+#[derive(Debug, Clone)]
+pub enum ShelfOrder {
+    Personal,
+    Popular(PopularCounting),
+    Similar,
+    Together,
+    Empty,
+}
+
+/// One placement's list on a page.
+#[derive(Debug, Clone)]
+pub struct Shelf {
+    pub order: ShelfOrder,
+    /// It has the user and the context of the page's visitor, but not their events.
+    pub request: ListRequest,
+    /// Those that hold now.
+    pub pins: Vec<Pin>,
+}
+
+#[derive(Debug, Clone)]
+pub struct PageRequest {
+    /// Who will see the page. Its selection is not used.
+    pub visitor: ListRequest,
+    /// What the page is about: a product, or a basket in the order in which it was filled.
+    pub items: Vec<String>,
+    pub shelves: Vec<Shelf>,
 }
 
 /// A search of the catalogue, which finds unavailable items and every variant.

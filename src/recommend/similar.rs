@@ -6,9 +6,11 @@ use super::content::ItemContent;
 use super::filter::Filter;
 use super::like_minded::{Stance, visit_around};
 use super::order::{Leaning, Ranking, best_of, fill_with_popular, fill_with_unchosen};
+use super::profile::Profile;
 use super::sources::{Nominations, Sequences, Vocabulary};
-use super::{List, ListKind, ListRequest, Recommender};
-use crate::data::{Dataset, Item, ItemKey, UserKey, Visit};
+use super::visitor::Visitor;
+use super::{List, ListRequest, Recommender};
+use crate::data::{Dataset, Item, ItemKey, ListKind, UserKey, Visit};
 use crate::kernels::TopN;
 
 /// The actions that are read in all, of the item's latest people.
@@ -40,9 +42,21 @@ impl<'a> Recommender<'a> {
     /// `None` for an unknown item.
     pub fn similar(&self, id: &str, request: &ListRequest) -> Option<List<'a>> {
         let subject = self.subject(id)?;
+        Some(self.with_visitor(Profile::of(self, request), |visitor| {
+            self.similar_list(visitor, subject, request)
+        }))
+    }
+
+    pub(super) fn similar_list(
+        &self,
+        visitor: &Visitor<'a, '_>,
+        subject: Item<'a>,
+        request: &ListRequest,
+    ) -> List<'a> {
         let item = self.lead_of(subject);
         let likeness = Likeness::of(self, item);
-        Some(self.list_about(
+        self.list_about(
+            visitor,
             &[subject],
             request,
             ListKind::Similar,
@@ -58,7 +72,7 @@ impl<'a> Recommender<'a> {
                     by_content,
                 );
             },
-        ))
+        )
     }
 }
 

@@ -17,6 +17,7 @@ mod lineage;
 mod list_counts;
 mod models;
 mod placements;
+mod reports;
 mod snapshot;
 mod status;
 mod tasks;
@@ -31,7 +32,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use tokio::sync::SetOnce;
+use tokio::sync::{Semaphore, SetOnce};
 use tokio::time::timeout;
 use tokio_util::sync::CancellationToken;
 
@@ -67,6 +68,7 @@ pub struct Service {
     health: Arc<DatabaseHealth>,
     started: Instant,
     too_old: TooOldCounter,
+    counting_turns: Arc<Semaphore>,
     background_pool: OnceLock<Result<Arc<Pool>>>,
 }
 
@@ -81,6 +83,7 @@ impl Service {
             health: Arc::default(),
             started: Instant::now(),
             too_old: TooOldCounter::default(),
+            counting_turns: reports::counting_turns(),
             background_pool: OnceLock::new(),
         });
         let loading = service.clone();

@@ -10,5 +10,6 @@ mod events;
 mod files;
 mod install;
 mod lists;
+mod placements;
 mod readme;
 mod training;

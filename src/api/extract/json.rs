@@ -101,6 +101,17 @@ impl JsonBody {
     }
 }
 
+/// Parses JSON that the service has written itself, from what a caller once sent.
+pub fn parse_stored<T: DeserializeOwned>(json: &[u8]) -> Result<T> {
+    let mut parser = serde_json::Deserializer::from_slice(json);
+    serde_path_to_error::deserialize(&mut parser).map_err(|error| {
+        // The line and the column are those of our own text, and would mislead the caller.
+        let fault = in_json_terms(error.inner());
+        let fault = fault.rsplit_once(" at line ").map_or(&*fault, |it| it.0);
+        Code::InvalidField.because(format!("{}: {fault}", error.path()))
+    })
+}
+
 /// serde names Rust's types, which mean nothing to the caller.
 fn in_json_terms(error: &serde_json::Error) -> String {
     let text = error.to_string();

@@ -11,9 +11,9 @@ mod upload;
 
 pub use super::id::{Id, JsonId};
 pub use event_type::EventType;
-pub use json::{JsonBody, Object};
+pub use json::{JsonBody, Object, parse_stored};
 pub use number::{MinSeq, Page, Whole, limited, page_size};
-pub use path::{ItemPath, TypePath, UserPath, number_in_path};
+pub use path::{ItemPath, NamePath, TypePath, UserPath, number_in_path};
 pub use query::{MIN_SEQ, Query, check_query, query_pairs};
 pub use shape::ArrayLimit;
 pub use upload::{Upload, read_upload};

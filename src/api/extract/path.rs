@@ -107,6 +107,24 @@ impl<S: Sync> FromRequestParts<S> for TypePath {
     }
 }
 
+#[derive(IntoParams)]
+#[into_params(parameter_in = Path)]
+pub struct NamePath {
+    /// The name of the placement or the experiment.
+    #[param(value_type = Id, inline, example = "home")]
+    pub name: String,
+}
+
+impl<S: Sync> FromRequestParts<S> for NamePath {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<NamePath> {
+        Ok(NamePath {
+            name: id_in(&parts.uri, "name", &["placements", "experiments"])?,
+        })
+    }
+}
+
 /// The number of a job or model. What is not a number names none, so it gets the code for `missing`.
 pub fn number_in_path(uri: &Uri, collection: &str, missing: Code) -> Result<u64> {
     let text = percent_decode(segment_in(uri, &[collection]))?;

@@ -24,10 +24,15 @@ pub struct Visibility {
 
 impl Visibility {
     pub fn of(api: &Api, caller: &Caller) -> Visibility {
-        let public = &api.service.settings().items.public_properties;
-        Visibility {
-            public: matches!(caller, Caller::User(_)).then(|| public.clone()),
+        match caller {
+            Caller::User(_) => Visibility::of_tokens(api),
+            _ => Visibility { public: None },
         }
+    }
+
+    pub fn of_tokens(api: &Api) -> Visibility {
+        let public = Some(api.service.settings().items.public_properties.clone());
+        Visibility { public }
     }
 
     pub fn shows(&self, name: &str) -> bool {

@@ -1,6 +1,6 @@
 //! A filter, its parameters and `fields`, which every list and the search of items take.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use serde::de::Error;
@@ -36,7 +36,7 @@ pub struct FilterQuery {
 #[derive(Deserialize, ToSchema)]
 #[serde(try_from = "String")]
 #[schema(value_type = String, pattern = r"^[^:]+:", example = "most:5")]
-struct QueryParameter((String, String));
+pub struct QueryParameter((String, String));
 
 impl TryFrom<String> for QueryParameter {
     type Error = String;
@@ -97,7 +97,22 @@ impl PartialSchema for JsonParameter {
     }
 }
 
+pub fn query_parameters(given: Vec<QueryParameter>) -> Parameters {
+    let mut parameters = Parameters::new();
+    for QueryParameter((name, value)) in given {
+        let values = parameters.entry(name).or_default();
+        values.push(Parameter::Untyped(value));
+    }
+    parameters
+}
+
+pub fn json_parameters(given: Option<BTreeMap<String, JsonParameter>>) -> Parameters {
+    let given = given.into_iter().flatten();
+    given.map(|(name, values)| (name, values.0)).collect()
+}
+
 /// The same options from a query string or from JSON, before they are checked.
+#[derive(Clone)]
 pub struct FilterOptions {
     pub filter: Option<String>,
     pub parameters: Parameters,
@@ -108,15 +123,10 @@ pub struct FilterOptions {
 
 impl From<FilterQuery> for FilterOptions {
     fn from(query: FilterQuery) -> FilterOptions {
-        let mut parameters = Parameters::new();
-        for QueryParameter((name, value)) in query.param {
-            let values = parameters.entry(name).or_default();
-            values.push(Parameter::Untyped(value));
-        }
         let split = |names: String| names.split(',').map(String::from).collect();
         FilterOptions {
             filter: query.filter,
-            parameters,
+            parameters: query_parameters(query.param),
             fields: query.fields.map(split),
             fault: Code::InvalidParameter,
         }

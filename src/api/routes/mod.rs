@@ -1,6 +1,7 @@
 //! Every route, with who may call it. A file for each resource holds its wire types and handlers.
 
 mod events;
+mod experiments;
 mod fields;
 mod files;
 mod filters;
@@ -10,8 +11,10 @@ mod lists;
 mod models;
 mod operations;
 mod pages;
+mod placements;
 mod predictions;
 mod ratings;
+mod reports;
 mod rows;
 mod user_properties;
 mod users;
@@ -41,6 +44,21 @@ pub fn router(api: Arc<Api>) -> Router {
     table.add(Admin, routes!(lists::bulk::export_lists));
     table.add(ReadOrUser, routes!(predictions::predict));
     table.add(ReadOrUser, routes!(predictions::predict_many));
+
+    table.add(ReadOrUser, routes!(lists::placement::placement_list));
+    table.add(ReadOrUser, routes!(lists::placement::page_lists));
+    table.add(Read, routes!(lists::placement::preview_placement));
+    table.add(Read, routes!(placements::list_placements));
+    table.add(Read, routes!(placements::get_placement));
+    table.add(Admin, routes!(placements::put_placement));
+    table.add(Admin, routes!(placements::delete_placement));
+    table.add(Read, routes!(reports::report));
+
+    table.add(Read, routes!(experiments::list_experiments));
+    table.add(Read, routes!(experiments::get_experiment));
+    table.add(Admin, routes!(experiments::start_experiment));
+    table.add(Admin, routes!(experiments::stop_experiment));
+    table.add(Admin, routes!(experiments::delete_experiment));
 
     table.add(WriteOrUser, routes!(ratings::rate));
     table.add(ReadOrUser, routes!(users::list_ratings));

@@ -131,7 +131,13 @@ pub async fn status(api: State, caller: Caller) -> Result<Response> {
     )),
 )]
 pub async fn metrics(api: State) -> Response {
-    let page = render(&api.traffic, api.is_ready(), &api.service);
+    api.placement_metrics.refresh(&api.service).await;
+    let page = render(
+        &api.traffic,
+        &api.placement_metrics,
+        api.is_ready(),
+        &api.service,
+    );
     reply::typed(
         "application/openmetrics-text; version=1.0.0; charset=utf-8",
         page,

@@ -5,16 +5,19 @@ use serde_json::{Map, Value as Json};
 
 use crate::data::timestamp::Timestamp;
 
+/// The last slot that a pin may have.
+pub const LAST_SLOT: usize = 1000;
+
 /// The options that only one kind of list takes.
-const OWN_OPTIONS: [(PlacementList, [&str; 2]); 2] = [
-    (PlacementList::Personal, ["explain", "rank_by"]),
-    (PlacementList::Popular, ["period", "type"]),
+const OWN_OPTIONS: [(ListKind, [&str; 2]); 2] = [
+    (ListKind::Personal, ["explain", "rank_by"]),
+    (ListKind::Popular, ["period", "type"]),
 ];
 
-/// The kind of list that a placement shows. `none` is always empty, so that an experiment can withhold the list.
+/// A kind of list. Only a placement can be `none`, which is empty, so that an experiment can withhold the list.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "lowercase")]
-pub enum PlacementList {
+pub enum ListKind {
     Personal,
     Similar,
     Together,
@@ -22,27 +25,27 @@ pub enum PlacementList {
     None,
 }
 
-impl PlacementList {
+impl ListKind {
     /// The kinds that a list without a placement can have. Each is a row of the report.
-    pub const SOURCES: [PlacementList; 4] = [
-        PlacementList::Personal,
-        PlacementList::Similar,
-        PlacementList::Together,
-        PlacementList::Popular,
+    pub const SOURCES: [ListKind; 4] = [
+        ListKind::Personal,
+        ListKind::Similar,
+        ListKind::Together,
+        ListKind::Popular,
     ];
 
     pub fn name(self) -> &'static str {
         match self {
-            PlacementList::Personal => "personal",
-            PlacementList::Similar => "similar",
-            PlacementList::Together => "together",
-            PlacementList::Popular => "popular",
-            PlacementList::None => "none",
+            ListKind::Personal => "personal",
+            ListKind::Similar => "similar",
+            ListKind::Together => "together",
+            ListKind::Popular => "popular",
+            ListKind::None => "none",
         }
     }
 
     /// The options that only other kinds take, each with the kind that does.
-    pub fn foreign_options(self) -> impl Iterator<Item = (&'static str, PlacementList)> {
+    pub fn foreign_options(self) -> impl Iterator<Item = (&'static str, ListKind)> {
         let others = OWN_OPTIONS.into_iter().filter(move |own| own.0 != self);
         others.flat_map(|(kind, names)| names.map(|name| (name, kind)))
     }
@@ -71,7 +74,7 @@ impl Pin {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Definition {
-    pub list: PlacementList,
+    pub list: ListKind,
     pub options: PlacementOptions,
     pub pins: Vec<Pin>,
 }
@@ -79,7 +82,7 @@ pub struct Definition {
 /// What one variant of an experiment changes in its placement.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Overlay {
-    pub list: Option<PlacementList>,
+    pub list: Option<ListKind>,
     /// Each replaces the placement's option of that name, and null removes it.
     pub options: Option<PlacementOptions>,
     /// They replace all of the placement's.

@@ -5,7 +5,7 @@ mod experiment;
 
 use std::collections::BTreeMap;
 
-pub use self::definition::{Definition, Overlay, Pin, PlacementList, PlacementOptions};
+pub use self::definition::{Definition, LAST_SLOT, ListKind, Overlay, Pin, PlacementOptions};
 pub use self::experiment::{
     Assignment, Ending, Experiment, ExperimentKey, ExperimentPlan, Goal, Variant, VariantTotals,
 };
@@ -110,7 +110,7 @@ impl Placements {
 
     /// Every name that a report may have a row for: all placements, deleted ones too, and the kinds of list.
     pub fn reported_names(&self) -> impl Iterator<Item = &str> {
-        let sources = PlacementList::SOURCES.into_iter().map(|kind| kind.name());
+        let sources = ListKind::SOURCES.into_iter().map(|kind| kind.name());
         let sources = sources.filter(|name| !self.placements.contains_key(*name));
         let names = self.placements.keys().map(String::as_str);
         names.chain(sources.map(|name| -> &str { name }))

@@ -25,10 +25,7 @@ impl<'a> HistoryConditions<'a> {
         request: &ListRequest,
         profile: &'a Profile,
     ) -> HistoryConditions<'a> {
-        let among = |sets: Vec<Cow<'a, ItemSet>>| {
-            let leads = sets.into_iter().map(|set| dataset.groups().leads_of(set));
-            leads.map(Condition::Among)
-        };
+        let among = |sets| groups_among(dataset, sets);
         let mut conditions = HistoryConditions::default();
         let history = profile.history;
         if !request.include_rated {
@@ -81,6 +78,24 @@ impl<'a> HistoryConditions<'a> {
             ruled_out
         })
     }
+}
+
+/// The groups that the user has a negative event for.
+pub fn dismissed<'a>(
+    dataset: &Dataset,
+    request: &ListRequest,
+    profile: &'a Profile,
+) -> Condition<'a> {
+    let sets = with_events(dataset, request, profile, &|_, role| role == Role::Negative);
+    Condition::Any(groups_among(dataset, sets).collect())
+}
+
+fn groups_among<'a>(
+    dataset: &Dataset,
+    sets: Vec<Cow<'a, ItemSet>>,
+) -> impl Iterator<Item = Condition<'a>> {
+    let leads = sets.into_iter().map(|set| dataset.groups().leads_of(set));
+    leads.map(Condition::Among)
 }
 
 /// Sets that together hold the items for which the user has such an event, in the store or in the request.

@@ -12,6 +12,7 @@ mod comparison;
 mod condition;
 mod expressions;
 mod history;
+mod pins;
 mod references;
 mod variants;
 
@@ -25,6 +26,7 @@ pub use boosts::{BoostGroup, FEW_BOOSTS, split_into_few_groups};
 pub use comparison::scalars_of;
 pub use condition::Condition;
 pub use expressions::{Compiler, has_any};
+pub use pins::PinFilter;
 pub use references::References;
 pub use variants::{CatalogueCondition, with_tags};
 
@@ -120,11 +122,13 @@ impl<'a: 'r, 'r> Filter<'a, 'r> {
         let mut parts = Vec::from_iter(ruled_out.chain(history.must));
         // A selection turns down the most, so it is tested first.
         parts.insert(if selected.is_some() { 0 } else { parts.len() }, groups);
+        let mut taken = variants.excluded_groups();
+        taken.extend(&selection.taken);
         let filter = Filter {
             dataset,
             condition: Condition::All(parts),
             had,
-            taken: variants.excluded_groups(),
+            taken,
             variants: Rc::new(variants),
             selected,
             boosts: Boosts::new(dataset, selection, references),

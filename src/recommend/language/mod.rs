@@ -11,5 +11,5 @@ mod tests;
 mod tokens;
 
 pub use expression::{Expression, Operator};
-pub use operand::{Operand, Parameter, Parameters};
+pub use operand::{GivenValue, Operand, Parameter, Parameters, ValueSource};
 pub use parser::FilterReader;

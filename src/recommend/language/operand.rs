@@ -1,6 +1,7 @@
 //! The right-hand side of a comparison.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use crate::data::{LARGEST_EXACT_INTEGER, Owner, Scalar, Timestamp};
 
@@ -69,6 +70,30 @@ pub enum Parameter {
     Boolean(bool),
     /// From a query string, which has no types. It is a text, and also the number or the boolean that it spells.
     Untyped(String),
+}
+
+/// A `$NAME` or an `@user.NAME` in a filter, whose value a request can set.
+#[derive(Debug, Clone, PartialEq)]
+pub struct GivenValue {
+    pub source: ValueSource,
+    pub name: String,
+    /// The items' property that is compared with it.
+    pub property: String,
+}
+
+impl fmt::Display for GivenValue {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.source {
+            ValueSource::Parameter => write!(out, "the parameter {}", self.name),
+            ValueSource::Context => write!(out, "{} as context", self.name),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ValueSource {
+    Parameter,
+    Context,
 }
 
 /// How a comparison reads the values that it is given.

@@ -15,7 +15,8 @@ use winnow::combinator::{alt, eof, opt, peek};
 
 use super::expression::{Expression, Operator};
 use super::operand::{
-    Arithmetic, Operand, Parameter, Parameters, Reading, parse_boolean, parse_number,
+    Arithmetic, GivenValue, Operand, Parameter, Parameters, Reading, ValueSource, parse_boolean,
+    parse_number,
 };
 use super::syntax_error::{Parsed, SyntaxError, expect};
 use super::tokens::{arithmetic, keyword, name, now, quoted, spaces, symbol, word};
@@ -38,6 +39,8 @@ pub struct FilterReader<'p> {
     /// The request's context. `None` where there is no visitor, so that `@user` means nothing.
     context: Option<&'p Parameters>,
     has_named_user: bool,
+    /// `Some` in [`FilterReader::survey`].
+    given_values: Option<Vec<GivenValue>>,
     levels: usize,
     parameter_bytes: usize,
     scans: usize,
@@ -51,6 +54,7 @@ impl<'p> FilterReader<'p> {
             has_subject,
             context: None,
             has_named_user: false,
+            given_values: None,
             levels: 0,
             parameter_bytes: 0,
             scans: 0,
@@ -68,6 +72,15 @@ impl<'p> FilterReader<'p> {
     /// Whether any filter so far has named `@user`, even for a value of the context.
     pub fn has_named_user(&self) -> bool {
         self.has_named_user
+    }
+
+    /// Each value that a request can give to a filter that is stored for later. Of a wrong filter, those before its fault.
+    pub fn survey(filter: &str) -> Vec<GivenValue> {
+        let none = Parameters::new();
+        let mut reader = FilterReader::new(&none, Timestamp::now(), true).with_context(&none);
+        reader.given_values = Some(Vec::new());
+        reader.read(filter).ok();
+        reader.given_values.unwrap_or_default()
     }
 
     /// An error names the place, and what was expected there.
@@ -151,6 +164,7 @@ impl<'p> FilterReader<'p> {
             operator,
             operands,
         };
+        let given_before = self.given_values.as_ref().map_or(0, Vec::len);
         let (is_negated, expression) = if let Some(found) = opt(operator).parse_next(rest)? {
             let (is_negated, operator) = found;
             let operands = self.operand(rest, reading(operator))?;
@@ -166,6 +180,8 @@ impl<'p> FilterReader<'p> {
             };
             (negation.is_some(), expression)
         };
+        let given = self.given_values.iter_mut().flatten().skip(given_before);
+        given.for_each(|value| value.property = name.into());
         self.scans += usize::from(may_read_every_item(&expression));
         if self.scans > MOST_SCANS {
             let fault = format!(
@@ -259,6 +275,7 @@ impl<'p> FilterReader<'p> {
                 "expected another value, since only a list has an @user; pass the value as a parameter",
             )?;
             self.has_named_user = true;
+            self.note_given(ValueSource::Context, name);
             if let Some(values) = context.get(name) {
                 return self.fill_in(values, arithmetic, reading);
             }
@@ -272,6 +289,10 @@ impl<'p> FilterReader<'p> {
         arithmetic: Arithmetic,
         reading: Reading,
     ) -> Result<Vec<Operand>, String> {
+        if self.given_values.is_some() {
+            self.note_given(ValueSource::Parameter, name);
+            return Ok(Vec::new());
+        }
         let values = self.parameters.get(name).ok_or_else(|| {
             format!("expected a value for ${name}; give it as param={name}:VALUE, or in JSON under params")
         })?;
@@ -279,6 +300,17 @@ impl<'p> FilterReader<'p> {
             return Err(format!("expected ${name} to be one value, not a list"));
         }
         self.fill_in(values, arithmetic, reading)
+    }
+
+    /// The comparison fills in the property once it has been read.
+    fn note_given(&mut self, source: ValueSource, name: &str) {
+        if let Some(given) = &mut self.given_values {
+            given.push(GivenValue {
+                source,
+                name: name.into(),
+                property: String::new(),
+            });
+        }
     }
 
     /// The operands for values that the request gives beside its filter.

@@ -54,6 +54,12 @@ impl<'a> Caps<'a> {
         if self.caps.iter().any(is_full) {
             return false;
         }
+        self.count(item);
+        true
+    }
+
+    /// Counts an item that is on the list whatever the caps say.
+    pub fn count(&mut self, item: Item<'a>) {
         for cap in &mut self.caps {
             let mut values = scalars_of(item, &cap.name);
             values.sort_unstable_by(Scalar::total_cmp);
@@ -66,7 +72,6 @@ impl<'a> Caps<'a> {
                 }
             }
         }
-        true
     }
 
     /// Has the filter keep out all items with a full value, so that no later search has to wade through them.

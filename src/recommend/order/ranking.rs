@@ -60,11 +60,14 @@ impl<'a> Ranking<'a> {
     pub fn new(dataset: &'a Dataset, selection: &Selection) -> Ranking<'a> {
         let block = if selection.diversity > 0.0 { BLOCK } else { 1 };
         let wanted = selection.wanted().next_multiple_of(block);
+        let mut caps = Caps::new(&selection.max_per);
+        let pinned = selection.pinned.iter().filter_map(|&key| dataset.item(key));
+        pinned.for_each(|item| caps.count(item));
         Ranking {
             dataset,
             entries: Vec::new(),
             wanted: if dataset.has_actions() { wanted } else { 0 },
-            caps: Caps::new(&selection.max_per),
+            caps,
         }
     }
 

@@ -13,7 +13,7 @@ use crate::recommend::top_items::{
     CountOrder, PopularityOrder, first_allowed, leaders, sort_whole,
 };
 use crate::recommend::trending::Trending;
-use crate::recommend::{PopularRequest, Recommender, Selection, TagMatch};
+use crate::recommend::{PopularCounting, PopularRequest, Recommender, Selection, TagMatch};
 
 /// The page of the items with people, from a sort of them all.
 fn plain_popular(dataset: &Dataset, request: &PopularRequest) -> Vec<ItemKey> {
@@ -22,6 +22,7 @@ fn plain_popular(dataset: &Dataset, request: &PopularRequest) -> Vec<ItemKey> {
     let scored = |item: Item<'_>| {
         let counts = dataset.trends().counts(item.key);
         let people = request
+            .counting
             .period
             .map_or(trending.mix_of(counts), |period| counts[period as usize]);
         let boosts = selection.boosts.iter().filter(|(tag, _)| item.has_tag(tag));
@@ -59,9 +60,11 @@ fn a_popular_list_is_a_page_of_the_full_sort_whatever_has_been_cached() {
             selection.offset %= 100;
         }
         let request = PopularRequest {
-            period: [None, None, Some(Horizon::Day), Some(Horizon::Ever)]
-                [random.random_range(0..4)],
-            kind: None,
+            counting: PopularCounting {
+                period: [None, None, Some(Horizon::Day), Some(Horizon::Ever)]
+                    [random.random_range(0..4)],
+                kind: None,
+            },
             list: selection.into(),
         };
         let plain = plain_popular(&cached, &request);

@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::shop::{ITEMS, expression, ids, shop};
 use crate::data::{Dataset, Horizon, Item, Value};
-use crate::recommend::{ListRequest, PopularRequest, Recommender, Seen, Selection};
+use crate::recommend::{
+    ListRequest, PopularCounting, PopularRequest, Recommender, Seen, Selection,
+};
 
 fn product<'a>(item: Item<'a>) -> &'a str {
     item.group().unwrap_or(item.id())
@@ -17,8 +19,10 @@ fn is_cheap(item: &Item) -> bool {
 fn popular(dataset: &Dataset, selection: Selection) -> Vec<String> {
     ids(Recommender::new(dataset, None).popular(&PopularRequest {
         list: selection.into(),
-        period: Some(Horizon::Ever),
-        kind: None,
+        counting: PopularCounting {
+            period: Some(Horizon::Ever),
+            kind: None,
+        },
     }))
 }
 

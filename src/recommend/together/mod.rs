@@ -17,8 +17,9 @@ use super::order::{
     softmax,
 };
 use super::profile::Profile;
-use super::{List, ListKind, ListRequest, Recommender};
-use crate::data::{Item, ItemKey};
+use super::visitor::Visitor;
+use super::{List, ListRequest, Recommender};
+use crate::data::{Item, ItemKey, ListKind};
 use crate::model::Network;
 
 /// Of a basket, only so many of the last known items name candidates.
@@ -41,15 +42,30 @@ impl<'a> Recommender<'a> {
     /// What goes with these items, of which the last is the newest. `None` if none of them is known.
     pub fn together(&self, ids: &[String], request: &ListRequest) -> Option<List<'a>> {
         let basket: Vec<Item> = ids.iter().filter_map(|id| self.subject(id)).collect();
+        (!basket.is_empty()).then(|| {
+            self.with_visitor(Profile::of(self, request), |visitor| {
+                self.together_list(visitor, &basket, request)
+            })
+        })
+    }
+
+    /// The basket must not be empty.
+    pub(super) fn together_list(
+        &self,
+        visitor: &Visitor<'a, '_>,
+        basket: &[Item<'a>],
+        request: &ListRequest,
+    ) -> List<'a> {
         let mut leads: Vec<Item> = Vec::new();
         for lead in basket.iter().rev().map(|&item| self.lead_of(item)) {
             if leads.len() < BASKET_ITEMS_READ && leads.iter().all(|it| it.key != lead.key) {
                 leads.push(lead);
             }
         }
-        let newest = Subject::new(self, *leads.first()?);
-        Some(self.list_about(
-            &basket,
+        let newest = Subject::new(self, leads[0]);
+        self.list_about(
+            visitor,
+            basket,
             request,
             ListKind::Together,
             |ranking, filter, leaning| {
@@ -64,7 +80,7 @@ impl<'a> Recommender<'a> {
                     likeness,
                 );
             },
-        ))
+        )
     }
 
     /// The candidates for the first places of an item's list, with their features. `None` for an unknown item.

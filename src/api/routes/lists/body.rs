@@ -13,12 +13,13 @@ use super::context::{Context, JsonContext};
 use super::options::{
     Boost, FilterBoost, HistoryQuery, MaxPer, RankBy, RankingQuery, Seen, SelectionQuery, TagMatch,
 };
+use super::template::ListTemplate;
 use crate::api::Api;
 use crate::api::access::Caller;
 use crate::api::extract::{EventType, Id, JsonId, MinSeq, Object, Whole};
 use crate::api::problem::{Code, Result};
 use crate::api::routes::fields::Fields;
-use crate::api::routes::filters::{FilterOptions, JsonParameter};
+use crate::api::routes::filters::{FilterOptions, JsonParameter, json_parameters};
 use crate::data::DEFAULT_TYPE;
 use crate::recommend::ListRequest;
 
@@ -177,9 +178,47 @@ impl ListOptions {
         Ok(Basket(items.into_iter().map(|id| id.0).collect()))
     }
 
+    /// Takes out the options that say nothing of who will see the list.
+    pub fn take_template(&mut self) -> Result<ListTemplate> {
+        let ids = |ids: Vec<JsonId>| ids.into_iter().map(|id| id.0);
+        let selection = SelectionQuery {
+            n: self.n.map(|n| n.0),
+            offset: self.offset.map_or(0, |offset| offset.0),
+            tag: self.tags.take().unwrap_or_default(),
+            tag_match: self.tag_match.take().unwrap_or_default(),
+            exclude_tag: self.exclude_tags.take().unwrap_or_default(),
+            exclude: ids(self.exclude.take().unwrap_or_default())
+                .map(Id)
+                .collect(),
+            boost: self.boosts.take().unwrap_or_default(),
+            boost_where: checked_boosts(self.boosts_where.take().unwrap_or_default())?,
+            max_per: checked_caps(self.max_per.take().unwrap_or_default())?,
+            diversity: self.diversity.unwrap_or(0.0),
+        };
+        Ok(ListTemplate {
+            selection,
+            filtering: FilterOptions {
+                filter: self.filter.take(),
+                parameters: json_parameters(self.params.take()),
+                fields: self.fields.take(),
+                fault: Code::InvalidField,
+            },
+            candidates: self.candidates.take().map(|given| ids(given).collect()),
+            history: HistoryQuery {
+                include_rated: self.include_rated.unwrap_or(false),
+                seen: self.seen.take().unwrap_or_default(),
+                seen_type: self.seen_types.take().unwrap_or_default(),
+            },
+            ranking: RankingQuery {
+                rank_by: self.rank_by.take().unwrap_or_default(),
+                explain: self.explain.unwrap_or(false),
+            },
+        })
+    }
+
     /// Also returns what the reply shows of each item. `has_subject` says whether the list has an `@item`.
     pub fn checked(
-        self,
+        mut self,
         api: &Api,
         caller: &Caller,
         has_subject: bool,
@@ -192,46 +231,9 @@ impl ListOptions {
         if let Some(user) = &self.user {
             caller.may_act_for(&user.0)?;
         }
-        let query = SelectionQuery {
-            n: self.n.map(|n| n.0),
-            offset: self.offset.map_or(0, |offset| offset.0),
-            tag: self.tags.unwrap_or_default(),
-            tag_match: self.tag_match.unwrap_or_default(),
-            exclude_tag: self.exclude_tags.unwrap_or_default(),
-            exclude: self
-                .exclude
-                .into_iter()
-                .flatten()
-                .map(|id| Id(id.0))
-                .collect(),
-            boost: self.boosts.unwrap_or_default(),
-            boost_where: checked_boosts(self.boosts_where.unwrap_or_default())?,
-            max_per: checked_caps(self.max_per.unwrap_or_default())?,
-            diversity: self.diversity.unwrap_or(0.0),
-        };
-        let parameters = self.params.into_iter().flatten();
-        let options = FilterOptions {
-            filter: self.filter,
-            parameters: parameters.map(|(name, values)| (name, values.0)).collect(),
-            fields: self.fields,
-            fault: Code::InvalidField,
-        };
+        let template = self.take_template()?;
         let context = Context::from_json(self.context.unwrap_or_default())?;
-        let (mut request, fields) = query.checked(options, context, api, caller, has_subject)?;
-        request.selection.candidates = self
-            .candidates
-            .map(|ids| ids.into_iter().map(|id| id.0).collect());
-        let history = HistoryQuery {
-            include_rated: self.include_rated.unwrap_or(false),
-            seen: self.seen.unwrap_or_default(),
-            seen_type: self.seen_types.unwrap_or_default(),
-        };
-        history.apply_to(&mut request);
-        let ranking = RankingQuery {
-            rank_by: self.rank_by.unwrap_or_default(),
-            explain: self.explain.unwrap_or(false),
-        };
-        ranking.apply_to(&mut request);
+        let (mut request, fields) = template.checked(api, caller, context, has_subject)?;
         request.user = self.user.map(|id| id.0);
         for (index, Object(given)) in self.ratings.into_iter().flatten().enumerate() {
             let fault =
@@ -239,12 +241,15 @@ impl ListOptions {
             api.scale().check(given.rating).map_err(fault)?;
             request.ratings.push((given.item.0, given.rating));
         }
-        for Object(given) in self.events.into_iter().flatten() {
-            request.events.push((
-                given.item.0,
-                given.kind.map_or(DEFAULT_TYPE.into(), |kind| kind.0),
-            ));
-        }
+        request.events = visitor_events(self.events);
         Ok((request, fields))
     }
+}
+
+/// Each event's item and folded type.
+pub fn visitor_events(given: Option<Vec<Object<VisitorEvent>>>) -> Vec<(String, String)> {
+    let read = |Object(VisitorEvent { item, kind })| {
+        (item.0, kind.map_or(DEFAULT_TYPE.into(), |kind| kind.0))
+    };
+    given.into_iter().flatten().map(read).collect()
 }

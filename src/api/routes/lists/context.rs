@@ -18,7 +18,7 @@ const MOST_VALUES: usize = 64;
 const MOST_TEXT_BYTES: usize = 2048;
 
 /// A request's context, once it has been checked.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Context {
     /// As the ranking reads it, for which a number and its spelling are the same.
     pub properties: Properties,

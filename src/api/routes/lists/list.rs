@@ -6,7 +6,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::api::routes::fields::{Fields, ShownProperties};
-use crate::data::Dataset;
+use crate::data::{Dataset, ListId, ListKind};
 use crate::recommend::{self, Cause};
 use crate::service::Snapshot;
 
@@ -18,29 +18,32 @@ use crate::service::Snapshot;
     }],
     "source": "personal",
     "model": 3,
+    "list": "Xy3kQgBRcoHf2nUA",
 }))]
 pub struct List<'a> {
     /// Best first. Fewer than `n` only when no more items are eligible. Empty while there is no rating or event at all.
     items: Vec<ListEntry<'a>>,
+    /// What the order rests on.
     #[schema(inline)]
-    source: ListSource,
+    source: ListKind,
     /// The version that answered. Null before the first model.
     #[schema(required)]
     model: Option<u64>,
-    /// Present if a filter or a cap names a property that no item has.
+    /// Send it with the user's events for these items, so that reports count their clicks and purchases.
+    #[schema(value_type = String)]
+    list: ListId,
+    /// Present in a placement's list.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub placement: Option<&'a str>,
+    /// The user's variant, while an experiment is running on the placement.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub variant: Option<&'a str>,
+    /// What is probably a slip, such as a filter by a property that no item has.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schema(required = false)]
     warnings: Vec<String>,
-}
-
-/// What the order rests on.
-#[derive(Serialize, ToSchema)]
-#[serde(rename_all = "lowercase")]
-enum ListSource {
-    Personal,
-    Popular,
-    Similar,
-    Together,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -76,6 +79,10 @@ pub struct ListEntry<'a> {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     #[schema(required = false)]
     trending: bool,
+    /// Present if one of the placement's pins put it here.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[schema(required = false)]
+    pinned: bool,
 }
 
 /// One of the user's own ratings or events. Once a site has events, the last may be `{"trending": true}` instead.
@@ -106,20 +113,18 @@ struct Reason<'a> {
 impl<'a> List<'a> {
     pub fn new(
         list: recommend::List<'a>,
+        id: ListId,
         snapshot: &Snapshot,
         fields: Option<&Fields>,
         warnings: Vec<String>,
     ) -> List<'a> {
-        let source = match list.kind {
-            recommend::ListKind::Personal => ListSource::Personal,
-            recommend::ListKind::Popular => ListSource::Popular,
-            recommend::ListKind::Similar => ListSource::Similar,
-            recommend::ListKind::Together => ListSource::Together,
-        };
         List {
             items: ListEntry::all(list.entries, &snapshot.dataset, fields),
-            source,
+            source: list.kind,
             model: snapshot.version(),
+            list: id,
+            placement: None,
+            variant: None,
             warnings,
         }
     }
@@ -165,6 +170,7 @@ impl<'a> ListEntry<'a> {
             properties: fields.map(|fields| fields.of(entry.item)),
             because,
             trending: entry.is_trending,
+            pinned: entry.is_pinned,
         }
     }
 }

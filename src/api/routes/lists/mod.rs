@@ -5,9 +5,11 @@ pub mod bulk;
 mod context;
 mod list;
 mod options;
+pub mod placement;
 pub mod product_page;
 mod query;
 mod reply;
+mod template;
 
 use std::sync::Arc;
 
@@ -17,7 +19,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use self::body::ListOptions;
 use self::list::List;
-use self::options::RankingQuery;
+use self::options::{Period, RankingQuery, popular_counting};
 use self::query::{ListQuery, UserQuery};
 use self::reply::ListReply;
 use super::fields::Fields;
@@ -27,7 +29,6 @@ use crate::api::extract::{ArrayLimit, EventType, JsonBody, Query, UserPath, limi
 use crate::api::problem::Result;
 use crate::api::reply::encode;
 use crate::api::{Api, State};
-use crate::data::Horizon;
 use crate::recommend::{ListRequest, PopularRequest};
 use crate::service::Snapshot;
 
@@ -81,17 +82,6 @@ async fn answer(
         .await
 }
 
-/// Counts fade, so that someone who came one period ago counts about a third.
-#[derive(Deserialize, ToSchema)]
-#[serde(rename_all = "lowercase")]
-pub enum Period {
-    Hour,
-    Day,
-    Week,
-    Month,
-    All,
-}
-
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct PopularQuery {
@@ -118,16 +108,8 @@ pub async fn popular_items(
     query: ListQuery,
 ) -> Result<Response> {
     let (list, fields) = query.checked(&api, user.id(), false)?;
-    let horizon = |period| match period {
-        Period::Hour => Horizon::Hour,
-        Period::Day => Horizon::Day,
-        Period::Week => Horizon::Week,
-        Period::Month => Horizon::Month,
-        Period::All => Horizon::Ever,
-    };
     let request = PopularRequest {
-        period: counting.period.map(horizon),
-        kind: counting.kind.map(|kind| kind.0),
+        counting: popular_counting(counting.period, counting.kind),
         list,
     };
     let snapshot = api.service.snapshot()?;

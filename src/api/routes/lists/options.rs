@@ -12,13 +12,14 @@ use crate::api::extract::{ArrayLimit, EventType, Id, limited, page_size};
 use crate::api::problem::{Code, Result};
 use crate::api::routes::fields::{Fields, Visibility, check_name};
 use crate::api::routes::filters::FilterOptions;
-use crate::recommend::{self, ListRequest, Selection};
+use crate::data::Horizon;
+use crate::recommend::{self, ListRequest, PopularCounting, Selection};
 
 const LARGEST_BOOST: f64 = 1e9;
 /// Of `boost_where`, and of `max_per`. Each may have a large part of the catalogue listed.
 const MOST_RULES: usize = 32;
 
-#[derive(Deserialize, IntoParams)]
+#[derive(Clone, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct SelectionQuery {
     /// How many items to return.
@@ -104,12 +105,12 @@ impl SelectionQuery {
             },
             exclude_tags: self.exclude_tag,
             exclude: self.exclude.into_iter().map(|id| id.0).collect(),
-            candidates: None,
             boosts: self.boost.into_iter().map(|boost| boost.0).collect(),
             filter,
             boosts_where,
             max_per,
             diversity: self.diversity,
+            ..Selection::default()
         };
         let visibility = Visibility::of(api, caller);
         visibility.check(selection.names())?;
@@ -124,7 +125,7 @@ impl SelectionQuery {
     }
 }
 
-#[derive(Default, Deserialize, IntoParams)]
+#[derive(Clone, Default, Deserialize, IntoParams)]
 #[serde(default)]
 #[into_params(parameter_in = Query)]
 pub struct HistoryQuery {
@@ -151,7 +152,7 @@ impl HistoryQuery {
 }
 
 /// The options that only personal lists have.
-#[derive(Default, Deserialize, IntoParams)]
+#[derive(Clone, Default, Deserialize, IntoParams)]
 #[serde(default)]
 #[into_params(parameter_in = Query)]
 pub struct RankingQuery {
@@ -172,8 +173,33 @@ impl RankingQuery {
     }
 }
 
+/// Counts fade, so that someone who came one period ago counts about a third.
+#[derive(Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Period {
+    Hour,
+    Day,
+    Week,
+    Month,
+    All,
+}
+
+pub fn popular_counting(period: Option<Period>, kind: Option<EventType>) -> PopularCounting {
+    let horizon = |period| match period {
+        Period::Hour => Horizon::Hour,
+        Period::Day => Horizon::Day,
+        Period::Week => Horizon::Week,
+        Period::Month => Horizon::Month,
+        Period::All => Horizon::Ever,
+    };
+    PopularCounting {
+        period: period.map(horizon),
+        kind: kind.map(|kind| kind.0),
+    }
+}
+
 /// `relevance` is how likely the user is to choose the item and like it. `rating` is the predicted rating alone.
-#[derive(Default, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum RankBy {
     #[default]
@@ -182,7 +208,7 @@ pub enum RankBy {
 }
 
 /// What becomes of items that the user has an event for. A dismissed item never appears.
-#[derive(Default, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Seen {
     #[default]
@@ -191,7 +217,7 @@ pub enum Seen {
     Only,
 }
 
-#[derive(Default, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum TagMatch {
     #[default]
@@ -200,7 +226,7 @@ pub enum TagMatch {
 }
 
 /// `TAG:FACTOR`, such as `sale:2`. A factor below 1 buries.
-#[derive(Deserialize, ToSchema)]
+#[derive(Clone, Deserialize, ToSchema)]
 #[serde(try_from = "String")]
 #[schema(value_type = String, pattern = r"^[\s\S]+:(0\.[0-9]*[1-9]|[1-9][0-9]{0,8}(\.[0-9]+)?)$", example = "sale:2")]
 pub struct Boost((String, f64));
@@ -216,12 +242,16 @@ impl TryFrom<String> for Boost {
 }
 
 /// `FILTER:FACTOR`, such as `price < 5:2`. A factor below 1 buries.
-#[derive(Deserialize, ToSchema)]
+#[derive(Clone, Deserialize, ToSchema)]
 #[serde(try_from = "String")]
 #[schema(value_type = String, pattern = r"^[\s\S]+:(0\.[0-9]*[1-9]|[1-9][0-9]{0,8}(\.[0-9]+)?)$", example = "price < 5:2")]
 pub struct FilterBoost((String, f64));
 
 impl FilterBoost {
+    pub fn filter(&self) -> &str {
+        &self.0.0
+    }
+
     pub fn new(filter: String, factor: f64) -> Result<FilterBoost, String> {
         let boost = is_factor(factor).then_some(FilterBoost((filter, factor)));
         boost.ok_or_else(|| format!("{factor} is no factor; give one above 0 and up to 1e9"))
@@ -249,7 +279,7 @@ fn is_factor(factor: f64) -> bool {
 }
 
 /// `NAME:N`, such as `brand:2`. An item without a value under the name is not counted.
-#[derive(Deserialize, ToSchema)]
+#[derive(Clone, Deserialize, ToSchema)]
 #[serde(try_from = "String")]
 #[schema(value_type = String, pattern = r"^[^:]+:[1-9][0-9]{0,8}$", example = "brand:2")]
 pub struct MaxPer((String, usize));

@@ -7,13 +7,15 @@ use utoipa::IntoParams;
 use utoipa::openapi::path::{Parameter, ParameterIn};
 
 use super::context::{Context, ContextQuery};
-use super::options::{HistoryQuery, SelectionQuery};
+use super::options::{HistoryQuery, RankingQuery, SelectionQuery};
+use super::placement::ShelfQuery;
+use super::template::ListTemplate;
 use crate::api::Api;
 use crate::api::access::Caller;
 use crate::api::extract::{Id, Query};
 use crate::api::problem::{Problem, Result};
 use crate::api::routes::fields::Fields;
-use crate::api::routes::filters::FilterQuery;
+use crate::api::routes::filters::{FilterOptions, FilterQuery};
 use crate::recommend::ListRequest;
 
 pub struct ListQuery {
@@ -62,16 +64,30 @@ impl ListQuery {
             self.caller.may_act_for(user)?;
         }
         let context = Context::from_query(self.context)?;
-        let (mut request, fields) = self.selection.checked(
-            self.filtering.into(),
-            context,
-            api,
-            &self.caller,
-            has_subject,
-        )?;
+        let template = ListTemplate {
+            selection: self.selection,
+            filtering: self.filtering.into(),
+            candidates: None,
+            history: self.history,
+            ranking: RankingQuery::default(),
+        };
+        let (mut request, fields) = template.checked(api, &self.caller, context, has_subject)?;
         request.user = user;
-        self.history.apply_to(&mut request);
         Ok((request, fields))
+    }
+
+    /// The part that a request may add to a placement.
+    pub fn for_placement(self) -> Result<ShelfQuery> {
+        let filtering = FilterOptions::from(self.filtering);
+        Ok(ShelfQuery {
+            n: self.selection.n,
+            offset: self.selection.offset,
+            exclude: self.selection.exclude,
+            parameters: filtering.parameters,
+            context: Context::from_query(self.context)?,
+            fault: filtering.fault,
+            ..ShelfQuery::default()
+        })
     }
 }
 

@@ -1,27 +1,30 @@
 //! Every user's list, in one stream.
 
+mod source;
+
 use std::io::Write;
 use std::time::Duration;
 
-use axum::http::{HeaderName, HeaderValue};
+use axum::http::{HeaderName, HeaderValue, Uri};
 use axum::response::Response;
 use rayon::prelude::*;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
+use utoipa::IntoParams;
 
+use self::source::{ExportSource, UserList};
 use super::list::ListEntry;
 use super::options::RankingQuery;
 use super::query::ListQuery;
 use crate::api::State;
 use crate::api::capacity::blocking;
-use crate::api::extract::Query;
-use crate::api::problem::Result;
+use crate::api::extract::{Id, MIN_SEQ, Query, query_pairs};
+use crate::api::problem::{Code, Result};
 use crate::api::reply::encode;
 use crate::api::routes::fields::Fields;
 use crate::api::routes::files::{self, ExportQuery, File};
-use crate::data::{Dataset, GUEST_PREFIX, Item, Nested, UserKey, Value};
+use crate::data::{Dataset, GUEST_PREFIX, Item, ListId, Nested, UserKey, Value};
 use crate::formats::ExportFormat;
-use crate::recommend::{self, ListRequest};
-use crate::service::Snapshot;
+use crate::recommend;
 
 const CSV_HEADER: &str = "user,rank,item,score,rating,title";
 /// How many users the stream will have, for a progress bar.
@@ -35,6 +38,38 @@ const COST_PER_CHUNK: Duration = Duration::from_millis(200);
 struct Line<'a> {
     user: &'a str,
     items: Vec<ListEntry<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    list: Option<ListId>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    variant: Option<String>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct PlacementChoice {
+    /// Gives each user this placement's list, with its `list` and their `variant`. The lists count as served.
+    /// Only `format`, `n`, `offset`, `exclude`, `param` and `context` go with it.
+    #[param(inline)]
+    placement: Option<Id>,
+}
+
+fn refuse_options_beside_placement(uri: &Uri) -> Result<()> {
+    let allowed = [
+        "placement",
+        "format",
+        "n",
+        "offset",
+        "exclude",
+        "param",
+        "context",
+        MIN_SEQ,
+    ];
+    match query_pairs(uri)?.iter().find(|pair| !allowed.contains(&&*pair.0)) {
+        Some((name, _)) => Err(Code::InvalidParameter.because(format!(
+            "the query parameter {name} does not go with placement; leave it out, or put it in the placement's options"
+        ))),
+        None => Ok(()),
+    }
 }
 
 /// Export every user's list
@@ -44,22 +79,35 @@ struct Line<'a> {
 /// Guests' orders, crawlers and placeholder ids get no list. `X-User-Count` says how many users do.
 #[utoipa::path(
     get, path = "/v1/recommendations/export", tag = "Recommendations",
-    params(ExportQuery, ListQuery, RankingQuery),
+    params(ExportQuery, PlacementChoice, ListQuery, RankingQuery),
     responses((status = OK, description = "The file.", content(
         (inline(File) = "text/csv", example = "user,rank,item,score,rating,title\nada,1,solaris,0.08,4.4,Solaris\n"),
         (inline(File) = "application/x-ndjson"),
-    ))),
+    )), (status = NOT_FOUND, description = "There is no such placement.")),
 )]
 pub async fn export_lists(
     api: State,
     Query(ExportQuery { format }): Query<ExportQuery>,
+    Query(PlacementChoice { placement }): Query<PlacementChoice>,
+    uri: Uri,
     query: ListQuery,
     Query(ranking): Query<RankingQuery>,
 ) -> Result<Response> {
-    let (mut request, fields) = query.checked(&api, None, false)?;
-    ranking.apply_to(&mut request);
-    let header = (format == ExportFormat::Csv).then(|| csv_header(fields.as_ref()));
     let snapshot = api.service.snapshot()?;
+    let source = if let Some(Id(name)) = placement {
+        refuse_options_beside_placement(&uri)?;
+        ExportSource::of_placement(
+            api.0.clone(),
+            snapshot.clone(),
+            name,
+            query.for_placement()?,
+        )?
+    } else {
+        let (mut request, fields) = query.checked(&api, None, false)?;
+        ranking.apply_to(&mut request);
+        ExportSource::of_options(snapshot.clone(), request, fields)
+    };
+    let header = (format == ExportFormat::Csv).then(|| csv_header(&source));
     let pool = api.service.background_pool()?;
     let dataset = snapshot.dataset.clone();
     let user_count = blocking(move || {
@@ -67,9 +115,8 @@ pub async fn export_lists(
         Ok(users.filter_map(|user| recipient(&dataset, user)).count())
     })
     .await?;
-    let cost_of_one = cost_of_one(&snapshot, &request);
-    let affordable = COST_PER_CHUNK.div_duration_f64(cost_of_one) as usize;
-    let step = (ENTRIES_PER_CHUNK / request.selection.n.max(10))
+    let affordable = COST_PER_CHUNK.div_duration_f64(source.cost_of_one()) as usize;
+    let step = (ENTRIES_PER_CHUNK / source.plain.request.selection.n.max(10))
         .min(affordable)
         .max(pool.threads());
     let firsts = (0..snapshot.dataset.user_key_end()).step_by(step);
@@ -78,7 +125,7 @@ pub async fn export_lists(
         let pieces: Vec<Vec<u8>> = pool.run(|| {
             recommend::sort_popular_orders(&snapshot.dataset);
             users
-                .map(|user| write_list(&snapshot, &request, fields.as_ref(), user, format))
+                .map(|user| write_list(&snapshot.dataset, &source, user, format))
                 .collect()
         });
         pieces.concat()
@@ -91,18 +138,6 @@ pub async fn export_lists(
     Ok(response)
 }
 
-/// About how long one user's list takes.
-fn cost_of_one(snapshot: &Snapshot, request: &ListRequest) -> Duration {
-    let dataset = &snapshot.dataset;
-    let mut sample = request.clone();
-    // Asked for nobody, a filter by `@user` would select nothing, and so seem to cost nothing.
-    if request.selection.reads_user() {
-        let user = dataset.users_with_properties().next();
-        sample.user = user.and_then(|key| dataset.user_id(key)).map(String::from);
-    }
-    snapshot.recommender().cost_of_list(&sample)
-}
-
 /// The user's id, if they have a rating or an event and are somebody to whom a list can be sent.
 fn recipient(dataset: &Dataset, user: UserKey) -> Option<&str> {
     let id = dataset.user_id(user)?;
@@ -112,31 +147,36 @@ fn recipient(dataset: &Dataset, user: UserKey) -> Option<&str> {
 
 /// Nothing for a key that is no [`recipient`].
 fn write_list(
-    snapshot: &Snapshot,
-    request: &ListRequest,
-    fields: Option<&Fields>,
+    dataset: &Dataset,
+    source: &ExportSource,
     user: UserKey,
     format: ExportFormat,
 ) -> Vec<u8> {
-    let dataset = &snapshot.dataset;
+    let fields = source.fields.as_ref();
     let mut out = Vec::new();
     let Some(id) = recipient(dataset, user) else {
         return out;
     };
-    let list = snapshot.recommender().recommend(&ListRequest {
-        user: Some(id.into()),
-        ..request.clone()
-    });
+    let UserList {
+        entries,
+        id: list,
+        variant,
+    } = source.list_of(id);
     if format == ExportFormat::Jsonl {
         out = encode(&Line {
             user: id,
-            items: ListEntry::all(list.entries, dataset, fields),
+            items: ListEntry::all(entries, dataset, fields),
+            list,
+            variant,
         });
         out.push(b'\n');
         return out;
     }
     let user = format.quote(id);
-    for (rank, entry) in (request.selection.offset + 1..).zip(list.entries) {
+    let variant = variant.as_deref().map(|name| format.quote(name));
+    let origin = list.map(|list| format!(",{list},{}", variant.unwrap_or_default()));
+    let origin = origin.unwrap_or_default();
+    for (rank, entry) in (source.plain.request.selection.offset + 1..).zip(entries) {
         let item = format.quote(entry.item.id());
         let rating = entry
             .prediction
@@ -152,7 +192,7 @@ fn write_list(
             .unwrap_or_default();
         writeln!(
             out,
-            "{user},{rank},{item},{},{rating},{title}{more}",
+            "{user},{rank},{item},{},{rating},{title}{more}{origin}",
             entry.score
         )
         .expect("a vector takes any write");
@@ -161,8 +201,8 @@ fn write_list(
 }
 
 /// With `fields=*`, all properties share one column, as JSON.
-fn csv_header(fields: Option<&Fields>) -> Vec<u8> {
-    let more: String = match fields.map(Fields::names) {
+fn csv_header(source: &ExportSource) -> Vec<u8> {
+    let more: String = match source.fields.as_ref().map(Fields::names) {
         None => String::new(),
         Some(None) => ",properties".into(),
         Some(Some(names)) => {
@@ -170,7 +210,12 @@ fn csv_header(fields: Option<&Fields>) -> Vec<u8> {
             cells.map(|cell| format!(",{cell}")).collect()
         }
     };
-    format!("{CSV_HEADER}{more}\n").into()
+    let origin = if source.is_placement() {
+        ",list,variant"
+    } else {
+        ""
+    };
+    format!("{CSV_HEADER}{more}{origin}\n").into()
 }
 
 /// The cells under the further columns of [`csv_header`], each behind its comma.
