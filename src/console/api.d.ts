@@ -39,6 +39,7 @@ declare namespace Api {
     picks: number;
     hit_rate: number | null;
     popular_hit_rate: number | null;
+    trending_hit_rate: number | null;
     history: LiveSlice[];
   }
 
@@ -46,6 +47,7 @@ declare namespace Api {
     until: string;
     hit_rate: number;
     popular_hit_rate: number;
+    trending_hit_rate: number;
   }
 
   interface Named {
@@ -99,13 +101,108 @@ declare namespace Api {
     rating: number | null;
     trending?: boolean;
     because?: Reason[];
+    pinned?: boolean;
   }
+
+  type ListKind = "personal" | "popular" | "similar" | "together" | "none";
 
   interface List {
     items: Entry[];
-    source: "personal" | "popular" | "similar" | "together";
+    source: ListKind;
     model: number | null;
     warnings?: string[];
+  }
+
+  interface Written {
+    seq: number;
+    warnings?: string[];
+  }
+
+  interface Options {
+    n?: number;
+    filter?: string;
+    params?: Record<string, unknown>;
+    fields?: string[];
+    tag_match?: "any" | "all";
+    boosts_where?: { filter: string; factor: number }[];
+    max_per?: Record<string, number>;
+    period?: string;
+    type?: string;
+    [other: string]: unknown;
+  }
+
+  interface Pin {
+    item: string;
+    slot: number;
+    from?: string;
+    until?: string;
+  }
+
+  interface Definition {
+    list: ListKind;
+    options: Options;
+    pins: Pin[];
+  }
+
+  interface Placement extends Definition {
+    name: string;
+    experiment?: string;
+    generated?: boolean;
+  }
+
+  type Measure = "lists" | "clicks" | "purchases" | "revenue";
+  type Figures = Record<Measure, number>;
+
+  interface ReportRow extends Figures {
+    placement: string;
+    generated?: boolean;
+    deleted?: boolean;
+    is_source?: boolean;
+    days: (Figures & { day: string })[];
+  }
+
+  interface Report {
+    from: string;
+    to: string;
+    window_days: number;
+    placements: ReportRow[];
+    site: Partial<Figures> & { days: (Partial<Figures> & { day: string })[] };
+    warnings?: string[];
+  }
+
+  type Goal = "clicks" | "purchases" | "revenue";
+
+  interface Overlay {
+    list?: ListKind;
+    options?: Record<string, unknown>;
+    pins?: Pin[];
+  }
+
+  interface Variant extends Overlay {
+    name: string;
+    share: number;
+    users: number;
+    total: number;
+    mean: number | null;
+    lift: number | null;
+    low: number | null;
+    high: number | null;
+    verdict: "better" | "worse" | "undecided" | null;
+    summary?: string;
+  }
+
+  interface Experiment {
+    name: string;
+    placement: string;
+    goal: Goal;
+    state: "running" | "stopped";
+    started_at: string;
+    stopped_at?: string;
+    kept?: string;
+    generated?: boolean;
+    summary: string;
+    warnings?: string[];
+    variants: Variant[];
   }
 
   interface LineError {

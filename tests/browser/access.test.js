@@ -3,21 +3,9 @@
 import assert from "node:assert/strict";
 import test from "node:test";
 
-import { assertAccessible, PHONE, settlesOn, visit } from "./support/browser.js";
+import { assertAccessible, hasFocus, PHONE, tabTo, visit } from "./support/browser.js";
 import { browsing, button, list, region, rows, shows, titles } from "./support/console.js";
 import { eventually, startDemo } from "./support/service.js";
-
-const hasFocus = (locator) =>
-  settlesOn(() => locator.evaluate((element) => element.contains(document.activeElement)), true);
-
-async function tabTo(page, locator) {
-  await locator.waitFor();
-  for (let presses = 0; presses < 80; presses++) {
-    await page.keyboard.press("Tab");
-    if (await locator.evaluate((element) => element === document.activeElement)) return;
-  }
-  assert.fail(`Tab does not reach ${locator}`);
-}
 
 test("the demo", async (t) => {
   const service = await startDemo(t);

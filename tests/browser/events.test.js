@@ -60,7 +60,7 @@ test("a shop with no ratings", async (t) => {
     }),
   );
 
-  await t.test("shows its counts, its replay and its live hit rate on a phone", () =>
+  await t.test("shows its counts and its replay on a phone", () =>
     visit(`${service.url}/#operate`, PHONE, async (page) => {
       const { quality } = await service.status();
       await settlesOn(() => texts(page, ".counts dd"), ["2,012", "212", "48", "Model 1"]);
@@ -81,6 +81,14 @@ test("a shop with no ratings", async (t) => {
         Trending: quality.trending_ndcg_at_10.toPrecision(4),
       });
 
+      await shows(region(page, "Models"), "2,012 events");
+      await assertNoTraceOfRatings(page);
+      await assertAccessible(page);
+    }),
+  );
+
+  await t.test("shows its live hit rate among the reports", () =>
+    visit(`${service.url}/#reports`, PHONE, async (page) => {
       const live = region(page, "Live hit rate");
       await shows(live, "No picks yet");
       // Ten picks from the top of their lists, and then five of an item that no list has.
@@ -94,13 +102,13 @@ test("a shop with no ratings", async (t) => {
       const rates = (await service.status()).live;
       assert.deepEqual(await texts(live, "dd"), [
         "66.7%",
+        `${(100 * rates.trending_hit_rate).toFixed(1)}%`,
         `${(100 * rates.popular_hit_rate).toFixed(1)}%`,
       ]);
-      await live.getByRole("img", { name: "own top ten: from 100.0% to 0.0%" }).waitFor();
+      await live
+        .getByRole("img", { name: /own top ten: from 100.0% to 0.0%.+trending ten/ })
+        .waitFor();
       assert.equal(await live.locator("[data-colour=own] .line").getAttribute("d"), "M0 0L100 100");
-
-      await shows(region(page, "Models"), "2,012 events");
-      await assertNoTraceOfRatings(page);
       await assertAccessible(page);
     }),
   );

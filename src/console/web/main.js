@@ -12,12 +12,15 @@ import { itemPage } from "./inspect/item.js";
 import { inspectPage } from "./inspect/page.js";
 import { userPage } from "./inspect/user.js";
 import { operatePage } from "./operate/page.js";
+import { placementPage } from "./placements/editor.js";
+import { placementsPage } from "./placements/page.js";
+import { reportsPage } from "./reports/page.js";
 import { tryPage } from "./try/page.js";
 
 /** @typedef {import("./core/screen.js").Page} Page */
 
-const LINKED_PAGES = [tryPage, inspectPage, operatePage];
-const PAGES_OF_ONE = [userPage, itemPage];
+const LINKED_PAGES = [tryPage, inspectPage, placementsPage, reportsPage, operatePage];
+const PAGES_OF_ONE = [userPage, itemPage, placementPage];
 
 function currentPage() {
   const named = pageInAddress();

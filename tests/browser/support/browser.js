@@ -63,6 +63,18 @@ export function settlesOn(read, expected) {
   return eventually(async () => assert.deepEqual(await read(), expected));
 }
 
+export const hasFocus = (locator) =>
+  settlesOn(() => locator.evaluate((element) => element.contains(document.activeElement)), true);
+
+export async function tabTo(page, locator) {
+  await locator.waitFor();
+  for (let presses = 0; presses < 80; presses++) {
+    await page.keyboard.press("Tab");
+    if (await locator.evaluate((element) => element === document.activeElement)) return;
+  }
+  assert.fail(`Tab does not reach ${locator}`);
+}
+
 /** Checks the page as it stands against axe's rules, and that it does not scroll sideways. */
 export async function assertAccessible(page) {
   if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(axe.source);

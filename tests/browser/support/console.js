@@ -43,3 +43,8 @@ export async function listedBy(service, request) {
   const { items } = await service.call("POST", "/v1/recommendations", request);
   return items.map(({ item, title }) => title ?? `Item ${item}`);
 }
+
+export async function enterKey(page, key) {
+  await page.getByLabel(/key$/i).and(page.locator("input")).fill(key);
+  await page.keyboard.press("Enter");
+}

@@ -47,8 +47,8 @@ function log() {
 }
 
 /** With its first model. */
-export async function startShop(t) {
-  const service = await startService(t);
+export async function startShop(t, settings) {
+  const service = await startService(t, settings);
   await service.call("POST", "/v1/items/import", catalogue());
   await service.call("POST", "/v1/events/import", log());
   await service.train();

@@ -17,6 +17,12 @@ export const userAddress = (user) => `#user/${encodeURIComponent(user)}`;
 /** @param {string} item */
 export const itemAddress = (item) => `#item/${encodeURIComponent(item)}`;
 
+/** @param {string} placement */
+export const placementAddress = (placement) => `#placement/${encodeURIComponent(placement)}`;
+
+/** @param {string} placement */
+export const reportAddress = (placement) => withQuery("#reports", { placement });
+
 /** @param {string} filter */
 export const searchAddress = (filter) => withQuery("#inspect", { find: filter });
 

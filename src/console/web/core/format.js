@@ -61,6 +61,33 @@ export function money(amount, currency) {
   return `${number} ${currency}`.trim();
 }
 
+/**
+ * A sum of money. The service knows no currency for it.
+ * @param {number} amount
+ */
+export const revenue = (amount) =>
+  amount.toLocaleString(LOCALE, { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+
+/**
+ * A number that is short enough for a chart's axis, such as 12K.
+ * @param {number} value
+ */
+export const compact = (value) =>
+  value.toLocaleString(LOCALE, { notation: "compact", maximumSignificantDigits: 3 });
+
+/**
+ * A relative change with its sign, such as +12.5%.
+ * @param {number} fraction
+ */
+export const change = (fraction) =>
+  fraction
+    .toLocaleString(LOCALE, {
+      style: "percent",
+      signDisplay: "exceptZero",
+      maximumFractionDigits: 1,
+    })
+    .replace("-", "−");
+
 /** @param {number} seconds */
 export function duration(seconds) {
   if (seconds < 0.9995) return `${Math.round(seconds * 1000)} ms`;

@@ -71,6 +71,10 @@ export function roleOf(type) {
 export const actionTypes = () =>
   eventTypes().filter((type) => !["shown", "undo"].includes(roleOf(type)));
 
+/** The commonest type that is a purchase, or the usual name for one while there is none. */
+export const purchaseType = () =>
+  eventTypes().find((type) => roleOf(type) === "purchase") ?? "purchase";
+
 /** False on a site that has events alone. An empty one may yet get ratings. */
 export function hasRatings() {
   return !status.value || status.value.ratings > 0 || status.value.events === 0;

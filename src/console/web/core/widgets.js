@@ -11,7 +11,9 @@ const ICONS = {
   close: "M6 6l12 12M18 6L6 18",
   down: "M12 5v14M6 13l6 6 6-6",
   file: "M6 3h8l5 5v13H6zM13.5 3v5.5H19",
+  info: "M3 12a9 9 0 1 0 18 0a9 9 0 1 0-18 0M12 11v5.5M12 7.5v.3",
   lock: "M5 11h14v10H5zM8 11V7.5a4 4 0 0 1 8 0V11",
+  pin: "M9 4h6l-.5 6 3.5 4H6l3.5-4zM12 14v7",
   rising: "M3 17l6-6 4 4 8-8M15 7h6v6",
   search: "M4 10.5a6.5 6.5 0 1 0 13 0a6.5 6.5 0 1 0-13 0M15.5 15.5L20 20",
   star: "M12 3l2.75 5.8 6.25.85-4.6 4.4 1.15 6.3L12 17.3l-5.55 3.05 1.15-6.3L3 9.65l6.25-.85z",
@@ -52,14 +54,43 @@ export function notice(tone, ...children) {
   );
 }
 
+/**
+ * Something to know that is no fault, and so interrupts no screen reader.
+ * @param {...Child} children
+ */
+export const explanation = (...children) =>
+  h("div.notice.neutral", {}, icon("info"), h("div", {}, ...children));
+
+/**
+ * Asks before something that cannot be undone.
+ * @param {string} id By which it can be given the focus.
+ * @param {Child | Child[]} text What will happen.
+ * @param {...Child} controls
+ */
+export function confirmation(id, text, ...controls) {
+  return h(
+    "div.confirmation",
+    { id, tabindex: -1, role: "group", "aria-labelledby": `${id}-text` },
+    h("p", { id: `${id}-text` }, text),
+    ...controls,
+  );
+}
+
 /** @param {...Child} parts A line of them, with dots between. */
 export const facts = (...parts) =>
   h("p.facts", {}, ...parts.map((part) => part && h("span", {}, part)));
 
-/** @param {([string, string] | false)[]} figures Each name and its value. */
+/** @param {([string, string, string?] | false)[]} figures Each name, its value, and any note. */
 export function counts(figures) {
-  const figure = (/** @type {[string, string] | false} */ named) =>
-    named && h("div", { key: named[0] }, h("dt.eyebrow", {}, named[0]), h("dd", {}, named[1]));
+  const figure = (/** @type {(typeof figures)[number]} */ named) =>
+    named &&
+    h(
+      "div",
+      { key: named[0] },
+      h("dt.eyebrow", {}, named[0]),
+      h("dd", {}, named[1]),
+      named[2] && h("dd.quiet", {}, named[2]),
+    );
   return h("dl.counts", {}, figures.map(figure));
 }
 
@@ -156,6 +187,22 @@ export function table(label, headings, rows) {
     "div.table",
     { tabindex: 0, role: "group", "aria-label": label },
     h("table", {}, h("thead", {}, h("tr", {}, head)), h("tbody", {}, body)),
+  );
+}
+
+/**
+ * An input under its label, which reports each keystroke.
+ * @param {string} label
+ * @param {import("./dom.js").Props} props
+ * @param {(text: string) => unknown} onInput
+ */
+export function inputField(label, props, onInput) {
+  const oninput = (/** @type {Event} */ event) => onInput(valueOf(event));
+  return h(
+    "label.field",
+    { key: label },
+    label,
+    h("input", { autocomplete: "off", ...props, oninput }),
   );
 }
 

@@ -9,13 +9,13 @@ import { Remote } from "../core/remote.js";
 import { eventTypes, hasRatings, scale } from "../core/status.js";
 import { counts, empty, facts, failure, notice, panel } from "../core/widgets.js";
 import { cover } from "../items/cover.js";
+import { PERIODS } from "../items/popular-fields.js";
 import { priceTag } from "../items/properties.js";
 import { hueOf } from "../items/tags.js";
 import { loadVocabulary, vocabulary } from "../items/vocabulary.js";
 import { entryPanel } from "./entry.js";
 import { Listing } from "./listing.js";
 import { ListOptions } from "./options.js";
-import { PERIODS } from "./popular.js";
 
 const PLACES = 100;
 const NONE_FITS = "No other available item fits these options.";

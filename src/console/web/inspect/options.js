@@ -2,22 +2,24 @@
 
 import { h } from "../core/dom.js";
 import { actionTypes } from "../core/status.js";
-import { button, segments, select, valueOf } from "../core/widgets.js";
+import { button, select, valueOf } from "../core/widgets.js";
 import { FilterForm } from "../items/filter-form.js";
-import { RuleForm, ruleChip, rulesAsQuery, rulesInQuery, withRule } from "./rules.js";
-import { contextField, namesInContext, userField } from "./visitor.js";
+import {
+  hasSeveralTags,
+  RuleForm,
+  ruleChips,
+  rulesAsQuery,
+  rulesInQuery,
+  withRule,
+} from "../items/rules.js";
+import { contextField, namesInContext, userField } from "../items/visitor.js";
 
 /**
- * @typedef {import("./rules.js").Rule} Rule
+ * @typedef {import("../items/rules.js").Rule} Rule
  * @typedef {{ rules: Rule[], match: "any" | "all", diversity: number, seen: string,
  *   seenType: string, user: string, context: string[] }} Choices
  */
 
-/** @type {[Choices["match"], string][]} */
-const MATCHES = [
-  ["any", "Any tag"],
-  ["all", "All tags"],
-];
 /** @type {[string, string][]} */
 const SEEN = [
   ["exclude", "Leave out"],
@@ -71,7 +73,7 @@ export class ListOptions {
       context,
       filter: this.#filter.applied,
       ...rulesAsQuery(rules),
-      tag_match: this.#hasSeveralTags() && match === "all" ? match : undefined,
+      tag_match: hasSeveralTags(rules) && match === "all" ? match : undefined,
       diversity: diversity || undefined,
       seen: seen === DEFAULTS.seen ? undefined : seen,
       seen_type: seenType,
@@ -101,10 +103,7 @@ export class ListOptions {
 
   /** @param {import("../core/dom.js").Child[]} ownFields Those that only this list has. */
   view(...ownFields) {
-    const { rules, match } = this.#chosen;
     const isChanged = JSON.stringify(this.#chosen) !== JSON.stringify(DEFAULTS);
-    const remove = (/** @type {Rule} */ rule) =>
-      this.#choose({ rules: rules.filter((other) => other !== rule) });
     const reset = () => {
       this.#filter.set("");
       this.#choose(DEFAULTS);
@@ -120,16 +119,10 @@ export class ListOptions {
         h(
           "div.chips",
           {},
-          rules.map((rule) => ruleChip(rule, () => remove(rule))),
-          this.#hasSeveralTags() &&
-            segments("An item needs", MATCHES, match, (next) => this.#choose({ match: next })),
+          ruleChips(this.#chosen, (change) => this.#choose(change)),
           button("Reset options", reset, { look: "link" }),
         ),
     );
-  }
-
-  #hasSeveralTags() {
-    return this.#chosen.rules.filter(({ kind }) => kind.parameter === "tag").length > 1;
   }
 
   /** @param {Partial<Choices>} change */

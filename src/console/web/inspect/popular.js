@@ -1,19 +1,10 @@
 // What most people choose, by period and by type of event.
 
-import { h } from "../core/dom.js";
-import { actionTypes, status } from "../core/status.js";
-import { empty, panel, select } from "../core/widgets.js";
+import { status } from "../core/status.js";
+import { empty, panel } from "../core/widgets.js";
+import { popularFields } from "../items/popular-fields.js";
 import { Listing } from "./listing.js";
 import { ListOptions } from "./options.js";
-
-/** @type {[string, string][]} */
-export const PERIODS = [
-  ["hour", "Hour"],
-  ["day", "Day"],
-  ["week", "Week"],
-  ["month", "Month"],
-  ["all", "All time"],
-];
 
 const chosen = { period: "", type: "" };
 const options = new ListOptions({ isPersonal: false }, loadPopular);
@@ -34,29 +25,9 @@ export function loadPopular(change) {
 }
 
 export function popularPanel() {
-  /** @type {[string, string][]} */
-  const types = actionTypes().map((type) => [type, type]);
   return panel(
     { id: "list-title", title: "Popular", look: "dark" },
-    options.view(
-      h(
-        "label.field",
-        {},
-        "Period",
-        select({ value: chosen.period }, [["", "Automatic"], ...PERIODS], (period) =>
-          loadPopular({ period }),
-        ),
-      ),
-      types.length > 0 &&
-        h(
-          "label.field",
-          {},
-          "Counting",
-          select({ value: chosen.type }, [["", "Every pick"], ...types], (type) =>
-            loadPopular({ type }),
-          ),
-        ),
-    ),
+    options.view(...popularFields(chosen, loadPopular)),
     popular.view(
       status.value?.users === 0
         ? empty("Nothing is popular yet", "It takes ratings or events.")

@@ -18,6 +18,7 @@ const QUOTED_TEXT = /"(?:[^"\\]|\\.)*"/g;
 const NAME_BEING_TYPED =
   /(?:^|\(|(?:^|[\s()"\]])(?:and|or|not)\s|@item\.)\s*([\p{L}\p{N}\p{M}_.-]*)$/iu;
 const REFERENCE_BEING_TYPED = /@[\p{L}\p{N}\p{M}_.-]*$/u;
+const PARAMETER = /\$([\p{L}\p{N}\p{M}_.-]+)/gu;
 const REST_OF_NAME = /^[\p{L}\p{N}\p{M}_.-]* ?/u;
 
 /**
@@ -29,6 +30,17 @@ function nameBeingTyped(text) {
   if (isInQuotes) return undefined;
   return text.match(NAME_BEING_TYPED)?.[1] ?? text.match(REFERENCE_BEING_TYPED)?.[0];
 }
+
+/**
+ * The names of the `$parameters` in a filter.
+ * @param {string} filter
+ */
+export function parametersIn(filter) {
+  return [...filter.replace(QUOTED_TEXT, '""').matchAll(PARAMETER)].map(([, name = ""]) => name);
+}
+
+/** @param {string} filter */
+export const namesItem = (filter) => filter.replace(QUOTED_TEXT, '""').includes("@item.");
 
 /**
  * The names that hold these letters, and first those that start with them.
@@ -74,13 +86,16 @@ export class FilterInput {
   #id;
   #label;
   #references;
+  #onEdit;
 
   /**
    * @param {string} id Unique on its page.
    * @param {string} label
    * @param {References} [references]
+   * @param {(text: string) => unknown} [onEdit] Called whenever a person changes the text.
    */
-  constructor(id, label, references) {
+  constructor(id, label, references, onEdit) {
+    this.#onEdit = onEdit;
     this.#references = references;
     this.#id = id;
     this.#label = label;
@@ -148,10 +163,17 @@ export class FilterInput {
     return /** @type {HTMLInputElement} */ (byId(this.#id));
   }
 
+  /** @param {string} text */
+  #edit(text) {
+    if (text === this.text) return;
+    this.text = text;
+    this.#onEdit?.(text);
+  }
+
   #suggest() {
     const { value, selectionStart } = this.#element();
     const typed = nameBeingTyped(value.slice(0, selectionStart ?? 0));
-    this.text = value;
+    this.#edit(value);
     if (typed === undefined) this.#offer([]);
     else if (!typed.startsWith("@")) this.#offer(namesLike(typed));
     else this.#offer(this.#references ? referencesLike(typed, this.#references) : []);
@@ -172,7 +194,7 @@ export class FilterInput {
     const end = caret + (input.value.slice(caret).match(REST_OF_NAME)?.[0].length ?? 0);
     const isWhole = !name.endsWith(".");
     input.setRangeText(isWhole ? `${name} ` : name, start, end, "end");
-    this.text = input.value;
+    this.#edit(input.value);
     if (isWhole) this.#offer([]);
     else this.#suggest();
   }

@@ -1,32 +1,29 @@
 // Finding items: a search field, a filter, the commonest tags, and the results.
 
-import { call, ownWrites } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { counted } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { announce } from "../core/screen.js";
-import { button, empty, icon, panel, valueOf } from "../core/widgets.js";
+import { button, empty, panel } from "../core/widgets.js";
 import { complaints, FilterForm } from "./filter-form.js";
-import { ROW_FIELDS } from "./properties.js";
+import { SearchField } from "./search-field.js";
 import { hueOf, tags } from "./tags.js";
 
 const PAGE = 8;
 const MOST_SHOWN = 200;
 const TAGS_SHOWN = 12;
-const TYPING_PAUSE_MS = 120;
 
-const search = { q: "", tag: "", n: PAGE };
+const search = { tag: "", n: PAGE };
 export const searchFilter = new FilterForm({ parameter: "find", label: "Filter the search" }, () =>
   refine({}),
 );
 /** @type {Remote<{ items: Api.Item[], total: number, warnings?: string[] }>} */
 export const results = new Remote();
-let typing = 0;
+const searchField = new SearchField("Search titles and ids", () => refine({}));
 
 export function loadResults() {
-  const asked = { ...search, q: search.q.trim(), filter: searchFilter.applied };
-  const query = { ...asked, fields: ROW_FIELDS.join(), ...ownWrites() };
-  return results.load((signal) => call("GET", "v1/items", { query, signal }));
+  const query = { ...search, filter: searchFilter.applied };
+  return results.load((signal) => searchField.find(query, signal));
 }
 
 /** @param {Partial<typeof search>} change */
@@ -34,14 +31,6 @@ async function refine(change) {
   Object.assign(search, { n: PAGE }, change);
   const found = await loadResults();
   if (found) announce(`${counted(found.total, "item")} found.`);
-}
-
-/** @param {Event} event */
-function onTyping(event) {
-  const q = valueOf(event);
-  search.q = q;
-  clearTimeout(typing);
-  typing = setTimeout(() => refine({}), TYPING_PAUSE_MS);
 }
 
 /**
@@ -55,19 +44,7 @@ export function finderPanel(title, resultRow) {
   const more = () => refine({ n: search.n + PAGE });
   return panel(
     { id: "browse-title", title, aside },
-    h(
-      "div.search",
-      { role: "search" },
-      icon("search"),
-      h("input", {
-        type: "search",
-        value: search.q,
-        placeholder: "Search titles and ids",
-        "aria-label": "Search titles and ids",
-        autocomplete: "off",
-        oninput: onTyping,
-      }),
-    ),
+    h("div", { role: "search" }, searchField.view()),
     searchFilter.view(),
     tags().length > 0 &&
       h(

@@ -6,7 +6,7 @@ import { counted, metric, moment } from "../core/format.js";
 import { Remote } from "../core/remote.js";
 import { announce, redraw, redrawAndFocus } from "../core/screen.js";
 import { hasRatings, refreshStatus } from "../core/status.js";
-import { button, empty, facts, failure, notice, panel } from "../core/widgets.js";
+import { button, confirmation, empty, facts, failure, notice, panel } from "../core/widgets.js";
 
 /** @type {Remote<{ models: Api.Model[] }>} */
 const kept = new Remote();
@@ -70,7 +70,7 @@ function modelRow(model) {
     hasRatings() && h("p.score", {}, h("small", {}, "RMSE "), metric(model.validation_rmse)),
     h("p.score", {}, h("small", {}, "NDCG@10 "), metric(model.ndcg_at_10)),
     h("div.action", {}, action(model)),
-    proposed === version && !model.active && confirmation(version),
+    proposed === version && !model.active && rollbackConfirmation(version),
   );
 }
 
@@ -83,15 +83,10 @@ function action({ version, active, damaged }) {
 }
 
 /** @param {number} version */
-function confirmation(version) {
-  return h(
-    "div.confirmation",
-    { id: "confirmation", tabindex: -1, role: "group", "aria-labelledby": "confirmation-text" },
-    h(
-      "p",
-      { id: "confirmation-text" },
-      "Every answer will come from this model, unfinished jobs are canceled, and automatic training waits until you start one.",
-    ),
+function rollbackConfirmation(version) {
+  return confirmation(
+    "confirmation",
+    "Every answer will come from this model, unfinished jobs are canceled, and automatic training waits until you start one.",
     button(`Serve model ${version}`, () => activate(version), {
       look: "primary",
       blocked: activation.loading,

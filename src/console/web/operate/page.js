@@ -7,7 +7,6 @@ import { hasRatings, may } from "../core/status.js";
 import { counts, notice, panel } from "../core/widgets.js";
 import { eventTypesPanel } from "./event-types.js";
 import { importPanel } from "./import.js";
-import { livePanel } from "./live.js";
 import { loadModels, modelsPanel } from "./models.js";
 import { qualityPanel } from "./quality.js";
 import { loadJobs, trainingPanel } from "./training.js";
@@ -40,12 +39,7 @@ export const operatePage = {
           status.events > 0 && eventTypesPanel(status),
           admin && importPanel(),
         ),
-        h(
-          "div.stack",
-          {},
-          hasData && livePanel(status),
-          admin ? [trainingPanel(status), modelsPanel(status)] : locked(),
-        ),
+        h("div.stack", {}, admin ? [trainingPanel(status), modelsPanel(status)] : locked()),
       ),
     ];
   },

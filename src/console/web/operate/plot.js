@@ -4,7 +4,7 @@
 
 import { h } from "../core/dom.js";
 import { duration, metric } from "../core/format.js";
-import { ticks } from "./ticks.js";
+import { ticks } from "../core/ticks.js";
 
 /** @typedef {{ stage: string, epoch: number, error: number }} Point */
 

@@ -28,6 +28,21 @@ export function contextField(pairs, choose) {
 export const namesInContext = (pairs) => pairs.map((pair) => pair.split(":", 1)[0] ?? "");
 
 /**
+ * The pairs as a body has them. A value that reads as a number is one, and a name that repeats has
+ * a list of texts.
+ * @param {string[]} pairs
+ */
+export function contextAsJson(pairs) {
+  const valueFor = (/** @type {string} */ name) => {
+    const own = pairs.filter((pair) => pair.startsWith(`${name}:`));
+    const texts = own.map((pair) => pair.slice(name.length + 1));
+    if (texts.length !== 1) return texts;
+    return String(Number(texts[0])) === texts[0] ? Number(texts[0]) : texts[0];
+  };
+  return Object.fromEntries(namesInContext(pairs).map((name) => [name, valueFor(name)]));
+}
+
+/**
  * Half an id would name somebody else, so the text counts only on Enter or on leaving the field.
  * @param {{ label: string, placeholder: string }} names
  * @param {string} value

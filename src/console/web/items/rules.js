@@ -2,32 +2,53 @@
 
 import { h } from "../core/dom.js";
 import { redraw } from "../core/screen.js";
-import { fieldText, icon, select } from "../core/widgets.js";
-import { FilterInput } from "../items/filter-input.js";
-import { properties } from "../items/properties.js";
-import { tags } from "../items/tags.js";
+import { fieldText, icon, segments, select } from "../core/widgets.js";
+import { FilterInput } from "./filter-input.js";
+import { properties } from "./properties.js";
+import { tags } from "./tags.js";
 
 /**
  * @typedef {object} Kind
  * @property {string} parameter Its name in a query.
+ * @property {string} option Its name in JSON.
  * @property {string} label
  * @property {"Tag" | "Condition" | "Property"} about
  * @property {import("../core/dom.js").Props & { label: string }} [amount] The field for the number
  *   that follows a colon.
  * @property {(amount: string) => string} effect
  * @typedef {{ kind: Kind, subject: string, amount: string }} Rule
+ * @typedef {"any" | "all"} TagMatch
  */
 
+/** @type {[TagMatch, string][]} */
+const MATCHES = [
+  ["any", "Any tag"],
+  ["all", "All tags"],
+];
 const FACTOR = { label: "Factor", step: "any", value: "2" };
 const times = (/** @type {string} */ factor) => `× ${factor}`;
 
 /** @type {Kind[]} */
 const KINDS = [
-  { parameter: "tag", label: "Only", about: "Tag", effect: () => "only" },
-  { parameter: "exclude_tag", label: "Without", about: "Tag", effect: () => "without" },
-  { parameter: "boost", label: "Boost", about: "Tag", amount: FACTOR, effect: times },
+  { parameter: "tag", option: "tags", label: "Only", about: "Tag", effect: () => "only" },
+  {
+    parameter: "exclude_tag",
+    option: "exclude_tags",
+    label: "Without",
+    about: "Tag",
+    effect: () => "without",
+  },
+  {
+    parameter: "boost",
+    option: "boosts",
+    label: "Boost",
+    about: "Tag",
+    amount: FACTOR,
+    effect: times,
+  },
   {
     parameter: "boost_where",
+    option: "boosts_where",
     label: "Boost where",
     about: "Condition",
     amount: FACTOR,
@@ -35,6 +56,7 @@ const KINDS = [
   },
   {
     parameter: "max_per",
+    option: "max_per",
     label: "Limit per",
     about: "Property",
     amount: { label: "At most", min: 1, value: "1" },
@@ -42,28 +64,65 @@ const KINDS = [
   },
 ];
 
+/** The names in JSON of the options that are rules. */
+export const RULE_OPTIONS = KINDS.map(({ option }) => option);
+
+/** @param {Rule} rule */
+const ruleAsText = ({ kind, subject, amount }) => (kind.amount ? `${subject}:${amount}` : subject);
+
+/**
+ * @param {Kind} kind
+ * @param {string} text
+ * @returns {Rule}
+ */
+function ruleInText(kind, text) {
+  const [, subject = text, amount = ""] = (kind.amount && text.match(/^(.*):(.*)$/s)) ?? [];
+  return { kind, subject, amount };
+}
+
 /**
  * @param {Rule[]} rules
  * @returns {Record<string, string[]>}
  */
 export function rulesAsQuery(rules) {
-  const written = (/** @type {Rule} */ { kind, subject, amount }) =>
-    kind.amount ? `${subject}:${amount}` : subject;
   const ofKind = (/** @type {Kind} */ kind) => rules.filter((rule) => rule.kind === kind);
-  return Object.fromEntries(KINDS.map((kind) => [kind.parameter, ofKind(kind).map(written)]));
+  return Object.fromEntries(KINDS.map((kind) => [kind.parameter, ofKind(kind).map(ruleAsText)]));
+}
+
+/** @param {URLSearchParams} query */
+export function rulesInQuery(query) {
+  return KINDS.flatMap((kind) =>
+    query.getAll(kind.parameter).map((text) => ruleInText(kind, text)),
+  );
 }
 
 /**
- * @param {URLSearchParams} query
- * @returns {Rule[]}
+ * A kind that has no rule is undefined, so that the result can be laid over older options.
+ * @param {Rule[]} rules
+ * @returns {Api.Options}
  */
-export function rulesInQuery(query) {
-  return KINDS.flatMap((kind) =>
-    query.getAll(kind.parameter).map((text) => {
-      const [, subject = text, amount = ""] = (kind.amount && text.match(/^(.*):(.*)$/s)) ?? [];
-      return { kind, subject, amount };
-    }),
-  );
+export function rulesAsOptions(rules) {
+  const written = (/** @type {Kind} */ kind) => {
+    const own = rules.filter((rule) => rule.kind === kind);
+    if (own.length === 0) return undefined;
+    if (kind.about === "Tag") return own.map(ruleAsText);
+    return kind.about === "Condition"
+      ? own.map(({ subject, amount }) => ({ filter: subject, factor: Number(amount) }))
+      : Object.fromEntries(own.map(({ subject, amount }) => [subject, Number(amount)]));
+  };
+  return Object.fromEntries(KINDS.map((kind) => [kind.option, written(kind)]));
+}
+
+/** @param {Api.Options} options */
+export function rulesInOptions(options) {
+  /** @param {Kind} kind */
+  const texts = ({ about, option }) => {
+    if (about === "Tag") return /** @type {string[]} */ (options[option] ?? []);
+    return about === "Condition"
+      ? (options.boosts_where ?? []).map(({ filter, factor }) => `${filter}:${factor}`)
+      : Object.entries(options.max_per ?? {}).map(([name, most]) => `${name}:${most}`);
+  };
+  return KINDS.flatMap((kind) => texts(kind).map((text) => ruleInText(kind, text)));
 }
 
 /**
@@ -81,7 +140,7 @@ export function withRule(rules, rule) {
  * @param {Rule} rule
  * @param {() => unknown} onclick Removes it.
  */
-export function ruleChip({ kind, subject, amount }, onclick) {
+function ruleChip({ kind, subject, amount }, onclick) {
   const remove = { type: "button", "aria-label": `Remove the rule for ${subject}`, onclick };
   return h(
     "span.chip.rated",
@@ -92,13 +151,32 @@ export function ruleChip({ kind, subject, amount }, onclick) {
   );
 }
 
+/**
+ * The rules that hold, each with a button that removes it.
+ * @param {{ rules: Rule[], match: TagMatch }} chosen
+ * @param {(change: { rules?: Rule[], match?: TagMatch }) => unknown} choose
+ */
+export function ruleChips({ rules, match }, choose) {
+  const remove = (/** @type {Rule} */ rule) =>
+    choose({ rules: rules.filter((other) => other !== rule) });
+  return [
+    ...rules.map((rule) => ruleChip(rule, () => remove(rule))),
+    hasSeveralTags(rules) &&
+      segments("An item needs", MATCHES, match, (next) => choose({ match: next })),
+  ];
+}
+
+/** @param {Rule[]} rules */
+export const hasSeveralTags = (rules) =>
+  rules.filter(({ kind }) => kind.parameter === "tag").length > 1;
+
 export class RuleForm {
   #parameter = "";
   #condition;
   #onAdd;
 
   /**
-   * @param {import("../items/filter-input.js").References} references
+   * @param {import("./filter-input.js").References} references
    * @param {(rule: Rule) => unknown} onAdd
    */
   constructor(references, onAdd) {

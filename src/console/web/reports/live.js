@@ -1,14 +1,15 @@
-// The live hit rate: how often what people picked stood in their top ten, beside plain popularity.
+// The live hit rate: how often what people picked stood in their top ten, beside the trending ten.
 
+import { seriesChart } from "../core/chart.js";
 import { h } from "../core/dom.js";
-import { counted, moment, share } from "../core/format.js";
+import { counted, moment, percent, share } from "../core/format.js";
 import { empty, panel } from "../core/widgets.js";
-import { ticks } from "./ticks.js";
 
-/** @type {{ field: "hit_rate" | "popular_hit_rate", label: string, colour: string }[]} */
+/** @type {{ field: Exclude<keyof Api.LiveSlice, "until">, label: string, colour: string }[]} */
 const SERIES = [
   { field: "hit_rate", label: "In their own top ten", colour: "own" },
-  { field: "popular_hit_rate", label: "In the popular ten", colour: "popular" },
+  { field: "trending_hit_rate", label: "In the trending ten", colour: "trending" },
+  { field: "popular_hit_rate", label: "In the all-time ten", colour: "popular" },
 ];
 /** The axis reaches at least this high, so that a rate of nothing has one too. */
 const LOWEST_TOP = 0.04;
@@ -25,6 +26,11 @@ export function livePanel({ live }) {
     h("div", { "data-colour": colour }, h("dt", {}, label), h("dd", {}, share(live[field] ?? 0)));
   return panel(
     { ...heading, aside: h("p.quiet", {}, `of ${counted(live.picks, "recent pick")}`) },
+    h(
+      "p.quiet",
+      {},
+      "How often the item that somebody has just picked was already on a list. Personal lists are worth having if they beat the trending one, which is the same for everybody.",
+    ),
     h("dl.rates", {}, SERIES.map(figure)),
     live.history.length > 1
       ? chart(live.history)
@@ -34,41 +40,21 @@ export function livePanel({ live }) {
 
 /** @param {Api.LiveSlice[]} slices Oldest first, and at least two. */
 function chart(slices) {
-  const highest = Math.max(...slices.flatMap((slice) => SERIES.map(({ field }) => slice[field])));
-  const { values, top } = ticks(0, Math.max(highest, LOWEST_TOP));
-  const y = (/** @type {number} */ rate) => (100 * (top - rate)) / top;
-  const x = (/** @type {number} */ index) => (100 * index) / (slices.length - 1);
-
-  const line = (/** @type {(typeof SERIES)[number]} */ { field, colour }) => {
-    const points = slices.map((slice, index) => `${x(index)} ${y(slice[field])}`);
-    return h(
-      "g",
-      { key: field, "data-colour": colour },
-      h("path.line", { d: `M${points.join("L")}` }),
-      h("path.dots", { d: points.map((point) => `M${point}h.001`).join("") }),
-    );
-  };
   const ends = slices.filter((_, index) => index === 0 || index === slices.length - 1);
   const course = (/** @type {(typeof SERIES)[number]} */ { field, label }) =>
     `${label}: from ${ends.map((slice) => share(slice[field])).join(" to ")}.`;
   const days = new Set(ends.map(({ until }) => new Date(until).toDateString()));
   const when = (/** @type {string} */ until) =>
     days.size === 1 ? new Date(until).toLocaleTimeString() : moment(until);
-  const svg = { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": true };
-  return h(
-    "figure.plot.live",
-    {},
-    h(
-      "div.chart",
-      { role: "img", "aria-label": SERIES.map(course).join(" ") },
-      values.map((rate) => h("span.tick", { vars: { y: y(rate) } }, `${Math.round(100 * rate)}%`)),
-      // The last is drawn on top.
-      h("svg", svg, SERIES.map(line).reverse()),
-    ),
-    h(
-      "figcaption.span",
-      {},
-      ends.map(({ until }) => h("time", { datetime: until }, when(until))),
-    ),
-  );
+  return seriesChart({
+    look: "live",
+    description: SERIES.map(course).join(" "),
+    lines: SERIES.map(({ field, colour }) => ({
+      colour,
+      values: slices.map((slice) => slice[field]),
+    })),
+    lowestTop: LOWEST_TOP,
+    tickText: percent,
+    captions: ends.map(({ until }) => h("time", { datetime: until }, when(until))),
+  });
 }
