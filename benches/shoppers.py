@@ -21,7 +21,7 @@ from harness import Service, eventually
 TASTES = 8
 ITEMS_OF_A_TASTE = 30
 VARIANTS = [
-    {"name": "best sellers", "list": "popular", "options": {"type": "purchase"}},
+    {"name": "best sellers", "list": "popular", "options": {"type": "purchase", "personalize": False}},
     {"name": "for you"},
 ]
 # The chance that a shopper clicks a card which is to their taste, and one which is not.

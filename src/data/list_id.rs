@@ -40,10 +40,6 @@ impl ListId {
         PlacementKey((self.0 >> 8) as u32)
     }
 
-    pub fn is_in_experiment(self) -> bool {
-        self.0 as u8 != 0
-    }
-
     /// `None` for any text that is not an id's, such as one that was cut off or altered on its way.
     pub fn parse(text: &str) -> Option<ListId> {
         let mut bytes = [0; TEXT_BYTES];
@@ -85,8 +81,8 @@ mod tests {
         let id = ListId::new(home, Some(0), Day(20_850));
         let text = id.to_string();
         assert_eq!(ListId::parse(&text), Some(id));
-        assert_eq!((id.placement(), id.is_in_experiment()), (home, true));
-        assert!(!ListId::new(home, None, Day(20_850)).is_in_experiment());
+        assert_eq!(id.placement(), home);
+        assert_ne!(id, ListId::new(home, None, Day(20_850)));
         for at in 0..text.len() {
             let other = if &text[at..=at] == "A" { "B" } else { "A" };
             let altered = format!("{}{other}{}", &text[..at], &text[at + 1..]);

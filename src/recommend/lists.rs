@@ -158,7 +158,11 @@ impl<'a> Recommender<'a> {
         let profile = visitor.profile;
         let mut filter = Filter::for_user(self.dataset, request, profile, subjects.last().copied());
         filter.take(subjects.iter().map(|&item| self.lead_of(item).key));
-        let leaning = Leaning::new(self, request, profile, visitor.evidence(false));
+        let leaning = if request.is_impersonal {
+            Leaning::default()
+        } else {
+            Leaning::new(self, request, profile, visitor.evidence(false))
+        };
         let mut ranking = Ranking::new(self.dataset, &request.selection);
         leaning
             .fatigue

@@ -110,6 +110,8 @@ pub struct ListRequest {
     pub seen_types: Vec<String>,
     pub rank_by: RankBy,
     pub explain: bool,
+    /// Keeps a popular list in the same order for everybody. It still leaves out what its user has had.
+    pub is_impersonal: bool,
 }
 
 impl ListRequest {

@@ -9,9 +9,9 @@ use crate::data::timestamp::Timestamp;
 pub const LAST_SLOT: usize = 1000;
 
 /// The options that only one kind of list takes.
-const OWN_OPTIONS: [(ListKind, [&str; 2]); 2] = [
-    (ListKind::Personal, ["explain", "rank_by"]),
-    (ListKind::Popular, ["period", "type"]),
+const OWN_OPTIONS: [(ListKind, &[&str]); 2] = [
+    (ListKind::Personal, &["explain", "rank_by"]),
+    (ListKind::Popular, &["period", "type", "personalize"]),
 ];
 
 /// A kind of list. Only a placement can be `none`, which is empty, so that an experiment can withhold the list.
@@ -47,7 +47,7 @@ impl ListKind {
     /// The options that only other kinds take, each with the kind that does.
     pub fn foreign_options(self) -> impl Iterator<Item = (&'static str, ListKind)> {
         let others = OWN_OPTIONS.into_iter().filter(move |own| own.0 != self);
-        others.flat_map(|(kind, names)| names.map(|name| (name, kind)))
+        others.flat_map(|(kind, names)| names.iter().map(move |&name| (name, kind)))
     }
 }
 

@@ -14,6 +14,7 @@ use crate::recommend::{ListRequest, Recommender};
 const TASTE: f64 = 2.0;
 
 /// The factors that a list's chances are multiplied by for one visitor.
+#[derive(Default)]
 pub struct Leaning<'e> {
     pub fatigue: Fatigue,
     segments: Option<SegmentLift<'e>>,

@@ -48,6 +48,24 @@ fn a_placement_gives_the_same_items_as_the_plain_route() {
 }
 
 #[test]
+fn best_sellers_can_be_kept_in_one_order_for_everybody() {
+    let app = TestApp::start();
+    open_shop(&app);
+    for _ in 0..5 {
+        app.record("ada", "i0", "impression");
+    }
+    let first_for_ada = |personalize: bool| {
+        let options = json!({"type": "purchase", "personalize": personalize});
+        save(&app, "best", json!({"list": "popular", "options": options}));
+        app.get("/v1/placements/best/list?user=ada&n=1").items()
+    };
+    assert_eq!(
+        [first_for_ada(true), first_for_ada(false)],
+        [["i1"], ["i0"]]
+    );
+}
+
+#[test]
 fn what_is_read_can_be_saved_again_and_survives_a_restart() {
     let mut app = TestApp::start();
     open_shop(&app);

@@ -69,8 +69,12 @@ impl PartialSchema for PlacementOptions {
             options
                 .properties
                 .insert("type".into(), EventType::schema());
+            let personalize = ObjectBuilder::new()
+                .schema_type(Type::Boolean)
+                .description(Some("With false, a popular list does not lean to its user's taste, segments or fatigue."));
+            (options.properties).insert("personalize".into(), personalize.into());
             let description = "A list's options. `params` are defaults, which a request may replace. \
-                 `period` and `type` are for a popular list, and `explain` and `rank_by` for a personal one.";
+                 `period`, `type` and `personalize` are for a popular list, and `explain` and `rank_by` for a personal one.";
             options.description = Some(description.into());
             options.example = None;
         }

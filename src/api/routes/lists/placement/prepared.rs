@@ -60,6 +60,7 @@ pub struct FilledShelf {
 
 pub struct PreparedPlacement {
     order: ShelfOrder,
+    is_impersonal: bool,
     template: ListTemplate,
     /// Kept apart from the template, since they depend on the caller and its filters do not.
     pub fields: Option<Vec<String>>,
@@ -72,6 +73,7 @@ struct PopularOptions {
     period: Option<Period>,
     #[serde(rename = "type")]
     kind: Option<EventType>,
+    personalize: Option<bool>,
 }
 
 impl PreparedPlacement {
@@ -79,8 +81,14 @@ impl PreparedPlacement {
     pub fn new(definition: &Definition) -> Result<PreparedPlacement> {
         check_names(definition)?;
         let mut options = definition.options.clone();
-        let PopularOptions { period, kind } = parse(&options)?;
-        options.retain(|name, _| name != "period" && name != "type");
+        let PopularOptions {
+            period,
+            kind,
+            personalize,
+        } = parse(&options)?;
+        for (name, _) in ListKind::Personal.foreign_options() {
+            options.remove(name);
+        }
         let mut template = parse::<ListOptions>(&options)?.take_template()?;
         let boosts = template.selection.boost_where.iter().map(|it| it.filter());
         let filters = template.filtering.filter.as_deref().into_iter();
@@ -94,6 +102,7 @@ impl PreparedPlacement {
                 ListKind::Popular => ShelfOrder::Popular(popular_counting(period, kind)),
                 ListKind::None => ShelfOrder::Empty,
             },
+            is_impersonal: personalize == Some(false),
             given_values: given_values.collect(),
             fields: template.filtering.fields.take(),
             template,
@@ -123,6 +132,7 @@ impl PreparedPlacement {
         let has_subject = !matches!(self.order, ShelfOrder::Personal | ShelfOrder::Popular(_));
         let (mut request, _) = template.checked(api, &Caller::Admin, query.context, has_subject)?;
         request.user = query.user;
+        request.is_impersonal = self.is_impersonal;
         let fields = self.fields.as_ref().map(|names| {
             let names = names.iter().map(|name| name.trim());
             let shown = names.filter(|&name| name == "*" || visibility.shows(name));
