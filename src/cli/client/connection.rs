@@ -72,6 +72,12 @@ impl Connection {
         self.call(self.request(Method::GET, path)).await
     }
 
+    /// Whether the service says that there is nothing at this path.
+    pub async fn is_missing(&self, path: &str) -> bool {
+        let refusal = self.get(path).await.err();
+        refusal.is_some_and(|error| error.downcast_ref().is_some_and(ErrorReply::is_not_found))
+    }
+
     /// Asks again for a while if the service is down, restarting or busy.
     pub async fn get_patiently(&self, path: &str, patience: Duration) -> Result<Value> {
         let started = Instant::now();

@@ -18,6 +18,9 @@ pub struct Arguments {
     /// Add each event's value, such as what a purchase cost
     #[arg(long, requires = "events")]
     values: bool,
+    /// Add the id of the list in which the user met each event's item
+    #[arg(long, requires = "events")]
+    lists: bool,
     /// Fetch the catalogue, and not the ratings
     #[arg(long, conflicts_with = "events")]
     items: bool,
@@ -46,9 +49,12 @@ impl Arguments {
             "/v1/ratings/export"
         };
         let mut request = connection.request(Method::GET, path);
-        // An older service refuses the parameter even if it is false.
+        // An older service refuses these parameters even if they are false.
         if self.values {
             request = request.query(&[("values", true)]);
+        }
+        if self.lists {
+            request = request.query(&[("lists", true)]);
         }
         let download = Download {
             connection: &connection,

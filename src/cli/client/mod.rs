@@ -3,13 +3,17 @@
 mod connection;
 mod download;
 mod event_types;
+mod experiments;
 mod export;
 mod import;
 mod jobs;
+mod named;
 mod output;
+mod placements;
 mod quality;
 mod recommend;
 mod refusal;
+mod report;
 mod status;
 mod target;
 
@@ -31,6 +35,14 @@ pub enum Command {
     Status(status::Arguments),
     /// List the best items for a user, for every user, or to go with an item or a basket
     Recommend(Box<recommend::Arguments>),
+    /// List, show, save or delete placements: the named places of a site, each with its list
+    #[command(subcommand)]
+    Placement(placements::Command),
+    /// Start, follow, stop or delete an A/B test on a placement
+    #[command(subcommand)]
+    Experiment(experiments::Command),
+    /// Show the clicks, purchases and revenue of each placement, and the experiments' verdicts
+    Report(report::Arguments),
     /// Exit with 0 if the service is ready, and with 1 if not
     Healthcheck(status::Healthcheck),
 }
@@ -50,6 +62,9 @@ impl Command {
                 Command::Refine(refine) => refine.run().await,
                 Command::Status(status) => status.run().await,
                 Command::Recommend(recommend) => recommend.run().await,
+                Command::Placement(placement) => placement.run().await,
+                Command::Experiment(experiment) => experiment.run().await,
+                Command::Report(report) => report.run().await,
                 Command::Healthcheck(healthcheck) => healthcheck.run().await,
             }
         });

@@ -1,11 +1,13 @@
 //! Reads the service's replies, and prints them.
 
+use std::io::{self, Write};
+
 use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::refusal::ErrorReply;
-use crate::cli::terminal::{print, print_json};
+use crate::cli::terminal::{print, print_json, printable};
 
 #[derive(clap::Args)]
 pub struct OutputOptions {
@@ -38,6 +40,13 @@ impl OutputOptions {
             print(&describe(&reply))?;
         }
         Ok(reply)
+    }
+}
+
+pub fn print_warnings(warnings: &[String]) {
+    for warning in warnings {
+        // A closed standard error is no reason to fail.
+        writeln!(io::stderr(), "warning: {}", printable(warning)).ok();
     }
 }
 

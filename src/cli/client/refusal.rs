@@ -56,6 +56,10 @@ impl ErrorReply {
         matches!(self.status.as_u16(), 429 | 502..=504)
     }
 
+    pub fn is_not_found(&self) -> bool {
+        self.status == StatusCode::NOT_FOUND
+    }
+
     pub fn json(&self) -> Option<&Value> {
         self.body.as_ref()
     }

@@ -7,6 +7,7 @@ mod failures;
 mod filters;
 mod lists;
 mod orders;
+mod placements;
 
 use std::io::Write;
 use std::process::{Command, Stdio};

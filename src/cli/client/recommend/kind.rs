@@ -21,6 +21,42 @@ pub struct KindFlags {
     popular: bool,
 }
 
+/// A placement sets these itself.
+const FIXED_BY_PLACEMENT: [&str; 14] = [
+    "tags",
+    "tag_match",
+    "exclude_tags",
+    "boosts",
+    "filter",
+    "boost_where",
+    "max_per",
+    "fields",
+    "include_rated",
+    "seen",
+    "seen_types",
+    "rank_by",
+    "diversity",
+    "explain",
+];
+
+#[derive(clap::Args)]
+pub struct PlacementFlags {
+    /// List what this placement shows. It takes only -n, --offset, --exclude, --param, --context and --item
+    #[arg(long, value_name = "NAME", conflicts_with = "kind", conflicts_with_all = FIXED_BY_PLACEMENT)]
+    pub placement: Option<String>,
+    /// With --placement, the item whose page it is; repeat it for a basket
+    #[arg(long, requires = "placement", conflicts_with_all = ["all", "kind"], allow_negative_numbers = true)]
+    item: Vec<String>,
+}
+
+impl PlacementFlags {
+    pub fn chosen(&self) -> Option<Kind<'_>> {
+        let name = self.placement.as_deref()?;
+        let items = &self.item;
+        Some(Kind::Placement { name, items })
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum Kind<'a> {
     /// It holds the user's id.
@@ -28,6 +64,10 @@ pub enum Kind<'a> {
     Together(&'a [String]),
     Similar(&'a str),
     Popular,
+    Placement {
+        name: &'a str,
+        items: &'a [String],
+    },
 }
 
 impl KindFlags {
@@ -53,6 +93,7 @@ impl Kind<'_> {
         options: &ListOptions,
     ) -> Result<RequestBuilder> {
         let of_item = |item, list| format!("/v1/items/{}/{list}", path_segment(item));
+        let mut query = options.query();
         let path = match self {
             Kind::Personal(user) => return Ok(personal_request(connection, user, options)),
             Kind::Together([item]) => of_item(item.as_str(), "together"),
@@ -64,8 +105,15 @@ impl Kind<'_> {
             }
             Kind::Similar(item) => of_item(item, "similar"),
             Kind::Popular => "/v1/popular".into(),
+            Kind::Placement { name, items } => {
+                query.extend(
+                    items
+                        .iter()
+                        .map(|item| ("item".into(), item.as_str().into())),
+                );
+                format!("/v1/placements/{}/list", path_segment(name))
+            }
         };
-        let mut query = options.query();
         query.extend(user.map(|user| ("user".into(), user.into())));
         Ok(connection.request(Method::GET, &path).query(&query))
     }

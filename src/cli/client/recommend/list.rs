@@ -1,7 +1,6 @@
 //! One list, as a table.
 
 use std::collections::BTreeSet;
-use std::io::{self, Write};
 
 use serde::Deserialize;
 use serde_json::{Map, Value};
@@ -14,8 +13,9 @@ pub struct List {
     items: Vec<ListedItem>,
     source: String,
     model: Option<u64>,
+    variant: Option<String>,
     #[serde(default)]
-    warnings: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -31,6 +31,8 @@ struct ListedItem {
     because: Vec<Reason>,
     #[serde(default)]
     trending: bool,
+    #[serde(default)]
+    pinned: bool,
 }
 
 #[derive(Deserialize)]
@@ -61,6 +63,7 @@ impl ListedItem {
     fn row(&self, columns: &[&str]) -> Vec<String> {
         let mut because: Vec<String> = self.because.iter().filter_map(Reason::describe).collect();
         because.extend(self.trending.then(|| "trending".into()));
+        because.extend(self.pinned.then(|| "pinned".into()));
         let rating = self.rating.map(|rating| format!("{rating:.2}"));
         let mut row = vec![
             self.item.clone(),
@@ -84,13 +87,6 @@ fn cell(value: &Value) -> String {
 }
 
 impl List {
-    pub fn print_warnings(&self) {
-        for warning in &self.warnings {
-            // A closed standard error is no reason to fail.
-            writeln!(io::stderr(), "warning: {}", printable(warning)).ok();
-        }
-    }
-
     /// The properties that any item has: those in `fields` in that order, and then the others that `*` brought.
     fn columns(&self, fields: &[String]) -> Vec<&str> {
         let names = self.items.iter().flat_map(|item| item.properties.keys());
@@ -113,6 +109,20 @@ impl List {
     }
 
     pub fn describe(&self, kind: Kind, fields: &[String]) -> String {
+        let items = self.describe_items(kind, fields);
+        match self.variant.as_deref().map(printable) {
+            Some(variant) => format!(
+                "{}\n\nAn experiment has put this user in the variant {variant}.",
+                items.trim_end()
+            ),
+            None => items,
+        }
+    }
+
+    fn describe_items(&self, kind: Kind, fields: &[String]) -> String {
+        if self.source == "none" && self.items.is_empty() {
+            return "The placement shows no list.".into();
+        }
         if self.items.is_empty() {
             return "No item is left to recommend. Import some ratings or events, or loosen the filters.".into();
         }

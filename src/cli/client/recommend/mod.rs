@@ -8,22 +8,23 @@ mod user_meter;
 use anyhow::{Result, ensure};
 use reqwest::Method;
 
-use self::kind::{Kind, KindFlags};
+use self::kind::{Kind, KindFlags, PlacementFlags};
 use self::list::List;
 use self::options::ListOptions;
 use self::user_meter::UserMeter;
 use super::connection::Connection;
 use super::download::{Destination, Download};
-use super::output::{OutputOptions, understand};
+use super::output::{OutputOptions, print_warnings, understand};
 use super::target::Target;
 use crate::formats::ExportFormat;
 
 #[derive(clap::Args)]
+#[command(mut_arg("output", |flag| flag.requires("all")), mut_arg("format", |flag| flag.requires("all")))]
 pub struct Arguments {
     /// The user's id. With --together, --similar or --popular, it leaves out what they have had
     #[arg(
         allow_negative_numbers = true,
-        required_unless_present_any = ["all", "kind"],
+        required_unless_present_any = ["all", "kind", "placement"],
         conflicts_with_all = ["all", "output", "format"]
     )]
     user: Option<String>,
@@ -32,6 +33,8 @@ pub struct Arguments {
     all: bool,
     #[command(flatten)]
     kind: KindFlags,
+    #[command(flatten)]
+    placement: PlacementFlags,
     #[command(flatten)]
     options: ListOptions,
     #[command(flatten)]
@@ -45,7 +48,8 @@ pub struct Arguments {
 impl Arguments {
     pub async fn run(self) -> Result<()> {
         let connection = Connection::open(&self.target)?;
-        match self.kind.chosen(self.user.as_deref()) {
+        let of_placement = self.placement.chosen().filter(|_| !self.all);
+        match of_placement.or(self.kind.chosen(self.user.as_deref())) {
             Some(kind) => self.show_one(&connection, kind).await,
             None => self.save_all(&connection).await,
         }
@@ -55,7 +59,7 @@ impl Arguments {
         let request = kind.request(connection, self.user.as_deref(), &self.options)?;
         let reply = connection.call(request).await;
         let describe = |list: &List| list.describe(kind, &self.options.fields);
-        self.output.show(reply, describe)?.print_warnings();
+        print_warnings(&self.output.show(reply, describe)?.warnings);
         Ok(())
     }
 
@@ -64,7 +68,8 @@ impl Arguments {
         let query = self.options.filtering_query();
         if !query.is_empty() {
             let request = connection.request(Method::GET, "/v1/popular?n=1");
-            understand::<List>(&connection.call(request.query(&query)).await?)?.print_warnings();
+            let list: List = understand(&connection.call(request.query(&query)).await?)?;
+            print_warnings(&list.warnings);
         }
         Ok(())
     }
@@ -75,12 +80,16 @@ impl Arguments {
             !self.options.explain || format == ExportFormat::Jsonl,
             "CSV has no column for the reasons of --explain; use --format jsonl"
         );
-        self.print_warnings_for_all(connection).await?;
+        let mut query = self.options.query();
+        match self.placement.placement.as_deref() {
+            Some(name) => query.push(("placement".into(), name.into())),
+            None => self.print_warnings_for_all(connection).await?,
+        }
         let download = Download {
             connection,
             request: connection
                 .request(Method::GET, "/v1/recommendations/export")
-                .query(&self.options.query()),
+                .query(&query),
             format,
             meter: UserMeter::new(format),
         };

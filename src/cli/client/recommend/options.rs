@@ -10,9 +10,10 @@ use serde_json::{Value, json};
 /// These are also a request's body. The first release refuses the fields that it lacks, so they are sent only if given.
 #[derive(clap::Args, Serialize)]
 pub struct ListOptions {
-    /// How many items to list
-    #[arg(short, long, default_value_t = 10)]
-    n: usize,
+    /// How many items to list [default: 10, or as the placement says]
+    #[arg(short, long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    n: Option<usize>,
     /// How many to skip
     #[arg(long, value_name = "N", default_value_t = 0)]
     offset: usize,
@@ -47,6 +48,7 @@ pub struct ListOptions {
     pub fields: Vec<String>,
     /// Also list items that the user has rated
     #[arg(long)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
     include_rated: bool,
     /// What becomes of items that the user has an event for [default: exclude]
     #[arg(long, value_name = "WHAT", value_parser = ["exclude", "include", "only"])]
