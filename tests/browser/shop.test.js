@@ -121,6 +121,12 @@ test("the shop guide leads from two exports to five lists", async (t) => {
     assert.deepEqual((await listed("Buy again")).sort(), bought.sort());
     assert.ok(!(await listed("For you")).some((text) => bought.includes(text)));
 
+    const { placements } = JSON.parse(await run("swarmrec report --placement cart --json"));
+    const [{ clicks, purchases, revenue }] = placements;
+    assert.deepEqual([clicks, purchases, revenue], [1, 1, 3.5]);
+    const offered = await page.getByRole("link").allTextContents();
+    assert.equal(new Set(offered).size, offered.length);
+
     const [, [, upkeep]] = guide.matchAll(/^```sh\n(.*?)^```/gms);
     const [sellOut, nightlyFeed] = upkeep.split("\n");
     const isOffered = async (name) => {

@@ -2,10 +2,12 @@
 
 /** @import * as api from "./types.js" */
 
+import { checkPatch, route, userIn, usersOf, withPlainVector } from "./arguments.js";
 import { WriteOrder } from "./order.js";
 import { followPage } from "./page.js";
 import { asQuery } from "./query.js";
-import { checkValue, EventQueue, IMPRESSION } from "./queue.js";
+import { checkValue, EventQueue, IMPRESSION, postEvents } from "./queue.js";
+import { ShownLists } from "./shown.js";
 import { Transport } from "./transport.js";
 
 /** The service is silent while it stores a large file. */
@@ -16,6 +18,7 @@ export class Client {
   #order = new WriteOrder();
   #transport;
   #queue;
+  #shown;
   #writeWaitMs;
   #afterTracking;
 
@@ -23,9 +26,10 @@ export class Client {
   constructor(settings) {
     this.#transport = new Transport(settings);
     this.#queue = new EventQueue(this.#transport, this.#order, settings);
+    this.#shown = new ShownLists(settings);
     this.#writeWaitMs = settings.writeWaitMs ?? 2000;
     if (globalThis.document) {
-      this.#afterTracking = followPage(settings.url, this.#transport, this.#queue);
+      this.#afterTracking = followPage(settings.url, this.#transport, this.#queue, this.#shown);
     }
   }
 
@@ -44,7 +48,8 @@ export class Client {
 
   /** @type {api.Client["track"]} */
   track(event) {
-    this.#queue.add(event);
+    this.#queue.add(this.#shown.labelled(event));
+    this.#shown.useUp(event);
     this.#afterTracking?.();
   }
 
@@ -64,7 +69,7 @@ export class Client {
 
   /** @type {api.Client["record"]} */
   async record(events) {
-    const rows = [events].flat();
+    const rows = [events].flat().map((event) => this.#shown.labelled(event));
     rows.forEach(checkValue);
     const moment = this.#transport.clock.moment();
     return this.#order.run(usersOf(rows), async () => {
@@ -72,7 +77,10 @@ export class Client {
       // Events that come together, such as an order's, share their moment.
       const now = moment();
       const body = rows.map((event) => ({ ...event, timestamp: event.timestamp ?? now }));
-      return this.#transport.send("POST", "/v1/events", { body, repeatable: true });
+      const reply = await postEvents(this.#transport, body);
+      // After a failure the caller may send the click again.
+      for (const event of rows) this.#shown.useUp(event);
+      return reply;
     });
   }
 
@@ -128,11 +136,15 @@ export class Client {
 
   /** @type {api.Client["merge"]} */
   async merge(user, body) {
-    return this.#write([user, body.from], "POST", route`/v1/users/${user}/merge`, { body });
+    const path = route`/v1/users/${user}/merge`;
+    const reply = await this.#write([user, body.from], "POST", path, { body });
+    this.#shown.forget(body.from, user);
+    return reply;
   }
 
   /** @type {api.Client["eraseUser"]} */
   async eraseUser(user) {
+    this.#shown.forget(user);
     return this.#write([user], "DELETE", route`/v1/users/${user}`);
   }
 
@@ -161,7 +173,7 @@ export class Client {
 
   /** @type {api.Client["recommend"]} */
   async recommend(body = {}) {
-    return this.#read(userIn(body), "POST", "/v1/recommendations", { body });
+    return this.#readLists(body, "POST", "/v1/recommendations", { body });
   }
 
   /** @type {api.Client["popular"]} */
@@ -181,7 +193,73 @@ export class Client {
 
   /** @type {api.Client["togetherWithBasket"]} */
   async togetherWithBasket(items, options) {
-    return this.#read(userIn(options), "POST", "/v1/together", { body: { ...options, items } });
+    return this.#readLists(options, "POST", "/v1/together", { body: { ...options, items } });
+  }
+
+  /** @type {api.Client["placementList"]} */
+  async placementList(name, options) {
+    return this.#getList(route`/v1/placements/${name}/list`, options);
+  }
+
+  /** @type {api.Client["page"]} */
+  async page(placements, options) {
+    return this.#readLists(options, "POST", "/v1/pages", { body: { ...options, placements } });
+  }
+
+  /** @type {api.Client["placements"]} */
+  async placements() {
+    return this.#read([], "GET", "/v1/placements");
+  }
+
+  /** @type {api.Client["getPlacement"]} */
+  async getPlacement(name) {
+    return this.#read([], "GET", route`/v1/placements/${name}`);
+  }
+
+  /** @type {api.Client["putPlacement"]} */
+  async putPlacement(name, body) {
+    return this.#write([name], "PUT", route`/v1/placements/${name}`, { body });
+  }
+
+  /** @type {api.Client["previewPlacement"]} */
+  async previewPlacement(name, placement, options) {
+    const body = { ...options, placement };
+    return this.#read(userIn(options), "POST", route`/v1/placements/${name}/preview`, { body });
+  }
+
+  /** @type {api.Client["deletePlacement"]} */
+  async deletePlacement(name) {
+    return this.#write([name], "DELETE", route`/v1/placements/${name}`);
+  }
+
+  /** @type {api.Client["report"]} */
+  async report(query) {
+    return this.#read([], "GET", "/v1/reports", { query });
+  }
+
+  /** @type {api.Client["experiments"]} */
+  async experiments() {
+    return this.#read([], "GET", "/v1/experiments");
+  }
+
+  /** @type {api.Client["getExperiment"]} */
+  async getExperiment(name) {
+    return this.#read([], "GET", route`/v1/experiments/${name}`);
+  }
+
+  /** @type {api.Client["startExperiment"]} */
+  async startExperiment(name, body) {
+    return this.#write([name], "PUT", route`/v1/experiments/${name}`, { body });
+  }
+
+  /** @type {api.Client["stopExperiment"]} */
+  async stopExperiment(name, body) {
+    return this.#write([name], "POST", route`/v1/experiments/${name}/stop`, { body });
+  }
+
+  /** @type {api.Client["deleteExperiment"]} */
+  async deleteExperiment(name) {
+    return this.#write([name], "DELETE", route`/v1/experiments/${name}`);
   }
 
   /** @type {api.Client["similarUsers"]} */
@@ -282,7 +360,22 @@ export class Client {
    * @param {api.Selection} [options]
    */
   #getList(path, options) {
-    return this.#read(userIn(options), "GET", path, { query: asQuery(options) });
+    return this.#readLists(options, "GET", path, { query: asQuery(options) });
+  }
+
+  /**
+   * Reads a list or a page of them, and remembers who was shown what. All that a token fetches is for its user.
+   * @param {{user?: api.Id} | undefined} visitor
+   * @param {string} method
+   * @param {string} path
+   * @param {api.RequestOptions} options
+   */
+  async #readLists(visitor, method, path, options) {
+    const users = userIn(visitor);
+    const reply = await this.#read(users, method, path, options);
+    const user = users[0] ?? this.#transport.tokens?.current?.user;
+    for (const list of reply.lists ?? [reply]) this.#shown.remember(user, list);
+    return reply;
   }
 
   /**
@@ -304,7 +397,7 @@ export class Client {
 
   /**
    * Fails if events that were tracked earlier cannot be sent, since they would arrive after it and undo it.
-   * @param {api.Id[]} subjects The users or the item that it is about.
+   * @param {api.Id[]} subjects The users, the item or the name that it is about.
    * @param {string} method
    * @param {string} path
    * @param {api.RequestOptions} [options]
@@ -317,50 +410,4 @@ export class Client {
       return this.#transport.send(method, path, { ...options, repeatable: true });
     });
   }
-}
-
-/** @param {{user?: api.Id}} [options] */
-function userIn(options) {
-  return [options?.user ?? []].flat();
-}
-
-/** @param {{user: api.Id}[]} rows */
-function usersOf(rows) {
-  return rows.map(({ user }) => String(user));
-}
-
-/**
- * A path with ids in it. Dots would lead to another route however they are encoded.
- * @param {TemplateStringsArray} parts
- * @param {api.Id[]} ids
- */
-function route(parts, ...ids) {
-  for (const id of ids) {
-    if (!["string", "number"].includes(typeof id) || /^\.{0,2}$/.test(String(id))) {
-      throw new TypeError(`${JSON.stringify(id)} is no id; give a number, or text other than dots`);
-    }
-  }
-  return String.raw(parts, ...ids.map(encodeURIComponent));
-}
-
-/**
- * JSON would write a typed array as an object.
- * @template {api.ItemPatch} Entry
- * @param {Entry} entry
- */
-function withPlainVector(entry) {
-  return ArrayBuffer.isView(entry?.vector) ? { ...entry, vector: [...entry.vector] } : entry;
-}
-
-/**
- * JSON writes NaN and an invalid date as null, which in a patch would remove the value.
- * @param {unknown} value
- * @param {string} place
- */
-function checkPatch(value, place = "the patch") {
-  if ((typeof value === "number" || value instanceof Date) && !Number.isFinite(Number(value))) {
-    throw new TypeError(`${place} is ${value}; give a value, or null to remove it`);
-  }
-  if (typeof value !== "object" || value === null) return;
-  for (const [name, inner] of Object.entries(value)) checkPatch(inner, name);
 }

@@ -1,6 +1,7 @@
 // What a client does in a browser, where its page can be left at any moment.
 
 /** @import { EventQueue } from "./queue.js" */
+/** @import { ShownLists } from "./shown.js" */
 /** @import { Transport } from "./transport.js" */
 
 const TOKEN_CHECK_MS = 30_000;
@@ -9,15 +10,21 @@ const TOKEN_CHECK_MS = 30_000;
  * @param {string} url
  * @param {Transport} transport
  * @param {EventQueue} queue
+ * @param {ShownLists} shown
  * @returns {() => void} To call when an event has been tracked.
  */
-export function followPage(url, transport, queue) {
+export function followPage(url, transport, queue, shown) {
   const storageKey = `swarmrec ${url}`;
 
   // The request that leaves with the page may fail, and its `seq` reaches nobody. So the tab's next
-  // page sends the same events again, which adds nothing if they have arrived.
+  // page sends the same events again, which adds nothing if they have arrived. It also gets the
+  // lists that were shown, since a click often shows only as the view of the next page.
   function handOver() {
-    const state = { newestWrite: transport.newestWrite, events: queue.unconfirmed() };
+    const state = {
+      newestWrite: transport.newestWrite,
+      events: queue.unconfirmed(),
+      lists: shown.save(),
+    };
     withStorage((storage) => storage.setItem(storageKey, JSON.stringify(state)));
   }
 
@@ -28,6 +35,7 @@ export function followPage(url, transport, queue) {
       storage.removeItem(storageKey);
       if (state.newestWrite.seq > transport.seq) transport.newestWrite = state.newestWrite;
       for (const event of state.events) queue.add(event, { isInherited: true });
+      shown.restore(state.lists ?? []);
     });
   }
 

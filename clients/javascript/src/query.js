@@ -4,11 +4,11 @@
 
 /**
  * An option that is plural in JSON is a singular parameter that repeats, and a pair has a colon.
- * @param {api.Selection} options
+ * @param {api.Selection & api.Visitor} options
  */
 export function asQuery(options = {}) {
   const { tags, exclude_tags, boosts, params, boosts_where, max_per, fields, ...rest } = options;
-  const { seen_types, context, ...others } = rest;
+  const { seen_types, context, items, ...others } = rest;
   return {
     tag: tags,
     exclude_tag: exclude_tags,
@@ -19,6 +19,7 @@ export function asQuery(options = {}) {
     fields: [fields ?? []].flat().join() || undefined,
     seen_type: seen_types,
     context: pairs(context),
+    item: items,
     ...others,
   };
 }

@@ -166,8 +166,7 @@ export class EventQueue {
    */
   async #deliver(entries) {
     try {
-      const body = this.#stamped(entries);
-      await this.#transport.send("POST", "/v1/events", { body, repeatable: true });
+      await postEvents(this.#transport, this.#stamped(entries));
     } catch (error) {
       if (!(error instanceof SwarmrecError && REFUSING_STATUSES.includes(error.status)))
         throw error;
@@ -192,6 +191,23 @@ export class EventQueue {
   #giveUp(event, error) {
     error.events = [event];
     this.#onError(error);
+  }
+}
+
+/**
+ * While a service is being upgraded, one replica may name a list and another refuse the field.
+ * The events matter more than their lists.
+ * @param {Transport} transport
+ * @param {api.NewEvent[]} events
+ */
+export async function postEvents(transport, events) {
+  /** @param {api.NewEvent[]} body */
+  const post = (body) => transport.send("POST", "/v1/events", { body, repeatable: true });
+  try {
+    return await post(events);
+  } catch (error) {
+    if (!String(error).includes("unknown field `list`")) throw error;
+    return post(events.map((event) => ({ ...event, list: undefined })));
   }
 }
 

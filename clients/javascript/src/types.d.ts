@@ -1,5 +1,7 @@
+import type * as placed from "./placements.js";
 import type * as wire from "./wire.js";
 
+export type * from "./placements.js";
 export type * from "./wire.js";
 
 export interface Settings {
@@ -19,6 +21,10 @@ export interface Settings {
   batchMs?: number;
   /** How long a read about a user waits for this client's writes about them. 2,000 by default. */
   writeWaitMs?: number;
+  /** For how long after a list a user's event for one of its items is a click on it. 30 minutes by default, and 0 for never. */
+  listMemoryMs?: number;
+  /** Your own types of event that are never a click, beside impressions, purchases, returns and dismissals. */
+  notClickTypes?: string[];
 }
 
 export interface RequestOptions {
@@ -70,7 +76,10 @@ export class Client {
     options?: wire.EventImportOptions,
   ): Promise<wire.ImportReport>;
   /** Every event, as it comes. It throws if the stream is cut off. Needs the admin key. */
-  exportEvents(options?: { values?: boolean }): AsyncGenerator<wire.ExportedEvent, void>;
+  exportEvents(options?: {
+    values?: boolean;
+    lists?: boolean;
+  }): AsyncGenerator<wire.ExportedEvent, void>;
 
   /** Their properties and counts. An unknown user has none. Needs a key. */
   getUser(user: wire.Id): Promise<wire.User>;
@@ -100,6 +109,37 @@ export class Client {
   /** The same for several items. Unknown ones are ignored, and with no known one the list is the popular one. */
   togetherWithBasket(items: wire.Id[], options?: wire.BasketOptions): Promise<wire.List>;
   similarUsers(user: wire.Id, options?: wire.Page): Promise<wire.SimilarUsers>;
+
+  /** What this placement shows. */
+  placementList(name: string, options?: placed.PlacementListOptions): Promise<wire.List>;
+  /** These placements' lists in that order, with no item twice. */
+  page(placements: string[], options?: placed.PageOptions): Promise<placed.PageLists>;
+  placements(): Promise<placed.Placements>;
+  getPlacement(name: string): Promise<placed.Placement>;
+  /** Creates or replaces it. Needs the admin key. */
+  putPlacement(name: string, placement: placed.NewPlacement): Promise<placed.Saved>;
+  /** What a draft would show. Nothing is stored, counted or remembered. Needs a key. */
+  previewPlacement(
+    name: string,
+    draft: placed.NewPlacement,
+    options?: placed.PreviewOptions,
+  ): Promise<wire.List>;
+  /** What it earned stays in reports. Needs the admin key. */
+  deletePlacement(name: string): Promise<wire.Written>;
+  /** Lists, clicks, purchases and revenue, by placement and day. Needs a key. */
+  report(options?: placed.ReportOptions): Promise<placed.Report>;
+
+  /** The newest first. */
+  experiments(): Promise<placed.Experiments>;
+  getExperiment(name: string): Promise<placed.Experiment>;
+  /** Needs the admin key, as stopping and deleting do. */
+  startExperiment(name: string, experiment: placed.NewExperiment): Promise<placed.Saved>;
+  /** Freezes its figures. `keep` names the variant that becomes the placement. */
+  stopExperiment(
+    name: string,
+    options?: { keep?: string },
+  ): Promise<placed.Experiment & wire.Written>;
+  deleteExperiment(name: string): Promise<wire.Written>;
 
   item(item: wire.Id, options?: wire.ItemOptions): Promise<wire.Item>;
   searchItems(options?: wire.SearchOptions): Promise<wire.Items>;

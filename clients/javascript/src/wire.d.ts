@@ -14,6 +14,8 @@ export interface NewEvent {
   timestamp?: Time;
   /** For a purchase, what the whole line cost. */
   value?: number;
+  /** The `list` of the reply in which the user met the item. By default the client fills it in, and null prevents that. */
+  list?: string | null;
 }
 
 export interface NewRating {
@@ -226,13 +228,19 @@ export interface ListEntry {
   group?: string;
   because?: Reason[];
   trending?: boolean;
+  pinned?: boolean;
 }
 
 export interface List {
   items: ListEntry[];
-  source: "personal" | "popular" | "similar" | "together";
+  source: "personal" | "popular" | "similar" | "together" | "none";
   /** Null before the first model. */
   model: number | null;
+  /** For the event that says that the user has clicked on one of these items. */
+  list: string;
+  placement?: string;
+  /** In an experiment, the user's. */
+  variant?: string;
   /** Such as that no item has a property which the filter names. */
   warnings?: string[];
 }
@@ -277,6 +285,8 @@ export interface ExportedEvent {
   timestamp: string;
   /** With `values`, if the event has one. */
   value?: number;
+  /** With `lists`, if the event has one. */
+  list?: string;
 }
 
 export interface UserRatings {

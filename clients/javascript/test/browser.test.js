@@ -93,6 +93,50 @@ test("if it fails, the next page sends it, unless someone else has signed in", (
     assert.deepEqual(await page.evaluate(() => window.errors), []);
   }));
 
+test("a list is carried to the view on the next page, once, and only for its user", (t) =>
+  onSite(t, async ({ page, site, session, service, connect }) => {
+    await service.call("PUT", "/v1/placements/home", { list: "popular" });
+    const show = () => page.evaluate(async () => (await window.client.placementList("home")).list);
+    async function viewOnNextPage(item) {
+      await page.goto(`${site}/product`);
+      await track(page, item);
+      await page.evaluate(() => window.client.flush());
+    }
+    const list = await show();
+    await viewOnNextPage("a");
+    await viewOnNextPage("a");
+    session.user = "bob";
+    await viewOnNextPage("b");
+    session.user = "ada";
+    await viewOnNextPage("b");
+    const events = [];
+    for await (const event of connect().exportEvents({ lists: true })) {
+      if (event.user !== "first") events.push([event.user, event.item, event.list]);
+    }
+    assert.deepEqual(events.sort(), [
+      ["ada", "a", undefined],
+      ["ada", "a", list],
+      ["ada", "b", list],
+      ["bob", "b", undefined],
+    ]);
+  }));
+
+test("where storage is forbidden, a list is still carried within its page", (t) =>
+  onSite(t, async ({ page, relay }) => {
+    await page.addInitScript(() =>
+      Object.defineProperty(window, "sessionStorage", {
+        get() {
+          throw new DOMException("forbidden", "SecurityError");
+        },
+      }),
+    );
+    await page.reload();
+    const list = await page.evaluate(async () => (await window.client.popular()).list);
+    await track(page, "a");
+    await page.evaluate(() => window.client.flush());
+    assert.equal(JSON.parse(relay.sent("POST").at(-1).body)[0].list, list);
+  }));
+
 test("a page whose clock is a day ahead stores an event once", (t) =>
   onSite(t, async ({ page, stored, relay }) => {
     await page.evaluate((lead) => {

@@ -1,14 +1,17 @@
 """The routes."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import date
 from numbers import Integral
+from types import EllipsisType
 from typing import Any, Self, TypeVar, Unpack, cast
 from urllib.parse import quote
 
 from . import wire
 from .error import SwarmrecError
-from .event_queue import IMPRESSION, EventQueue, log_error
+from .event_queue import IMPRESSION, EventQueue, log_error, post_events
 from .query import as_query
+from .shown import ShownLists
 from .tables import Rows, Table, Upload, as_patches, as_rows
 from .transport import Request, Transport
 from .wire import Id
@@ -33,6 +36,8 @@ class Client:
         timeout: float = 10,
         batch_seconds: float = 1,
         write_wait: float = 2,
+        list_memory: float = 1800,
+        not_click_types: Iterable[str] = (),
     ) -> None:
         """
         :param key: The read, write or admin key.
@@ -41,10 +46,13 @@ class Client:
         :param timeout: The seconds of silence after which a try has failed.
         :param batch_seconds: How long a tracked event waits for others.
         :param write_wait: The seconds that a read about a user waits for their tracked events to be stored.
+        :param list_memory: For how many seconds after a list a user's event for one of its items is a click on it.
+        :param not_click_types: Your own types that are never a click, beside impressions, purchases and the like.
         """
         self._transport = Transport(url, key, token, retries, timeout)
         self._queue = EventQueue(self._transport, batch_seconds, on_error)
         self._write_wait = write_wait
+        self._shown = ShownLists(list_memory, not_click_types)
 
     def __enter__(self) -> Self:
         return self
@@ -69,13 +77,28 @@ class Client:
         self._transport.carry(seq)
 
     def track(
-        self, user: Id, item: Id, type: str = "view", timestamp: wire.Time | None = None, *, value: float | None = None
+        self,
+        user: Id,
+        item: Id,
+        type: str = "view",
+        timestamp: wire.Time | None = None,
+        *,
+        value: float | None = None,
+        list: str | None | EllipsisType = ...,
     ) -> None:
-        """Queues an event for the next batch. For a purchase, `value` is what the whole line cost."""
+        """Queues an event for the next batch.
+
+        :param value: For a purchase, what the whole line cost.
+        :param list: That of the reply in which the user met the item, or None. By default the client fills it in.
+        """
         event: wire.NewEvent = {"user": user, "item": item, "type": type, "timestamp": timestamp}
         if value is not None:
             event["value"] = value
+        if not isinstance(list, EllipsisType):
+            event["list"] = list
+        self._shown.label(event)
         self._queue.add(event, is_impression=type == IMPRESSION)
+        self._shown.use_up(event)
 
     def track_impressions(self, user: Id, items: Iterable[Id | wire.ListEntry], *, type: str = IMPRESSION) -> None:
         """Queues an event for each item that was on the user's screen. Takes ids, or a list's "items"."""
@@ -96,9 +119,14 @@ class Client:
         self._transport.set_clock()
         now = moment()
         for row in rows:
+            self._shown.label(row)
             if row.get("timestamp") is None:
                 row["timestamp"] = now
-        return self._write(wire.AcceptedEvents, [], Request("POST", "/v1/events", body=rows))
+        reply = post_events(self._transport, rows)
+        # After a failure the caller may send the click again.
+        for row in rows:
+            self._shown.use_up(row)
+        return reply
 
     def events(self, user: Id, **options: Unpack[wire.EventOptions]) -> wire.UserEvents:
         return self._get(wire.UserEvents, [user], _route("/v1/users/{}/events", user), options)
@@ -125,9 +153,12 @@ class Client:
     def merge(self, user: Id, *, from_: Id) -> wire.Written:
         """Gives `user` all that `from_` has, and erases `from_`."""
         request = Request("POST", _route("/v1/users/{}/merge", user), body={"from": from_})
-        return self._write(wire.Written, [user, from_], request)
+        reply = self._write(wire.Written, [user, from_], request)
+        self._shown.forget(from_, heir=user)
+        return reply
 
     def erase_user(self, user: Id) -> wire.Written:
+        self._shown.forget(user)
         return self._write(wire.Written, [user], Request("DELETE", _route("/v1/users/{}", user)))
 
     def rate(self, ratings: Rows[wire.NewRating]) -> wire.AcceptedRatings:
@@ -147,30 +178,90 @@ class Client:
     def recommend(self, user: Id | None = None, **options: Unpack[wire.ListOptions]) -> wire.List:
         """A list for a user, for the `events` or `ratings` of a visitor, or for both together."""
         request = Request("POST", "/v1/recommendations", body={"user": user, **options})
-        return self._read(wire.List, [] if user is None else [user], request)
+        return self._read_list(user, request)
 
-    def recommend_all(self, **options: Unpack[wire.Ranking]) -> Iterator[wire.UserList]:
+    def recommend_all(self, **options: Unpack[wire.BulkOptions]) -> Iterator[wire.UserList]:
         """Every user's list, as it is made. It raises if the stream is cut off."""
         self.flush()
         query = {**as_query(options), "format": "jsonl"}
         return self._transport.stream(Request("GET", "/v1/recommendations/export", query, is_read=True))
 
     def popular(self, **options: Unpack[wire.PopularOptions]) -> wire.List:
-        return self._get(wire.List, _user_in(options), "/v1/popular", options)
+        return self._get_list("/v1/popular", options)
 
     def similar(self, item: Id, **options: Unpack[wire.ItemListOptions]) -> wire.List:
-        return self._get(wire.List, _user_in(options), _route("/v1/items/{}/similar", item), options)
+        return self._get_list(_route("/v1/items/{}/similar", item), options)
 
     def together(self, item: Id, **options: Unpack[wire.ItemListOptions]) -> wire.List:
         """What is bought, or read in one sitting, with this item. It raises for an unknown one."""
-        return self._get(wire.List, _user_in(options), _route("/v1/items/{}/together", item), options)
+        return self._get_list(_route("/v1/items/{}/together", item), options)
 
     def together_with_basket(self, items: Iterable[Id], **options: Unpack[wire.BasketOptions]) -> wire.List:
         """The same for several items. Unknown ones are ignored, and with no known one the list is the popular one."""
         if isinstance(items, str | Mapping):
             raise TypeError("give the basket as a list of ids, even if it has one")
         request = Request("POST", "/v1/together", body={"items": list(items), **options})
-        return self._read(wire.List, _user_in(options), request)
+        return self._read_list(options.get("user"), request)
+
+    def placement_list(self, name: str, **options: Unpack[wire.PlacementListOptions]) -> wire.List:
+        """What this placement shows."""
+        return self._get_list(_route("/v1/placements/{}/list", name), options)
+
+    def page(self, placements: Iterable[str], **options: Unpack[wire.PageOptions]) -> wire.PageLists:
+        """These placements' lists in that order, with no item twice."""
+        if isinstance(placements, str):
+            raise TypeError("give the placements as a list of names, even if it has one")
+        user = options.get("user")
+        request = Request("POST", "/v1/pages", body={"placements": list(placements), **options})
+        reply = self._read(wire.PageLists, _given(user), request)
+        for shown in reply["lists"]:
+            self._remember(user, shown)
+        return reply
+
+    def placements(self) -> wire.Placements:
+        return self._get(wire.Placements, [], "/v1/placements", {})
+
+    def get_placement(self, name: str) -> wire.Placement:
+        return self._get(wire.Placement, [], _route("/v1/placements/{}", name), {})
+
+    def put_placement(self, name: str, placement: wire.NewPlacement | wire.Placement) -> wire.Saved:
+        """Creates or replaces it."""
+        return self._write(wire.Saved, [], Request("PUT", _route("/v1/placements/{}", name), body=placement))
+
+    def preview_placement(
+        self, name: str, draft: wire.NewPlacement | wire.Placement, **options: Unpack[wire.PreviewOptions]
+    ) -> wire.List:
+        """What a draft would show. Nothing is stored, counted or remembered."""
+        request = Request("POST", _route("/v1/placements/{}/preview", name), body={"placement": draft, **options})
+        return self._read(wire.List, _given(options.get("user")), request)
+
+    def delete_placement(self, name: str) -> wire.Written:
+        """What it earned stays in reports."""
+        return self._write(wire.Written, [], Request("DELETE", _route("/v1/placements/{}", name)))
+
+    def report(
+        self, *, from_: str | date | None = None, to: str | date | None = None, placement: str | None = None
+    ) -> wire.Report:
+        """Lists, clicks, purchases and revenue by placement and day in UTC. Both days count; by default the last 30."""
+        return self._get(wire.Report, [], "/v1/reports", {"from": from_, "to": to, "placement": placement})
+
+    def experiments(self) -> wire.Experiments:
+        """The newest first."""
+        return self._get(wire.Experiments, [], "/v1/experiments", {})
+
+    def get_experiment(self, name: str) -> wire.Experiment:
+        return self._get(wire.Experiment, [], _route("/v1/experiments/{}", name), {})
+
+    def start_experiment(self, name: str, experiment: wire.NewExperiment) -> wire.Saved:
+        return self._write(wire.Saved, [], Request("PUT", _route("/v1/experiments/{}", name), body=experiment))
+
+    def stop_experiment(self, name: str, *, keep: str | None = None) -> wire.StoppedExperiment:
+        """Freezes its figures. `keep` names the variant that becomes the placement."""
+        request = Request("POST", _route("/v1/experiments/{}/stop", name), body={"keep": keep})
+        return self._write(wire.StoppedExperiment, [], request)
+
+    def delete_experiment(self, name: str) -> wire.Written:
+        return self._write(wire.Written, [], Request("DELETE", _route("/v1/experiments/{}", name)))
 
     def similar_users(self, user: Id, **options: Unpack[wire.Page]) -> wire.SimilarUsers:
         return self._get(wire.SimilarUsers, [user], _route("/v1/users/{}/similar", user), options)
@@ -221,10 +312,11 @@ class Client:
         """One column names the user, and the others replace their properties, or with `merge=True` add to them."""
         return self._import("/v1/users/import", source, options)
 
-    def export_events(self, *, values: bool = False) -> Iterator[wire.ExportedEvent]:
+    def export_events(self, *, values: bool = False, lists: bool = False) -> Iterator[wire.ExportedEvent]:
         """Every event, as it comes. It raises if the stream is cut off."""
         self.flush()
-        query = {"format": "jsonl", "values": values}
+        # An older service refuses "lists" even if it is false.
+        query = {"format": "jsonl", "values": values, "lists": lists or None}
         return self._transport.stream(Request("GET", "/v1/events/export", query, is_read=True))
 
     def export_items(self) -> Iterator[wire.CatalogueEntry]:
@@ -262,6 +354,18 @@ class Client:
     def _get(self, reply: type[Reply], users: list[Id], path: str, options: Mapping[str, Any]) -> Reply:
         return self._read(reply, users, Request("GET", path, as_query(options)))
 
+    def _get_list(self, path: str, options: Mapping[str, Any]) -> wire.List:
+        return self._read_list(options.get("user"), Request("GET", path, as_query(options)))
+
+    def _read_list(self, user: Id | None, request: Request) -> wire.List:
+        reply = self._read(wire.List, _given(user), request)
+        self._remember(user, reply)
+        return reply
+
+    def _remember(self, user: Id | None, reply: wire.List) -> None:
+        """All that a token fetches is for its user."""
+        self._shown.remember(self._transport.token_user if user is None else user, reply)
+
     def _read(self, reply: type[Reply], users: list[Id], request: Request) -> Reply:
         """Waits for the users' tracked events, but not through an outage that reads would survive."""
         self._queue.wait_until_sent(_texts(users), self._write_wait)
@@ -275,8 +379,7 @@ class Client:
         return cast(Reply, self._transport.send(request))
 
 
-def _user_in(options: wire.ItemListOptions) -> list[Id]:
-    user = options.get("user")
+def _given(user: Id | None) -> list[Id]:
     return [] if user is None else [user]
 
 

@@ -8,14 +8,14 @@ import time
 from collections import deque
 from collections.abc import Callable, Collection
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, cast
 from weakref import WeakSet
 
 from .clock import Moment
 from .error import SwarmrecError
 from .tables import to_json
 from .transport import Request, Transport
-from .wire import NewEvent
+from .wire import AcceptedEvents, NewEvent
 
 #: With the longest ids, this many still fit the body that a user token may send.
 BATCH_SIZE = 200
@@ -31,6 +31,19 @@ LOG = logging.getLogger("swarmrec")
 
 def log_error(error: SwarmrecError) -> None:
     LOG.error("tracked events are %s: %s", "lost" if error.events else "delayed", error)
+
+
+def post_events(transport: Transport, events: list[NewEvent]) -> AcceptedEvents:
+    """While a service is being upgraded, one replica may name a list and another refuse the field."""
+    try:
+        reply = transport.send(Request("POST", "/v1/events", body=events))
+    except SwarmrecError as error:
+        if "unknown field `list`" not in str(error):
+            raise
+        # The events matter more than their lists.
+        without_lists = [{name: value for name, value in event.items() if name != "list"} for event in events]
+        reply = transport.send(Request("POST", "/v1/events", body=without_lists))
+    return cast(AcceptedEvents, reply)
 
 
 class _Entry(NamedTuple):
@@ -137,7 +150,7 @@ class EventQueue:
     def _deliver(self, batch: list[NewEvent]) -> None:
         """The service stores all of a batch or none, so a refused one is halved until the bad events stand alone."""
         try:
-            self._transport.send(Request("POST", "/v1/events", body=batch))
+            post_events(self._transport, batch)
         except SwarmrecError as error:
             if error.status not in REFUSING_STATUSES:
                 raise

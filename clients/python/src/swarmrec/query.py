@@ -14,6 +14,7 @@ PARAMETER_NAMES = {
     "boosts": "boost",
     "seen_types": "seen_type",
     "params": "param",
+    "items": "item",
     "boosts_where": "boost_where",
 }
 

@@ -37,6 +37,8 @@ class Tokens:
         self._clock = clock
         self._lock = threading.Lock()
         self._text = ""
+        #: Whom the last token was for.
+        self.user: Id | None = None
         self._received_at = 0.0
         self._expires_at = 0.0
 
@@ -55,8 +57,10 @@ class Tokens:
     def _renew(self) -> None:
         try:
             text = self._fetch().strip()
-            _, claims, _ = text.split(".")
-            self._expires_at = float(json.loads(urlsafe_b64decode(claims + "=="))["exp"])
+            _, payload, _ = text.split(".")
+            claims = json.loads(urlsafe_b64decode(payload + "=="))
+            self._expires_at = float(claims["exp"])
+            self.user = claims.get("sub")
         except Exception as cause:
             detail = f"the token function gave no JWT with an exp: {cause}"
             raise SwarmrecError(0, {"code": "no_token", "detail": detail}) from cause

@@ -18,6 +18,7 @@ from .error import SwarmrecError
 from .query import query_string
 from .tables import Upload, to_json
 from .tokens import Tokens
+from .wire import Id
 
 #: Failures that may pass. After most of them nobody knows whether the request was carried out.
 PASSING_STATUSES = {0, 408, 429, 502, 503, 504}
@@ -67,6 +68,10 @@ class Transport:
     @property
     def seq(self) -> int:
         return self._seq if time.time() < self._seq_until else 0
+
+    @property
+    def token_user(self) -> Id | None:
+        return self._tokens.user if self._tokens else None
 
     def carry(self, seq: int) -> None:
         with self._seq_lock:

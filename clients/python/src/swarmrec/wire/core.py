@@ -1,4 +1,4 @@
-"""What travels to and from the service, under the names of its OpenAPI document."""
+"""Events, ratings, lists, users and the catalogue."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
@@ -27,6 +27,8 @@ class NewEvent(TypedDict):
     timestamp: NotRequired[Time | None]
     #: For a purchase, what the whole line cost.
     value: NotRequired[float | None]
+    #: The "list" of the reply in which the user met the item. By default the client fills it in; None prevents that.
+    list: NotRequired[str | None]
 
 
 class NewRating(TypedDict):
@@ -96,6 +98,11 @@ class ItemListOptions(Selection, total=False):
 class Ranking(Selection, total=False):
     rank_by: Literal["relevance", "rating"]
     explain: bool
+
+
+class BulkOptions(Ranking, total=False):
+    #: Each user gets this placement's list, in place of their personal one.
+    placement: str
 
 
 class Unsaved(TypedDict, total=False):
@@ -246,19 +253,27 @@ class ListEntry(TypedDict):
     group: NotRequired[str]
     because: NotRequired[list[Reason]]
     trending: NotRequired[bool]
+    pinned: NotRequired[bool]
 
 
 class List(TypedDict):
     items: list[ListEntry]
-    source: Literal["personal", "popular", "similar", "together"]
+    source: Literal["personal", "popular", "similar", "together", "none"]
     model: int | None
     #: Such as that no item has a property which the filter names.
     warnings: NotRequired[list[str]]
+    placement: NotRequired[str]
+    #: In an experiment, the user's.
+    variant: NotRequired[str]
+    #: For the event that says that the user has clicked on one of these items.
+    list: str
 
 
 class UserList(TypedDict):
     user: str
     items: list[ListEntry]
+    variant: NotRequired[str]
+    list: NotRequired[str]
 
 
 class SimilarUser(TypedDict):
@@ -301,6 +316,8 @@ class ExportedEvent(TypedDict):
     timestamp: str
     #: With values=True, if the event has one.
     value: NotRequired[float]
+    #: With lists=True, if the event has one.
+    list: NotRequired[str]
 
 
 class ExportedUser(TypedDict):

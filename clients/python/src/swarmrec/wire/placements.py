@@ -1,0 +1,175 @@
+"""Placements, experiments and reports."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any, Literal, NotRequired, TypedDict
+
+from .core import Id, List, Page, Param, Properties, VisitorEvent, Written
+
+ListKind = Literal["personal", "similar", "together", "popular", "none"]
+Goal = Literal["clicks", "purchases", "revenue"]
+#: A list's options, less those that come with each request, such as {"n": 4, "filter": "stock > 0"}.
+PlacementOptions = dict[str, Any]
+
+#: "slot" counts from 1. A date means its first moment in UTC, and "until" is the moment at which the pin ends.
+NewPin = TypedDict(
+    "NewPin", {"item": Id, "slot": int, "from": NotRequired[str | date], "until": NotRequired[str | date]}
+)
+Pin = TypedDict("Pin", {"item": str, "slot": int, "from": NotRequired[str], "until": NotRequired[str]})
+
+
+class NewPlacement(TypedDict):
+    options: NotRequired[PlacementOptions]
+    pins: NotRequired[Sequence[NewPin]]
+    list: ListKind
+
+
+class Placement(TypedDict):
+    name: str
+    options: PlacementOptions
+    pins: list[Pin]
+    #: The name of the one that runs on it.
+    experiment: NotRequired[str]
+    #: Whether the demo made it up.
+    generated: NotRequired[bool]
+    list: ListKind
+
+
+class Placements(TypedDict):
+    placements: list[Placement]
+
+
+class Saved(Written):
+    #: Such as that no item has a property which the filter names.
+    warnings: NotRequired[list[str]]
+
+
+class Visitor(TypedDict, total=False):
+    user: Id
+    #: The item whose page it is, or the basket.
+    items: Sequence[Id]
+    params: Mapping[str, Param]
+    context: Properties
+
+
+class PlacementListOptions(Visitor, Page, total=False):
+    exclude: Sequence[Id]
+
+
+class PageOptions(Visitor, total=False):
+    events: Sequence[VisitorEvent]
+
+
+class PreviewOptions(PageOptions, total=False):
+    #: The date or time whose pins to show.
+    at: str | date
+
+
+class PageLists(TypedDict):
+    lists: list[List]
+
+
+class Sales(TypedDict):
+    purchases: int
+    revenue: float
+
+
+class Earnings(Sales):
+    lists: int
+    clicks: int
+
+
+class DaySales(Sales):
+    day: str
+
+
+class DayEarnings(Earnings):
+    day: str
+
+
+class SiteReport(Sales):
+    days: list[DaySales]
+
+
+class PlacementReport(Earnings):
+    placement: str
+    generated: NotRequired[bool]
+    deleted: NotRequired[bool]
+    #: Whether the row is of the lists without a placement, under their "source".
+    is_source: NotRequired[bool]
+    days: list[DayEarnings]
+
+
+#: "window_days" says for how long after a click a purchase is credited to it.
+Report = TypedDict(
+    "Report",
+    {
+        "from": str,
+        "to": str,
+        "window_days": int,
+        "placements": list[PlacementReport],
+        "site": SiteReport,
+        "warnings": NotRequired[list[str]],
+    },
+)
+
+
+class NewVariant(TypedDict):
+    name: str
+    #: The shares add up to 1, or are all left out for equal ones.
+    share: NotRequired[float]
+    #: Each replaces the placement's option of that name, and None removes it.
+    options: NotRequired[PlacementOptions]
+    #: They replace all of the placement's.
+    pins: NotRequired[Sequence[NewPin]]
+    list: NotRequired[ListKind]
+
+
+class NewExperiment(TypedDict):
+    placement: str
+    goal: Goal
+    #: The first is the control.
+    variants: Sequence[NewVariant]
+
+
+class Variant(TypedDict):
+    name: str
+    share: float
+    options: NotRequired[PlacementOptions]
+    pins: NotRequired[list[Pin]]
+    users: int
+    #: Of the goal, over all its users.
+    total: float
+    mean: float
+    capped_users: int
+    #: Against the control: 0.1 is a tenth more. None for the control, and while it cannot be worked out.
+    lift: float | None
+    low: float | None
+    high: float | None
+    verdict: Literal["better", "worse", "undecided"] | None
+    summary: NotRequired[str]
+    list: NotRequired[ListKind]
+
+
+class Experiment(TypedDict):
+    name: str
+    placement: str
+    goal: Goal
+    state: Literal["running", "stopped"]
+    started_at: str
+    stopped_at: NotRequired[str]
+    #: The variant that became the placement.
+    kept: NotRequired[str]
+    generated: NotRequired[bool]
+    #: The verdict and its interval, in plain sentences.
+    summary: str
+    warnings: NotRequired[list[str]]
+    variants: list[Variant]
+
+
+class StoppedExperiment(Experiment, Written):
+    pass
+
+
+class Experiments(TypedDict):
+    experiments: list[Experiment]
