@@ -37,7 +37,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
 
-    /// Serve generated films, with ratings from 1 to 5, views and purchases, from a database that is deleted at the end
+    /// Serve generated films, with ratings from 1 to 5, views, purchases and placements, from a database that is deleted at the end
     #[arg(long, conflicts_with = "database")]
     demo: bool,
 
@@ -91,15 +91,16 @@ impl Arguments {
         let _file_size_limit = signal(SignalKind::from_raw(Signal::XFSZ.as_raw()))?;
         let listener = listen(settings.http.listen)?;
         warn_of_short_secrets(&settings.auth);
+        let mut demo_lists = None;
         if self.demo {
-            demo::fill(settings.database.url.expose()).await?;
+            demo_lists = Some(demo::fill(settings.database.url.expose()).await?);
         }
         let service = Service::start(settings);
         let api = Api::new(service.clone(), self.demo);
 
         let mut outcome = Ok(());
         let start = async {
-            self.load(&service, file).await?;
+            self.load(&service, file, demo_lists).await?;
             api.mark_started();
             info!("ready");
             anyhow::Ok(())
@@ -127,8 +128,16 @@ impl Arguments {
         outcome
     }
 
-    async fn load(&self, service: &Arc<Service>, file: Option<StartupImport>) -> Result<()> {
+    async fn load(
+        &self,
+        service: &Arc<Service>,
+        file: Option<StartupImport>,
+        demo_lists: Option<demo::ServedLists>,
+    ) -> Result<()> {
         service.loaded().await?;
+        if let Some(lists) = demo_lists {
+            lists.store(service).await?;
+        }
         if let Some(file) = file {
             file.run(service).await?;
         }

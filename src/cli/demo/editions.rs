@@ -61,20 +61,35 @@ pub fn of(film: &Film) -> Vec<(String, Details)> {
     formats.iter().map(entry).collect()
 }
 
+pub fn dvd_price(film: &Film) -> f64 {
+    price(film, &FORMATS[0])
+}
+
+pub fn dvd_stock(film: &Film) -> u32 {
+    stock(film, &FORMATS[0])
+}
+
+/// A DVD costs 4.99, and one euro more for each six years that its film is newer than the oldest.
+fn price(film: &Film, format: &Format) -> f64 {
+    let cents = 499 + 100 * ((film.year - FIRST_YEAR) / 6) + format.extra_cents;
+    f64::from(cents) / 100.0
+}
+
+/// About one disc in thirteen is sold out.
+fn stock(film: &Film, format: &Format) -> u32 {
+    (7 * film.number as u32 + format.extra_cents + 3) % 13
+}
+
 fn edition(film: &Film, format: &Format) -> Details {
     // Two studios share each genre, and a series stays with one of them.
     let series = film.number / GENRES.len() % WORDS;
     let studio = STUDIOS[(film.genre + series % 2) % STUDIOS.len()];
-    // A DVD costs 4.99, and one euro more for each six years that its film is newer than the oldest.
-    let cents = 499 + 100 * ((film.year - FIRST_YEAR) / 6) + format.extra_cents;
-    // About one disc in thirteen is sold out.
-    let stock = (7 * film.number as u32 + format.extra_cents + 3) % 13;
     let properties = [
         ("brand", Value::Text(studio.into())),
         ("currency", Value::Text("EUR".into())),
         ("format", Value::Text(format.name.into())),
-        ("price", Value::Number(f64::from(cents) / 100.0)),
-        ("stock", Value::Number(stock.into())),
+        ("price", Value::Number(price(film, format))),
+        ("stock", Value::Number(stock(film, format).into())),
         ("year", Value::Number(film.year.into())),
     ];
     Details {

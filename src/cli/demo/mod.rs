@@ -1,8 +1,10 @@
 //! An invented film catalogue, and invented viewers whose tastes a person can recognise.
 
+mod calendar;
 mod cast;
 mod editions;
 mod genres;
+mod placements;
 mod visits;
 
 use anyhow::Result;
@@ -13,6 +15,7 @@ use crate::data::{Batch, Details, EventBatch, Second, Timestamp};
 use crate::store::{self, Import};
 use cast::{DAY, Film, Random, Viewer};
 use genres::{GENRES, WORDS};
+pub use placements::ServedLists;
 
 const SEED: u64 = 2024;
 const FILMS_PER_GENRE: usize = 3 * WORDS;
@@ -20,7 +23,8 @@ const VIEWERS: usize = 600;
 const RATED_DAYS: Second = 365;
 
 /// Writes the demo into an empty database before the service starts, so that the first training sees all of it.
-pub async fn fill(url: &str) -> Result<()> {
+/// What it returns is to be stored once the service runs.
+pub async fn fill(url: &str) -> Result<ServedLists> {
     let demo = spawn_blocking(|| generate(Timestamp::now().second())).await?;
     let store = store::open(url).await?;
     let types = demo.events.types.iter().map(String::from).collect();
@@ -28,7 +32,7 @@ pub async fn fill(url: &str) -> Result<()> {
     store.import(Import::entries(demo.items), None).await?;
     store.import(Import::Ratings(demo.ratings), None).await?;
     store.import(Import::Events(demo.events), None).await?;
-    Ok(())
+    Ok(demo.served)
 }
 
 struct Demo {
@@ -36,6 +40,7 @@ struct Demo {
     /// Of 1 to 5 stars.
     ratings: Batch,
     events: EventBatch,
+    served: ServedLists,
 }
 
 /// Always the same, but for its times, which lead up to `end`.
@@ -56,9 +61,11 @@ fn generate(end: Second) -> Demo {
         }
         viewers.push(viewer);
     }
+    let (events, served) = visits::generate(&films, &viewers, end, &mut random);
     Demo {
         ratings,
-        events: visits::generate(&films, &viewers, end, &mut random),
+        events,
+        served,
         items: films.iter().flat_map(editions::of).collect(),
     }
 }
@@ -68,6 +75,7 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
+    use crate::data::PlacementKey;
 
     const END: Second = 1_735_689_600;
 
@@ -98,11 +106,27 @@ mod tests {
     }
 
     #[test]
-    fn events_are_in_order_of_time_and_the_same_each_time() {
-        let rows = generate(END).events.rows;
-        assert!(rows.is_sorted_by(|a, b| { a.time } < { b.time }));
-        let newest = { rows.last().unwrap().time }.second();
-        assert!((END - 3600..=END).contains(&newest));
-        assert_eq!(rows, generate(END).events.rows);
+    fn the_day_of_the_week_changes_nothing_but_the_times_of_the_events() {
+        let untimed = |demo: &Demo| {
+            let rows = demo.events.rows.iter();
+            Vec::from_iter(rows.map(|row| (row.user, row.item, row.kind)))
+        };
+        let first = generate(END);
+        assert_eq!(first.served, generate(END).served);
+        for end in (0..7).map(|days| END + days * (DAY + 3000)) {
+            let demo = generate(end);
+            let rows = &demo.events.rows;
+            assert!(rows.is_sorted_by(|a, b| { a.time } < { b.time }));
+            let newest = { rows.last().unwrap().time }.second();
+            assert!((end - 2 * 3600..=end).contains(&newest));
+            assert_eq!(untimed(&demo), untimed(&first));
+        }
+    }
+
+    #[test]
+    fn a_saturday_is_busier_than_a_monday() {
+        let counts = generate(END).served.counts;
+        let lists_on = |day: &str| counts[&(PlacementKey::of("home"), day.parse().unwrap())];
+        assert!(2 * lists_on("2024-12-14") > 3 * lists_on("2024-12-16"));
     }
 }
