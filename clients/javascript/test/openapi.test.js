@@ -44,6 +44,9 @@ const FOR_USERS = { properties: "all", merge: false };
 const FOR_ITEMS = { ...FOR_USERS, missing: "keep", force: false, tag_separator: "|" };
 const FOR_EVENTS = { guests: "keep", type: "view", user: "ada" };
 const EVENT = { user: "ada", item: "a" };
+const VISITOR = { user: "ada", items: ["a"], params: { most: 5 }, context: { country: "DE" } };
+const PLACEMENT = { list: "popular" };
+const EXPERIMENT = { placement: "home", goal: "clicks", variants: [{ name: "a" }, { name: "b" }] };
 
 /** Each method's operation, and arguments that use all its query parameters. */
 const METHODS = {
@@ -57,6 +60,19 @@ const METHODS = {
   similar: ["GET /v1/items/{item}/similar", "a", SELECTION],
   together: ["GET /v1/items/{item}/together", "a", SELECTION],
   togetherWithBasket: ["POST /v1/together", ["a"], SELECTION],
+  putPlacement: ["PUT /v1/placements/{name}", "home", PLACEMENT],
+  placements: ["GET /v1/placements"],
+  getPlacement: ["GET /v1/placements/{name}", "home"],
+  placementList: ["GET /v1/placements/{name}/list", "home", { ...VISITOR, ...PAGE, exclude: ["c"] }],
+  page: ["POST /v1/pages", ["home"], VISITOR],
+  previewPlacement: ["POST /v1/placements/{name}/preview", "home", PLACEMENT, VISITOR],
+  report: ["GET /v1/reports", { from: "2020-01-01", to: "2020-01-02", placement: "home" }],
+  startExperiment: ["PUT /v1/experiments/{name}", "spring", EXPERIMENT],
+  experiments: ["GET /v1/experiments"],
+  getExperiment: ["GET /v1/experiments/{name}", "spring"],
+  stopExperiment: ["POST /v1/experiments/{name}/stop", "spring", { keep: "b" }],
+  deleteExperiment: ["DELETE /v1/experiments/{name}", "spring"],
+  deletePlacement: ["DELETE /v1/placements/{name}", "home"],
   similarUsers: ["GET /v1/users/{user}/similar", "ada", PAGE],
   item: ["GET /v1/items/{item}", "a", { vector: false }],
   searchItems: ["GET /v1/items", { ...FILTERING, q: "A", tags: ["x"] }],
@@ -67,7 +83,7 @@ const METHODS = {
   patchItems: ["PATCH /v1/items", [{ item: "d", available: false }]],
   importItems: ["POST /v1/items/import", "item,title\ne,E\n", { ...READING, ...FOR_ITEMS }],
   importEvents: ["POST /v1/events/import", "item,title\ne,like\n", { ...READING, ...FOR_EVENTS }],
-  exportEvents: ["GET /v1/events/export", { values: true }],
+  exportEvents: ["GET /v1/events/export", { values: true, lists: true }],
   deleteEventType: ["DELETE /v1/event-types/{type}", "like"],
   exportItems: ["GET /v1/catalogue/export"],
   importUsers: [
@@ -157,6 +173,7 @@ function queryType(name) {
     exclude_tag: "exclude_tags",
     boost: "boosts",
     param: "params",
+    item: "items",
     seen_type: "seen_types",
     boost_where: "boosts_where",
   };
@@ -168,6 +185,7 @@ function queryType(name) {
   }
   // A list's user may be a number, as in JSON. An import has another option of that name.
   if (properties.context) properties.user = openapi.components.schemas.ListOptions.properties.user;
+  properties.items &&= openapi.components.schemas.Basket.properties.items;
   for (const option of ["header", "merge", "force"]) properties[option] &&= { type: "boolean" };
   return typeOf({ type: "object", properties });
 }
@@ -199,6 +217,8 @@ test("the types are those of the document", async (t) => {
     const bodies = {
       predict: `{ pairs: ${last} }`,
       togetherWithBasket: `${last} & { items: Parameters<Client["${method}"]>[0] }`,
+      page: `${last} & { placements: Parameters<Client["${method}"]>[0] }`,
+      previewPlacement: `${last} & { placement: Parameters<Client["${method}"]>[1] }`,
     };
     const input = bodies[method] ?? last;
     const expected =

@@ -15,6 +15,8 @@ from swarmrec.query import PARAMETER_NAMES
 
 OPENAPI = json.loads((ROOT / "docs/openapi.json").read_text())
 PAIR = {"user": "ada", "item": "a"}
+PLACEMENT = {"list": "popular"}
+EXPERIMENT = {"placement": "home", "goal": "clicks", "variants": [{"name": "a"}, {"name": "b"}]}
 
 #: Each method's operation, and arguments for it.
 METHODS = {
@@ -29,6 +31,19 @@ METHODS = {
     "similar": ("GET /v1/items/{item}/similar", "a"),
     "together": ("GET /v1/items/{item}/together", "a"),
     "together_with_basket": ("POST /v1/together", ["a"]),
+    "put_placement": ("PUT /v1/placements/{name}", "home", PLACEMENT),
+    "placements": ("GET /v1/placements",),
+    "get_placement": ("GET /v1/placements/{name}", "home"),
+    "placement_list": ("GET /v1/placements/{name}/list", "home"),
+    "page": ("POST /v1/pages", ["home"]),
+    "preview_placement": ("POST /v1/placements/{name}/preview", "home", PLACEMENT),
+    "report": ("GET /v1/reports",),
+    "start_experiment": ("PUT /v1/experiments/{name}", "spring", EXPERIMENT),
+    "experiments": ("GET /v1/experiments",),
+    "get_experiment": ("GET /v1/experiments/{name}", "spring"),
+    "stop_experiment": ("POST /v1/experiments/{name}/stop", "spring"),
+    "delete_experiment": ("DELETE /v1/experiments/{name}", "spring"),
+    "delete_placement": ("DELETE /v1/placements/{name}", "home"),
     "similar_users": ("GET /v1/users/{user}/similar", "ada"),
     "item": ("GET /v1/items/{item}", "a"),
     "search_items": ("GET /v1/items",),
@@ -125,7 +140,7 @@ def test_every_route_has_a_method_that_calls_it(connect, relay):
 
     client = connect()
     for method, (name, *arguments) in METHODS.items():
-        options = {"merge": {"from_": "bob"}, "delete_events": {"type": "view"}}.get(method, {})
+        options = {"merge": {"from_": "bob"}, "delete_events": {"type": "view"}, "export_events": {"lists": True}, "report": {"from_": "2020-01-01", "to": "2020-01-02", "placement": "home"},}.get(method, {})
         list(getattr(client, method)(*arguments, **options))
         sent = relay.requests[-1]
         assert re.fullmatch(re.sub("{.*?}", r"\\w+", name), f"{sent.method} {sent.path}")
@@ -152,6 +167,10 @@ def test_the_options_are_the_documented_ones(method):
     elif method == "together_with_basket":
         schemas = OPENAPI["components"]["schemas"]["Basket"]["properties"]
         hints["items"] = list[wire.Id]
+    elif method in ("page", "preview_placement"):
+        name = json_of(operation(method)["requestBody"])["$ref"].split("/")[-1]
+        schemas = OPENAPI["components"]["schemas"][name]["properties"]
+        hints |= {"placements": list[str]} if method == "page" else {"placement": wire.NewPlacement}
     else:
         schemas = {
             given["name"]: given["schema"] for given in operation(method)["parameters"] if given["in"] == "query"
@@ -161,6 +180,8 @@ def test_the_options_are_the_documented_ones(method):
         for option in ("exclude", "params", "boosts_where", "max_per", "fields", "context"):
             if (name := PARAMETER_NAMES.get(option, option)) in schemas:
                 schemas[name] = in_json[option]
+        if "item" in schemas:
+            schemas["item"] = OPENAPI["components"]["schemas"]["Basket"]["properties"]["items"]
         # A list's user may be a number, as in JSON. An import has another option of that name.
         if "context" in schemas and "user" in schemas:
             schemas["user"] = in_json["user"]
@@ -171,6 +192,11 @@ def test_the_options_are_the_documented_ones(method):
 @pytest.mark.parametrize("name", ["NewEvent", "NewRating", "Pair", "ItemDetails", "UserPatch"])
 def test_a_body_has_the_documented_type(name):
     assert of_hint(getattr(wire, name), True) == of_schema({"$ref": name}, True)
+
+
+def test_a_placement_and_an_experiment_have_the_documented_types():
+    for hint, method in [(wire.NewPlacement, "put_placement"), (wire.NewExperiment, "start_experiment")]:
+        assert of_hint(hint, True) == of_schema(json_of(operation(method)["requestBody"]), True)
 
 
 def test_a_patch_has_the_documented_type_and_any_field_may_be_none():
