@@ -6,8 +6,8 @@ use anyhow::Result;
 use serde_json::{Value, json};
 
 use crate::data::{
-    Day, Definition, ExperimentPlan, Goal, Overlay, Pin, PlacementEdit, PlacementKey,
-    PlacementList, PlacementOptions, Timestamp, Variant,
+    Day, Definition, ExperimentPlan, Goal, ListKind, Overlay, Pin, PlacementEdit, PlacementKey,
+    PlacementOptions, Timestamp, Variant,
 };
 use crate::service::{Exposure, Service};
 
@@ -91,18 +91,18 @@ fn definitions(promoted: &str) -> [(&'static str, Definition); 3] {
         until: Some(Day::today().plus(PINNED_DAYS).start()),
     };
     let home = Definition {
-        list: PlacementList::Popular,
+        list: ListKind::Popular,
         options: options(json!({"n": HOME_LENGTH, "type": "purchase", "fields": fields})),
         pins: vec![promotion],
     };
     let film_page = Definition {
-        list: PlacementList::Together,
+        list: ListKind::Together,
         options: options(json!({"n": 4, "fields": fields})),
         pins: Vec::new(),
     };
     let filter = format!("price < {ADD_ON_PRICE} AND stock > 0");
     let cart = Definition {
-        list: PlacementList::Together,
+        list: ListKind::Together,
         options: options(json!({"n": 3, "filter": filter, "fields": fields})),
         pins: Vec::new(),
     };
@@ -111,12 +111,12 @@ fn definitions(promoted: &str) -> [(&'static str, Definition); 3] {
 
 fn experiment_plan() -> ExperimentPlan {
     let best_sellers = Overlay {
-        list: Some(PlacementList::Popular),
+        list: Some(ListKind::Popular),
         options: Some(options(json!({"type": "purchase"}))),
         pins: None,
     };
     let for_you = Overlay {
-        list: Some(PlacementList::Personal),
+        list: Some(ListKind::Personal),
         ..Overlay::default()
     };
     let variant = |(name, overlay): (&str, Overlay)| Variant {

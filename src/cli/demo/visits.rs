@@ -13,15 +13,15 @@ use super::placements::{ADD_ON_PRICE, CART, FILM_PAGE, FOR_YOU, HOME, HOME_LENGT
 use super::{calendar, editions};
 use crate::data::{Day, EventBatch, ListId, PlacementKey, Second, Timestamp};
 
-const VISITS: usize = 1300;
+const VISITS: usize = 1200;
 /// The visits that fall within the experiment. Like all else they go by number, so that the date changes only times.
-const EXPERIMENT_VISITS: Range<usize> = 200..1100;
+const EXPERIMENT_VISITS: Range<usize> = 200..1000;
 const MOST_VIEWS: usize = 6;
 /// Even the longest visit ends before the next begins, so the events come out in order of time.
 const STEP_SECONDS: Range<Second> = 10..40;
 /// Films whose titles open alike are a series, and lie this far apart in the catalogue.
 const TO_SEQUEL: usize = WORDS * GENRES.len();
-/// Every so many visits one film is the talk of the town. The talk fades in about as many.
+/// Every so many visits a little-known film is the talk of the town. The talk fades in about as many.
 const HIT_VISITS: usize = VISITS / 10;
 /// The share of visits that start at the hit, when it is new.
 const HIT_SHARE: f64 = 0.4;
@@ -56,12 +56,13 @@ pub fn generate(
         returns: BTreeMap::new(),
         time: 0,
     };
-    let mut hit = &films[0];
+    let little_known = Vec::from_iter(films.iter().filter(|film| film.fame < 1.0));
+    let mut hit = little_known[0];
     for (number, &time) in times.iter().enumerate() {
         shop.time = time;
         let hit_age = number % HIT_VISITS;
         if hit_age == 0 {
-            hit = films.choose(shop.random).expect("there are films");
+            hit = little_known.choose(shop.random).expect("fame varies");
         }
         let talk = HIT_SHARE * (-(hit_age as f64) / HIT_VISITS as f64).exp();
         let viewer = viewers.choose(shop.random).expect("there are viewers");
