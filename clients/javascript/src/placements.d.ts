@@ -1,6 +1,6 @@
 // Placements, experiments and reports as they travel, under the names of the OpenAPI document.
 
-import type { Id, List, ListOptions, Page, PopularOptions, Written } from "./wire.js";
+import type { Id, List, ListOptions, Page, PopularOptions, Time, Written } from "./wire.js";
 
 export type ListKind = "personal" | "similar" | "together" | "popular" | "none";
 
@@ -15,9 +15,9 @@ export interface NewPin {
   /** Counted from 1. */
   slot: number;
   /** A date such as `2027-02-01`, which means its first moment in UTC, or a time. */
-  from?: string | Date;
+  from?: Time;
   /** The moment at which the pin ends. */
-  until?: string | Date;
+  until?: Time;
 }
 
 export interface Pin {
@@ -64,7 +64,7 @@ export type PageOptions = Visitor & Pick<ListOptions, "events">;
 
 export interface PreviewOptions extends PageOptions {
   /** The date or time whose pins to show. */
-  at?: string | Date;
+  at?: Time;
 }
 
 export interface PageLists {
@@ -111,7 +111,7 @@ export interface Report {
 export type Goal = "clicks" | "purchases" | "revenue";
 
 export interface NewVariant {
-  name: string;
+  name: Id;
   /** The shares add up to 1, or are all left out for equal ones. */
   share?: number;
   list?: ListKind;
@@ -122,14 +122,17 @@ export interface NewVariant {
 }
 
 export interface NewExperiment {
-  placement: string;
+  placement: Id;
   goal: Goal;
   /** The first is the control. */
   variants: NewVariant[];
 }
 
-export interface Variant extends Pick<NewVariant, "name" | "list" | "options"> {
+export interface Variant {
+  name: string;
   share: number;
+  list?: ListKind;
+  options?: Record<string, unknown>;
   pins?: Pin[];
   users: number;
   /** Of the goal, over all its users. */
@@ -158,6 +161,8 @@ export interface Experiment {
   summary: string;
   warnings?: string[];
   variants: Variant[];
+  /** In the reply to stopping it. */
+  seq?: number;
 }
 
 export interface Experiments {

@@ -113,7 +113,7 @@ export class Client {
   /** What this placement shows. */
   placementList(name: string, options?: placed.PlacementListOptions): Promise<wire.List>;
   /** These placements' lists in that order, with no item twice. */
-  page(placements: string[], options?: placed.PageOptions): Promise<placed.PageLists>;
+  page(placements: wire.Id[], options?: placed.PageOptions): Promise<placed.PageLists>;
   placements(): Promise<placed.Placements>;
   getPlacement(name: string): Promise<placed.Placement>;
   /** Creates or replaces it. Needs the admin key. */
@@ -135,10 +135,7 @@ export class Client {
   /** Needs the admin key, as stopping and deleting do. */
   startExperiment(name: string, experiment: placed.NewExperiment): Promise<placed.Saved>;
   /** Freezes its figures. `keep` names the variant that becomes the placement. */
-  stopExperiment(
-    name: string,
-    options?: { keep?: string },
-  ): Promise<placed.Experiment & wire.Written>;
+  stopExperiment(name: string, options?: { keep?: wire.Id }): Promise<placed.Experiment>;
   deleteExperiment(name: string): Promise<wire.Written>;
 
   item(item: wire.Id, options?: wire.ItemOptions): Promise<wire.Item>;

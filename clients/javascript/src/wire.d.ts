@@ -274,7 +274,14 @@ export interface User extends ExportedUser {
 }
 
 export interface UserEvents {
-  events: { item: string; type: string; timestamp: string; value?: number; title?: string }[];
+  events: {
+    item: string;
+    type: string;
+    timestamp: string;
+    value?: number;
+    list?: string;
+    title?: string;
+  }[];
   total: number;
 }
 

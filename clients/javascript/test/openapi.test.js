@@ -63,7 +63,11 @@ const METHODS = {
   putPlacement: ["PUT /v1/placements/{name}", "home", PLACEMENT],
   placements: ["GET /v1/placements"],
   getPlacement: ["GET /v1/placements/{name}", "home"],
-  placementList: ["GET /v1/placements/{name}/list", "home", { ...VISITOR, ...PAGE, exclude: ["c"] }],
+  placementList: [
+    "GET /v1/placements/{name}/list",
+    "home",
+    { ...VISITOR, ...PAGE, exclude: ["c"] },
+  ],
   page: ["POST /v1/pages", ["home"], VISITOR],
   previewPlacement: ["POST /v1/placements/{name}/preview", "home", PLACEMENT, VISITOR],
   report: ["GET /v1/reports", { from: "2020-01-01", to: "2020-01-02", placement: "home" }],
@@ -147,10 +151,15 @@ test("every route has a method, which sends just the documented parameters", asy
   }
 });
 
+const isTyped = (schema) => Object.keys(schema).some((key) => key !== "description");
+
 /** A schema as a TypeScript type. */
 function typeOf(schema) {
   if (schema.$ref) return typeOf(openapi.components.schemas[schema.$ref.split("/").at(-1)]);
   if (schema.oneOf) return `(${schema.oneOf.map(typeOf).join(" | ")})`;
+  if (schema.allOf) return typeOf(schema.allOf[0]);
+  // An event's list may be anything, but only a text means something.
+  if (!isTyped(schema)) return "string";
   if (schema.enum) return `(${schema.enum.map((value) => JSON.stringify(value)).join(" | ")})`;
   if (Array.isArray(schema.type)) {
     return typeOf({ oneOf: schema.type.map((type) => ({ ...schema, type })) });
@@ -158,12 +167,17 @@ function typeOf(schema) {
   if (schema.type === "array") return `${typeOf(schema.items)}[]`;
   if (schema.type !== "object") return schema.type === "integer" ? "number" : schema.type;
   if (schema.additionalProperties === true) return "Nested";
+  if (!schema.properties && !schema.additionalProperties) return "Record<string, unknown>";
   if (!schema.properties) return `{ [name: string]: ${typeOf(schema.additionalProperties)} }`;
   // The client leaves an import's account of its file untyped.
   if (schema.properties.preview) return "Record<string, unknown>";
-  const fields = Object.entries(schema.properties).map(
-    ([name, field]) => `${name}${schema.required?.includes(name) ? "" : "?"}: ${typeOf(field)}`,
-  );
+  // A placement may be sent with the fields of a reply, which have no type and are ignored.
+  const given = Object.entries(schema.properties);
+  const fields = given
+    .filter(([name, field]) => name === "list" || isTyped(field))
+    .map(
+      ([name, field]) => `${name}${schema.required?.includes(name) ? "" : "?"}: ${typeOf(field)}`,
+    );
   return `{ ${fields.join("; ")} }`;
 }
 
@@ -211,7 +225,9 @@ test("the types are those of the document", async (t) => {
     if (method.startsWith("export")) continue;
     const { responses, requestBody } = operation(name);
     const reply = `Awaited<ReturnType<Client["${method}"]>>`;
-    lines.push(`true satisfies SameReply<${reply}, ${json(responses[200])}>;`);
+    // A placement's options come back as they were sent.
+    const same = ["placements", "getPlacement"].includes(method) ? "SameInput" : "SameReply";
+    lines.push(`true satisfies ${same}<${reply}, ${json(responses[200])}>;`);
     if (!requestBody && queryOf(name).every((given) => given.name === "min_seq")) continue;
     const last = `Last<Parameters<Client["${method}"]>>`;
     const bodies = {

@@ -78,13 +78,22 @@ def operation(method):
     return OPENAPI["paths"][template][verb.lower()]
 
 
+def is_typed(schema):
+    return bool(schema.keys() - {"description"})
+
+
 def of_schema(schema, is_input):
     """A schema as the set of its alternatives, in a form that can be compared."""
     if "$ref" in schema:
+        # A placement's options come back as they were sent.
+        is_input = is_input or schema["$ref"].endswith("PlacementOptions")
         return of_schema(OPENAPI["components"]["schemas"][schema["$ref"].split("/")[-1]], is_input)
     if "oneOf" in schema:
         return frozenset().union(*(of_schema(one, is_input) for one in schema["oneOf"]))
-    kind = schema["type"]
+    if "allOf" in schema:
+        return of_schema(schema["allOf"][0], is_input)
+    # An event's list may be anything, but only a text means something.
+    kind = schema.get("type", "string")
     if isinstance(kind, list):
         return of_schema({"oneOf": [{**schema, "type": one} for one in kind]}, is_input)
     if kind == "null" and is_input:
@@ -94,19 +103,21 @@ def of_schema(schema, is_input):
     if kind == "array":
         return frozenset([("array", of_schema(schema["items"], is_input))])
     if kind == "object" and "properties" not in schema:
-        values = schema["additionalProperties"]
+        values = schema.get("additionalProperties", {})
         # Items' properties nest to any depth, which the client leaves untyped.
-        nests = any(one.get("type") == "object" for one in values.get("oneOf", []))
+        nests = not values or any(one.get("type") == "object" for one in values.get("oneOf", []))
         return frozenset([kind if nests else ("map", of_schema(values, is_input))])
     if kind == "object" and "preview" not in schema["properties"]:
         required = schema.get("required", [])
-        fields = schema["properties"].items()
+        # A placement may be sent with the fields of a reply, which have no type and are ignored.
+        fields = [(name, field) for name, field in schema["properties"].items() if name == "list" or is_typed(field)]
         return frozenset([frozenset((name, name in required, of_schema(field, is_input)) for name, field in fields)])
     return frozenset([kind])
 
 
 def of_hint(hint, is_input):
     """A type in the same form."""
+    is_input = is_input or hint is wire.PlacementOptions
     origin = typing.get_origin(hint)
     arguments = typing.get_args(hint)
     if origin in (types.UnionType, typing.Union):
@@ -140,7 +151,12 @@ def test_every_route_has_a_method_that_calls_it(connect, relay):
 
     client = connect()
     for method, (name, *arguments) in METHODS.items():
-        options = {"merge": {"from_": "bob"}, "delete_events": {"type": "view"}, "export_events": {"lists": True}, "report": {"from_": "2020-01-01", "to": "2020-01-02", "placement": "home"},}.get(method, {})
+        options = {
+            "merge": {"from_": "bob"},
+            "delete_events": {"type": "view"},
+            "export_events": {"lists": True},
+            "report": {"from_": "2020-01-01", "to": "2020-01-02", "placement": "home"},
+        }.get(method, {})
         list(getattr(client, method)(*arguments, **options))
         sent = relay.requests[-1]
         assert re.fullmatch(re.sub("{.*?}", r"\\w+", name), f"{sent.method} {sent.path}")
@@ -170,7 +186,7 @@ def test_the_options_are_the_documented_ones(method):
     elif method in ("page", "preview_placement"):
         name = json_of(operation(method)["requestBody"])["$ref"].split("/")[-1]
         schemas = OPENAPI["components"]["schemas"][name]["properties"]
-        hints |= {"placements": list[str]} if method == "page" else {"placement": wire.NewPlacement}
+        hints |= {"placements": list[wire.Id]} if method == "page" else {"placement": wire.NewPlacement}
     else:
         schemas = {
             given["name"]: given["schema"] for given in operation(method)["parameters"] if given["in"] == "query"

@@ -70,8 +70,14 @@ fn each_placement_has_a_month_of_history(app: &TestApp) {
     let mut credited = 0.0;
     for row in generated {
         let figure = |name: &str| row[name].as_f64().unwrap();
-        assert!((0.01..0.15).contains(&(figure("clicks") / figure("lists"))), "{row}");
-        assert!((10.0..figure("clicks")).contains(&figure("purchases")), "{row}");
+        assert!(
+            (0.01..0.15).contains(&(figure("clicks") / figure("lists"))),
+            "{row}"
+        );
+        assert!(
+            (10.0..figure("clicks")).contains(&figure("purchases")),
+            "{row}"
+        );
         // Today may have only just begun.
         let past_days = &row["days"].as_array().unwrap()[..29];
         assert!(past_days.iter().all(|day| day["lists"].as_u64() > Some(0)));
@@ -92,7 +98,13 @@ fn for_you_has_won_the_experiment(app: &TestApp) {
             &experiment["generated"],
             &experiment["warnings"],
         ],
-        [&json!("stopped"), &json!("for-you"), &json!("better"), &json!(true), &Value::Null],
+        [
+            &json!("stopped"),
+            &json!("for-you"),
+            &json!("better"),
+            &json!(true),
+            &Value::Null
+        ],
         "{experiment}"
     );
 }

@@ -255,10 +255,10 @@ class Client:
     def start_experiment(self, name: str, experiment: wire.NewExperiment) -> wire.Saved:
         return self._write(wire.Saved, [], Request("PUT", _route("/v1/experiments/{}", name), body=experiment))
 
-    def stop_experiment(self, name: str, *, keep: str | None = None) -> wire.StoppedExperiment:
+    def stop_experiment(self, name: str, *, keep: str | None = None) -> wire.Experiment:
         """Freezes its figures. `keep` names the variant that becomes the placement."""
         request = Request("POST", _route("/v1/experiments/{}/stop", name), body={"keep": keep})
-        return self._write(wire.StoppedExperiment, [], request)
+        return self._write(wire.Experiment, [], request)
 
     def delete_experiment(self, name: str) -> wire.Written:
         return self._write(wire.Written, [], Request("DELETE", _route("/v1/experiments/{}", name)))

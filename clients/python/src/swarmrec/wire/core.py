@@ -307,6 +307,7 @@ class StoredEvent(TypedDict):
     timestamp: str
     value: NotRequired[float]
     title: NotRequired[str]
+    list: NotRequired[str]
 
 
 class ExportedEvent(TypedDict):

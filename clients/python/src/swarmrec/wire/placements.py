@@ -4,16 +4,43 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, Literal, NotRequired, TypedDict
 
-from .core import Id, List, Page, Param, Properties, VisitorEvent, Written
+from .core import BoostWhere, Id, List, Page, Param, Properties, Time, VisitorEvent, Written
 
 ListKind = Literal["personal", "similar", "together", "popular", "none"]
 Goal = Literal["clicks", "purchases", "revenue"]
-#: A list's options, less those that come with each request, such as {"n": 4, "filter": "stock > 0"}.
-PlacementOptions = dict[str, Any]
+
+
+class PlacementOptions(TypedDict, total=False):
+    """A list's options, less those that come with each request."""
+
+    n: int | None
+    filter: str | None
+    #: The defaults, which a request's own replace.
+    params: Mapping[str, Param] | None
+    fields: list[str] | None
+    tags: list[str] | None
+    tag_match: Literal["any", "all"] | None
+    exclude_tags: list[str] | None
+    exclude: Sequence[Id] | None
+    candidates: Sequence[Id] | None
+    boosts: list[str] | None
+    boosts_where: Sequence[BoostWhere] | None
+    max_per: Mapping[str, int] | None
+    diversity: float | None
+    seen: Literal["exclude", "include", "only"] | None
+    seen_types: list[str] | None
+    include_rated: bool | None
+    #: These two are for a personal list.
+    rank_by: Literal["relevance", "rating"] | None
+    explain: bool | None
+    #: These two are for a popular one.
+    period: Literal["hour", "day", "week", "month", "all"] | None
+    type: str | None
+
 
 #: "slot" counts from 1. A date means its first moment in UTC, and "until" is the moment at which the pin ends.
 NewPin = TypedDict(
-    "NewPin", {"item": Id, "slot": int, "from": NotRequired[str | date], "until": NotRequired[str | date]}
+    "NewPin", {"item": Id, "slot": int, "from": NotRequired[Time | date], "until": NotRequired[Time | date]}
 )
 Pin = TypedDict("Pin", {"item": str, "slot": int, "from": NotRequired[str], "until": NotRequired[str]})
 
@@ -62,7 +89,7 @@ class PageOptions(Visitor, total=False):
 
 class PreviewOptions(PageOptions, total=False):
     #: The date or time whose pins to show.
-    at: str | date
+    at: Time | date
 
 
 class PageLists(TypedDict):
@@ -106,7 +133,7 @@ Report = TypedDict(
     {
         "from": str,
         "to": str,
-        "window_days": int,
+        "window_days": float,
         "placements": list[PlacementReport],
         "site": SiteReport,
         "warnings": NotRequired[list[str]],
@@ -115,7 +142,7 @@ Report = TypedDict(
 
 
 class NewVariant(TypedDict):
-    name: str
+    name: Id
     #: The shares add up to 1, or are all left out for equal ones.
     share: NotRequired[float]
     #: Each replaces the placement's option of that name, and None removes it.
@@ -126,7 +153,7 @@ class NewVariant(TypedDict):
 
 
 class NewExperiment(TypedDict):
-    placement: str
+    placement: Id
     goal: Goal
     #: The first is the control.
     variants: Sequence[NewVariant]
@@ -135,7 +162,7 @@ class NewExperiment(TypedDict):
 class Variant(TypedDict):
     name: str
     share: float
-    options: NotRequired[PlacementOptions]
+    options: NotRequired[dict[str, Any]]
     pins: NotRequired[list[Pin]]
     users: int
     #: Of the goal, over all its users.
@@ -165,10 +192,8 @@ class Experiment(TypedDict):
     summary: str
     warnings: NotRequired[list[str]]
     variants: list[Variant]
-
-
-class StoppedExperiment(Experiment, Written):
-    pass
+    #: In the reply to stopping it.
+    seq: NotRequired[int]
 
 
 class Experiments(TypedDict):
