@@ -1,5 +1,6 @@
 """Injects faults into a deployment under writes and trainings, and checks that every acknowledged write is there,
-that nothing erased returns, and that all replicas end with the same answers. Exits with 1 if not.
+that nothing erased returns, that the report agrees with the clients' own books, and that all replicas end with the same
+answers. Exits with 1 if not.
 
 The seed fixes the faults, their order and lengths, and each client's writes. How they interleave is left to chance.
 It starts its own servers on loopback, and needs Linux; `cluster` also needs PostgreSQL and nginx.
@@ -23,6 +24,7 @@ from campaign.controls import run_controls
 from campaign.deployments import Cluster, Deployment, Fault, Single
 from rig.system import scratch_folder, wait_for
 from traffic.audit import answers, audit, catch_up, differences, questions
+from traffic.books import open_placements
 from traffic.workload import Tally, Workload, make_accounts
 
 ACCOUNTS = 24
@@ -73,6 +75,12 @@ class Campaign:
         has_ended = threading.Event()
         trainer = threading.Thread(target=self._keep_training, args=(has_ended,), daemon=True)
         wait_for("the service to answer", self._deployment.front.is_ready)
+        for replica in self._deployment.replicas:
+            replica.wait_until_ready()
+        lists = open_placements(self._deployment.front)
+        catch_up(self._deployment.replicas)
+        for account in self._accounts:
+            account.lists = lists
         with self._workload.running(THREADS):
             self._recover(writes=2 * ACCOUNTS)
             trainer.start()
@@ -123,7 +131,7 @@ class Campaign:
     def _audit(self) -> None:
         with self._workload.pause():
             self._tally.findings += audit(self._deployment.replicas, self._accounts)
-            self._tally.count("Audits", "of all rows, on each replica")
+            self._tally.count("Audits", "of all rows and the report, on each replica")
             for account in self._accounts:
                 if account.pending:
                     self._tally.count("Unacknowledged writes at an audit", account.pending.kind)

@@ -23,7 +23,8 @@ from rig.postgres import Postgres, database_url
 from rig.replica import Replica
 from rig.system import PATIENCE_SECONDS, scratch_folder, wait_for
 from traffic.account import SHARED_ITEMS, Account, Write
-from traffic.audit import Check, Finding, audit, catch_up, check_rows
+from traffic.audit import Check, Finding, audit, catch_up, check_report, check_rows
+from traffic.books import open_placements
 from traffic.rows import Row, is_like, rows_like
 from traffic.stock import StockedItem, check_stock
 from traffic.workload import Tally, Workload, make_accounts
@@ -64,7 +65,9 @@ class Upgrade:
         self._upgraded: list[Client] = []
         self._leaving: Replica | None = None
         self._replacing = threading.Lock()
-        self._accounts = make_accounts(8, seed=1)
+        self._accounts = make_accounts(10, seed=1)
+        # These send lists and values, and are in an experiment. So they wait for a new replica, and use no old one.
+        self._shoppers = self._accounts[-2:]
         self._stock = {account.name: StockedItem(account.name) for account in self._accounts}
         self._workload = Workload(self._accounts, self._visit, tally)
 
@@ -75,10 +78,14 @@ class Upgrade:
             self._serve(writes)
             for replica in self._replicas:
                 self._replace(replica, new)
+                if replica is self._replicas[0]:
+                    lists = open_placements(replica)
+                    for account in self._shoppers:
+                        account.lists = lists
                 self._serve(writes)
             self._workload.stop()
         self._tally.findings += audit(self._replicas, self._accounts)
-        self._check_folded_stock(new)
+        self._check_folded_tables(new)
         self._check_no_way_back()
 
     def _launch(self, name: str, trains: bool) -> Replica:
@@ -119,6 +126,8 @@ class Upgrade:
                     self._check_refuses_events(replica)
                 else:
                     self._tally.findings += check_rows(replica, self._accounts)
+                if replica not in old:
+                    self._tally.findings += check_report(replica, self._accounts)
         if self._tally.findings:
             sys.exit(1)
 
@@ -132,12 +141,16 @@ class Upgrade:
         self._tally.count("Models served by all replicas", f"with {len(self._upgraded)} upgraded")
 
     def _visit(self, account: Account) -> bool:
+        if account in self._shoppers and not account.lists:
+            return True
         upgraded = list(self._upgraded)
+        if account.lists:
+            random.choice(upgraded).demand("GET", account.list_path())
         is_mixed = 0 < len(upgraded) < len(self._replicas)
         write = account.next_write(with_events=self._old_has_events or bool(upgraded))
         with_events = self._replicas if self._old_has_events else upgraded
         needs_upgraded = write.needs_events and is_mixed and not self._old_has_events
-        target = random.choice(upgraded) if needs_upgraded else self._nginx
+        target = random.choice(upgraded) if needs_upgraded or account.lists else self._nginx
         target.demand(write.method, write.path, write.body)
         self._tally.count(WRITES, write.kind + (", while both versions ran" if is_mixed else ""))
         changed = account.rows ^ write.outcome
@@ -167,11 +180,12 @@ class Upgrade:
                 return
         self._expect_everywhere(item.path, self._replicas, lambda it: item.is_shown_by(it, it in self._upgraded))
 
-    def _check_folded_stock(self, new: Path) -> None:
-        """A replica that starts once the feed has been folded reads the entries from the tables alone."""
+    def _check_folded_tables(self, new: Path) -> None:
+        """A replica that starts once the feed has been folded reads the entries and the lists from the tables alone."""
         wait_for("the feed to be folded", lambda: not self._postgres.sql("SELECT 1 FROM changes", "app").strip())
         self._replace(self._replicas[0], new)
         self._tally.findings += check_stock(self._replicas[0], list(self._stock.values()))
+        self._tally.findings += check_report(self._replicas[0], self._accounts)
 
     def _expect_row(self, write: Write, row: Row, replicas: Sequence[Client]) -> None:
         expected = {each for each in write.outcome if is_like(each, row)}

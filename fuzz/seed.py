@@ -55,8 +55,11 @@ def zipped(method: int, *texts: str) -> bytes:
 
 
 def record(tag: int, key: int, body: bytes = b"") -> bytes:
-    """One change of the feed. Those that the first format lacks travel inside the removal of nobody."""
+    """One change of the feed. Those that the first format lacks travel inside the removal of nobody,
+    and those that the second lacks as the events of nobody."""
     plain = struct.pack("<BII", tag, key, len(body)) + body
+    if tag > 10:
+        return record(6, 0xFFFFFFFF, plain + bytes(-len(plain) % 16))
     return plain if tag <= 5 else record(3, 0xFFFFFFFF, plain)
 
 
@@ -68,6 +71,10 @@ def feeds() -> list[bytes]:
     writes += [
         record(5, 1, old_fields + b'"properties":{"a":{"b":1},"c":["d"]},"group":"g","aliases":["x"]}'),
         record(5, 0xFFFFFFFF, old_fields + b'"patch":{"item":2,"properties":{"a":null,"c":2},"group":"g"}}'),
+        record(11, 1, events[:16] + struct.pack("<d", 4.5)),
+        record(15, 1, events[:16] + struct.pack("<Q", 7)),
+        record(16, 1, struct.pack("<QBq", 1, 1, MICROS)),
+        record(16, 2, struct.pack("<QB", 1, 0)),
     ]
     deletions = [
         record(2, 1, struct.pack("<I", 2)),

@@ -27,6 +27,7 @@ class Clients:
     def write(self, account: Account) -> bool:
         """Returns whether the account may go on. It rests after a write that could still be stored, and after some
         that failed, which leaves them for the audit to find whole or not at all."""
+        self._send("GET", account.list_path())
         write = account.pending = account.pending or account.next_write()
         began = time.monotonic()
         reply = self._send(write.method, write.path, write.body)

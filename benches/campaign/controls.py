@@ -25,6 +25,7 @@ def run_controls(deployment: Deployment, accounts: Sequence[Account], seed: int,
             tally.count("Damage done on purpose, and found", f"{damage}: {check.value}")
 
     victim = Account("victim", seed)
+    victim.lists = accounts[0].lists
     accounts = [*accounts, victim]
 
     while len(rows := (write := victim.post("events")).outcome - victim.rows) < 2:
@@ -36,6 +37,13 @@ def run_controls(deployment: Deployment, accounts: Sequence[Account], seed: int,
     victim.pending = None
     expect("a write off the record", audit(deployment.replicas, accounts), Check.INVENTED)
     make(write)
+
+    # The first value that is stored stays. So every row is as it should be, and only the report can tell.
+    while (row := max((write := victim.post("events")).outcome, key=lambda row: row.time)).value != "purchase":
+        make(write)
+    store(write, {"user": row.user, "item": row.item, "type": row.value, "timestamp": row.time, "value": 1000})
+    make(write)
+    expect("a purchase stored with another value", audit(deployment.replicas, accounts), Check.MISCOUNTED)
 
     if isinstance(deployment, Cluster):
         with deployment.links[-1].being(State.CUT):

@@ -3,13 +3,13 @@
 import random
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from datetime import UTC, datetime
 
+from traffic.books import FIRST_TIME, TICK, Lists, extras
 from traffic.rows import Row, Table
 
 SHARED_ITEMS = [f"shared{number}" for number in range(40)]
 # The last is rare, so that it falls out of use and is forgotten now and then.
-_TYPES = {"view": 60, "cart": 20, "purchase": 15, "dismiss": 5, "share": 0.01}
+_TYPES = {"view": 60, "cart": 20, "purchase": 15, "dismiss": 5, "return": 5, "share": 0.01}
 _USERS = 4
 _OWN_ITEMS = 2
 # Enough rows for an import to be staged, and enough users for it to take two chunks.
@@ -40,6 +40,8 @@ class Account:
         self.removed: set[Row] = set()
         # Sent, and not acknowledged.
         self.pending: Write | None = None
+        # With these, events carry lists and values. They must be set before the first write.
+        self.lists: Lists = {}
         self._sends_large_files = sends_large_files
         self._pick = random.Random(f"{seed} {name}")
         self._ticks = 0
@@ -51,6 +53,10 @@ class Account:
         self.removed |= self.rows - write.outcome
         self.rows = write.outcome
         self.pending = None
+
+    def list_path(self) -> str:
+        """Asking for it puts one of the account's users into the experiment."""
+        return f"/v1/placements/home/list?user={self._users[self._ticks % _USERS]}"
 
     def next_write(self, with_events: bool = True) -> Write:
         choices: dict[Callable[[], Write], float] = {
@@ -77,7 +83,7 @@ class Account:
         rows = self._some_rows(table, self._pick.choice([1, 1, 3, 8]))
         body = [
             {"user": row.user, "item": row.item, "timestamp": row.time}
-            | ({"rating": int(row.value)} if table == "ratings" else {"type": row.value})
+            | ({"rating": int(row.value)} if table == "ratings" else {"type": row.value} | extras(row, self.lists))
             for row in rows
         ]
         return Write(table, "POST", f"/v1/{table}", body, _with(self.rows, rows))
@@ -101,6 +107,10 @@ class Account:
     def _file(self, kind: str, table: Table, rows: list[Row]) -> Write:
         lines = [f"user,item,{'rating' if table == 'ratings' else 'type'},timestamp"]
         lines += [",".join(row[1:]) for row in rows]
+        if table == "events" and self.lists:
+            for column in ("value", "list"):
+                cells = [column, *(extras(row, self.lists).get(column, "") for row in rows)]
+                lines = [f"{line},{cell}" for line, cell in zip(lines, cells, strict=True)]
         return Write(kind, "POST", f"/v1/{table}/import", "\n".join(lines).encode(), _with(self.rows, rows))
 
     def _delete_rating(self) -> Write:
@@ -154,7 +164,7 @@ class Account:
             value = str(self._pick.randint(1, 5))
         else:
             value = self._pick.choices(list(_TYPES), list(_TYPES.values()))[0]
-        time = datetime.fromtimestamp(1_700_000_000 + self._tick(), UTC)
+        time = FIRST_TIME + TICK * self._tick()
         return Row(table, user, item, value, f"{time:%Y-%m-%dT%H:%M:%SZ}")
 
     def _retire(self, ids: list[str], old: str) -> str:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from rig.client import Client
 from rig.system import wait_for
 from traffic.account import SHARED_ITEMS, Account
+from traffic.books import EXPERIMENT, added_up, recount, reported
 from traffic.rows import ALL_TABLES, Row, Table, all_rows
 
 
@@ -16,6 +17,7 @@ class Check(Enum):
     RETURNED = "something erased or replaced has returned"
     INVENTED = "a row was never written, or is there twice"
     TORN = "a write is there in part"
+    MISCOUNTED = "the report differs from the books"
     DIVERGED = "answers differ"
     STALE = "a read shows old data"
     FAILED = "a request failed as it must not"
@@ -55,10 +57,28 @@ def check_rows(replica: Client, accounts: Sequence[Account], tables: tuple[Table
     return [Finding(check, f"{replica.name}, {len(rows)} rows such as {min(rows)}") for check, rows in wrong if rows]
 
 
+def check_report(replica: Client, accounts: Sequence[Account]) -> list[Finding]:
+    """Clicks, purchases and revenue must be exact, for each placement and day."""
+    stored: defaultdict[str, set[Row]] = defaultdict(set)
+    for row in all_rows(replica, ("events",)):
+        stored[row.owner].add(row)
+
+    def rows_of(account: Account) -> frozenset[Row]:
+        """A write that was not acknowledged counts if the replica has it."""
+        after = account.pending.outcome if account.pending else account.rows
+        return after if {row for row in after if row.table == "events"} == stored[account.name] else account.rows
+
+    books = added_up(recount(rows_of(account), has_extras=bool(account.lists)) for account in accounts)
+    found = reported(replica)
+    wrong = sorted(key for key in books | found if books.get(key) != found.get(key))
+    details = [f"{replica.name}, {key}: {found.get(key, 0)} against {books.get(key, 0)}" for key in wrong[:1]]
+    return [Finding(Check.MISCOUNTED, detail) for detail in details]
+
+
 def questions(accounts: Sequence[Account]) -> list[str]:
     """Paths whose answers depend on the data and the model."""
     users = [min(row.user for row in each.rows if row.user) for each in accounts if any(row.user for row in each.rows)]
-    paths = ["/v1/popular", "/v1/popular?period=all", "/v1/tags", "/v1/users/nobody/recommendations"]
+    paths = ["/v1/popular", "/v1/popular?period=all", "/v1/tags", "/v1/users/nobody/recommendations", EXPERIMENT]
     for user, item in zip(users[:6], SHARED_ITEMS, strict=False):
         paths += [
             f"/v1/users/{user}/recommendations",
@@ -109,6 +129,7 @@ def audit(replicas: Sequence[Client], accounts: Sequence[Account]) -> list[Findi
         if len(before) > 1:
             return None
         findings = [finding for replica in replicas for finding in check_rows(replica, accounts)]
+        findings += [finding for replica in replicas for finding in check_report(replica, accounts)]
         if len(replicas) > 1:
             findings += check_agreement(replicas, questions(accounts))
         return (findings,) if not findings or positions() == before else None

@@ -8,6 +8,7 @@ mod libpq;
 mod manifests;
 mod moving;
 mod outage;
+mod placements;
 mod proxy;
 mod replicas;
 mod rig;

@@ -7,6 +7,7 @@ mod erasure;
 mod jobs;
 mod kills;
 mod models;
+pub mod placements;
 mod settings;
 mod shutdown;
 pub mod upgrade;

@@ -2,17 +2,20 @@
 
 mod access;
 mod ages;
+mod books;
 mod impressions;
 mod keeping;
 mod lists;
 mod origins;
 mod reading;
+pub mod recount;
 mod returns;
 mod traffic;
 mod types;
 mod values;
 mod writing;
 
+pub use self::keeping::is_on_disk;
 use crate::app::Client;
 
 /// The export's rows, sorted.
