@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use super::serving::checked_list;
 use crate::data::{
-    Dataset, Definition, EventExtras, ExperimentKey, ExperimentPlan, Goal, ListId, PlacementEdit,
-    PlacementList, Placements, Rules, Timestamp, Variant,
+    Dataset, Definition, EventExtras, ExperimentKey, ExperimentPlan, Goal, ListId, ListKind,
+    PlacementEdit, Placements, Rules, Timestamp, Variant,
 };
 use crate::recommend::Recommender;
 use crate::store::records::{
@@ -44,7 +44,7 @@ fn one_experiment() -> Placements {
     let put = PlacementEdit::Put {
         name: "home".into(),
         definition: Definition {
-            list: PlacementList::Popular,
+            list: ListKind::Popular,
             options: Default::default(),
             pins: Vec::new(),
         },

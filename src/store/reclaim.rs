@@ -40,7 +40,7 @@ impl Unused {
             }
             Change::Describe(item, _) => drop(self.items.remove(&item)),
             Change::DescribeUser(user, _) | Change::Assign(user, ..) => {
-                drop(self.users.remove(&user))
+                self.users.remove(&user);
             }
             _ => {}
         }

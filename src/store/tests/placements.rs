@@ -6,8 +6,8 @@ use serde_json::json;
 
 use super::fixture::{Fixture, record};
 use crate::data::{
-    Day, Definition, Ending, ExperimentKey, ExperimentPlan, Goal, Pin, PlacementEdit,
-    PlacementError, PlacementKey, PlacementList, Placements, Timestamp, Variant, VariantTotals,
+    Day, Definition, Ending, ExperimentKey, ExperimentPlan, Goal, ListKind, Pin, PlacementEdit,
+    PlacementError, PlacementKey, Placements, Timestamp, Variant, VariantTotals,
 };
 use crate::store::{DailyCounts, Exposure, Mirror, Seq, StoreError, Unused, Write};
 
@@ -36,7 +36,7 @@ fn put(name: &str) -> PlacementEdit {
     PlacementEdit::Put {
         name: name.into(),
         definition: Definition {
-            list: PlacementList::Popular,
+            list: ListKind::Popular,
             options: serde_json::from_value(options).unwrap(),
             pins: vec![pin],
         },
@@ -163,13 +163,13 @@ async fn followers_and_loads_agree_on_placements(store: Fixture) {
         assert_eq!(store.edit_placements(edit, None).await, Ok(position));
         follower = store.catch_up(follower).await.unwrap();
         assert_eq!(
-            (follower.seq, follower.dataset.placements()),
+            (follower.seq, &**follower.dataset.placements()),
             (position, &expected)
         );
     }
     store.tidy_fully().await;
     let store = store.reopen().await;
-    assert_eq!(*store.load().await.dataset.placements(), expected);
+    assert_eq!(**store.load().await.dataset.placements(), expected);
 }
 
 async fn a_refused_edit_stores_nothing(store: Fixture) {
