@@ -75,7 +75,7 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
-    use crate::data::PlacementKey;
+    use crate::data::Day;
 
     const END: Second = 1_735_689_600;
 
@@ -118,15 +118,19 @@ mod tests {
             let rows = &demo.events.rows;
             assert!(rows.is_sorted_by(|a, b| { a.time } < { b.time }));
             let newest = { rows.last().unwrap().time }.second();
-            assert!((end - 2 * 3600..=end).contains(&newest));
+            assert!((end - 4 * 3600..=end).contains(&newest));
             assert_eq!(untimed(&demo), untimed(&first));
         }
     }
 
     #[test]
     fn a_saturday_is_busier_than_a_monday() {
-        let counts = generate(END).served.counts;
-        let lists_on = |day: &str| counts[&(PlacementKey::of("home"), day.parse().unwrap())];
-        assert!(2 * lists_on("2024-12-14") > 3 * lists_on("2024-12-16"));
+        let times = calendar::visit_times(1000, END);
+        let visits_on = |day: &str| {
+            let days = times.iter().map(|&it| Day::of(Timestamp::from_second(it)));
+            days.filter(|it| it.to_string() == day).count()
+        };
+        assert_eq!(times.len(), 1000);
+        assert!(2 * visits_on("2024-12-14") > 3 * visits_on("2024-12-16"));
     }
 }

@@ -92,7 +92,9 @@ fn definitions(promoted: &str) -> [(&'static str, Definition); 3] {
     };
     let home = Definition {
         list: ListKind::Popular,
-        options: options(json!({"n": HOME_LENGTH, "type": "purchase", "fields": fields})),
+        options: options(
+            json!({"n": HOME_LENGTH, "type": "purchase", "personalize": false, "fields": fields}),
+        ),
         pins: vec![promotion],
     };
     let film_page = Definition {
@@ -112,7 +114,7 @@ fn definitions(promoted: &str) -> [(&'static str, Definition); 3] {
 fn experiment_plan() -> ExperimentPlan {
     let best_sellers = Overlay {
         list: Some(ListKind::Popular),
-        options: Some(options(json!({"type": "purchase"}))),
+        options: Some(options(json!({"type": "purchase", "personalize": false}))),
         pins: None,
     };
     let for_you = Overlay {
