@@ -7,7 +7,7 @@ import { followGuide } from "./support/guide.js";
 import { eventually } from "./support/service.js";
 
 test("the front-end guide's page follows a visitor through sign-in, from another origin", async (t) => {
-  const { site, service, run } = await followGuide(t, "docs/front-end.md");
+  const { site, service } = await followGuide(t, "docs/front-end.md");
   const ask = (token, route) =>
     fetch(service + route, { headers: { Authorization: `Bearer ${token}` } });
   const read = async (token, route) => (await ask(token, route)).json();
@@ -73,9 +73,11 @@ test("the front-end guide's page follows a visitor through sign-in, from another
     );
     assert.equal((await read(visitorToken, `/v1/users/${visitor}/events`)).total, 0);
     assert.ok(!(await titles()).some((title) => [clicked, dismissed, rated].includes(title)));
-    const { placements } = JSON.parse(await run("swarmrec report --json"));
-    const clicks = Object.fromEntries(placements.map((row) => [row.placement, row.clicks]));
-    assert.deepEqual([clicks["for-you"], clicks["goes-with"]], [1, 0]);
+    const { list } = await read(await token(), "/v1/placements/for-you/list");
+    assert.deepEqual(
+      events.map((event) => event.list),
+      [undefined, list],
+    );
     assert.equal(await page.getByRole("alert").textContent(), "");
   });
 });

@@ -8,7 +8,10 @@ export type ListKind = "personal" | "similar" | "together" | "popular" | "none";
 export type PlacementOptions = Omit<
   ListOptions & PopularOptions,
   "user" | "context" | "events" | "ratings" | "offset"
->;
+> & {
+  /** For a popular list, `false` keeps one order for everybody. */
+  personalize?: boolean;
+};
 
 export interface NewPin {
   item: Id;

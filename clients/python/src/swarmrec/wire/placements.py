@@ -33,9 +33,11 @@ class PlacementOptions(TypedDict, total=False):
     #: These two are for a personal list.
     rank_by: Literal["relevance", "rating"] | None
     explain: bool | None
-    #: These two are for a popular one.
+    #: These three are for a popular one.
     period: Literal["hour", "day", "week", "month", "all"] | None
     type: str | None
+    #: False keeps one order for everybody.
+    personalize: bool | None
 
 
 #: "slot" counts from 1. A date means its first moment in UTC, and "until" is the moment at which the pin ends.
