@@ -227,8 +227,5 @@ fn the_report_shows_what_a_click_earned() {
     run(&url, "report --from 2020-02-01 --to 2020-01-01").fails(&["from"]);
 
     let exported = run(&url, "export --events --lists").ok();
-    has(
-        &row(&exported, "zoe,i9,click")[0],
-        &[list.as_str().unwrap()],
-    );
+    has(row(&exported, "zoe,i9,click")[0], &[list.as_str().unwrap()]);
 }
