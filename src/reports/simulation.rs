@@ -28,7 +28,8 @@ type Arm = (u64, f64);
 #[derive(Debug)]
 struct Rates {
     any_verdict: f64,
-    better: f64,
+    /// This alone is of the last day: the second variant is called better.
+    better_at_end: f64,
     /// The interval of the second variant missed its true lift.
     missed: f64,
     /// An ordinary 95% test of the second variant would have given a verdict.
@@ -107,18 +108,18 @@ fn simulate(orders: Orders, arms: &[Arm]) -> Rates {
             let comparisons = Comparison::with_control(&totals);
             let misses = |(low, high): (f64, f64)| !(low..=high).contains(&true_lift);
             happened[0] |= (comparisons.iter()).any(|it| it.verdict != Verdict::Undecided);
-            happened[1] |= comparisons[0].verdict == Verdict::Better;
+            happened[1] = comparisons[0].verdict == Verdict::Better;
             happened[2] |= comparisons[0].interval.is_some_and(misses);
             happened[3] |= has_fixed_horizon_verdict(&totals);
         }
         happened
     };
     let runs: Vec<[bool; 4]> = (0..RUNS).into_par_iter().map(run).collect();
-    let [any_verdict, better, missed, fixed_horizon_verdict] =
+    let [any_verdict, better_at_end, missed, fixed_horizon_verdict] =
         [0, 1, 2, 3].map(|what| runs.iter().filter(|run| run[what]).count() as f64 / RUNS as f64);
     let rates = Rates {
         any_verdict,
-        better,
+        better_at_end,
         missed,
         fixed_horizon_verdict,
     };
@@ -153,7 +154,7 @@ fn equal_variants_seldom_get_a_verdict_though_they_are_looked_at_daily() {
 #[test]
 fn a_rise_from_five_to_six_per_cent_of_buyers_is_found() {
     let rates = simulate(Orders::OnePerBuyer, &[(20_000, 0.05), (20_000, 0.06)]);
-    assert!(rates.better >= 0.8 && rates.missed <= 0.05, "{rates:?}");
+    assert!(rates.better_at_end >= 0.8 && rates.missed <= 0.05, "{rates:?}");
 }
 
 #[test]
