@@ -194,6 +194,7 @@ impl From<PlacementError> for Problem {
             PlacementError::TooMany(_) => Code::OverLimit,
             PlacementError::InExperiment { .. }
             | PlacementError::ExperimentExists(_)
+            | PlacementError::KeptAlready(_)
             | PlacementError::SameKey(..) => Code::Conflict,
         };
         code.because(error.to_string())

@@ -46,7 +46,7 @@ impl FromStr for Day {
         let day = start.map(|it| Day::of(Timestamp::from_micros(it.as_microsecond())));
         // The parser also takes other spellings, and years that a timestamp cannot hold.
         day.filter(|day| day.to_string() == text).ok_or_else(|| {
-            format!("{text:?} is no day; write it as YEAR-MONTH-DAY, such as 2027-02-01")
+            format!("{text:?} is no day; write it as YEAR-MONTH-DAY, such as 2027-02-01, up to 9999-12-30")
         })
     }
 }

@@ -40,6 +40,11 @@ impl ListId {
         PlacementKey((self.0 >> 8) as u32)
     }
 
+    /// The day on which the list was served.
+    pub fn day(self) -> Day {
+        Day((self.0 >> 40) as i32)
+    }
+
     /// `None` for any text that is not an id's, such as one that was cut off or altered on its way.
     pub fn parse(text: &str) -> Option<ListId> {
         let mut bytes = [0; TEXT_BYTES];
@@ -81,7 +86,7 @@ mod tests {
         let id = ListId::new(home, Some(0), Day(20_850));
         let text = id.to_string();
         assert_eq!(ListId::parse(&text), Some(id));
-        assert_eq!(id.placement(), home);
+        assert_eq!((id.placement(), id.day()), (home, Day(20_850)));
         assert_ne!(id, ListId::new(home, None, Day(20_850)));
         for at in 0..text.len() {
             let other = if &text[at..=at] == "A" { "B" } else { "A" };

@@ -51,26 +51,42 @@ impl Comparison {
     fn of(control: &VariantTotals, variant: &VariantTotals, error_rate: f64) -> Comparison {
         let (before, after) = (capped_mean(control), capped_mean(variant));
         let lift = (before > 0.0 && variant.users > 0).then(|| after / before - 1.0);
-        let Some(margin) = margin_of_difference(control, variant, error_rate) else {
+        let error = standard_error(control, variant);
+        let Some((error, multiple)) = error.and_then(|error| {
+            Some((
+                error,
+                errors_of_margin(control, variant, error, error_rate)?,
+            ))
+        }) else {
             return Comparison {
                 lift,
                 ..Comparison::default()
             };
         };
+        let interval = lift.map(|_| interval_of_lift(control, variant, error, multiple));
+        let difference = after - before;
+        let (low, high) =
+            interval.unwrap_or((difference - multiple * error, difference + multiple * error));
+        let verdict = match (low > 0.0, high < 0.0) {
+            (true, _) => Verdict::Better,
+            (_, true) => Verdict::Worse,
+            _ => Verdict::Undecided,
+        };
         Comparison {
             lift,
-            interval: lift.map(|_| interval_of_lift(before, after, margin)),
-            verdict: match after - before {
-                difference if difference > margin => Verdict::Better,
-                difference if difference < -margin => Verdict::Worse,
-                _ => Verdict::Undecided,
-            },
+            interval,
+            verdict,
         }
     }
 }
 
 fn capped_mean(totals: &VariantTotals) -> f64 {
     totals.capped_sum / totals.users.max(1) as f64
+}
+
+/// The variant must have at least two users.
+fn variance_of_mean(totals: &VariantTotals) -> f64 {
+    totals.capped_squares / (totals.users - 1) as f64 / totals.users as f64
 }
 
 /// The standard error of the difference of the means, by the larger of two estimates.
@@ -81,41 +97,54 @@ pub(super) fn standard_error(control: &VariantTotals, variant: &VariantTotals) -
     if control.users.min(variant.users) < 2 {
         return None;
     }
-    let own = |it: &VariantTotals| it.capped_squares / (it.users - 1) as f64 / it.users as f64;
     let scale = 1.0 / control.users as f64 + 1.0 / variant.users as f64;
     let between = (capped_mean(variant) - capped_mean(control)).powi(2) / scale;
     let squares = control.capped_squares + variant.capped_squares + between;
     let pooled = squares / (control.users + variant.users - 1) as f64 * scale;
-    Some(pooled.max(own(control) + own(variant)).sqrt())
+    Some(
+        pooled
+            .max(variance_of_mean(control) + variance_of_mean(variant))
+            .sqrt(),
+    )
 }
 
-/// How far the difference of the means may lie from the true one. `None` while the data say nothing.
-fn margin_of_difference(
+/// By how many standard errors an estimate may be off. For a single look it would be 1.96. `None` while the data say nothing.
+fn errors_of_margin(
     control: &VariantTotals,
     variant: &VariantTotals,
+    error: f64,
     error_rate: f64,
 ) -> Option<f64> {
-    let error = standard_error(control, variant)?;
     let mean = (control.capped_sum + variant.capped_sum) / (control.users + variant.users) as f64;
     // r = (τ / s)², where τ is the expected difference and s the standard error.
     let ratio = (EXPECTED_LIFT * mean / error).powi(2);
-    // margin = s √((1 + 1/r) (ln(1 + r) + 2 ln(1/α)))
-    let margin = error * ((1.0 + 1.0 / ratio) * (ratio.ln_1p() - 2.0 * error_rate.ln())).sqrt();
-    margin.is_finite().then_some(margin)
+    // z = √((1 + 1/r) (ln(1 + r) + 2 ln(1/α)))
+    let multiple = ((1.0 + 1.0 / ratio) * (ratio.ln_1p() - 2.0 * error_rate.ln())).sqrt();
+    multiple.is_finite().then_some(multiple)
 }
 
-/// `before` must be above 0.
-fn interval_of_lift(before: f64, after: f64, margin: f64) -> (f64, f64) {
+/// The control's mean must be above 0. `error` is that of the difference, and the interval spans `multiple` errors each way.
+fn interval_of_lift(
+    control: &VariantTotals,
+    variant: &VariantTotals,
+    error: f64,
+    multiple: f64,
+) -> (f64, f64) {
+    let (before, after) = (capped_mean(control), capped_mean(variant));
     let lift = after / before - 1.0;
     if after <= 0.0 {
-        return (lift, lift + margin / before);
+        return (lift, lift + multiple * error / before);
     }
-    // ln(after / before) is the difference of the two divided by their logarithmic mean, so the margin scales by that.
+    // ln(after / before) is the difference of the two divided by their logarithmic mean, so the error scales by that.
     let logarithmic_mean = match lift {
         0.0 => before,
         _ => before * lift / lift.ln_1p(),
     };
-    let factor = (margin / logarithmic_mean).min(WIDEST_LOG_MARGIN).exp();
+    // Where one mean rests on a handful of users, the ratio is less certain than the difference. The delta method sees that.
+    let relative =
+        variance_of_mean(control) / before.powi(2) + variance_of_mean(variant) / after.powi(2);
+    let log_error = (error / logarithmic_mean).max(relative.sqrt());
+    let factor = (multiple * log_error).min(WIDEST_LOG_MARGIN).exp();
     ((1.0 + lift) / factor - 1.0, (1.0 + lift) * factor - 1.0)
 }
 

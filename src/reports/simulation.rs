@@ -154,7 +154,10 @@ fn equal_variants_seldom_get_a_verdict_though_they_are_looked_at_daily() {
 #[test]
 fn a_rise_from_five_to_six_per_cent_of_buyers_is_found() {
     let rates = simulate(Orders::OnePerBuyer, &[(20_000, 0.05), (20_000, 0.06)]);
-    assert!(rates.better_at_end >= 0.8 && rates.missed <= 0.05, "{rates:?}");
+    assert!(
+        rates.better_at_end >= 0.8 && rates.missed <= 0.05,
+        "{rates:?}"
+    );
 }
 
 #[test]
@@ -164,5 +167,16 @@ fn the_interval_holds_a_true_lift_on_every_day() {
             let rates = simulate(orders, &[(20_000, 0.05), (20_000, buying)]);
             assert!(rates.missed <= 0.05, "{orders:?} {buying}: {rates:?}");
         }
+    }
+}
+
+#[test]
+fn the_interval_holds_a_huge_lift_over_a_handful_of_buyers() {
+    for (before, after) in [(0.005, 0.1), (0.005, 0.45), (0.45, 0.005)] {
+        let rates = simulate(Orders::OnePerBuyer, &[(2000, before), (2000, after)]);
+        assert!(
+            rates.missed <= 0.05 && rates.any_verdict > 0.95,
+            "{rates:?}"
+        );
     }
 }

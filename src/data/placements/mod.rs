@@ -69,10 +69,14 @@ pub enum PlacementError {
         experiment: String,
     },
     #[error(
-        "the experiment {0:?} exists, and its placement, goal and variants cannot change; start one under another name, \
+        "the experiment {0:?} exists, and it cannot change or run again; start one under another name, \
          or delete it first"
     )]
     ExperimentExists(String),
+    #[error(
+        "the variant {0:?} has become the placement already; edit the placement to change it again"
+    )]
+    KeptAlready(String),
     #[error("keep: the experiment has no variant {0:?}; name one of its variants")]
     NoSuchVariant(String),
     #[error("reports could not tell the name {0:?} from {1:?}; choose another name")]
@@ -182,7 +186,7 @@ impl Placements {
 
     fn start(&mut self, name: String, experiment: Experiment) -> Result<(), PlacementError> {
         match self.experiments.get(&name) {
-            Some(existing) if existing.plan == experiment.plan => return Ok(()),
+            Some(old) if old.is_running() && old.plan == experiment.plan => return Ok(()),
             Some(_) => return Err(PlacementError::ExperimentExists(name)),
             None => {}
         }
@@ -195,7 +199,7 @@ impl Placements {
         Ok(())
     }
 
-    /// An experiment that has stopped keeps its figures. A variant of it can still be made the placement.
+    /// An experiment that has stopped keeps its figures. One of its variants can still be made the placement.
     fn stop(
         &mut self,
         name: String,
@@ -210,6 +214,10 @@ impl Placements {
         let kept_earlier = earlier.as_ref().and_then(|it| it.kept.clone());
         let newly_kept = (ending.kept.take()).filter(|it| kept_earlier.as_ref() != Some(it));
         if let Some(kept) = &newly_kept {
+            // A variant says only what it changes, and the placement that it changed is gone.
+            if let Some(other) = kept_earlier {
+                return Err(PlacementError::KeptAlready(other));
+            }
             let plan = &experiment.plan;
             let variant = plan.variants.iter().find(|variant| variant.name == *kept);
             let variant = variant.ok_or_else(|| PlacementError::NoSuchVariant(kept.clone()))?;

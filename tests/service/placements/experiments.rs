@@ -126,6 +126,11 @@ fn a_better_variant_gets_its_verdict_and_can_be_kept() {
     app.post("/v1/events", buy(&control[30], 500.0)).ok();
     app.delete(&format!("/v1/users/{}", dear[0])).ok();
     app.post_empty(&stop).ok();
+    app.post(&stop, json!({"keep": "dear"})).ok();
+    app.post(&stop, json!({"keep": "best sellers"}))
+        .refused(409, &["dear", "already"]);
+    app.put(SPRING, plan("revenue"))
+        .refused(409, &["run again"]);
     app.restart();
     let stopped = &app.get("/v1/experiments").ok()["experiments"][0];
     assert_eq!(

@@ -79,6 +79,7 @@ fn a_pin_holds_from_its_start_to_its_end() {
         {"item": "i32", "slot": 1, "from": in_days(2)},
         {"item": "i33", "slot": 1, "from": in_days(0), "until": in_days(2)},
         {"item": "i34", "slot": 1, "from": in_seconds(-60), "until": in_seconds(600)},
+        {"item": "i36", "slot": 1, "from": "9999-12-31", "until": null},
         {"item": "i35", "slot": 1, "until": in_seconds(-1)},
     ]);
     save(&app, "home", json!({"list": "popular", "pins": pins}));

@@ -132,6 +132,10 @@ fn a_wrong_placement_is_refused_when_it_is_saved() {
             "pins[0].from",
         ),
         (
+            json!([{"item": "a", "slot": 1, "from": 20270201}]),
+            "pins[0].from",
+        ),
+        (
             json!([{"item": "a", "slot": 1, "from": "2027-02-01", "until": "2027-02-01"}]),
             "never hold",
         ),

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{ids, open_shop, save};
+use super::{ids, in_seconds, open_shop, save};
 use crate::api::{TOKEN_SECRET, locked};
 use crate::app::user_token;
 
@@ -42,6 +42,15 @@ fn a_token_gets_a_list_by_private_properties_and_cannot_work_them_out() {
             .refused(403, &["items.public_properties"]);
         assert_eq!(app.get(&format!("{path}&{probe}")).items().len(), 1);
     }
+    let cheap = json!({"list": "popular", "options": {"filter": "price < $most AND cost < 7.5"}});
+    save(&app, "cheap", cheap);
+    let refusal = browser
+        .get("/v1/placements/cheap/list?param=most:1&param=most:2")
+        .problem(422);
+    assert!(
+        refusal.contains("only one") && !refusal.contains("cost"),
+        "{refusal}"
+    );
     let page = json!({"placements": ["home"], "params": {"floor": 7}});
     browser.post("/v1/pages", page).refused(403, &["floor"]);
     browser
@@ -55,4 +64,23 @@ fn a_token_gets_a_list_by_private_properties_and_cannot_work_them_out() {
     );
     let first = &browser.get("/v1/placements/all/list").ok()["items"][0];
     assert_eq!(first["properties"], json!({"price": 0, "brand": "Acme"}));
+}
+
+#[test]
+fn a_token_cannot_date_a_click_back_to_take_credit_for_a_past_purchase() {
+    let app = locked().start();
+    open_shop(&app);
+    let bought = json!({"user": "ada", "item": "i1", "type": "purchase", "value": 500, "timestamp": in_seconds(-200_000)});
+    app.post("/v1/events", bought).ok();
+    let browser = app.with_key(&user_token(TOKEN_SECRET, "ada"));
+    let list = browser.get("/v1/popular").ok()["list"].clone();
+    let click = |item: &str, seconds| json!({"user": "ada", "item": item, "list": list, "timestamp": in_seconds(seconds)});
+    browser
+        .post(
+            "/v1/events",
+            json!([click("i1", -210_000), click("i2", -5)]),
+        )
+        .ok();
+    let row = &app.get("/v1/reports").ok()["placements"][0];
+    assert_eq!((&row["clicks"], &row["purchases"]), (&json!(1), &json!(0)));
 }

@@ -16,7 +16,7 @@ use crate::api::routes::rows::{
 };
 use crate::api::{Api, State, reply};
 use crate::data::{
-    DEFAULT_TYPE, Dataset, EventBatch, EventRow, LARGEST_VALUE, ListId, Role, Timestamp,
+    DEFAULT_TYPE, Dataset, Event, EventBatch, EventRow, LARGEST_VALUE, ListId, Role, Timestamp,
 };
 use crate::service::TooOld;
 
@@ -140,16 +140,16 @@ fn read_batch(api: &Api, caller: &Caller, body: &JsonBody) -> Result<EventBatch>
             check_for_token(api, &snapshot.dataset, &event, kind)
                 .map_err(|fault| Code::Forbidden.because(place_of(body, index) + &fault))?;
         }
-        batch.push(
-            &event.user.0,
-            &event.item.0,
-            kind,
-            event.timestamp.unwrap_or(Timestamp::UNSET),
-        );
+        let time = event.timestamp.unwrap_or(Timestamp::UNSET);
+        batch.push(&event.user.0, &event.item.0, kind, time);
         if let Some(value) = event.value {
             batch.set_last_value(value);
         }
-        if let Some(list) = event.list {
+        // By dating a click back, a browser could have a past purchase credited to a list that came later.
+        let is_credible = |list: &ListId| {
+            !matches!(caller, Caller::User(_)) || list.day().start() <= Event::latest_time(time)
+        };
+        if let Some(list) = event.list.filter(is_credible) {
             batch.set_last_list(list);
         }
     }

@@ -82,7 +82,7 @@ pub async fn get_experiment(api: State, NamePath { name }: NamePath) -> Result<R
     put, path = "/v1/experiments/{name}", tag = "Experiments", params(NamePath), request_body = NewExperiment,
     responses(
         (status = OK, description = "Stored.", body = Saved),
-        (status = CONFLICT, description = "The name is that of a different experiment, or another is running on the placement."),
+        (status = CONFLICT, description = "The name is that of a different or a stopped experiment, or another is running on the placement."),
     ),
 )]
 pub async fn start_experiment(
@@ -130,7 +130,7 @@ pub struct StopOptions {
     responses(
         (status = OK, description = "The experiment, with its final figures.", body = Experiment),
         (status = NOT_FOUND, description = "There is no such experiment, or its placement has been deleted since."),
-        (status = CONFLICT, description = "A later experiment is running on the placement."),
+        (status = CONFLICT, description = "Another variant was kept already, or a later experiment is running on the placement."),
     ),
 )]
 pub async fn stop_experiment(

@@ -43,6 +43,9 @@ pub fn verdict_sentence(experiment: &Experiment, name: &str, comparison: &Compar
         (Verdict::Undecided, Some(figures)) if is_telling => {
             format!("{opening}: it shows {figures}.")
         }
+        (Verdict::Undecided, None) if comparison.lift == Some(0.0) => {
+            format!("{opening}: both show the same {goal} per user.")
+        }
         (Verdict::Undecided, _) => format!("{opening}: too few users have brought any {goal}."),
         (_, Some(figures)) => format!("{opening}: it brings {figures}."),
         (_, None) => format!("{opening}, which has brought no {goal} to compare with."),

@@ -108,9 +108,13 @@ impl ExportSource {
             None => self.plain.clone(),
             Some(ExportedPlacement { api, name, query }) => {
                 let tried = "every variant was tried when the export began";
-                let choice = Choice::of(&self.snapshot, name, Some(user), query.time).expect(tried);
+                let mut choice =
+                    Choice::of(&self.snapshot, name, Some(user), query.time).expect(tried);
                 let filled = choice.prepared.fill(api, &Caller::Admin, query.clone());
                 (id, variant) = (Some(choice.list), choice.variant.clone());
+                if let Ok(newest) = api.service.snapshot() {
+                    choice.renew(&newest);
+                }
                 choice.count(&api.service);
                 filled.expect(tried).shelf
             }

@@ -67,6 +67,17 @@ impl Choice {
         })
     }
 
+    /// For a list from a snapshot that may be minutes old. The store takes a first list only from a recent one, since it
+    /// cannot tell who has been erased since an older one. The user must have been known then.
+    pub fn renew(&mut self, newest: &Snapshot) {
+        let exposure = self.exposure.take();
+        let exposure = exposure.filter(|it| newest.dataset.user_key(&it.user).is_some());
+        self.exposure = exposure.map(|exposure| Exposure {
+            seq: newest.seq,
+            ..exposure
+        });
+    }
+
     /// Call it once the list has been worked out, so that a refused request counts for nothing.
     pub fn count(self, service: &Service) {
         service.count_lists(self.list.placement(), self.day, 1);

@@ -1,7 +1,8 @@
 //! A placement on the wire.
 
-use serde::de::IgnoredAny;
+use serde::de::{Error, IgnoredAny};
 use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::value::RawValue;
 use utoipa::openapi::RefOr;
 use utoipa::openapi::schema::{ObjectBuilder, Schema, Type};
 use utoipa::{PartialSchema, ToSchema};
@@ -10,8 +11,8 @@ use crate::api::extract::{EventType, JsonId, Object, Whole};
 use crate::api::problem::{Code, Result};
 use crate::api::routes::lists::body::ListOptions;
 use crate::api::routes::lists::options::Period;
-use crate::api::routes::rows::read_timestamp;
 use crate::data::{self, Day, Definition, LAST_SLOT, ListKind, Timestamp};
+use crate::formats::json_timestamp;
 
 const MOST_PINS: usize = 100;
 /// What a request's body may say and a placement may not, because it belongs to one request.
@@ -108,7 +109,16 @@ pub struct NewPin {
 pub fn read_moment<'de, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<Option<Timestamp>, D::Error> {
-    Ok(read_timestamp(deserializer)?.filter(|&time| time != Timestamp::UNSET))
+    let Some(raw) = Option::<&RawValue>::deserialize(deserializer)? else {
+        return Ok(None);
+    };
+    let time = json_timestamp(raw).map_err(D::Error::custom)?;
+    // The digits of a date, such as 20270201, would be a Unix time in 1970.
+    if (1..365).contains(&Day::of(time).0) {
+        let fault = format!("it is read as {time}; write a date with hyphens, such as 2027-02-01");
+        return Err(D::Error::custom(fault));
+    }
+    Ok(Some(time))
 }
 
 pub fn moment_schema() -> ObjectBuilder {

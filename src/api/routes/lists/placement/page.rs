@@ -158,7 +158,7 @@ fn explain_pin((item, why): &(String, PassedOver)) -> String {
     let because = match why {
         PassedOver::Unknown => "there is no such item",
         PassedOver::Unavailable => "the item is unavailable",
-        PassedOver::Filtered => "the item fails the filter",
+        PassedOver::Filtered => "the item fails the filter, or is excluded",
         PassedOver::Dismissed => "this user has dismissed the item",
         PassedOver::Repeated => "the item, or a variant of it, is on the page already",
     };

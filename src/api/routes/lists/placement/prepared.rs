@@ -130,7 +130,15 @@ impl PreparedPlacement {
 
         // An admin wrote the filters, so they may name what the caller may not.
         let has_subject = !matches!(self.order, ShelfOrder::Personal | ShelfOrder::Popular(_));
-        let (mut request, _) = template.checked(api, &Caller::Admin, query.context, has_subject)?;
+        let checked = template.checked(api, &Caller::Admin, query.context, has_subject);
+        let (mut request, _) = checked.map_err(|problem| match caller {
+            // Only a request's values can be at fault here, yet the error would quote the filter around them.
+            Caller::User(_) if problem.code == query.fault => query.fault.because(
+                "the parameters or the context do not fit the placement's filter; give short values, and only one \
+                 where it compares with < or >",
+            ),
+            _ => problem,
+        })?;
         request.user = query.user;
         request.is_impersonal = self.is_impersonal;
         let fields = self.fields.as_ref().map(|names| {
