@@ -128,6 +128,7 @@ declare namespace Api {
     max_per?: Record<string, number>;
     period?: string;
     type?: string;
+    personalize?: boolean;
     [other: string]: unknown;
   }
 
@@ -200,7 +201,6 @@ declare namespace Api {
     stopped_at?: string;
     kept?: string;
     generated?: boolean;
-    summary: string;
     warnings?: string[];
     variants: Variant[];
   }

@@ -23,7 +23,7 @@ async function enter(field, text) {
 
 async function save(page) {
   await button(page, "Save").click();
-  await shows(page, "Saved. This is what your site gets.");
+  await shows(page, "All changes are saved.");
 }
 
 test("an empty service says what to do next", async (t) => {
@@ -81,6 +81,7 @@ test("a shop's placements", async (t) => {
         list: "popular",
         options: {
           type: "purchase",
+          personalize: false,
           period: "all",
           n: 4,
           filter: "price > 12",
@@ -114,7 +115,7 @@ test("a shop's placements", async (t) => {
       await kind(page, "Similar").check();
       await shows(page, "Unsaved changes.");
       await kind(page, "For you").check();
-      await shows(page, "Saved. This is");
+      await shows(page, "All changes are saved.");
 
       await page.getByLabel("How many").fill("3");
       await save(page);
@@ -123,8 +124,13 @@ test("a shop's placements", async (t) => {
 
       // Only a personal list takes `explain`, so the service would refuse it here.
       await kind(page, "Popular").check();
+      await page.getByLabel("The same order for everybody").check();
       await save(page);
-      assert.equal((await stored("kept")).options.explain, undefined);
+      const shared = { diversity: 0.3, seen: "include", exclude: ["p3"], n: 3 };
+      assert.deepEqual((await stored("kept")).options, { ...shared, personalize: false });
+      await kind(page, "Similar").check();
+      await save(page);
+      assert.deepEqual((await stored("kept")).options, shared);
     });
   });
 
@@ -219,7 +225,7 @@ test("a shop's placements", async (t) => {
       await shows(preview(page), "Visitors get no list");
       await tabTo(page, button(page, "Save"));
       await page.keyboard.press("Enter");
-      await shows(page, "Saved. This is");
+      await shows(page, "All changes are saved.");
       await hasFocus(button(page, "Save"));
       assert.equal((await stored("tested")).list, "none");
 

@@ -7,7 +7,7 @@ import { assertAccessible, hasFocus, PHONE, settlesOn, tabTo, visit } from "./su
 import { button, enterKey, region, shows } from "./support/console.js";
 import { ADMIN_KEY, dayIn, HOSTILE_NAME, KEYS, MARKUP } from "./support/placements.js";
 import { READ_KEY, startPricedShop } from "./support/placements.js";
-import { startService } from "./support/service.js";
+import { startDemo, startService } from "./support/service.js";
 
 const totals = (page) => page.locator(".counts dd:not(.quiet)").allTextContents();
 const starter = (page) => region(page, "Start an experiment");
@@ -115,7 +115,7 @@ test("a shop's reports", async (t) => {
       assert.deepEqual(
         started.variants.map((it) => [it.name, it.share, it.list, it.options]),
         [
-          ["best-sellers", 0.5, "popular", { type: "purchase" }],
+          ["best-sellers", 0.5, "popular", { type: "purchase", personalize: false }],
           ["current", 0.5, undefined, undefined],
         ],
       );
@@ -159,7 +159,7 @@ test("a shop's reports", async (t) => {
       await shows(card(page, name), "“best-sellers” was kept");
       await hasFocus(card(page, name));
       const { list, options } = await service.call("GET", "/v1/placements/home");
-      assert.deepEqual([list, options], ["popular", { type: "purchase" }]);
+      assert.deepEqual([list, options], ["popular", { type: "purchase", personalize: false }]);
       assert.equal(await starter(page).getByLabel("Name").inputValue(), `${name}-2`);
     }),
   );
@@ -212,7 +212,7 @@ test("a shop's reports", async (t) => {
       await button(page, "Start").dblclick({ delay: 150 });
       await shows(card(page, "product-"), "Running");
       const { variants } = await experiment(`product-${dayIn(0)}`);
-      assert.deepEqual(variants[0].options, { filter: null, type: "purchase" });
+      assert.deepEqual(variants[0].options, { filter: null, type: "purchase", personalize: false });
       const { placements } = await service.call("GET", "/v1/placements");
       assert.equal(placements.filter((placement) => placement.experiment).length, 1);
     });
@@ -239,4 +239,28 @@ test("the read key follows an experiment, and the admin key ends it", async (t) 
     await button(page, `End ${name}`).click();
     await assertAccessible(page);
   });
+});
+
+test("the demo's report and experiment", async (t) => {
+  const service = await startDemo(t);
+  const { experiments } = await service.call("GET", "/v1/experiments");
+  const [{ name, placement, summary }] = experiments;
+  for (const [device, options] of Object.entries({ desktop: {}, phone: PHONE })) {
+    for (const colorScheme of ["light", "dark"]) {
+      await t.test(`are marked as generated, and accessible on a ${device} in ${colorScheme}`, () =>
+        visit(`${service.url}/#reports`, { ...options, colorScheme }, async (page) => {
+          await shows(page, "Generated figures.");
+          await shows(
+            region(page, "By placement").getByRole("row", { name: placement }),
+            "Generated",
+          );
+          await shows(card(page, name), "Generated");
+          await shows(card(page, name), summary);
+          await page.getByText("The same as a table").click();
+          await button(page, "Add a variant").click();
+          await assertAccessible(page);
+        }),
+      );
+    }
+  }
 });

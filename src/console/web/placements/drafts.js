@@ -9,7 +9,10 @@ import { savedPlacement } from "./saved.js";
  */
 
 /** The options that only one kind of list takes. */
-const OWN_OPTIONS = { personal: ["explain", "rank_by"], popular: ["period", "type"] };
+const OWN_OPTIONS = {
+  personal: ["explain", "rank_by"],
+  popular: ["period", "type", "personalize"],
+};
 
 /** @type {Map<string, Draft>} */
 const drafts = new Map();

@@ -136,7 +136,7 @@ class Editor {
       ),
       stored?.experiment &&
         explanation(
-          `The experiment “${stored.experiment}” is running here. What you save reaches all its variants, except where they set their own, and blurs its result. The preview shows no variant.`,
+          `The experiment “${stored.experiment}” is running here. If you save now, its variants change too, and its result will mix before and after. The preview ignores the experiment.`,
         ),
       h(
         "div.columns.editor",
@@ -169,18 +169,18 @@ class Editor {
     const isNew = !savedPlacement(this.name);
     const hasWrongPin = definition.pins.some(pinProblem);
     const state = [
-      hasChanges
-        ? isNew
-          ? "Not saved yet."
-          : "Unsaved changes."
-        : "Saved. This is what your site gets.",
+      hasChanges ? (isNew ? "Not saved yet." : "Unsaved changes.") : "All changes are saved.",
       hasChanges && hasWrongPin && "A pin needs mending.",
       hasChanges && !may("admin") && "Saving needs the admin key.",
     ];
     const blocked = !hasChanges || hasWrongPin || !may("admin") || this.#saving.loading;
     return h(
       "div.save-bar",
-      { "data-unsaved": hasChanges },
+      // It stays in sight after a save, to say that it worked and to show any warnings.
+      {
+        "data-in-sight": hasChanges || this.#saving.value !== undefined,
+        "data-unsaved": hasChanges,
+      },
       !this.#saving.loading &&
         isOvertaken(this.name) &&
         notice(

@@ -1,7 +1,6 @@
 // The form for a placement's list: its kind, its length, its rules, and the fields of its cards.
 
 import { h } from "../core/dom.js";
-import { purchaseType } from "../core/status.js";
 import { inputField, panel } from "../core/widgets.js";
 import { FilterInput } from "../items/filter-input.js";
 import { popularFields } from "../items/popular-fields.js";
@@ -16,7 +15,7 @@ import {
 } from "../items/rules.js";
 import { asSent } from "./drafts.js";
 import { parameterField, parameterNames } from "./parameters.js";
-import { isAboutItem, LIST_KINDS, listLabel } from "./saved.js";
+import { bestSellers, isAboutItem, LIST_KINDS, listLabel } from "./saved.js";
 
 /** How many items a list has unless it says otherwise. */
 export const DEFAULT_LENGTH = 10;
@@ -27,6 +26,7 @@ const CONTROLLED = [
   "fields",
   "period",
   "type",
+  "personalize",
   "tag_match",
   ...RULE_OPTIONS,
 ];
@@ -92,8 +92,20 @@ export class PlacementForm {
           ),
           list === "popular" && popularFields(options, (change) => this.#set(change)),
         ),
+      list === "popular" && this.#sameOrderField(),
       others.length > 0 &&
         h("p.quiet", {}, `A developer has also set ${others.join(", ")}. Saving keeps that.`),
+    );
+  }
+
+  #sameOrderField() {
+    const checked = this.#read().options.personalize === false;
+    const onchange = () => this.#set({ personalize: checked ? undefined : false });
+    return h(
+      "label.switch.harmless",
+      {},
+      h("input", { type: "checkbox", checked, onchange }),
+      "The same order for everybody, whatever their taste",
     );
   }
 
@@ -104,7 +116,8 @@ export class PlacementForm {
   #choice({ label, meaning, list, sells }, id) {
     const definition = this.#read();
     const onchange = () => {
-      const counting = list === "popular" && { type: sells ? purchaseType() : undefined };
+      const counting =
+        list === "popular" && (sells ? bestSellers() : { type: undefined, personalize: undefined });
       this.#write({ list, options: { ...definition.options, ...counting } });
     };
     const names = { "aria-label": label, "aria-describedby": id };
@@ -145,7 +158,7 @@ export class PlacementForm {
           "p.form-note",
           { id: "filter-note", role: "status", "data-wrong": notes["aria-invalid"] },
           filterProblem ??
-            "Only items that match are shown. Click in the field to see the names that you can use.",
+            "Only items that match are shown. Join conditions with AND or OR. As you type, the field suggests the names that your items have.",
         ),
       ),
       defaults.length > 0 && h("div.option-row.short-fields", {}, defaults),
@@ -161,7 +174,7 @@ export class PlacementForm {
       h(
         "p.quiet",
         {},
-        "A boost with the factor 2 makes items count double, and one with 0.5 half.",
+        "To favour some items, choose the rule “Boost” or “Boost where”. A factor of 2 makes them count double, and 0.5 half.",
       ),
     );
   }

@@ -39,6 +39,9 @@ export const savedPlacement = (name) => placements().find((placement) => placeme
 /** @param {Api.ListKind} list */
 export const isAboutItem = (list) => list === "similar" || list === "together";
 
+/** The options that make a popular list plain best sellers, in one order for everybody. */
+export const bestSellers = () => ({ type: purchaseType(), personalize: false });
+
 /** @param {{ list: Api.ListKind, options?: { type?: unknown } }} definition */
 export function listLabel({ list, options: { type } = {} }) {
   const countsPurchases = type === purchaseType() || roleOf(String(type)) === "purchase";

@@ -73,7 +73,7 @@ function card(experiment) {
         kept && `“${kept}” was kept`,
       ),
     ),
-    h("p.summary", {}, experiment.summary),
+    variants.map(({ summary }) => summary && h("p.summary", {}, summary)),
     (experiment.warnings ?? []).map((warning) => notice("warn", sentence(warning))),
     intervals(variants),
     table(
@@ -163,7 +163,7 @@ function ending({ name, placement, variants }, choice) {
   };
   return confirmation(
     "experiment-step",
-    `${isOpen ? "There is no verdict yet. " : ""}Ending freezes the figures for good, and everybody gets the same list again.`,
+    `${isOpen ? "There is no verdict yet. " : ""}Ending freezes the figures for good, and visitors are no longer split.`,
     h(
       "label.field",
       {},

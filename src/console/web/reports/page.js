@@ -53,8 +53,8 @@ export const reportsPage = {
       ...(to && from > to
         ? [notice("bad", "The last day is before the first day.")]
         : complaints(report)),
-      // After a refusal, the last report would pass for that of these days.
-      report.value && !report.isRefused && h("div.stack", {}, figures(report.value)),
+      // After a failure, the last report would pass for that of these days.
+      report.value && !report.error && h("div.stack", {}, figures(report.value)),
       h(
         "div.columns.wide-first",
         {},

@@ -1,8 +1,13 @@
 // What a variant of a new experiment can show.
 
-import { purchaseType } from "../core/status.js";
 import { namesItem } from "../items/filter-input.js";
-import { isAboutItem, LIST_KINDS, listLabel, placements } from "../placements/saved.js";
+import {
+  bestSellers,
+  isAboutItem,
+  LIST_KINDS,
+  listLabel,
+  placements,
+} from "../placements/saved.js";
 
 /**
  * @typedef {object} Offer
@@ -35,11 +40,11 @@ export function offersFor(placement) {
     offer(AS_IT_IS, `As it is (${listLabel(placement)})`, {}),
     offer(BEST_SELLERS, "Best sellers", {
       list: "popular",
-      options: { ...itemless, type: purchaseType() },
+      options: { ...itemless, ...bestSellers() },
     }),
     offer("popular", LIST_KINDS.popular.label, {
       list: "popular",
-      options: { ...itemless, type: null },
+      options: { ...itemless, type: null, personalize: null },
     }),
     offer("for-you", LIST_KINDS.personal.label, { list: "personal", options: itemless }),
     ...aboutItem,
