@@ -86,6 +86,9 @@ pub fn generate(
         };
         if let Some(first) = first {
             shop.browse(&visit, first);
+        } else if is_guest {
+            // Nothing else is stored of a guest who leaves at once, so the service would soon write again to forget their id.
+            shop.served.first_lists.remove(&visit.user);
         }
     }
     (shop.events, shop.served)
