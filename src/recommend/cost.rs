@@ -124,8 +124,10 @@ impl Recommender<'_> {
             let of_list = match (&shelf.order, page.items.last()) {
                 (ShelfOrder::Empty, _) => Duration::ZERO,
                 (ShelfOrder::Together, _) => self.cost_of_together(&page.items, &request),
-                (ShelfOrder::Similar, Some(id)) => self.cost_of_similar(id, &request),
-                _ => self.cost_of_list(&request),
+                (_, id) => {
+                    let subject = id.and_then(|id| self.subject(id));
+                    Duration::from_nanos(self.listing(&request, subject))
+                }
             };
             of_list + Duration::from_nanos(named + shelf.pins.len() as u64 * LOOK_UP)
         };

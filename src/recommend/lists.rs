@@ -31,18 +31,20 @@ impl<'a> Recommender<'a> {
     /// A user's or a visitor's list. Someone of whom nothing is known gets the popular one.
     pub fn recommend(&self, request: &ListRequest) -> List<'a> {
         self.with_visitor(Profile::of(self, request), |visitor| {
-            self.personal_list(visitor, request)
+            self.personal_list(visitor, None, request)
         })
     }
 
+    /// A filter reads `subject` as `@item`.
     pub(super) fn personal_list(
         &self,
         visitor: &Visitor<'a, '_>,
+        subject: Option<Item<'a>>,
         request: &ListRequest,
     ) -> List<'a> {
         let selection = &request.selection;
         let (profile, estimator) = (visitor.profile, visitor.estimator);
-        let mut filter = Filter::for_user(self.dataset, request, profile, None);
+        let mut filter = Filter::for_user(self.dataset, request, profile, subject);
         let by_rating = estimator.filter(|_| request.rank_by == RankBy::Rating);
 
         // Where personal lists do no better, only the user's own items are still ordered by their history.
@@ -110,20 +112,21 @@ impl<'a> Recommender<'a> {
     /// What most people choose, of all actions or of one type of event.
     pub fn popular(&self, request: &PopularRequest) -> List<'a> {
         self.with_visitor(Profile::of(self, &request.list), |visitor| {
-            self.popular_list(visitor, &request.counting, &request.list)
+            self.popular_list(visitor, &[], &request.counting, &request.list)
         })
     }
 
     pub(super) fn popular_list(
         &self,
         visitor: &Visitor<'a, '_>,
+        subjects: &[Item<'a>],
         counting: &PopularCounting,
         request: &ListRequest,
     ) -> List<'a> {
         let dataset = self.dataset;
         self.list_about(
             visitor,
-            &[],
+            subjects,
             request,
             ListKind::Popular,
             |ranking, filter, leaning| match (&counting.kind, counting.period) {

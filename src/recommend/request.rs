@@ -170,6 +170,18 @@ pub struct Shelf {
     pub pins: Vec<Pin>,
 }
 
+impl Shelf {
+    /// Whether its order or one of its filters is about the page's item.
+    pub fn needs_item(&self) -> bool {
+        let mut filters = self.request.selection.filters();
+        match self.order {
+            ShelfOrder::Similar | ShelfOrder::Together => true,
+            ShelfOrder::Empty => false,
+            _ => filters.any(|filter| !filter.names_of(Owner::Item).is_empty()),
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct PageRequest {
     /// Who will see the page. Its selection is not used.

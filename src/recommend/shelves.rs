@@ -12,7 +12,7 @@ pub struct ShelfList<'a> {
     pub list: List<'a>,
     /// The pins that are not shown, each as it was named.
     pub passed_over: Vec<(String, PassedOver)>,
-    /// Whether it should be about an item and none is known, so that it is the popular list.
+    /// Whether its order or a filter needs an item, and none is known.
     pub lacks_item: bool,
 }
 
@@ -76,11 +76,10 @@ impl<'a> Recommender<'a> {
             let merged = with_pins(list.entries, &pins, visitor).into_iter();
             list.entries = merged.take(page.end).skip(page.start).collect();
         }
-        let needs_item = matches!(shelf.order, ShelfOrder::Similar | ShelfOrder::Together);
         ShelfList {
             list,
             passed_over,
-            lacks_item: needs_item && subjects.is_empty(),
+            lacks_item: subjects.is_empty() && shelf.needs_item(),
         }
     }
 
@@ -96,11 +95,15 @@ impl<'a> Recommender<'a> {
                 entries: Vec::new(),
                 kind: ListKind::None,
             },
-            (ShelfOrder::Personal, _) => self.personal_list(visitor, request),
-            (ShelfOrder::Popular(counting), _) => self.popular_list(visitor, counting, request),
+            (ShelfOrder::Personal, _) => {
+                self.personal_list(visitor, subjects.last().copied(), request)
+            }
+            (ShelfOrder::Popular(counting), _) => {
+                self.popular_list(visitor, subjects, counting, request)
+            }
             (ShelfOrder::Similar, Some(&item)) => self.similar_list(visitor, item, request),
             (ShelfOrder::Together, Some(_)) => self.together_list(visitor, subjects, request),
-            (_, None) => self.popular_list(visitor, &Default::default(), request),
+            (_, None) => self.popular_list(visitor, &[], &Default::default(), request),
         }
     }
 

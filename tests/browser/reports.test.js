@@ -208,11 +208,10 @@ test("a shop's reports", async (t) => {
     const options = { filter: "brand = @item.brand" };
     await service.call("PUT", "/v1/placements/product", { list: "similar", options });
     await visit(`${address}?placement=product`, {}, async (page) => {
-      await shows(starter(page), "without any filter or boost that names @item");
       await button(page, "Start").dblclick({ delay: 150 });
       await shows(card(page, "product-"), "Running");
       const { variants } = await experiment(`product-${dayIn(0)}`);
-      assert.deepEqual(variants[0].options, { filter: null, type: "purchase", personalize: false });
+      assert.deepEqual(variants[0].options, { type: "purchase", personalize: false });
       const { placements } = await service.call("GET", "/v1/placements");
       assert.equal(placements.filter((placement) => placement.experiment).length, 1);
     });

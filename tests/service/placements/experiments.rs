@@ -13,7 +13,7 @@ const SPRING: &str = "/v1/experiments/spring";
 fn plan(goal: &str) -> Value {
     json!({"placement": "home", "goal": goal, "variants": [
         {"name": "best sellers", "share": 0.5, "list": "popular"},
-        {"name": "dear", "share": 0.5, "options": {"filter": "price > 30"}, "pins": []},
+        {"name": "dear", "share": 0.5, "options": {"filter": "price > $least"}, "pins": []},
     ]})
 }
 
@@ -24,7 +24,7 @@ fn start(goal: &str) -> TestApp {
     save(
         &app,
         "home",
-        json!({"list": "personal", "options": {"n": 2, "explain": true}, "pins": pins}),
+        json!({"list": "personal", "options": {"n": 2, "explain": true, "params": {"least": 30}}, "pins": pins}),
     );
     app.put(SPRING, plan(goal)).ok();
     app
@@ -200,9 +200,10 @@ fn a_running_experiment_cannot_change_and_keeps_its_placement_servable() {
     app.put("/v1/experiments/summer", plan("clicks"))
         .refused(409, &["spring", "home"]);
     app.delete("/v1/placements/home").refused(409, &["spring"]);
-    let about_an_item = json!({"list": "similar", "options": {"filter": "brand = @item.brand"}});
-    app.put("/v1/placements/home", about_an_item)
-        .refused(422, &["best sellers", "@item"]);
+    // The placement's parameter would no longer fit the filter of the variant `dear`.
+    let two_values = json!({"list": "popular", "options": {"params": {"least": [1, 2]}}});
+    app.put("/v1/placements/home", two_values)
+        .refused(422, &["dear", "one value"]);
     assert_eq!(app.get("/v1/placements/home").ok()["experiment"], "spring");
     app.post_empty(&format!("{SPRING}/stop")).ok();
     assert_eq!(app.get("/v1/placements/home").ok()["list"], "personal");

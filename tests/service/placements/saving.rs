@@ -48,6 +48,22 @@ fn a_placement_gives_the_same_items_as_the_plain_route() {
 }
 
 #[test]
+fn any_kind_of_list_can_be_filtered_by_the_pages_item() {
+    let app = TestApp::start();
+    open_shop(&app);
+    let options = json!({"n": 2, "filter": "brand = @item.brand"});
+    for kind in ["popular", "personal"] {
+        save(&app, "brand", json!({"list": kind, "options": options}));
+        assert_eq!(
+            app.get("/v1/placements/brand/list?item=i3").items(),
+            ["i1", "i5"]
+        );
+        let bare = app.get("/v1/placements/brand/list").ok();
+        assert!(ids(&bare).is_empty() && bare["warnings"].to_string().contains("about an item"));
+    }
+}
+
+#[test]
 fn best_sellers_can_be_kept_in_one_order_for_everybody() {
     let app = TestApp::start();
     open_shop(&app);
@@ -99,7 +115,7 @@ fn a_wrong_placement_is_refused_when_it_is_saved() {
     for (options, mentions) in [
         (json!({"filter": "price <"}), "options: filter"),
         (json!({"filter": "price < $most AND"}), "options: filter"),
-        (json!({"filter": "brand = @item.brand"}), "@item"),
+        (json!({"filter": "brand = @itme.brand"}), "@item"),
         (
             json!({"filter": "price < $most", "params": {"most": [1, 2]}}),
             "one value",

@@ -168,13 +168,10 @@ fn warnings(experiment: &data::Experiment, totals: &[VariantTotals]) -> Vec<Stri
     }
     let capped: u64 = totals.iter().map(|variant| variant.capped_users).sum();
     if capped > 0 {
-        let users = if capped == 1 {
-            "user lies"
-        } else {
-            "users lie"
-        };
+        let users = if capped == 1 { "user" } else { "users" };
         warnings.push(format!(
-            "{capped} {users} far above all others; the lift counts them only up to a cap, and the mean in full"
+            "{capped} {users} brought far more than the rest; so that one large customer cannot decide the experiment, \
+             the comparison counts only a part of that"
         ));
     }
     warnings

@@ -231,7 +231,7 @@ class Editor {
 function requestPanel(name, { list, options }) {
   const query = {
     user: "USER_ID",
-    item: isAboutItem(list) ? "ITEM_ID" : undefined,
+    item: isAboutItem({ list, options }) ? "ITEM_ID" : undefined,
     param: parameterNames(options).map((parameter) => `${parameter}:VALUE`),
   };
   return panel(

@@ -15,7 +15,7 @@ import {
 } from "../items/rules.js";
 import { asSent } from "./drafts.js";
 import { parameterField, parameterNames } from "./parameters.js";
-import { bestSellers, isAboutItem, LIST_KINDS, listLabel } from "./saved.js";
+import { bestSellers, LIST_KINDS, listLabel } from "./saved.js";
 
 /** How many items a list has unless it says otherwise. */
 export const DEFAULT_LENGTH = 10;
@@ -48,7 +48,7 @@ export class PlacementForm {
   #read;
   #write;
   /** @type {import("../items/filter-input.js").References} */
-  #references = {};
+  #references = { hasItem: true };
 
   /**
    * @param {() => Api.Definition} read
@@ -133,8 +133,7 @@ export class PlacementForm {
 
   /** @param {string | undefined} filterProblem What the service finds wrong with the filter. */
   rulesPanel(filterProblem) {
-    const { list, options } = this.#read();
-    this.#references.hasItem = isAboutItem(list);
+    const { options } = this.#read();
     this.#filter.text = options.filter ?? "";
     const rules = rulesInOptions(options);
     const defaultField = (/** @type {string} */ name) =>

@@ -85,7 +85,7 @@ export class Preview {
       // The form says what is wrong with a pin, and the rest of the list can still be shown.
       placement: { list, options, pins: pins.filter((pin) => !pinProblem(pin)) },
       user: visit.user || undefined,
-      items: isAboutItem(list) ? this.#items().map(({ item }) => item) : undefined,
+      items: isAboutItem(definition) ? this.#items().map(({ item }) => item) : undefined,
       params: Object.fromEntries(
         Object.entries(visit.params ?? {}).filter(([name]) => used.includes(name)),
       ),
@@ -166,7 +166,7 @@ export class Preview {
         usesContext && contextField(visit.context, (context) => this.#set({ context })),
         parameterNames(options).map(valueField),
       ),
-      isAboutItem(list) && [
+      isAboutItem({ list, options }) && [
         h(
           "div.chips",
           {},

@@ -4,6 +4,7 @@ import { call, ownWrites } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { Remote } from "../core/remote.js";
 import { purchaseType, roleOf } from "../core/status.js";
+import { namesItem } from "../items/filter-input.js";
 
 /** @type {Record<Api.ListKind, { label: string, meaning: string }>} */
 export const LIST_KINDS = {
@@ -36,8 +37,14 @@ export const placements = () => saved.value?.placements ?? [];
 /** @param {string} name */
 export const savedPlacement = (name) => placements().find((placement) => placement.name === name);
 
-/** @param {Api.ListKind} list */
-export const isAboutItem = (list) => list === "similar" || list === "together";
+/**
+ * Whether its page must send an item, for the kind of list or for a filter.
+ * @param {{ list: Api.ListKind, options: Api.Options }} definition
+ */
+export function isAboutItem({ list, options: { filter = "", boosts_where: boosts = [] } }) {
+  const filters = [filter, ...boosts.map((boost) => boost.filter)];
+  return list === "similar" || list === "together" || filters.some(namesItem);
+}
 
 /** The options that make a popular list plain best sellers, in one order for everybody. */
 export const bestSellers = () => ({ type: purchaseType(), personalize: false });

@@ -13,7 +13,7 @@ import { complaints } from "../items/filter-form.js";
 import { listLabel, NAME_INPUT, placements, saved } from "../placements/saved.js";
 import { allExperiments, changeExperiment, headingId } from "./experiment-list.js";
 import { scope } from "./scope.js";
-import { AS_IT_IS, BEST_SELLERS, freeName, NO_LIST, offersFor, withoutItem } from "./variants.js";
+import { AS_IT_IS, BEST_SELLERS, freeName, NO_LIST, offersFor } from "./variants.js";
 
 /**
  * @typedef {object} Plan What has been chosen. For the rest, the form makes a proposal.
@@ -148,12 +148,6 @@ function form(placement, free) {
       ),
     ),
     variants.map((_, index) => variantRow(full, index)),
-    Object.keys(withoutItem(placement.options)).length > 0 &&
-      h(
-        "p.quiet",
-        {},
-        "Best sellers, Popular and For you are about no item, so they run without any filter or boost that names @item.",
-      ),
     variants.length < MOST_VARIANTS && h("div", {}, button("Add a variant", add, { look: "link" })),
     h(
       "div.option-row",

@@ -1,6 +1,5 @@
 // What a variant of a new experiment can show.
 
-import { namesItem } from "../items/filter-input.js";
 import {
   bestSellers,
   isAboutItem,
@@ -29,24 +28,20 @@ export function offersFor(placement) {
   /** @type {(name: string, label: string, overlay: Api.Overlay) => Offer} */
   const offer = (name, label, overlay) => ({ id: name, name, label, overlay });
   // A page that sends no item cannot have a list that is about one.
-  const aboutItem = isAboutItem(placement.list)
+  const aboutItem = isAboutItem(placement)
     ? [
         offer("similar", LIST_KINDS.similar.label, { list: "similar" }),
         offer("bought-together", LIST_KINDS.together.label, { list: "together" }),
       ]
     : [];
-  const itemless = withoutItem(placement.options);
   return [
     offer(AS_IT_IS, `As it is (${listLabel(placement)})`, {}),
-    offer(BEST_SELLERS, "Best sellers", {
-      list: "popular",
-      options: { ...itemless, ...bestSellers() },
-    }),
+    offer(BEST_SELLERS, "Best sellers", { list: "popular", options: bestSellers() }),
     offer("popular", LIST_KINDS.popular.label, {
       list: "popular",
-      options: { ...itemless, type: null, personalize: null },
+      options: { type: null, personalize: null },
     }),
-    offer("for-you", LIST_KINDS.personal.label, { list: "personal", options: itemless }),
+    offer("for-you", LIST_KINDS.personal.label, { list: "personal" }),
     ...aboutItem,
     offer(NO_LIST, "No list", { list: "none" }),
     ...placements()
@@ -58,18 +53,6 @@ export function offersFor(placement) {
         overlay: copyOf(other, placement),
       })),
   ];
-}
-
-/**
- * The options that take out what names `@item`, which only a list about an item may do.
- * @param {Api.Options} options
- */
-export function withoutItem({ filter = "", boosts_where: boosts = [] }) {
-  const kept = boosts.filter((boost) => !namesItem(boost.filter));
-  return {
-    ...(namesItem(filter) && { filter: null }),
-    ...(kept.length < boosts.length && { boosts_where: kept }),
-  };
 }
 
 /**

@@ -8,7 +8,7 @@ use crate::api::access::Caller;
 use crate::api::problem::{Code, Result};
 use crate::api::routes::fields::Fields;
 use crate::api::routes::lists::placement::{Choice, FilledShelf, ShelfQuery};
-use crate::data::{Definition, ListId, ListKind};
+use crate::data::{Definition, ListId};
 use crate::recommend::{ListEntry, ListRequest, PageRequest, Shelf, ShelfOrder};
 use crate::service::Snapshot;
 
@@ -60,14 +60,15 @@ impl ExportSource {
         query: ShelfQuery,
     ) -> Result<ExportSource> {
         let fill = |definition: &Definition| {
-            if matches!(definition.list, ListKind::Similar | ListKind::Together) {
+            let prepared = Choice::of_draft(&name, definition)?.prepared;
+            let filled = prepared.fill(&api, &Caller::Admin, query.clone())?;
+            if filled.shelf.needs_item() {
                 return Err(Code::InvalidParameter.because(format!(
                     "placement: {name:?} shows a list about an item, which an export does not have; \
-                     choose a personal or a popular one"
+                     choose a personal or a popular one without @item"
                 )));
             }
-            let prepared = Choice::of_draft(&name, definition)?.prepared;
-            prepared.fill(&api, &Caller::Admin, query.clone())
+            Ok(filled)
         };
         let placements = snapshot.dataset.placements();
         let definition = placements.definition(&name)?;

@@ -135,7 +135,7 @@ impl ShelfReply {
         let mut warnings = std::mem::take(&mut self.warnings);
         if shelf.lacks_item {
             warnings.push(
-                "the placement is about an item, and the request names none that is known, so this is the popular list".into(),
+                "the placement is about an item, and the request names none that is known; give it as item".into(),
             );
         }
         if purpose == Purpose::Preview {

@@ -129,8 +129,7 @@ impl PreparedPlacement {
         let warnings = self.leave_missing_empty(&mut template.filtering.parameters);
 
         // An admin wrote the filters, so they may name what the caller may not.
-        let has_subject = !matches!(self.order, ShelfOrder::Personal | ShelfOrder::Popular(_));
-        let checked = template.checked(api, &Caller::Admin, query.context, has_subject);
+        let checked = template.checked(api, &Caller::Admin, query.context, true);
         let (mut request, _) = checked.map_err(|problem| match caller {
             // Only a request's values can be at fault here, yet the error would quote the filter around them.
             Caller::User(_) if problem.code == query.fault => query.fault.because(
