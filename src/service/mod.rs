@@ -60,6 +60,8 @@ const CATCH_UP_PATIENCE: Duration = Duration::from_secs(2);
 /// How long the exit waits for the database. Without it the lease simply runs out, and only the last counts of lists
 /// and first lists in experiments are lost.
 const HANDOVER_PATIENCE: Duration = Duration::from_secs(2);
+/// Each uses all background threads, so more at once would only hold blocking threads that the store needs.
+const REPORTS_AT_ONCE: usize = 2;
 
 pub struct Service {
     settings: Settings,
@@ -83,7 +85,7 @@ impl Service {
             health: Arc::default(),
             started: Instant::now(),
             too_old: TooOldCounter::default(),
-            counting_turns: reports::counting_turns(),
+            counting_turns: Arc::new(Semaphore::new(REPORTS_AT_ONCE)),
             background_pool: OnceLock::new(),
         });
         let loading = service.clone();

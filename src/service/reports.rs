@@ -1,10 +1,8 @@
 //! Works out reports and experiments' figures on threads that yield to requests.
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 
 use hashbrown::HashMap;
-use tokio::sync::Semaphore;
 
 use super::Service;
 use super::error::{Result, ServiceError};
@@ -14,11 +12,6 @@ use crate::data::{
 };
 use crate::reports::{Earned, Earnings, variant_totals};
 use crate::store::{Seq, StoreError};
-
-/// Each count uses all background threads, so more at once would only hold blocking threads that the store needs.
-pub fn counting_turns() -> Arc<Semaphore> {
-    Arc::new(Semaphore::new(2))
-}
 
 impl Service {
     pub async fn earnings(&self, dataset: Dataset, days: RangeInclusive<Day>) -> Result<Earnings> {

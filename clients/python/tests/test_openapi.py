@@ -90,8 +90,6 @@ def of_schema(schema, is_input):
         return of_schema(OPENAPI["components"]["schemas"][schema["$ref"].split("/")[-1]], is_input)
     if "oneOf" in schema:
         return frozenset().union(*(of_schema(one, is_input) for one in schema["oneOf"]))
-    if "allOf" in schema:
-        return of_schema(schema["allOf"][0], is_input)
     # An event's list may be anything, but only a text means something.
     kind = schema.get("type", "string")
     if isinstance(kind, list):

@@ -24,7 +24,6 @@ pub struct List<'a> {
     /// Best first. Fewer than `n` only when no more items are eligible. Empty while there is no rating or event at all.
     items: Vec<ListEntry<'a>>,
     /// What the order rests on.
-    #[schema(inline)]
     source: ListKind,
     /// The version that answered. Null before the first model.
     #[schema(required)]
