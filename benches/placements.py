@@ -27,7 +27,8 @@ TARGETS = [
     ("in an experiment", "plain", 1.05),
     ("with two pins", "plain", None),
     ("three personal shelves", "plain", 2.5),
-    ("product page", "mean of its shelves", 2.5),
+    ("product page", "plain", 2.5),
+    ("product page", "its shelves one by one", None),
     ("database frozen", "in an experiment", 1.05),
 ]
 
@@ -84,7 +85,7 @@ def make_loads(service: Service, postgres: Postgres, pairs: Pairs, seconds: int)
         "with two pins": lists("/v1/placements/pinned/list?user={user}"),
         "three personal shelves": pages(["personal"] * 3, about_item=False),
         "product page": pages(PRODUCT_PAGE, about_item=True),
-        "mean of its shelves": lambda: statistics.mean(shelf() for shelf in shelves),
+        "its shelves one by one": lambda: sum(shelf() for shelf in shelves),
     }
 
 

@@ -20,6 +20,7 @@ ITEMS = 20_000
 PLACEMENTS = 8
 USERS_OF_A_FILE = 100_000
 MONTH_SECONDS = 29 * 86_400
+LOAD_SECONDS = 4
 REPORT_SECONDS, LIST_COST = 1.0, 1.05
 
 
@@ -57,18 +58,18 @@ def report_seconds(service: Service) -> float:
     return time.monotonic() - began
 
 
-def lists_beside_reports(service: Service, paths: list[str], connections: int) -> Load:
-    """Reports are asked for back to back, which is far more than any console does."""
+def lists_beside_reports(service: Service, paths: list[str], connections: int, times: list[float]) -> Load:
+    """Reports are asked for back to back, which is far more than any console does. `times` gains their seconds."""
     is_done = threading.Event()
 
     def keep_asking() -> None:
         while not is_done.is_set():
-            report_seconds(service)
+            times.append(report_seconds(service))
 
     asker = threading.Thread(target=keep_asking)
     asker.start()
     try:
-        return wrk(service.url, paths=paths, seconds=2, connections=connections)
+        return wrk(service.url, paths=paths, seconds=LOAD_SECONDS, connections=connections)
     finally:
         is_done.set()
         asker.join()
@@ -95,10 +96,11 @@ def main() -> int:
         users = random.Random(2).choices(range(arguments.users), k=50_000)
         paths = [f"/v1/placements/p0/list?user=u{user}" for user in users]
         for connections in (1, 64):
+            times: list[float] = []
             pairs = [
                 (
-                    wrk(service.url, paths=paths, seconds=2, connections=connections),
-                    lists_beside_reports(service, paths, connections),
+                    wrk(service.url, paths=paths, seconds=LOAD_SECONDS, connections=connections),
+                    lists_beside_reports(service, paths, connections, times),
                 )
                 for _ in rounds
             ]
@@ -106,7 +108,7 @@ def main() -> int:
             alone, beside = pairs[len(pairs) // 2]
             cost = alone.per_second / beside.per_second
             print(f"lists on {connections} connections, alone: {alone}\n  beside reports: {beside}")
-            print(f"  {cost:.2f} times the cost (target {LIST_COST})")
+            print(f"  {cost:.2f} times the cost (target {LIST_COST}); a report took {statistics.median(times):.2f} s")
             is_met &= cost <= LIST_COST
     return 0 if is_met else 1
 

@@ -54,6 +54,10 @@ const SEARCHES: u64 = 5;
 /// With more tags or values than these, even compiling the filter is no longer cheap.
 const MOST_NAMES: usize = 500;
 
+/// So many shelves count as their dearest one. They share much of their work, and queuing a usual page would take
+/// longer than one of its lists.
+const SHELVES_OF_ONE_COST: u32 = 3;
+
 /// What a list's filter costs, and what it leaves.
 struct Filtering {
     /// At most how many items the list may hold.
@@ -131,7 +135,9 @@ impl Recommender<'_> {
             };
             of_list + Duration::from_nanos(named + shelf.pins.len() as u64 * LOOK_UP)
         };
-        page.shelves.iter().map(cost).sum()
+        let costs: Vec<Duration> = page.shelves.iter().map(cost).collect();
+        let dearest = costs.iter().copied().max().unwrap_or_default();
+        dearest.max(costs.iter().sum::<Duration>() / SHELVES_OF_ONE_COST)
     }
 
     /// What every kind of list does: reading the user, filtering and ranking. `subject` is the item whose page it is.

@@ -9,6 +9,8 @@ use super::money::Money;
 use crate::data::{Dataset, Event, ItemKey, ListId, Role, Timestamp, TypeKey, UserKey};
 
 const USERS_PER_TASK: UserKey = 8192;
+/// These take a fraction of a millisecond.
+const USERS_PER_TURN: UserKey = 512;
 
 /// A user's first event for an item with one list, other than a shown, negative or undoing one.
 #[derive(Debug, Clone, Copy)]
@@ -53,10 +55,18 @@ impl<'a> Attribution<'a> {
     }
 
     /// All users' keys, in pieces for the threads of the current pool.
-    pub fn user_ranges(&self) -> impl ParallelIterator<Item = Range<UserKey>> {
+    ///
+    /// Even at a low priority a thread keeps its core for milliseconds, so reading the keys offers it to lists now and then.
+    pub fn user_ranges(&self) -> impl ParallelIterator<Item = impl Iterator<Item = UserKey>> {
         let end = self.dataset.user_key_end();
         let firsts = (0..end).into_par_iter().step_by(USERS_PER_TASK as usize);
-        firsts.map(move |first| first..first.saturating_add(USERS_PER_TASK).min(end))
+        let give_way = |user: &UserKey| {
+            if user % USERS_PER_TURN == USERS_PER_TURN - 1 {
+                std::thread::yield_now();
+            }
+        };
+        let piece = move |first: UserKey| first..first.saturating_add(USERS_PER_TASK).min(end);
+        firsts.map(move |first| piece(first).inspect(give_way))
     }
 
     /// Replaces `clicks` by the user's, in no particular order.

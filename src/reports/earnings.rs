@@ -81,7 +81,7 @@ struct Counter<'a> {
 }
 
 impl Counter<'_> {
-    fn count(&self, users: Range<UserKey>) -> Earnings {
+    fn count(&self, users: impl Iterator<Item = UserKey>) -> Earnings {
         let Counter {
             attribution,
             known,

@@ -1,7 +1,5 @@
 //! What each user of an experiment has done since their first list, summed by variant.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
 use super::attribution::Attribution;
@@ -44,7 +42,7 @@ fn read_outcomes(
     dataset: &Dataset,
     attribution: &Attribution,
     experiment: &Experiment,
-    users: Range<UserKey>,
+    users: impl Iterator<Item = UserKey>,
     until: Timestamp,
 ) -> Vec<Outcomes> {
     let placement = PlacementKey::of(&experiment.plan.placement);

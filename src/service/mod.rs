@@ -60,7 +60,7 @@ const CATCH_UP_PATIENCE: Duration = Duration::from_secs(2);
 /// How long the exit waits for the database. Without it the lease simply runs out, and only the last counts of lists
 /// and first lists in experiments are lost.
 const HANDOVER_PATIENCE: Duration = Duration::from_secs(2);
-/// Each uses all background threads, so more at once would only hold blocking threads that the store needs.
+/// Each uses all the threads for reports, so more at once would only hold blocking threads that the store needs.
 const REPORTS_AT_ONCE: usize = 2;
 
 pub struct Service {
@@ -71,6 +71,7 @@ pub struct Service {
     started: Instant,
     too_old: TooOldCounter,
     counting_turns: Arc<Semaphore>,
+    report_pool: OnceLock<Result<Arc<Pool>>>,
     background_pool: OnceLock<Result<Arc<Pool>>>,
 }
 
@@ -86,6 +87,7 @@ impl Service {
             started: Instant::now(),
             too_old: TooOldCounter::default(),
             counting_turns: Arc::new(Semaphore::new(REPORTS_AT_ONCE)),
+            report_pool: OnceLock::new(),
             background_pool: OnceLock::new(),
         });
         let loading = service.clone();
@@ -197,12 +199,20 @@ impl Service {
 
     /// Threads for long work that must yield to requests. They are started on first use, and shared.
     pub fn background_pool(&self) -> Result<Arc<Pool>> {
+        self.started_pool(&self.background_pool, Pool::new)
+    }
+
+    fn started_pool(
+        &self,
+        pool: &OnceLock<Result<Arc<Pool>>>,
+        new: fn(usize) -> Result<Pool, rayon::ThreadPoolBuildError>,
+    ) -> Result<Arc<Pool>> {
         let start = || {
-            Pool::new(self.settings.training.threads)
+            new(self.settings.training.threads)
                 .map(Arc::new)
                 .map_err(|error| ServiceError::Internal(error.to_string()))
         };
-        self.background_pool.get_or_init(start).clone()
+        pool.get_or_init(start).clone()
     }
 }
 

@@ -12,6 +12,7 @@ use crate::data::{
 };
 use crate::reports::{Earned, Earnings, variant_totals};
 use crate::store::{Seq, StoreError};
+use crate::training::Pool;
 
 impl Service {
     pub async fn earnings(&self, dataset: Dataset, days: RangeInclusive<Day>) -> Result<Earnings> {
@@ -73,7 +74,7 @@ impl Service {
         &self,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T> {
-        let pool = self.background_pool()?;
+        let pool = self.started_pool(&self.report_pool, Pool::for_spare_time)?;
         let turn = self.counting_turns.clone().acquire_owned().await;
         let turn = turn.map_err(|error| ServiceError::Internal(error.to_string()))?;
         blocking(move || {

@@ -1,4 +1,4 @@
-//! The threads that train.
+//! The threads that train, and do other long work.
 
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
@@ -9,6 +9,15 @@ impl Pool {
     pub fn new(threads: usize) -> Result<Pool, ThreadPoolBuildError> {
         builder(threads)
             .start_handler(|_| lower_priority())
+            .build()
+            .map(Pool)
+    }
+
+    /// Threads that get next to no time while requests keep every core busy.
+    pub fn for_spare_time(threads: usize) -> Result<Pool, ThreadPoolBuildError> {
+        builder(threads)
+            .thread_name(|number| format!("spare-{number}"))
+            .start_handler(|_| set_niceness(19))
             .build()
             .map(Pool)
     }
@@ -34,9 +43,13 @@ fn builder(threads: usize) -> ThreadPoolBuilder {
 }
 
 /// Has the calling thread yield to requests, for good.
-///
-/// Only Linux gives each thread a priority of its own. Everything works without it, so failure is no error.
 pub fn lower_priority() {
+    set_niceness(10);
+}
+
+/// Only Linux gives each thread a priority of its own. Everything works without it, so failure is no error.
+#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+fn set_niceness(niceness: i32) {
     #[cfg(target_os = "linux")]
-    let _ = rustix::process::setpriority_process(Some(rustix::thread::gettid()), 10);
+    let _ = rustix::process::setpriority_process(Some(rustix::thread::gettid()), niceness);
 }
