@@ -3,8 +3,8 @@
 usage: python3 benches/shoppers.py BINARY [--shoppers N]
 
 The simulator keeps its own books from what it did, and never reads the service's events. It fails unless the report and
-the experiment equal those books to the cent, and "for you" wins. The shoppers are generated, so the size of the lift says
-nothing about a real shop.
+the experiment equal those books to the cent, and "for you" wins. The shoppers are generated, so the size of the lift
+says nothing about a real shop.
 """
 
 import argparse
@@ -126,7 +126,8 @@ def audit(service: Service, books: Books) -> bool:
     tomorrow = time.strftime("%Y-%m-%d", time.gmtime(time.time() + 86_400))
     report = service.call("GET", f"/v1/reports?placement=home&to={tomorrow}")
     row, site = report["placements"][0], report["site"]
-    lines = [(name, row[name], books.totals[name]) for name in ("lists", "clicks", "purchases")]
+    lines: list[tuple[str, float, float]] = []
+    lines += [(name, row[name], books.totals[name]) for name in ("lists", "clicks", "purchases")]
     lines += [
         ("revenue", row["revenue"], books.totals["revenue"] / 100),
         ("site purchases", site["purchases"], books.totals["site purchases"]),

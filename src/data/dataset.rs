@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use imbl::OrdSet;
 
-use super::annotations::Annotations;
 use super::assignments::Assignments;
 use super::catalogue::{ALIASES, Catalogue, GROUP};
 use super::crawlers::Crawlers;
+use super::event_type::EventType;
 use super::groups::Groups;
 use super::history::{Events, History, NO_EVENTS, NO_RATINGS, Ratings};
 use super::id_index::IdIndex;
@@ -25,20 +25,6 @@ use super::user_properties::UserProperties;
 use super::values::ValueCounts;
 use super::vectors::Vectors;
 use super::{Event, ItemKey, ListId, Role, Rules, Second, Standing, Timestamp, TypeKey, UserKey};
-
-#[derive(Debug, Clone)]
-pub struct EventType {
-    pub key: TypeKey,
-    pub name: Arc<str>,
-    pub role: Role,
-    /// All that are stored.
-    pub events: u64,
-    /// The people with an event of this type, other than a purchase that was taken back.
-    pub trends: Trends,
-    pub values: Annotations<f64>,
-    /// The list in which the user met each event's item.
-    pub lists: Annotations<ListId>,
-}
 
 /// Users and items that programs send in place of a missing id, or whose ids are spelled like those.
 #[derive(Debug, Clone, Default)]

@@ -15,6 +15,7 @@ mod day;
 mod descriptions;
 mod editor;
 mod event;
+mod event_type;
 #[cfg(test)]
 mod group_tests;
 mod groups;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Editor;
-use crate::data::dataset::EventType;
+use crate::data::event_type::EventType;
 use crate::data::item::ItemTotals;
 use crate::data::{ItemKey, Properties, Timestamp, Trends, TypeKey, UserKey};
 
