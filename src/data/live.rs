@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::dataset::{Dataset, EventType};
+use super::dataset::Dataset;
+use super::event_type::EventType;
 use super::groups::Groups;
 use super::history::History;
 use super::latest::{Latest, Visit};
