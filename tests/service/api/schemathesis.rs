@@ -9,19 +9,21 @@ use crate::app::TestApp;
 
 /// A far `min_seq` rightly gets 503, and `wait` rightly takes long. Other tests cover both.
 const WAITING: [&str; 2] = ["min_seq", "wait"];
-/// No schema can say which texts are filters, or names of properties, nor which length a vector must have.
-const WITH_GRAMMAR: [&str; 8] = [
+/// No schema can say which texts are filters, or names of properties, nor which length a vector must have,
+/// nor which options go with a placement.
+const WITH_GRAMMAR: [&str; 9] = [
     "context",
     "filter",
     "boost_where",
     "boosts_where",
     "fields",
     "max_per",
+    "placement",
     "properties",
     "vector",
 ];
 
-/// Takes the parameters and the fields with these names out of the document.
+/// Takes the parameters and the optional fields with these names out of the document.
 fn leave_out(value: &mut Value, names: &[&str]) {
     match value {
         Value::Array(entries) => {
@@ -30,10 +32,14 @@ fn leave_out(value: &mut Value, names: &[&str]) {
         }
         Value::Object(schema) => {
             let is_a_request = schema.get("additionalProperties") == Some(&Value::Bool(false));
+            let required = schema.get("required").and_then(Value::as_array);
+            let required = required.cloned().unwrap_or_default();
             if let Some(Value::Object(fields)) =
                 schema.get_mut("properties").filter(|_| is_a_request)
             {
-                fields.retain(|name, _| !names.contains(&name.as_str()));
+                fields.retain(|name, _| {
+                    !names.contains(&name.as_str()) || required.iter().any(|it| it == name)
+                });
             }
             schema.values_mut().for_each(|part| leave_out(part, names));
         }
@@ -51,8 +57,7 @@ fn schemathesis_finds_nothing() {
 #[test]
 #[ignore = "needs schemathesis: run scripts/test"]
 fn schemathesis_finds_nothing_in_filters_and_properties() {
-    let routes =
-        r"recommendations|popular|together|^/v1/users/\{user\}$|^/v1/items(/\{item\}(/similar)?)?$";
+    let routes = r"recommendations|placements|experiments|pages|reports|popular|together|^/v1/users/\{user\}$|^/v1/items(/\{item\}(/similar)?)?$";
     let arguments = [
         "--include-path-regex",
         routes,

@@ -82,7 +82,9 @@ fn a_tokens_impressions_never_use_up_or_hold_back_its_picks() {
         .start();
     app.put("/v1/items/mug", json!({})).ok();
     let ada = app.with_key(&user_token(SECRET, "ada"));
-    let event = |kind, time| json!({"user": "ada", "item": "mug", "type": kind, "timestamp": time, "value": 2});
+    let list = ada.get("/v1/popular").ok()["list"].clone();
+    let start = jiff::Timestamp::now().as_second() - 60;
+    let event = |kind, second: i64| json!({"user": "ada", "item": "mug", "type": kind, "timestamp": start + second, "list": list});
     ada.post(
         "/v1/events",
         (0..30).map(|time| event("banner", time)).collect(),
@@ -108,7 +110,7 @@ fn a_tokens_impressions_never_use_up_or_hold_back_its_picks() {
         json!({"banner": 30, "cart": 1, "view": 2})
     );
     assert_eq!(
-        ada.get("/v1/users/ada/events?type=cart").ok()["events"][0]["value"],
-        2.0
+        ada.get("/v1/users/ada/events?type=cart").ok()["events"][0]["list"],
+        list
     );
 }
