@@ -69,19 +69,19 @@ impl Event {
 
 /// What came with an event and is no part of its identity.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct EventExtras {
+pub struct EventAnnotations {
     pub value: Option<f64>,
     pub list: Option<ListId>,
 }
 
-impl EventExtras {
+impl EventAnnotations {
     pub fn is_empty(self) -> bool {
-        self == EventExtras::default()
+        self == EventAnnotations::default()
     }
 
-    /// The extras of an event that is sent again. The first value and the first list stay.
-    pub fn or(self, later: EventExtras) -> EventExtras {
-        EventExtras {
+    /// The annotations of an event that is sent again. The first value and the first list stay.
+    pub fn or(self, later: EventAnnotations) -> EventAnnotations {
+        EventAnnotations {
             value: self.value.or(later.value),
             list: self.list.or(later.list),
         }
@@ -139,8 +139,8 @@ impl EventBatch {
     }
 
     /// The value and the list of the row at this place.
-    pub fn extras(&self, place: usize) -> EventExtras {
-        EventExtras {
+    pub fn annotations(&self, place: usize) -> EventAnnotations {
+        EventAnnotations {
             value: self.value(place),
             list: self.lists.get(place).copied().flatten(),
         }
@@ -169,7 +169,7 @@ impl EventBatch {
             other.types.get(row.kind),
             row.time,
         );
-        let EventExtras { value, list } = other.extras(place);
+        let EventAnnotations { value, list } = other.annotations(place);
         if let Some(value) = value {
             self.set_last_value(value);
         }

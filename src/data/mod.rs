@@ -73,7 +73,7 @@ pub use dataset::Dataset;
 pub use day::Day;
 pub use editor::Editor;
 pub use event::{
-    DEFAULT_TYPE, Event, EventBatch, EventExtras, EventRow, LARGEST_VALUE, MAX_TYPES, TypeKey,
+    DEFAULT_TYPE, Event, EventAnnotations, EventBatch, EventRow, LARGEST_VALUE, MAX_TYPES, TypeKey,
     fold_type,
 };
 pub use history::{Events, History, Rating, Ratings};

@@ -85,7 +85,7 @@ pub fn export_events(
     EventColumns { values, lists }: EventColumns,
 ) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
     let header = EVENTS_HEADERS[usize::from(values) + 2 * usize::from(lists)];
-    let write_extras = move |out: &mut String, dataset: &Dataset, user, event| {
+    let write_annotations = move |out: &mut String, dataset: &Dataset, user, event| {
         if values {
             // A float displays with the fewest digits that read back to the same number.
             match (format, dataset.value_of(user, event)) {
@@ -118,7 +118,7 @@ pub fn export_events(
         ("type", header),
         |history| history.stored_events(),
         write_type,
-        write_extras,
+        write_annotations,
     )
 }
 

@@ -4,12 +4,12 @@ use std::sync::LazyLock;
 
 use super::serving::checked_list;
 use crate::data::{
-    Dataset, Definition, EventExtras, ExperimentKey, ExperimentPlan, Goal, ListId, ListKind,
+    Dataset, Definition, EventAnnotations, ExperimentKey, ExperimentPlan, Goal, ListId, ListKind,
     PlacementEdit, Placements, Rules, Timestamp, Variant,
 };
 use crate::recommend::Recommender;
 use crate::store::records::{
-    Change, apply, decode_chunk, decode_events, decode_extras, decode_ratings, encode_chunks,
+    Change, apply, decode_annotations, decode_chunk, decode_events, decode_ratings, encode_chunks,
 };
 
 const EXPERIMENT: ExperimentKey = 1;
@@ -84,20 +84,20 @@ pub fn feed(input: &[u8]) {
     let mut changes = decode_chunk(bytes).unwrap_or_default();
     changes.extend(decode_ratings(bytes).map(|ratings| Change::Rate(1, ratings)));
     changes.extend(decode_events(bytes).map(|events| Change::Record(1, events)));
-    if let Ok(lists) = decode_extras::<ListId>(bytes) {
+    if let Ok(lists) = decode_annotations::<ListId>(bytes) {
         let events = lists.iter().map(|&(event, _)| event).collect();
-        let values = decode_extras::<f64>(bytes).unwrap_or_default();
-        let extras = lists.into_iter().enumerate().map(|(place, (event, list))| {
+        let values = decode_annotations::<f64>(bytes).unwrap_or_default();
+        let annotations = lists.into_iter().enumerate().map(|(place, (event, list))| {
             let value = values.get(place).map(|&(_, value)| value);
             (
                 event,
-                EventExtras {
+                EventAnnotations {
                     value,
                     list: Some(list),
                 },
             )
         });
-        changes.extend(Change::recording(2, events, Vec::from_iter(extras)));
+        changes.extend(Change::recording(2, events, Vec::from_iter(annotations)));
     }
     if changes.is_empty() {
         return;

@@ -18,13 +18,13 @@ use super::item_records::{decode_edit, encode_edit};
 use super::user_records::{decode_user_edit, encode_user_edit};
 use super::{Result, StoreError};
 use crate::data::{
-    Assignment, Event, EventExtras, ExperimentKey, ItemEdit, ItemKey, ListId, Rating, Scale,
+    Assignment, Event, EventAnnotations, ExperimentKey, ItemEdit, ItemKey, ListId, Rating, Scale,
     Timestamp, TypeKey, UserEdit, UserKey,
 };
 
 const RATING_BYTES: usize = 20;
 pub const EVENT_BYTES: usize = 16;
-const EXTRA_BYTES: usize = 24;
+const ANNOTATION_BYTES: usize = 24;
 const OLDEST_EVENT_BYTES: usize = 12;
 
 const LAST_TAG_OF_FORMAT_1: u8 = 5;
@@ -75,11 +75,11 @@ impl Change {
     pub fn recording(
         user: UserKey,
         events: Vec<Event>,
-        extras: impl IntoIterator<Item = (Event, EventExtras)>,
+        annotations: impl IntoIterator<Item = (Event, EventAnnotations)>,
     ) -> impl Iterator<Item = Change> {
         let mut values = Vec::new();
         let mut lists = Vec::new();
-        for (event, EventExtras { value, list }) in extras {
+        for (event, EventAnnotations { value, list }) in annotations {
             values.extend(value.map(|value| (event, value)));
             lists.extend(list.map(|list| (event, list)));
         }
@@ -133,11 +133,13 @@ impl Change {
             Change::Expire(before) => (8, 0, before.micros().to_le_bytes().to_vec()),
             Change::ForgetItem(item) => (9, item, Vec::new()),
             Change::ForgetType(kind) => (10, kind, Vec::new()),
-            Change::Values(user, ref values) => (11, user, encode_extras(values.iter().copied())),
+            Change::Values(user, ref values) => {
+                (11, user, encode_annotations(values.iter().copied()))
+            }
             Change::ExpireType(kind, before) => (12, kind, before.micros().to_le_bytes().to_vec()),
             Change::Trim(kind, before, ref users) => (13, kind, encode_trim(before, users)),
             Change::DescribeUser(user, ref edit) => (14, user, encode_user_edit(edit)),
-            Change::Lists(user, ref lists) => (15, user, encode_extras(lists.iter().copied())),
+            Change::Lists(user, ref lists) => (15, user, encode_annotations(lists.iter().copied())),
             Change::Assign(user, experiment, assignment) => {
                 (16, user, encode_assignment(experiment, assignment))
             }
@@ -187,13 +189,13 @@ impl Change {
             }
             (9, [], []) => Change::ForgetItem(key),
             (10, [], []) => Change::ForgetType(key),
-            (11, ..) => Change::Values(key, decode_extras(body)?),
+            (11, ..) => Change::Values(key, decode_annotations(body)?),
             (12, [_, _], []) => {
                 Change::ExpireType(key, Timestamp::from_micros({ body }.get_i64_le()))
             }
             (13, ..) => decode_trim(key, body).ok_or_else(|| unreadable("change"))?,
             (14, ..) => Change::DescribeUser(key, decode_user_edit(body)?),
-            (15, ..) => Change::Lists(key, decode_extras(body)?),
+            (15, ..) => Change::Lists(key, decode_annotations(body)?),
             (16, ..) => decode_assignment(key, body).ok_or_else(|| unreadable("change"))?,
             (1..=13, ..) => return Err(unreadable("change")),
             _ => return Err(StoreError::UnknownRecord(tag)),
@@ -296,17 +298,17 @@ pub fn decode_events(bytes: &[u8]) -> Result<Vec<Event>> {
         .collect())
 }
 
-/// One of the [`EventExtras`], which is stored in eight bytes after a copy of its event.
-pub trait Extra: Copy {
+/// One of the [`EventAnnotations`], which is stored in eight bytes after a copy of its event.
+pub trait StoredAnnotation: Copy {
     fn to_bits(self) -> u64;
 
     /// `None` for bits that no write gives.
     fn from_bits(bits: u64) -> Option<Self>;
 
-    fn among(extras: &mut EventExtras) -> &mut Option<Self>;
+    fn among(annotations: &mut EventAnnotations) -> &mut Option<Self>;
 }
 
-impl Extra for f64 {
+impl StoredAnnotation for f64 {
     fn to_bits(self) -> u64 {
         f64::to_bits(self)
     }
@@ -315,12 +317,12 @@ impl Extra for f64 {
         Some(f64::from_bits(bits)).filter(|value| value.is_finite())
     }
 
-    fn among(extras: &mut EventExtras) -> &mut Option<f64> {
-        &mut extras.value
+    fn among(annotations: &mut EventAnnotations) -> &mut Option<f64> {
+        &mut annotations.value
     }
 }
 
-impl Extra for ListId {
+impl StoredAnnotation for ListId {
     fn to_bits(self) -> u64 {
         self.0
     }
@@ -329,26 +331,28 @@ impl Extra for ListId {
         Some(ListId(bits))
     }
 
-    fn among(extras: &mut EventExtras) -> &mut Option<ListId> {
-        &mut extras.list
+    fn among(annotations: &mut EventAnnotations) -> &mut Option<ListId> {
+        &mut annotations.list
     }
 }
 
-pub fn encode_extras<T: Extra>(extras: impl Iterator<Item = (Event, T)>) -> Vec<u8> {
+pub fn encode_annotations<T: StoredAnnotation>(
+    annotations: impl Iterator<Item = (Event, T)>,
+) -> Vec<u8> {
     let mut out = Vec::new();
-    for (event, extra) in extras {
+    for (event, annotation) in annotations {
         write_event(&mut out, &event);
-        out.put_u64_le(extra.to_bits());
+        out.put_u64_le(annotation.to_bits());
     }
     out
 }
 
-pub fn decode_extras<T: Extra>(bytes: &[u8]) -> Result<Vec<(Event, T)>> {
-    let (records, rest) = bytes.as_chunks::<EXTRA_BYTES>();
+pub fn decode_annotations<T: StoredAnnotation>(bytes: &[u8]) -> Result<Vec<(Event, T)>> {
+    let (records, rest) = bytes.as_chunks::<ANNOTATION_BYTES>();
     let decode =
         |mut record: &[u8]| Some((read_event(&mut record), T::from_bits(record.get_u64_le())?));
-    let extras: Option<Vec<_>> = records.iter().map(|record| decode(record)).collect();
-    extras
+    let annotations: Option<Vec<_>> = records.iter().map(|record| decode(record)).collect();
+    annotations
         .filter(|_| rest.is_empty())
         .ok_or_else(|| unreadable("list of events' values or lists"))
 }

@@ -3,45 +3,48 @@
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
-use super::change::{Change, Extra};
-use crate::data::{Event, EventExtras, ItemKey, Timestamp, TypeKey, UserKey};
+use super::change::{Change, StoredAnnotation};
+use crate::data::{Event, EventAnnotations, ItemKey, Timestamp, TypeKey, UserKey};
 
 #[derive(Debug, Clone, Default)]
 pub struct AnnotatedEvents {
     pub events: Vec<Event>,
     /// Only for those of the events that have any.
-    pub extras: BTreeMap<Event, EventExtras>,
+    pub annotations: BTreeMap<Event, EventAnnotations>,
 }
 
 impl AnnotatedEvents {
     /// Adds events that came later. An event that has a value or a list keeps it.
     pub fn append(&mut self, later: AnnotatedEvents) {
         self.events.extend(later.events);
-        for (event, extras) in later.extras {
-            let own = self.extras.entry(event).or_default();
-            *own = own.or(extras);
+        for (event, annotations) in later.annotations {
+            let own = self.annotations.entry(event).or_default();
+            *own = own.or(annotations);
         }
     }
 
     /// Gives events their values, or their lists. An event that has one keeps it.
-    pub fn add_extras<T: Extra>(&mut self, given: impl IntoIterator<Item = (Event, T)>) {
-        for (event, extra) in given {
-            T::among(self.extras.entry(event).or_default()).get_or_insert(extra);
+    pub fn add_annotations<T: StoredAnnotation>(
+        &mut self,
+        given: impl IntoIterator<Item = (Event, T)>,
+    ) {
+        for (event, annotation) in given {
+            T::among(self.annotations.entry(event).or_default()).get_or_insert(annotation);
         }
     }
 
     /// All values, or all lists.
-    pub fn extras<T: Extra>(&self) -> impl Iterator<Item = (Event, T)> {
-        let all = self.extras.iter();
-        all.filter_map(|(&event, &extras)| Some((event, (*T::among(&mut { extras }))?)))
+    pub fn annotations<T: StoredAnnotation>(&self) -> impl Iterator<Item = (Event, T)> {
+        let all = self.annotations.iter();
+        all.filter_map(|(&event, &annotations)| Some((event, (*T::among(&mut { annotations }))?)))
     }
 
     /// Whether `later` has a value or a list that one of these events lacks.
-    pub fn gains_extras_from(&self, later: &AnnotatedEvents) -> bool {
+    pub fn gains_annotations_from(&self, later: &AnnotatedEvents) -> bool {
         self.events.iter().any(|event| {
-            later.extras.get(event).is_some_and(|&extras| {
-                let own = self.extras.get(event).copied().unwrap_or_default();
-                own.or(extras) != own
+            later.annotations.get(event).is_some_and(|&annotations| {
+                let own = self.annotations.get(event).copied().unwrap_or_default();
+                own.or(annotations) != own
             })
         })
     }
@@ -50,7 +53,7 @@ impl AnnotatedEvents {
     pub fn retain(&mut self, is_kept: impl Fn(&Event) -> bool) -> bool {
         let before = self.events.len();
         self.events.retain(&is_kept);
-        self.extras.retain(|event, _| is_kept(event));
+        self.annotations.retain(|event, _| is_kept(event));
         self.events.len() < before
     }
 
@@ -64,17 +67,19 @@ impl AnnotatedEvents {
     /// Splits sorted events into pieces of at most this many.
     pub fn pieces(&self, size: usize) -> impl Iterator<Item = AnnotatedEvents> {
         self.events.chunks(size).map(|events| {
-            let extras = self.extras.range(events[0]..=events[events.len() - 1]);
+            let annotations = self.annotations.range(events[0]..=events[events.len() - 1]);
             AnnotatedEvents {
                 events: events.to_vec(),
-                extras: extras.map(|(&event, &extras)| (event, extras)).collect(),
+                annotations: annotations
+                    .map(|(&event, &annotations)| (event, annotations))
+                    .collect(),
             }
         })
     }
 
     /// The changes that give them to a user.
     pub fn into_changes(self, user: UserKey) -> impl Iterator<Item = Change> {
-        Change::recording(user, self.events, self.extras)
+        Change::recording(user, self.events, self.annotations)
     }
 }
 
@@ -113,9 +118,11 @@ impl EventEdit {
     }
 
     /// It records the events again, because the change that did so may have been folded a step earlier.
-    pub fn record_extras<T: Extra>(&mut self, extras: &[(Event, T)]) {
-        self.added.events.extend(extras.iter().map(|entry| entry.0));
-        self.added.add_extras(extras.iter().copied());
+    pub fn record_annotations<T: StoredAnnotation>(&mut self, annotations: &[(Event, T)]) {
+        self.added
+            .events
+            .extend(annotations.iter().map(|entry| entry.0));
+        self.added.add_annotations(annotations.iter().copied());
     }
 
     pub fn remove(&mut self, removal: Removal) {

@@ -5,7 +5,8 @@ use std::ops::{Range, RangeInclusive};
 
 use super::Result;
 use super::change::{
-    EVENT_BYTES, Extra, decode_events, decode_extras, encode_events, encode_extras,
+    EVENT_BYTES, StoredAnnotation, decode_annotations, decode_events, encode_annotations,
+    encode_events,
 };
 use super::database::Tx;
 use super::event_edit::{AnnotatedEvents, EventEdit};
@@ -44,17 +45,21 @@ impl FromColumns for AnnotatedEvents {
             events: decode_events(&columns.take::<Vec<u8>>()?)?,
             ..AnnotatedEvents::default()
         };
-        read_extras::<f64>(columns, &mut content)?;
-        read_extras::<ListId>(columns, &mut content)?;
+        read_annotations::<f64>(columns, &mut content)?;
+        read_annotations::<ListId>(columns, &mut content)?;
         Ok(content)
     }
 }
 
-fn read_extras<T: Extra>(columns: &mut ColumnReader, content: &mut AnnotatedEvents) -> Result<()> {
-    let mut extras = decode_extras::<T>(&columns.take::<Option<Vec<u8>>>()?.unwrap_or_default())?;
+fn read_annotations<T: StoredAnnotation>(
+    columns: &mut ColumnReader,
+    content: &mut AnnotatedEvents,
+) -> Result<()> {
+    let mut annotations =
+        decode_annotations::<T>(&columns.take::<Option<Vec<u8>>>()?.unwrap_or_default())?;
     // An older replica leaves them behind when it takes events out of a part.
-    extras.retain(|(event, _)| content.events.binary_search(event).is_ok());
-    content.add_extras(extras);
+    annotations.retain(|(event, _)| content.events.binary_search(event).is_ok());
+    content.add_annotations(annotations);
     Ok(())
 }
 
@@ -133,7 +138,7 @@ fn edit_user(
             None => continue,
         };
         let has_lost = stored.retain(|event| edit.keeps(event));
-        if outline.unless_full.is_some() || has_lost || stored.gains_extras_from(&added) {
+        if outline.unless_full.is_some() || has_lost || stored.gains_annotations_from(&added) {
             loose.append(stored);
             free_numbers.push(outline.number);
         } else {
@@ -220,8 +225,8 @@ pub fn erase(tx: &mut Tx, users: &[Value]) -> Result<()> {
 }
 
 /// NULL if no event has one.
-fn extras_column<T: Extra>(content: &AnnotatedEvents) -> Value<'static> {
-    let bytes = encode_extras(content.extras::<T>());
+fn annotations_column<T: StoredAnnotation>(content: &AnnotatedEvents) -> Value<'static> {
+    let bytes = encode_annotations(content.annotations::<T>());
     (!bytes.is_empty())
         .then(|| Value::Bytes(bytes.into()))
         .into()
@@ -239,8 +244,8 @@ fn save(tx: &mut Tx, parts: &[HistoryPart]) -> Result<()> {
                 oldest.time.micros().into(),
                 newest.time.micros().into(),
                 Value::Bytes(encode_events(events).into()),
-                extras_column::<f64>(&part.content),
-                extras_column::<ListId>(&part.content),
+                annotations_column::<f64>(&part.content),
+                annotations_column::<ListId>(&part.content),
             ]);
         } else {
             tx.execute(

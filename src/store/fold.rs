@@ -39,8 +39,12 @@ pub fn fold(tx: &mut Tx, retention: Duration) -> Result<bool> {
                 let removal = Removal::OfItem(item, kind);
                 events.entry(user).or_default().remove(removal);
             }
-            Change::Values(user, values) => events.entry(user).or_default().record_extras(&values),
-            Change::Lists(user, lists) => events.entry(user).or_default().record_extras(&lists),
+            Change::Values(user, values) => {
+                events.entry(user).or_default().record_annotations(&values)
+            }
+            Change::Lists(user, lists) => {
+                events.entry(user).or_default().record_annotations(&lists)
+            }
             Change::Trim(kind, before, users) => {
                 for (user, oldest) in users {
                     let removal = Removal::During(oldest..before, Some(kind));

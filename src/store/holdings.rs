@@ -7,7 +7,7 @@ use super::event_histories;
 use super::histories::{self, RatingEdit};
 use super::mirror::Mirror;
 use super::{Result, Seq, feed, user_properties};
-use crate::data::{EventExtras, Properties, Rating, UserKey};
+use crate::data::{EventAnnotations, Properties, Rating, UserKey};
 
 pub struct Holdings {
     pub ratings: Vec<Rating>,
@@ -29,14 +29,14 @@ pub fn of_user(
         let history = recent.dataset.history(user);
         ratings = history.stored_ratings();
         events.events = history.stored_events();
-        let with_extras = |&event| {
-            let extras = EventExtras {
+        let with_annotations = |&event| {
+            let annotations = EventAnnotations {
                 value: recent.dataset.value_of(user, event),
                 list: recent.dataset.list_of(user, event),
             };
-            (!extras.is_empty()).then_some((event, extras))
+            (!annotations.is_empty()).then_some((event, annotations))
         };
-        events.extras = events.events.iter().filter_map(with_extras).collect();
+        events.annotations = events.events.iter().filter_map(with_annotations).collect();
         properties = recent.dataset.user_properties(user);
         recent.seq
     } else {
@@ -53,8 +53,8 @@ pub fn of_user(
         Change::Rate(own, ref added) if own == user => rating_edit.rate(added),
         Change::Unrate(own, item) if own == user => rating_edit.unrate(item),
         Change::Record(own, ref added) if own == user => event_edit.record(added),
-        Change::Values(own, ref values) if own == user => event_edit.record_extras(values),
-        Change::Lists(own, ref lists) if own == user => event_edit.record_extras(lists),
+        Change::Values(own, ref values) if own == user => event_edit.record_annotations(values),
+        Change::Lists(own, ref lists) if own == user => event_edit.record_annotations(lists),
         Change::Unrecord(own, item, kind) if own == user => {
             event_edit.remove(Removal::OfItem(item, kind))
         }

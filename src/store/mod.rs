@@ -67,7 +67,7 @@ pub use self::writes::Write;
 #[cfg(any(fuzzing, test))]
 pub mod records {
     pub use super::change::{
-        Change, decode_chunk, decode_events, decode_extras, decode_ratings, encode_chunks,
+        Change, decode_annotations, decode_chunk, decode_events, decode_ratings, encode_chunks,
     };
     pub use super::mirror::apply;
 }

@@ -114,7 +114,7 @@ pub fn resolve(
                 ));
             }
             let rows = std::mem::take(&mut batch.rows);
-            let annotated = move |place, row| (event(row), batch.extras(place));
+            let annotated = move |place, row| (event(row), batch.annotations(place));
             let grouped = by_user(rows, |row| row.user, users, annotated)?;
             Ok(Box::new(grouped.flat_map(|(user, rows)| {
                 let events = rows.iter().map(|&(event, _)| event).collect();

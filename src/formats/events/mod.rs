@@ -288,7 +288,7 @@ fn preview(batch: &EventBatch, place: usize) -> BTreeMap<&'static str, String> {
             .value(place)
             .map(|value| (values::LABEL, value.to_string())),
     );
-    let list = batch.extras(place).list;
+    let list = batch.annotations(place).list;
     preview.extend(list.map(|list| ("list", list.to_string())));
     preview
 }

@@ -7,9 +7,9 @@ use rand::{RngExt, SeedableRng};
 use serde_json::json;
 
 use super::fixture::{
-    Contents, Fixture, batch, describe, empty_mirror, rate, record, record_with_extras, titled,
+    Contents, Fixture, batch, describe, empty_mirror, rate, record, record_with_annotations, titled,
 };
-use crate::data::{EventExtras, ListId, Timestamp};
+use crate::data::{EventAnnotations, ListId, Timestamp};
 use crate::data::{ItemEdit, Patch, UserEdit, UserPropertyEdits, Vector};
 use crate::store::{Mirror, Unused, Write};
 
@@ -34,7 +34,7 @@ fn random_write(random: &mut Xoshiro256PlusPlus, recent: &Mirror) -> Write {
     let price: f64 = random.random();
     // Each write has lists for other times, so an event that is stored with a value may later gain a list.
     let shift = time;
-    let extras = |time| EventExtras {
+    let annotations = |time| EventAnnotations {
         value: (time % 3 > 0).then_some(price),
         list: ((time + shift) % 4 == 0).then_some(ListId(price.to_bits().reverse_bits())),
     };
@@ -42,8 +42,8 @@ fn random_write(random: &mut Xoshiro256PlusPlus, recent: &Mirror) -> Write {
         36..40 => any_user_edit(user, random),
         40.. => any_edit(item, random),
         30 => Write::DeleteType(kind.into()),
-        31 | 32 => record_with_extras(&user, &item, kind, time..time + 700, extras),
-        33..36 => record_with_extras(&user, &item, kind, time..time + 2, extras),
+        31 | 32 => record_with_annotations(&user, &item, kind, time..time + 700, annotations),
+        33..36 => record_with_annotations(&user, &item, kind, time..time + 2, annotations),
         16 => Write::Merge {
             from: user,
             into: format!("u{}", time % 6),

@@ -10,7 +10,7 @@ use tempfile::TempDir;
 
 use super::postgres::Postgres;
 use crate::data::{Batch, Dataset, Details, ItemEdit, Properties, Rules, Timestamp, UserEdit};
-use crate::data::{EventBatch, EventExtras, ListId};
+use crate::data::{EventAnnotations, EventBatch, ListId};
 use crate::store::database::{Database, TransactionKind};
 use crate::store::{Mirror, Store, Write, sql_store};
 
@@ -145,27 +145,27 @@ pub fn record_with(
     times: std::ops::Range<i64>,
     value_at: impl Fn(i64) -> Option<f64>,
 ) -> Write {
-    let extras_at = |time| EventExtras {
+    let annotations_at = |time| EventAnnotations {
         value: value_at(time),
         list: None,
     };
-    record_with_extras(user, item, kind, times, extras_at)
+    record_with_annotations(user, item, kind, times, annotations_at)
 }
 
-pub fn record_with_extras(
+pub fn record_with_annotations(
     user: &str,
     item: &str,
     kind: &str,
     times: std::ops::Range<i64>,
-    extras_at: impl Fn(i64) -> EventExtras,
+    annotations_at: impl Fn(i64) -> EventAnnotations,
 ) -> Write {
     let mut batch = EventBatch::default();
     for time in times {
         batch.push(user, item, kind, Timestamp::from_micros(time));
-        if let Some(value) = extras_at(time).value {
+        if let Some(value) = annotations_at(time).value {
             batch.set_last_value(value);
         }
-        if let Some(list) = extras_at(time).list {
+        if let Some(list) = annotations_at(time).list {
             batch.set_last_list(list);
         }
     }
@@ -274,7 +274,7 @@ impl Contents {
                     ]
                     .map(String::from);
                     let event = (user, item, kind, { row.time }.micros());
-                    if let Some(list) = batch.extras(place).list {
+                    if let Some(list) = batch.annotations(place).list {
                         self.lists.entry(event.clone()).or_insert(list);
                     }
                     let value = self.events.entry(event).or_default();
@@ -297,12 +297,12 @@ impl Contents {
                     let list = before.lists.get(&event).copied();
                     let (user, item, kind, time) = event;
                     if user == from {
-                        self.apply(&record_with_extras(
+                        self.apply(&record_with_annotations(
                             &into,
                             &item,
                             &kind,
                             time..time + 1,
-                            |_| EventExtras { value, list },
+                            |_| EventAnnotations { value, list },
                         ));
                     }
                 }
