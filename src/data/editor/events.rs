@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use super::{Editor, PendingEvents};
+use crate::data::annotations::{Annotation, Annotations};
+use crate::data::event_type::EventType;
 use crate::data::history::Events;
 use crate::data::live::with_variants;
 use crate::data::log::Log;
@@ -68,23 +70,27 @@ impl Editor {
 
     /// Gives values to events that are stored. An event that has one keeps it.
     pub fn record_values(&mut self, user: UserKey, values: &[(Event, f64)]) {
-        let history = self.data.history(user);
-        let mut values = values.to_vec();
-        values.retain(|&(event, value)| value.is_finite() && history.has_event(event));
-        for kind in Arc::make_mut(&mut self.data.types) {
-            let own = values.iter().filter(|(event, _)| event.kind == kind.key);
-            kind.values.add(user, own.copied());
-        }
+        let finite = values.iter().filter(|(_, value)| value.is_finite());
+        self.annotate(user, finite.copied().collect(), |kind| &mut kind.values);
     }
 
     /// Gives lists to events that are stored. An event that has one keeps it.
     pub fn record_lists(&mut self, user: UserKey, lists: &[(Event, ListId)]) {
+        self.annotate(user, lists.to_vec(), |kind| &mut kind.lists);
+    }
+
+    fn annotate<T: Annotation>(
+        &mut self,
+        user: UserKey,
+        mut given: Vec<(Event, T)>,
+        annotations_of: fn(&mut EventType) -> &mut Annotations<T>,
+    ) {
         let history = self.data.history(user);
-        let mut lists = lists.to_vec();
-        lists.retain(|&(event, _)| history.has_event(event));
+        given.retain(|&(event, _)| history.has_event(event));
         for kind in Arc::make_mut(&mut self.data.types) {
-            let own = lists.iter().filter(|(event, _)| event.kind == kind.key);
-            kind.lists.add(user, own.copied());
+            let key = kind.key;
+            let own = given.iter().filter(|(event, _)| event.kind == key);
+            annotations_of(kind).add(user, own.copied());
         }
     }
 

@@ -101,6 +101,15 @@ impl Editor {
         });
     }
 
+    /// Keeps track of the users whose ids can be reclaimed.
+    fn note_whether_unused(&mut self, user: UserKey) {
+        if self.data.is_user_unused(user) {
+            self.data.emptied_users.insert(user);
+        } else {
+            self.data.emptied_users.remove(&user);
+        }
+    }
+
     #[inline]
     fn has_item(&self, key: ItemKey) -> bool {
         self.data

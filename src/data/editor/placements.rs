@@ -9,9 +9,7 @@ impl Editor {
     /// Replaces all placements and experiments. The assignments of an experiment that no longer runs are forgotten.
     pub fn set_placements(&mut self, placements: Placements) {
         for user in self.data.assignments.follow(&placements) {
-            if self.data.is_user_unused(user) {
-                self.data.emptied_users.insert(user);
-            }
+            self.note_whether_unused(user);
         }
         self.data.placements = Arc::new(placements);
     }
@@ -22,10 +20,6 @@ impl Editor {
             return;
         }
         self.data.assignments.set(experiment, user, assignment);
-        if self.data.is_user_unused(user) {
-            self.data.emptied_users.insert(user);
-        } else {
-            self.data.emptied_users.remove(&user);
-        }
+        self.note_whether_unused(user);
     }
 }

@@ -11,11 +11,7 @@ impl Editor {
         }
         let all = &mut self.data.user_properties;
         all.set(user, properties, &mut self.shared_property_sets);
-        if self.data.is_user_unused(user) {
-            self.data.emptied_users.insert(user);
-        } else {
-            self.data.emptied_users.remove(&user);
-        }
+        self.note_whether_unused(user);
     }
 
     pub fn edit_user(&mut self, user: UserKey, edit: UserEdit) {

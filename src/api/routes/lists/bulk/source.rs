@@ -7,7 +7,7 @@ use crate::api::Api;
 use crate::api::access::Caller;
 use crate::api::problem::{Code, Result};
 use crate::api::routes::fields::Fields;
-use crate::api::routes::lists::placement::{Choice, FilledShelf, ShelfQuery};
+use crate::api::routes::lists::placement::{ChosenPlacement, FilledShelf, ShelfQuery};
 use crate::data::{Definition, ListId};
 use crate::recommend::{ListEntry, ListRequest, PageRequest, Shelf, ShelfOrder};
 use crate::service::Snapshot;
@@ -60,7 +60,7 @@ impl ExportSource {
         query: ShelfQuery,
     ) -> Result<ExportSource> {
         let fill = |definition: &Definition| {
-            let prepared = Choice::of_draft(&name, definition)?.prepared;
+            let prepared = ChosenPlacement::of_draft(&name, definition)?.prepared;
             let filled = prepared.fill(&api, &Caller::Admin, query.clone())?;
             if filled.shelf.needs_item() {
                 return Err(Code::InvalidParameter.because(format!(
@@ -110,7 +110,7 @@ impl ExportSource {
             Some(ExportedPlacement { api, name, query }) => {
                 let tried = "every variant was tried when the export began";
                 let mut choice =
-                    Choice::of(&self.snapshot, name, Some(user), query.time).expect(tried);
+                    ChosenPlacement::of(&self.snapshot, name, Some(user), query.time).expect(tried);
                 let filled = choice.prepared.fill(api, &Caller::Admin, query.clone());
                 (id, variant) = (Some(choice.list), choice.variant.clone());
                 if let Ok(newest) = api.service.snapshot() {

@@ -11,58 +11,51 @@ use crate::data::{Day, Definition, Experiment, ListId, PlacementKey, Placements,
 use crate::service::{Exposure, Service, Snapshot};
 
 /// One user's form of a placement.
-pub struct Choice {
+pub struct ChosenPlacement {
     pub placement: String,
     pub variant: Option<String>,
     pub list: ListId,
     pub prepared: Arc<PreparedPlacement>,
-    day: Day,
     /// `Some` unless the user's first list in the experiment is stored already.
     exposure: Option<Exposure>,
 }
 
-impl Choice {
+impl ChosenPlacement {
     pub fn of(
         snapshot: &Snapshot,
         name: &str,
         user: Option<&str>,
         now: Timestamp,
-    ) -> Result<Choice> {
+    ) -> Result<ChosenPlacement> {
         let placements = snapshot.dataset.placements();
         let definition = placements.definition(name)?;
         let experiment = placements.running_on(name).map(|found| found.1);
-        let mut exposure = None;
-        let place = experiment.zip(user).map(|(experiment, user)| {
-            let place;
-            (place, exposure) = assign(snapshot, experiment, user, now);
-            place
-        });
+        let assigned = (experiment.zip(user))
+            .map(|(experiment, user)| assign(snapshot, experiment, user, now));
+        let (place, exposure) = assigned.unzip();
         let variant = (experiment.zip(place))
             .and_then(|(experiment, place)| experiment.plan.variants.get(usize::from(place)));
-        let (key, day) = (PlacementKey::of(name), Day::of(now));
+        let key = PlacementKey::of(name);
         let prepare = || match variant {
             Some(variant) => PreparedPlacement::new(&definition.overlaid(&variant.overlay)),
             None => PreparedPlacement::new(definition),
         };
-        Ok(Choice {
+        Ok(ChosenPlacement {
             placement: name.into(),
             variant: variant.map(|variant| variant.name.clone()),
-            list: ListId::new(key, place, day),
+            list: ListId::new(key, place, Day::of(now)),
             prepared: cached(placements, (key, place), prepare)?,
-            day,
-            exposure,
+            exposure: exposure.flatten(),
         })
     }
 
     /// For a draft, which is in no experiment.
-    pub fn of_draft(name: &str, definition: &Definition) -> Result<Choice> {
-        let day = Day::today();
-        Ok(Choice {
+    pub fn of_draft(name: &str, definition: &Definition) -> Result<ChosenPlacement> {
+        Ok(ChosenPlacement {
             placement: name.into(),
             variant: None,
-            list: ListId::new(PlacementKey::of(name), None, day),
+            list: ListId::new(PlacementKey::of(name), None, Day::today()),
             prepared: Arc::new(PreparedPlacement::new(definition)?),
-            day,
             exposure: None,
         })
     }
@@ -80,7 +73,7 @@ impl Choice {
 
     /// Call it once the list has been worked out, so that a refused request counts for nothing.
     pub fn count(self, service: &Service) {
-        service.count_lists(self.list.placement(), self.day, 1);
+        service.count_lists(self.list.placement(), self.list.day(), 1);
         if let Some(exposure) = self.exposure {
             service.expose(exposure);
         }

@@ -13,11 +13,11 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 pub use self::checking::check_definition;
-pub use self::choice::Choice;
+pub use self::choice::ChosenPlacement;
 pub use self::prepared::{FilledShelf, ShelfQuery};
 
 use self::definition::{NewPlacement, moment_schema, read_moment};
-use self::page::{Page, Purpose};
+use self::page::{PendingPage, Purpose};
 use super::body::{VisitorEvent, visitor_events};
 use super::context::{Context, ContextQuery, JsonContext};
 use super::list::List;
@@ -80,7 +80,7 @@ pub async fn placement_list(
     let user = query.user.map(|id| id.0);
     user.iter().try_for_each(|user| caller.may_act_for(user))?;
     let items = query.item.into_iter().map(|id| id.0).collect();
-    let mut page = Page::new(api.service.snapshot()?, user.clone(), items, Vec::new());
+    let mut page = PendingPage::new(api.service.snapshot()?, user.clone(), items, Vec::new());
     let query = ShelfQuery {
         user,
         n: query.n,
@@ -154,7 +154,7 @@ pub async fn page_lists(api: State, caller: Caller, body: JsonBody) -> Result<Re
         .wait_for(options.min_seq.unwrap_or_default().0)
         .await?;
     let events = visitor_events(options.events);
-    let mut page = Page::new(snapshot, query.user.clone(), ids(options.items), events);
+    let mut page = PendingPage::new(snapshot, query.user.clone(), ids(options.items), events);
     for name in &options.placements {
         page.add(&api, &caller, &name.0, query.clone())?;
     }
@@ -205,8 +205,13 @@ pub async fn preview_placement(
     let mut query = visitor_query(&caller, options.user, options.params, options.context)?;
     query.time = options.at.unwrap_or(query.time);
     let events = visitor_events(options.events);
-    let mut page = Page::new(snapshot, query.user.clone(), ids(options.items), events);
-    page.add_choice(&api, &caller, Choice::of_draft(&name, &definition)?, query)?;
+    let mut page = PendingPage::new(snapshot, query.user.clone(), ids(options.items), events);
+    page.add_choice(
+        &api,
+        &caller,
+        ChosenPlacement::of_draft(&name, &definition)?,
+        query,
+    )?;
     page.send(&api, Purpose::Preview, encode_only).await
 }
 

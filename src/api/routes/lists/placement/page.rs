@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::response::Response;
 
-use super::choice::Choice;
+use super::choice::ChosenPlacement;
 use super::prepared::{FilledShelf, ShelfQuery};
 use crate::api::Api;
 use crate::api::access::Caller;
@@ -24,7 +24,7 @@ pub enum Purpose {
     Preview,
 }
 
-pub struct Page {
+pub struct PendingPage {
     snapshot: Arc<Snapshot>,
     request: PageRequest,
     replies: Vec<ShelfReply>,
@@ -32,25 +32,25 @@ pub struct Page {
 
 /// All that goes into a shelf's reply beside its list.
 struct ShelfReply {
-    choice: Choice,
+    choice: ChosenPlacement,
     fields: Option<Fields>,
     warnings: Vec<String>,
 }
 
-impl Page {
+impl PendingPage {
     /// `items` are what the page is about, and `events` are the visitor's for this request alone.
     pub fn new(
         snapshot: Arc<Snapshot>,
         user: Option<String>,
         items: Vec<String>,
         events: Vec<(String, String)>,
-    ) -> Page {
+    ) -> PendingPage {
         let visitor = ListRequest {
             user,
             events,
             ..ListRequest::default()
         };
-        Page {
+        PendingPage {
             snapshot,
             request: PageRequest {
                 visitor,
@@ -62,7 +62,7 @@ impl Page {
     }
 
     pub fn add(&mut self, api: &Api, caller: &Caller, name: &str, query: ShelfQuery) -> Result<()> {
-        let choice = Choice::of(&self.snapshot, name, query.user.as_deref(), query.time)?;
+        let choice = ChosenPlacement::of(&self.snapshot, name, query.user.as_deref(), query.time)?;
         self.add_choice(api, caller, choice, query)
     }
 
@@ -70,7 +70,7 @@ impl Page {
         &mut self,
         api: &Api,
         caller: &Caller,
-        choice: Choice,
+        choice: ChosenPlacement,
         query: ShelfQuery,
     ) -> Result<()> {
         let FilledShelf {
@@ -101,7 +101,7 @@ impl Page {
         purpose: Purpose,
         encode: fn(Vec<List>) -> Vec<u8>,
     ) -> Result<Response> {
-        let Page {
+        let PendingPage {
             snapshot,
             request,
             mut replies,
@@ -141,7 +141,7 @@ impl ShelfReply {
         if purpose == Purpose::Preview {
             warnings.extend(shelf.passed_over.iter().map(explain_pin));
         }
-        let Choice {
+        let ChosenPlacement {
             placement,
             variant,
             list,
